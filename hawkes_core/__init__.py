@@ -1,0 +1,1 @@
+"""Spatio-temporal Hawkes processes: read or simulate events, fit, inspect."""

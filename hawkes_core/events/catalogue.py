@@ -1,0 +1,238 @@
+"""The event catalogue that every other layer works on."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from hawkes_core.arrays import Bools, Floats, Ints
+from hawkes_core.errors import HawkesError
+from hawkes_core.events import clock
+from hawkes_core.events.window import Box, Projection, Window
+
+SINGLE_TYPE = "event"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Catalogue:
+    """Events in a window and a period, in one canonical order (time, place, type, magnitude).
+
+    Build one with :meth:`from_arrays`. The arrays are read-only.
+    """
+
+    t: Floats
+    """Days since ``origin``, or the data's own numbers where ``origin`` is None."""
+    x: Floats
+    y: Floats
+    types: Ints
+    """Indexes into ``type_names``."""
+    type_names: tuple[str, ...]
+    magnitudes: Floats | None
+    """NaN where an event has none; None where no event has one."""
+    rows: Ints
+    """Each event's position in the arrays it was built from."""
+    window: Window
+    start: float
+    """Start of observation: the first event's time unless one was stated."""
+    end: float
+    origin: np.datetime64 | None = None
+    """The midnight at which ``t`` is 0."""
+    projection: Projection | None = None
+    length_unit: str = "units"
+    min_scale: float | None = None
+    """The narrowest meaningful kernel, where a preset knows it; otherwise a fit measures it."""
+    name: str = "events"
+
+    def __post_init__(self) -> None:
+        for values in (self.t, self.x, self.y, self.types, self.magnitudes, self.rows):
+            if values is not None:
+                values.setflags(write=False)
+
+    @classmethod
+    def from_arrays(
+        cls,
+        times: ArrayLike,
+        x: ArrayLike,
+        y: ArrayLike,
+        types: ArrayLike | None = None,
+        *,
+        type_names: Sequence[str] | None = None,
+        magnitudes: ArrayLike | None = None,
+        geographic: bool = False,
+        bbox: Box | None = None,
+        start: clock.Moment | None = None,
+        end: clock.Moment | None = None,
+        length_unit: str = "units",
+        min_scale: float | None = None,
+        name: str = "events",
+    ) -> "Catalogue":
+        """Check, project and sort events. Nothing is dropped: an unusable event is an error.
+
+        ``times`` are numbers or ``datetime64``. With ``geographic``, ``x`` and ``y`` are longitude and
+        latitude and ``bbox`` is west, south, east, north. ``types`` are labels, or indexes into
+        ``type_names``, which also fixes their order and may hold a type without events.
+        """
+        t, origin = _time_axis(times)
+        x, y = _numbers(x, "x", len(t)), _numbers(y, "y", len(t))
+        if not (np.isfinite(t).all() and np.isfinite(x).all() and np.isfinite(y).all()):
+            raise HawkesError("Some events have no time or no place. Remove them first.")
+        x, y, window, projection = _place(x, y, bbox, geographic)
+        codes, names = _type_codes(types, type_names, len(t))
+        sizes = None if magnitudes is None else _numbers(magnitudes, "magnitudes", len(t))
+        if sizes is not None:
+            sizes = np.where(np.isfinite(sizes), sizes, np.nan) if np.isfinite(sizes).any() else None
+        first = float(t.min()) if start is None else clock.parse_moment(start, origin)
+        last = float(t.max()) if end is None else clock.parse_moment(end, origin)
+        if t.min() < first or t.max() > last:
+            raise HawkesError("Some events lie outside the stated period. Widen it, or remove them first.")
+        order = _canonical_order(t, x, y, codes, sizes)
+        return cls(
+            t[order], x[order], y[order], codes[order], names, None if sizes is None else sizes[order],
+            order, window, first, last, origin, projection, "km" if geographic else length_unit,
+            min_scale, name,
+        )  # fmt: skip
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def __repr__(self) -> str:
+        return f"<Catalogue {self.name!r}: {len(self):,} events, types {list(self.type_names)}>"
+
+    @property
+    def n_types(self) -> int:
+        return len(self.type_names)
+
+    @property
+    def time_unit(self) -> str:
+        return "time units" if self.origin is None else "days"
+
+    @property
+    def bbox(self) -> Box:
+        """The window as users give it: degrees, or planar bounds."""
+        return (self.projection or self.window).bounds
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for two catalogues exactly when a fit could not tell them apart."""
+        frame = (self.type_names, *map(float, (*self.window.bounds, self.start, self.end)), str(self.origin))
+        floor = None if self.min_scale is None else float(self.min_scale)
+        digest = hashlib.sha256(repr((frame, floor)).encode())
+        for values in (self.t, self.x, self.y, self.types, self.magnitudes):
+            if values is not None:
+                digest.update(np.ascontiguousarray(values).data)
+        return digest.hexdigest()[:24]
+
+    def type_counts(self) -> dict[str, int]:
+        counts = np.bincount(self.types, minlength=self.n_types)
+        return dict(zip(self.type_names, counts.tolist(), strict=True))
+
+    def clock_times(self, t: ArrayLike) -> NDArray[Any]:
+        """Model times as users know them: ``datetime64``, or the same numbers."""
+        return np.asarray(t, dtype=float) if self.origin is None else clock.to_calendar(t, self.origin)
+
+    def model_time(self, moment: clock.Moment) -> float:
+        """The inverse of :meth:`clock_times`, for one time."""
+        return clock.parse_moment(moment, self.origin)
+
+    def select(self, keep: Bools | slice) -> "Catalogue":
+        """Some of the events, with the same window, period, types and time axis."""
+        return replace(
+            self, t=self.t[keep], x=self.x[keep], y=self.y[keep], types=self.types[keep],
+            rows=self.rows[keep], magnitudes=None if self.magnitudes is None else self.magnitudes[keep],
+        )  # fmt: skip
+
+    def before(self, t: float) -> "Catalogue":
+        """What was known just before model time ``t``."""
+        return replace(self.select(slice(int(np.searchsorted(self.t, t)))), end=min(t, self.end))
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row per event, under column names that the readers recognise."""
+        columns: dict[str, Any] = {"t" if self.origin is None else "time": self.clock_times(self.t)}
+        if self.projection is None:
+            columns.update(x=self.x, y=self.y)
+        else:
+            lon, lat = self.projection.inverse(self.x, self.y)
+            columns.update(longitude=lon.round(9), latitude=lat.round(9))
+        columns["type"] = pd.Categorical.from_codes(self.types, categories=pd.Index(self.type_names))
+        if self.magnitudes is not None:
+            columns["magnitude"] = self.magnitudes
+        return pd.DataFrame(columns)
+
+
+def _time_axis(times: ArrayLike) -> tuple[Floats, np.datetime64 | None]:
+    values = np.asarray(times)
+    if values.size == 0:
+        raise HawkesError("There are no events. Load other data, or widen the filters.")
+    if values.dtype.kind != "M":
+        return _numbers(values, "times", values.size), None
+    if np.isnat(values).any():
+        raise HawkesError("Some events have no time. Remove them first.")
+    origin = values.min().astype("datetime64[D]").astype("datetime64[us]")
+    return clock.to_days(values, origin), origin
+
+
+def _numbers(values: ArrayLike, what: str, count: int) -> Floats:
+    try:
+        numbers = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise HawkesError(f"The {what} must be numbers.") from None
+    if numbers.shape != (count,):
+        raise HawkesError(
+            f"There are {count:,} times but {numbers.size:,} {what} values. Give one per event."
+        )
+    return numbers
+
+
+def _place(
+    x: Floats, y: Floats, bbox: Box | None, geographic: bool
+) -> tuple[Floats, Floats, Window, Projection | None]:
+    outside = HawkesError("Some events lie outside the box. Widen it, or remove them first.")
+    if not geographic:
+        window = Window(*map(float, bbox if bbox is not None else (x.min(), y.min(), x.max(), y.max())))
+        if not window.contains(x, y).all():
+            raise outside
+        return x, y, window, None
+    projection = Projection.around(x, y) if bbox is None else Projection(*map(float, bbox))
+    if not projection.contains(x, y).all():
+        raise outside
+    window = projection.window
+    x, y = projection.forward(x, y)
+    return x.clip(window.xmin, window.xmax), y.clip(window.ymin, window.ymax), window, projection
+
+
+def _type_codes(
+    types: ArrayLike | None, type_names: Sequence[str] | None, count: int
+) -> tuple[Ints, tuple[str, ...]]:
+    if types is None:
+        return np.zeros(count, dtype=np.int64), tuple(type_names or (SINGLE_TYPE,))
+    labels = np.asarray(types)
+    if labels.shape != (count,):
+        raise HawkesError(f"There are {count:,} times but {labels.size:,} types. Give one per event.")
+    if type_names is None:
+        found, codes = np.unique(
+            labels if labels.dtype.kind in "iu" else labels.astype(str), return_inverse=True
+        )
+        return codes.astype(np.int64), tuple(map(str, found))
+    names = tuple(map(str, type_names))
+    if len(set(names)) < len(names):
+        raise HawkesError("Two types have the same name. Rename one.")
+    codes = labels if labels.dtype.kind in "iu" else pd.Index(names).get_indexer(pd.Index(labels.astype(str)))
+    if codes.min() < 0 or codes.max() >= len(names):
+        raise HawkesError(f"Some events have a type other than {', '.join(names)}. Add it to the type names.")
+    return codes.astype(np.int64), names
+
+
+def _canonical_order(t: Floats, x: Floats, y: Floats, types: Ints, magnitudes: Floats | None) -> Ints:
+    """Sort by time, and only the tied events by the other keys, which is much the faster way."""
+    order = np.argsort(t, kind="stable")
+    equal = np.diff(t[order]) == 0
+    tied = np.flatnonzero(np.r_[equal, False] | np.r_[False, equal])
+    rows = order[tied]
+    keys = [key[rows] for key in (magnitudes, types, y, x, t) if key is not None]
+    order[tied] = rows[np.lexsort(keys)]
+    return order
