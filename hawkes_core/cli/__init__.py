@@ -1,0 +1,67 @@
+"""The ``hawkes-lab`` command."""
+
+import importlib
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from hawkes_core.errors import HawkesError
+
+__all__ = ["main"]
+
+# Each module defines a click command named `command`, and is imported only when that command is wanted.
+COMMANDS = {
+    "inspect": "hawkes_core.cli.inspect",
+}
+
+
+class _Mistake(click.ClickException):
+    exit_code = 2
+
+
+@contextmanager
+def _mistakes_as_sentences() -> Iterator[None]:
+    try:
+        yield
+    except (click.exceptions.NoArgsIsHelpError, BrokenPipeError):
+        raise
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "hawkes-lab"
+        raise _Mistake(f"{' '.join(error.format_message().split())} See '{path} --help'.") from None
+    except HawkesError as error:
+        raise _Mistake(str(error)) from None
+    except OSError as error:
+        subject = f"'{error.filename}'" if error.filename else "A file"
+        raise _Mistake(
+            f"{subject} cannot be used ({error.strerror or error}). Check the path and its permissions."
+        ) from None
+    except MemoryError:
+        raise _Mistake("There is not enough memory for this. Use fewer events.") from None
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return importlib.import_module(COMMANDS[cmd_name]).command if cmd_name in COMMANDS else None
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _mistakes_as_sentences():
+            return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page lacks many type names
+        with _mistakes_as_sentences():
+            return super().invoke(ctx)
+
+
+@click.group("hawkes-lab", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="hawkes-lab")
+def main() -> None:
+    """Fit, compare and inspect spatio-temporal Hawkes processes."""
