@@ -1,0 +1,61 @@
+"""Polynomial exp, log and sin/cos, good to 1e-11. Unlike the C library's, they vectorise inside loops."""
+
+import math
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from hawkes_core.kernels.jit import inlined
+
+_LN2 = math.log(2)
+_ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
+
+
+def _float_from_bits(typing_context: Any, bits: Any) -> Any:
+    return types.float64(types.int64), lambda _c, builder, _s, args: builder.bitcast(args[0], ir.DoubleType())
+
+
+def _bits_from_float(typing_context: Any, value: Any) -> Any:
+    return types.int64(types.float64), lambda _c, builder, _s, args: builder.bitcast(args[0], ir.IntType(64))
+
+
+_as_float: Any = intrinsic(_float_from_bits)
+_as_bits: Any = intrinsic(_bits_from_float)
+
+
+@inlined
+def exp(x: float) -> float:
+    """For x below 700. Anything under -300 counts as -300, which keeps slow subnormal numbers out of sums."""
+    x = max(x, -300.0)
+    k = np.rint(x * (1 / _LN2))
+    r = x - k * _LN2
+    tail = 1 / 120 + r * (1 / 720 + r * (1 / 5040 + r * (1 / 40320 + r * (1 / 362880))))
+    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * tail))))
+    return series * _as_float((np.int64(np.int32(k)) + 1023) << 52)
+
+
+@inlined
+def log(x: float) -> float:
+    """For positive, finite, normal x."""
+    bits = _as_bits(x)
+    k = (bits - _ROOT_HALF_BITS) >> 52
+    mantissa = _as_float(bits - (k << 52))
+    s = (mantissa - 1) / (mantissa + 1)
+    z = s * s
+    series = 2 + z * (2 / 3 + z * (2 / 5 + z * (2 / 7 + z * (2 / 9 + z * (2 / 11 + z * (2 / 13))))))
+    return s * series + float(np.int32(k)) * _LN2
+
+
+@inlined
+def sincos(x: float) -> tuple[float, float]:
+    """Series at a quarter of the reduced angle, then doubled twice, which needs no branch."""
+    r = 0.25 * (x - np.rint(x * (1 / math.tau)) * math.tau)
+    z = r * r
+    s = r * (1 - z * (1 / 6 - z * (1 / 120 - z * (1 / 5040 - z * (1 / 362880 - z * (1 / 39916800))))))
+    tail = 1 / 40320 - z * (1 / 3628800 - z * (1 / 479001600))
+    c = 1 - z * (1 / 2 - z * (1 / 24 - z * (1 / 720 - z * tail)))
+    s, c = 2 * s * c, 1 - 2 * s * s
+    return 2 * s * c, 1 - 2 * s * s

@@ -1,0 +1,22 @@
+"""How every kernel is compiled.
+
+Kernels release the GIL and run on :mod:`.pool`. Numba's own ``parallel=True`` is avoided because its fallback
+threading layer aborts the process when two threads enter it at once. Numba's cache notices edits only in
+the file that holds a kernel, so delete ``__pycache__`` after changing a helper that other files inline.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    return cast(_Function, numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """A helper that only kernels call."""
+    return cast(_Function, numba.njit(fastmath=True, error_model="numpy", forceinline=True)(function))
