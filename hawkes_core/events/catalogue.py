@@ -182,9 +182,7 @@ def _numbers(values: ArrayLike, what: str, count: int) -> Floats:
     except (TypeError, ValueError):
         raise HawkesError(f"The {what} must be numbers.") from None
     if numbers.shape != (count,):
-        raise HawkesError(
-            f"There are {count:,} times but {numbers.size:,} {what} values. Give one per event."
-        )
+        raise HawkesError(f"There are {count:,} times but {numbers.size:,} {what} values. Give one per event.")
     return numbers
 
 
@@ -205,18 +203,14 @@ def _place(
     return x.clip(window.xmin, window.xmax), y.clip(window.ymin, window.ymax), window, projection
 
 
-def _type_codes(
-    types: ArrayLike | None, type_names: Sequence[str] | None, count: int
-) -> tuple[Ints, tuple[str, ...]]:
+def _type_codes(types: ArrayLike | None, type_names: Sequence[str] | None, count: int) -> tuple[Ints, tuple[str, ...]]:
     if types is None:
         return np.zeros(count, dtype=np.int64), tuple(type_names or (SINGLE_TYPE,))
     labels = np.asarray(types)
     if labels.shape != (count,):
         raise HawkesError(f"There are {count:,} times but {labels.size:,} types. Give one per event.")
     if type_names is None:
-        found, codes = np.unique(
-            labels if labels.dtype.kind in "iu" else labels.astype(str), return_inverse=True
-        )
+        found, codes = np.unique(labels if labels.dtype.kind in "iu" else labels.astype(str), return_inverse=True)
         return codes.astype(np.int64), tuple(map(str, found))
     names = tuple(map(str, type_names))
     if len(set(names)) < len(names):

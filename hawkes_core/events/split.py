@@ -98,7 +98,5 @@ def _fit_span(catalogue: Catalogue, first: int, stop: int, start: float, end: fl
             f"{MIN_FITTED_EVENTS}. Load more events, or widen the filters."
         )
     if catalogue.t[first] == catalogue.t[stop - 1]:
-        raise HawkesError(
-            "All the events to be fitted share one time. Use a longer period or data with finer times."
-        )
+        raise HawkesError("All the events to be fitted share one time. Use a longer period or data with finer times.")
     return Span(first, stop, start, end)

@@ -1,0 +1,117 @@
+"""A whole model: background plus triggering."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hawkes_core.arrays import Floats
+from hawkes_core.errors import HawkesError
+from hawkes_core.events import Catalogue, Window
+from hawkes_core.kernels import points, pool
+from hawkes_core.model.background import Background
+from hawkes_core.model.triggering import Triggering
+
+
+class Intensity(NamedTuple):
+    """Two arrays of one shape."""
+
+    background: Floats
+    triggered: Floats
+
+    @property
+    def total(self) -> Floats:
+        return self.background + self.triggered
+
+
+@dataclass(frozen=True, eq=False)
+class HawkesModel:
+    """An intensity in events per unit of time and area. Methods take the events that form its history."""
+
+    type_names: tuple[str, ...]
+    background: Background
+    triggering: Triggering | None = None
+
+    @property
+    def window(self) -> Window:
+        return self.background.window
+
+    @property
+    def excitation(self) -> Floats | None:
+        """The paper's K: direct offspring of each type (column) per event of each type (row)."""
+        return None if self.triggering is None else self.triggering.excitation
+
+    @property
+    def decay(self) -> Floats | None:
+        """The paper's W, where each pair of types has one exponential decay."""
+        triggering = self.triggering
+        if triggering is None or len(triggering.rates) > 1 or triggering.uses_magnitudes:
+            return None
+        return np.array(triggering.full_rates[0])
+
+    @property
+    def spectral_radius(self) -> float | None:
+        """Offspring per event in the long run. At 1 or more the process explodes."""
+        excitation = self.excitation
+        return None if excitation is None else float(np.abs(np.linalg.eigvals(excitation)).max())
+
+    def intensity(
+        self,
+        events: Catalogue,
+        t: ArrayLike,
+        x: ArrayLike,
+        y: ArrayLike,
+        types: ArrayLike,
+        *,
+        leave_out: bool = False,
+    ) -> Intensity:
+        """At points in model time and space, each for one type (an index). The arguments broadcast.
+
+        ``leave_out`` is for fitted events: the background then ignores anchors from their own tenth of the
+        fit span, so that no event explains itself.
+        """
+        arrays = np.broadcast_arrays(*map(np.asarray, (t, x, y, types)))
+        t, x, y, types = (array.ravel() for array in arrays)
+        if not np.isfinite([t, x, y]).all() or not np.isin(types, np.arange(len(self.type_names))).all():
+            raise HawkesError("Each point needs a finite time and place, and the index of one of the types.")
+        order = np.argsort(t, kind="stable")
+        at = points.queries(t[order], x[order], y[order], types[order])
+        past = self._history(events, at.t[-1] if len(order) else -np.inf)
+        parts = np.zeros((2, len(order)))
+        tasks = [lambda: self.background.intensity(at, leave_out=leave_out)]
+        if (triggering := self.triggering) is not None:
+            tasks.append(lambda: triggering.intensity(past, at))
+        for part, values in zip(parts, pool.run_all(tasks, threaded=len(past) > 2000), strict=False):
+            part[order] = values
+        return Intensity(*parts.reshape(2, *arrays[0].shape))
+
+    def expected_counts(self, events: Catalogue, edges: ArrayLike) -> Intensity:
+        """[interval, type]: the compensator, the integral over the window between consecutive model times."""
+        times = np.array(edges, dtype=float)
+        if times.ndim != 1 or len(times) < 2 or not (np.diff(times) >= 0).all():
+            raise HawkesError("Give at least two times, in rising order.")
+        background = self.background.exposure(times) * self.background.rates
+        past = self._history(events, times[-1])
+        if self.triggering is None:
+            return Intensity(background, np.zeros_like(background))
+        return Intensity(background, self.triggering.expected_counts(past, self.window, times))
+
+    def surface(self, events: Catalogue, t: float, shape: tuple[int, int], until: float | None = None) -> Intensity:
+        """[type, row, column]: the mean intensity in each of ``shape`` equal cells of the window.
+
+        Row 0 is at the lowest y. It is that just before ``t``, or with ``until`` its integral over time up to
+        then, in events per unit of area.
+        """
+        steady = self.background.surface(shape)
+        factors = self.background.factors(t) if until is None else self.background.exposure(np.array([t, until]))[0]
+        background = steady * factors[:, None, None]
+        past = self._history(events, t if until is None else until)
+        if self.triggering is None:
+            return Intensity(background, np.zeros_like(background))
+        return Intensity(background, self.triggering.surface(past, self.window, shape, t, until))
+
+    def _history(self, events: Catalogue, t: float) -> Catalogue:
+        if events.type_names != self.type_names or events.window != self.window:
+            raise HawkesError("These events have other types or another window than the model. Fit them first.")
+        return events.before(t)
