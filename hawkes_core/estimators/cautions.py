@@ -1,0 +1,84 @@
+"""What a reader of a fit should be told before trusting it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hawkes_core.estimators.problem import Problem
+from hawkes_core.events.clock import describe_duration
+from hawkes_core.model import HawkesModel
+
+_FEW_EVENTS = 30
+_NEAR = 1.1
+"""A value within this factor of a limit sits on it."""
+
+
+def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: bool) -> Iterator[str]:
+    if stopped:
+        yield "Stopped early: this is the best state reached so far."
+    elif not converged:
+        yield "The fit had not settled when it ran out of steps. Allow more steps before relying on it."
+    if (model.spectral_radius or 0) >= 1:
+        yield (
+            f"The spectral radius is {model.spectral_radius:.2f}: at 1 or more, events would multiply without end. "
+            "A trend, or one large sequence, may be passing for triggering."
+        )
+    yield from _about_data(problem, model)
+    yield from _about_widths(problem, model)
+    yield from _about_delays(problem, model)
+
+
+def _about_data(problem: Problem, model: HawkesModel) -> Iterator[str]:
+    for name, count in zip(model.type_names, problem.counts, strict=True):
+        if count == 0:
+            yield f"Type '{name}' has no fitted event. It keeps a rate of half an event and triggers nothing known."
+        elif count < _FEW_EVENTS and model.triggering is not None:
+            yield f"Type '{name}' has only {count:.0f} fitted event{'s' * int(count > 1)}, so its numbers are rough."
+    projection = problem.events.projection
+    if projection is not None and projection.distortion > 1.15:
+        yield (
+            f"The window is so tall that distances near its top or bottom are off by up to "
+            f"{projection.distortion:.2g} times. Use a smaller range of latitudes for accurate widths."
+        )
+    t, span = problem.fitted.t, problem.fit
+    if max(t[0] - span.start, span.end - t[-1]) > max(3 * np.diff(t).max(), 0.1 * span.duration):
+        yield (
+            "The stated period runs well beyond the events. The empty stretch counts as watched and quiet, which "
+            "lowers the background rate. If nothing was recorded then, narrow the dates."
+        )
+
+
+def _about_widths(problem: Problem, model: HawkesModel) -> Iterator[str]:
+    floor, background = problem.limits.min_scale, model.background
+    kernels = []
+    if model.triggering is not None and (model.spectral_radius or 0) > 1e-3:
+        kernels.append(("triggering", model.triggering.covariances))
+    if background.anchors is not None and background.anchors.scale is None:
+        kernels.append(("background", background.covariances))
+    for name, covariances in kernels:
+        if len(covariances) == 1 and np.linalg.eigvalsh(covariances[0])[0] < (_NEAR * floor) ** 2:
+            yield (
+                f"The {name} kernel's width sits on its floor of {floor:.3g} {problem.events.length_unit}, so the "
+                "data cannot tell how narrow it is. Repeated or rounded locations usually cause this."
+            )
+
+
+def _about_delays(problem: Problem, model: HawkesModel) -> Iterator[str]:
+    if model.decay is None or model.excitation is None:
+        return
+    limits, names, calendar = problem.limits, model.type_names, problem.events.origin is not None
+    matters = model.excitation * problem.counts[:, None] >= 1
+    for on_limit, delay, meaning in (
+        (1 / model.decay < limits.min_delay * _NEAR, limits.min_delay, "the finest that these times can resolve"),
+        (
+            1 / model.decay > limits.max_delay / _NEAR,
+            limits.max_delay,
+            "a fifth of the fit span; a trend can cause this",
+        ),
+    ):
+        pairs = [f"'{names[u]}' to '{names[v]}'" for u, v in np.argwhere(on_limit & matters)]
+        if pairs:
+            which = (
+                "" if len(names) == 1 else f" of {len(pairs)} pairs" if len(pairs) > 2 else f" of {' and '.join(pairs)}"
+            )
+            yield f"The mean delay{which} sits on its limit of {describe_duration(delay, calendar)} ({meaning})."

@@ -1,0 +1,115 @@
+"""Runs any method: scores its states, reports progress, honours a stop and keeps the best state."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators.cautions import cautions
+from hawkes_core.estimators.problem import Problem, State
+from hawkes_core.estimators.registry import find_method
+from hawkes_core.estimators.result import FitResult, Progress
+from hawkes_core.estimators.settings import FitSettings
+from hawkes_core.events import Catalogue
+from hawkes_core.kernels import pool
+from hawkes_core.model import negative_log_likelihood
+
+
+class FitStopped(HawkesError):
+    """The fit was stopped before it had any state to keep."""
+
+
+def fit(
+    catalogue: Catalogue,
+    method: str = "rff-gd",
+    settings: FitSettings | None = None,
+    *,
+    progress: Callable[[Progress], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> FitResult:
+    """Fit one method. ``progress`` receives each point of the training curve.
+
+    ``stop`` is polled often, from any thread. Once it returns true the best state so far is returned.
+    """
+    estimator, settings = find_method(method), settings or FitSettings()
+    split = settings.split(catalogue)
+    problem = Problem.pose(catalogue, split, settings)
+    recorder = _Recorder(problem, estimator.early_stopping, progress)
+    converged = stopped = False
+    try:
+        with pool.stoppable(stop):
+            converged = estimator.run(problem, recorder)
+    except pool.Stopped:
+        stopped = True
+    if recorder.kept is None:
+        if stopped:
+            raise FitStopped(f"{estimator.label} was stopped before its first step, so there is nothing to keep.")
+        raise HawkesError(f"{estimator.label} found no usable fit. Try its default settings, or another method.")
+    state, point = recorder.kept
+    test_nll = None if split.test is None else negative_log_likelihood(state.model, catalogue, split.test)
+    return FitResult(
+        method=method,
+        model=state.model,
+        catalogue=catalogue,
+        settings=settings,
+        split=split,
+        limits=problem.limits,
+        train_nll=point.train_nll,
+        validation_nll=point.validation_nll,
+        test_nll=test_nll,
+        n_parameters=int(state.n_parameters),
+        seconds=recorder.seconds(),
+        converged=bool(converged),
+        stopped=stopped,
+        warnings=(*cautions(problem, state.model, converged, stopped), *state.notes),
+        history=tuple(recorder.history),
+        kept_step=point.step,
+    )
+
+
+class _Recorder:
+    def __init__(self, problem: Problem, early_stopping: bool, progress: Callable[[Progress], object] | None) -> None:
+        self._problem, self._early_stopping, self._progress = problem, early_stopping, progress
+        self._began, self._since_kept = time.perf_counter(), 0
+        self.history: list[Progress] = []
+        self.kept: tuple[State, Progress] | None = None
+
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    def __call__(self, step: int, state: Callable[[], State], *, always: bool = False) -> int:
+        pool.checkpoint()
+        last = self.history[-1].step if self.history else -1
+        if step == last or (step < 1.25 * last and not always):
+            return self._since_kept
+        scored = self._score(state())
+        assert scored.train_nll is not None
+        point = Progress(step, self.seconds(), scored.train_nll, scored.validation_nll)
+        self._since_kept += 1
+        if math.isfinite(point.train_nll + (point.validation_nll or 0.0)):
+            self.history.append(point)
+            if self._improves(scored, point):
+                self.kept, self._since_kept = (scored, point), 0
+            if self._progress is not None:
+                self._progress(point)
+        return self._since_kept
+
+    def _score(self, state: State) -> State:
+        problem = self._problem
+        if state.train_nll is None or not problem.settings.edge_correction:
+            state = replace(state, train_nll=negative_log_likelihood(state.model, problem.events, problem.fit))
+        if problem.validation is not None and (state.validation_nll is None or not problem.settings.edge_correction):
+            score = negative_log_likelihood(state.model, problem.events, problem.validation)
+            state = replace(state, validation_nll=score)
+        return state
+
+    def _improves(self, state: State, point: Progress) -> bool:
+        if self.kept is None or not self._early_stopping:
+            return True
+        kept_state, kept = self.kept
+        if kept_state.warming_up and not state.warming_up:
+            return True
+        if point.validation_nll is None or kept.validation_nll is None:
+            return point.train_nll < kept.train_nll
+        return point.validation_nll < kept.validation_nll

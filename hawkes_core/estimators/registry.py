@@ -1,0 +1,25 @@
+"""Every method, by name."""
+
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import em, exact, poisson, rff_gd, sd
+from hawkes_core.estimators.problem import Method
+
+METHODS: dict[str, Method] = {
+    method.name: method
+    for method in (
+        rff_gd.RFF_GD,
+        em.EM,
+        sd.DECLUSTERING,
+        exact.EXACT,
+        rff_gd.RFF_GD_PAPER,
+        exact.SPATIAL_POISSON,
+        poisson.POISSON,
+    )
+}
+DEFAULT_METHODS: tuple[str, ...] = tuple(name for name, method in METHODS.items() if method.default)
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        raise HawkesError(f"There is no method '{name}'. Choose from: {', '.join(METHODS)}.")
+    return METHODS[name]
