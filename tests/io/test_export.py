@@ -44,8 +44,11 @@ def test_events_read_back_unchanged(geographic):
     ticks = rng.integers(0, 10**13, count)
     times = np.datetime64("2020-01-01", "us") + ticks if geographic else ticks / 7e9
     x, y = rng.uniform(-88, -87, count).round(6), rng.uniform(41, 42, count).round(6)
-    events = Catalogue.from_arrays(times, x, y, NAMES * 10, magnitudes=rng.normal(size=count), geographic=geographic)
-    back = load(to_csv_bytes(events.to_frame())).catalogue
+    columns = ["time", "longitude", "latitude"] if geographic else ["t", "x", "y"]
+    frame = pd.DataFrame(dict(zip(columns, (times, x, y), strict=True)))
+    frame = frame.assign(type=NAMES * 10, magnitude=rng.normal(size=count))
+    events = Catalogue.from_arrays(times, x, y, frame["type"], magnitudes=frame["magnitude"], geographic=geographic)
+    back = load(to_csv_bytes(frame)).catalogue
     for name in ("t", "x", "y", "magnitudes"):
         np.testing.assert_array_equal(getattr(back, name), getattr(events, name))
     assert list(back.to_frame()["type"]) == list(events.to_frame()["type"])
