@@ -26,13 +26,19 @@ _PARAMETERS = (
     _option("--magnitude-column", metavar="NAME", help="The column with each event's magnitude."),
     _option("--no-types", is_flag=True, help="Give all events one type."),
     _option("--magnitude-bins", metavar="5,6", help="Make types by cutting magnitudes at these values."),
-    _option("--type-group", "type_groups", multiple=True, metavar="VALUE=TYPE",
-            help="Put a value of the type column in a type; VALUE= leaves it out. Repeat as needed."),
+    _option(
+        "--type-group",
+        "type_groups",
+        multiple=True,
+        metavar="VALUE=TYPE",
+        help="Put a value of the type column in a type; VALUE= leaves it out. Repeat as needed.",
+    ),
     _option("--max-types", type=int, help='Fold the rarest types into "other" past this many (default 20).'),
     _option("--day-first/--month-first", default=None, help="How to read dates such as 01/02/2024."),
     _option("--time-format", metavar="FORMAT", help=f"A pattern such as %d.%m.%Y, or {', '.join(TIME_FORMATS)}."),
     _option("--geographic/--planar", default=None, help="Whether x and y are degrees."),
     _option("--crs", metavar="EPSG:N", help="The system of projected x and y; they are converted to degrees."),
+    _option("--swap-axes", is_flag=True, help="Swap longitude and latitude."),
     _option("--separator", metavar="CHAR", help="The character between cells, or tab or space."),
     _option("--encoding", metavar="NAME", help="The text encoding, such as utf-8 or cp1254."),
     _option("--decimal", metavar=".|,", help="The decimal mark."),
@@ -43,7 +49,7 @@ _PARAMETERS = (
     _option("--earthquakes-only", is_flag=True, help="Drop blasts and other events that are not earthquakes."),
     _option("--spread-times", is_flag=True, help="Spread rounded and tied times at random within their step."),
     _option("--spread-seed", type=int, help="The seed for --spread-times (default 0)."),
-)  # fmt: skip
+)
 
 
 def data_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -84,9 +90,7 @@ def _flags(remedy: Remedy) -> str:
     for name, value in remedy.changes.items():
         flag = f"--{name.replace('_', '-')}"
         if isinstance(value, bool):
-            words.append(flag if value else opposites[name])
+            words.append(flag if value else opposites.get(name, f"leave out {flag}"))
         else:
-            words += [
-                f"{flag} {shlex.quote(str(v))}" for v in (value if isinstance(value, tuple) else [value])
-            ]
+            words += [f"{flag} {shlex.quote(str(v))}" for v in (value if isinstance(value, tuple) else [value])]
     return " ".join(words)

@@ -88,13 +88,33 @@ def time_notices(times: NDArray[Any]) -> list[Notice]:
     if ties and ties == len(times) - 1:
         message = f"All {len(times):,} events share one time, so they can be mapped but not fitted."
         return [Notice("one-time", message)]
-    notices = []
+    notices = _stray_times(ordered) if times.dtype.kind == "M" else []
     if ties:
         message = f"{_events(ties)} the same time as an earlier one. Tied events cannot trigger each other."
         notices.append(Notice("ties", message, _SPREAD))
     if len(times) >= 20 and (rounding := _rounding(times, ties)):
         notices.append(Notice("rounded-times", f"{rounding}, so shorter delays cannot be trusted.", _SPREAD))
     return notices
+
+
+def _stray_times(ticks: NDArray[Any]) -> list[Notice]:
+    """A few events cut off from the rest by a gap twice the rest's length, as placeholder dates are."""
+    few = max(1, int(OUTLIER_SHARE * len(ticks)))
+    if len(ticks) < 20:
+        return []
+    early = np.flatnonzero(np.diff(ticks[: few + 1]) > 2 * (ticks[-1 - few] - ticks[1 : few + 1]))
+    late = np.flatnonzero(np.diff(ticks[-1 - few :]) > 2 * (ticks[-1 - few : -1] - ticks[few]))
+    changes, count = {}, 0
+    if len(early):
+        count += int(early[-1]) + 1
+        changes["start"] = str(np.datetime64(int(ticks[count] // _DAY), "D"))
+    if len(late):
+        count += few - int(late[0])
+        changes["end"] = str(np.datetime64(int(ticks[-1 - few + late[0]] // _DAY) + 1, "D"))
+    if not count or ticks[-1] - ticks[0] < 30 * _DAY:
+        return []
+    message = f"{_events(count)} a date far from all the rest, which stretches the period and lowers every rate."
+    return [Notice("time-outliers", message, Remedy("Leave out the far dates", changes))]
 
 
 def _rounding(times: NDArray[Any], ties: int) -> str | None:
@@ -136,7 +156,7 @@ def _heaps(ticks: NDArray[Any], resolution: int) -> list[int]:
 
 
 def _numeric_step(times: Floats) -> float:
-    """The usual gap between neighbouring times where they lie on a grid, otherwise the smallest."""
+    """The smallest gap between different times: their rounding step, where they lie on a grid."""
     gaps = np.diff(np.unique(times))
     return float(f"{gaps.min():.6g}") if len(gaps) else 0.0
 
@@ -151,9 +171,9 @@ def spread(
     if times.min() == times.max():
         return times, time_notices(times)
     draws = np.empty(len(times))
-    draws[np.lexsort([*(key for key in keys if key is not None), times])] = np.random.default_rng(
-        seed
-    ).random(len(times))
+    draws[np.lexsort([*(key for key in keys if key is not None), times])] = np.random.default_rng(seed).random(
+        len(times)
+    )
     steps: Any
     if times.dtype.kind != "M":
         steps, within = _numeric_step(times), f"steps of {_numeric_step(times):g}"

@@ -1,6 +1,7 @@
 """Event types: from a column, a grouping table, a preset or magnitude bins."""
 
 import re
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
@@ -19,6 +20,7 @@ OTHER = "other"
 BLANK = "(blank)"
 FEW_TYPES = 5
 RARE = 10
+_TYPOGRAPHY = str.maketrans("\u2018\u2019\u201c\u201d\u2013\u2014", "''\"\"--")
 _SPREADSHEET_GUARD = re.compile(r"^'(?='*\s*[=+\-@])")
 
 
@@ -47,7 +49,7 @@ class Labels:
 def _label(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    return _SPREADSHEET_GUARD.sub("", str(value).strip()) or BLANK
+    return _SPREADSHEET_GUARD.sub("", unicodedata.normalize("NFC", str(value)).strip()) or BLANK
 
 
 def _commonest(item: tuple[str, int]) -> tuple[int, str]:
@@ -80,26 +82,41 @@ def keyword_preset(options: DataOptions) -> Preset | None:
 def bin_magnitudes(magnitudes: Floats, options: DataOptions) -> tuple[Ints, list[str]]:
     cuts = bins_in_use(options)
     if len(cuts) >= MAX_TYPES:
-        raise HawkesError(
-            f"{len(cuts) + 1} magnitude bins are more than the limit of {MAX_TYPES}. Use fewer."
-        )
+        raise HawkesError(f"{len(cuts) + 1} magnitude bins are more than the limit of {MAX_TYPES}. Use fewer.")
     names = [f"M<{cuts[0]:g}", *(f"{low:g}≤M<{high:g}" for low, high in pairwise(cuts)), f"M≥{cuts[-1]:g}"]
     if options.preset and cuts == PRESETS[options.preset].magnitude_bins:
         names = list(PRESETS[options.preset].type_names)
     return np.searchsorted(cuts, magnitudes, side="right"), names
 
 
+def _usual_spellings(counts: dict[str, int]) -> tuple[dict[str, str], list[Notice]]:
+    """Theft, THEFT and theft. are one type, under the commonest spelling. Codes such as a and A differ."""
+    commonest: dict[str, str] = {}
+    usual = {}
+    for value in counts:
+        key = " ".join(unicodedata.normalize("NFKC", value).translate(_TYPOGRAPHY).casefold().split()).rstrip(".")
+        usual[value] = commonest.setdefault(key, value) if len(key) > 2 else value
+    merged = [value for value, name in usual.items() if value != name]
+    if not merged:
+        return usual, []
+    message = f"Spellings of one type were merged, such as '{merged[0]}' into '{usual[merged[0]]}'."
+    return usual, [Notice("merged-types", message)]
+
+
 def group_values(
     counts: dict[str, int], options: DataOptions, order: list[str]
 ) -> tuple[dict[str, str], list[str], list[Notice]]:
-    """Each value's type, and the types in order: a preset's, the grouping table's, ``order``, the alphabet."""
+    """Each value's type, and the types in order: as in the preset, the table, ``order``, the alphabet."""
     preset, table = keyword_preset(options), dict(options.type_groups)
-    groups = {value: table.get(value, preset.group_of(value) if preset else value) for value in counts}
+    usual, notices = _usual_spellings(counts)
+    groups = {
+        value: table.get(value, table.get(name, preset.group_of(name) if preset else name))
+        for value, name in usual.items()
+    }
     sizes: Counter[str] = Counter()
     for value, group in groups.items():
         if group:
             sizes[group] += counts[value]
-    notices = []
     fewer = Remedy(f"Keep the {FEW_TYPES - 1} commonest types", {"max_types": FEW_TYPES})
     if len(sizes) > options.max_types:
         ranked = [name for name, _ in sorted(sizes.items(), key=_commonest) if name != OTHER]

@@ -8,6 +8,8 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 100_000_000
 MAX_SHEET_CELLS = 20_000_000
+MAX_SHEET_MEMORY = 2 * 2**30
+MAX_JSON_VALUES = 25_000_000
 MAX_TYPES = 20
 
 _CUT = "Export a shorter period, a smaller region or fewer columns."
@@ -23,9 +25,7 @@ def check_upload(size: int) -> None:
 
 def check_unpacked(size: int) -> None:
     if size > MAX_UNPACKED_BYTES:
-        raise HawkesError(
-            f"The file's contents are larger than the limit of {MAX_UNPACKED_BYTES / 2**30:g} GB. {_CUT}"
-        )
+        raise HawkesError(f"The file's contents are larger than the limit of {MAX_UNPACKED_BYTES / 2**30:g} GB. {_CUT}")
 
 
 def check_shape(rows: int, columns: int = 1) -> None:
@@ -36,13 +36,15 @@ def check_shape(rows: int, columns: int = 1) -> None:
             f"The file has more columns than the limit of {MAX_COLUMNS:,}. Keep one event per row, "
             "with its time, place and type."
         )
-    if rows * columns > MAX_CELLS:
+    check_cells(rows * columns)
+
+
+def check_cells(count: int) -> None:
+    if count > MAX_CELLS:
         raise HawkesError(f"The file has more cells than the limit of {MAX_CELLS:,}. {_CUT}")
 
 
-def check_sheet(rows: int, columns: int) -> None:
-    if rows * columns > MAX_SHEET_CELLS:
-        raise HawkesError(
-            f"The sheet spans more cells than the limit of {MAX_SHEET_CELLS:,}. Save it as CSV, "
-            "or delete stray cells far below or beside the table."
-        )
+def check_json(containers: int, values: int) -> None:
+    """JSON is parsed whole, at some 100 bytes a value, so it has a lower limit than a table."""
+    if 2 * containers + values > MAX_JSON_VALUES:
+        raise HawkesError(f"The JSON has more values than the limit of {MAX_JSON_VALUES:,}. Export it as CSV.")

@@ -45,7 +45,7 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     if not len(table):
         raise HawkesError("The file has no rows of events. Export it again with a wider selection.")
     columns = require_columns(table, options)
-    times = read_times(table, columns.time, options)
+    times = read_times(table, columns, options)
     places = read_places(table, columns, options, numeric_time=times.values.dtype.kind != "M")
     magnitudes, magnitude_notices = seismic.read_magnitudes(table, columns, options)
     notices = [Notice("file", remark) for remark in table.remarks]
@@ -119,9 +119,7 @@ class _Rows:
             self.verdicts[newly] = list(self.dropped).index(reason) + 1
             self.keep = self.keep & ~newly
             if not self.keep.any():
-                raise HawkesError(
-                    f"No events are left, as every row was dropped ({_tally(self.dropped)}). {remedy}"
-                )
+                raise HawkesError(f"No events are left, as every row was dropped ({_tally(self.dropped)}). {remedy}")
 
 
 def _tally(dropped: dict[str, int]) -> str:
@@ -210,9 +208,7 @@ def _types(
     column = table.frame[columns.type]
     order = list(map(str, column.cat.categories)) if isinstance(column.dtype, pd.CategoricalDtype) else []
     groups, names, notices = grouping.group_values(labels.counts(rows.keep), options, order)
-    rows.drop(
-        "type left out", labels.among({v for v, g in groups.items() if not g}), "Keep at least one type."
-    )
+    rows.drop("type left out", labels.among({v for v, g in groups.items() if not g}), "Keep at least one type.")
     if len(groups) > 100 and len(groups) > rows.keep.sum() / 2:
         message = f"Most rows have their own value in '{columns.type}', so it hardly describes types."
         notices.append(Notice("unique-types", message, Remedy("Use no types", {"no_types": True})))

@@ -22,8 +22,9 @@ TIME_FORMATS = {
     "epoch-ns": "nanoseconds since 1970",
     "excel": "Excel day numbers",
     "decimal-year": "decimal years",
+    "year-first": "dates that start with a two-digit year",
 }
-"""Names for numeric times. ``time_format`` also takes a pattern such as ``%d.%m.%Y %H:%M``."""
+"""Named formats. ``time_format`` also takes a pattern such as ``%d.%m.%Y %H:%M``."""
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
@@ -82,6 +83,8 @@ class DataOptions:
     spread_times: bool = False
     """Move each rounded or tied time to a random moment within its rounding step."""
     spread_seed: int = 0
+    swap_axes: bool = False
+    """For a file whose longitude and latitude are the wrong way round."""
 
     def __post_init__(self) -> None:
         for field in dataclasses.fields(self):
@@ -155,9 +158,7 @@ def _groups(value: Any) -> tuple[tuple[str, str], ...]:
 
 def _separator(value: Any) -> str:
     character = _SEPARATOR_NAMES.get(str(value).lower(), str(value))
-    return str(
-        _require(character, len(character) == 1 and character.isascii() and character not in '"\r\n\0')
-    )
+    return str(_require(character, len(character) == 1 and character.isascii() and character not in '"\r\n\0'))
 
 
 def _encoding(value: Any) -> str:
@@ -188,10 +189,8 @@ _CONVERTERS: dict[str, tuple[Any, str]] = {
     "decimal": (lambda v: _require(v, v in (".", ",")), "a point or a comma"),
     "header_row": (lambda v: _whole(v, 0), "a line number, or 0 for no header"),
     "spread_seed": (lambda v: _whole(v, 0), "a whole number, 0 or more"),
+    **dict.fromkeys(("x_column", "y_column", "type_column", "magnitude_column", "crs", "sheet"), (str, "a name")),
     **dict.fromkeys(
-        ("x_column", "y_column", "type_column", "magnitude_column", "crs", "sheet"), (str, "a name")
-    ),
-    **dict.fromkeys(
-        (*_FLAGS, "spread_times"), (lambda v: bool(_require(v, v in (True, False))), "True or False")
+        (*_FLAGS, "spread_times", "swap_axes"), (lambda v: bool(_require(v, v in (True, False))), "True or False")
     ),
 }

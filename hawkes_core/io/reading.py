@@ -1,29 +1,121 @@
-"""From a path, bytes or a DataFrame to a raw table."""
+"""From a path, bytes or a DataFrame to a raw table. Formats are recognised by content, never by name."""
 
-import gzip
-import io
+import dataclasses
 import os
+import re
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
 from hawkes_core.errors import HawkesError
+from hawkes_core.io import limits
+from hawkes_core.io.formats import archives, delimited, encoding, json_records, parquet, quakeml, workbook
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.table import RawTable, unique_names
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | pd.DataFrame
 
+FORMATS = "CSV or other delimited text, Excel, Parquet, GeoJSON, QuakeML or ZMAP"
+_MAX_WRAPPERS = 3
+_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|(geo)?json|xml|qml|zmap|gz|bz2|xz|zip))+$", re.I)
+_OTHER_FORMATS = {
+    b"%PDF-": "a PDF",
+    b"\x89PNG": "an image",
+    b"\xff\xd8\xff": "an image",
+    b"SQLite format 3": "a database or GeoPackage",
+    b"\x00\x00\x27\x0a": "a shapefile",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!": "a RAR archive",
+}
+
 
 def read_table(source: Source, options: DataOptions | None = None, *, name: str | None = None) -> RawTable:
-    """The rows and columns of a file. ``name`` is an upload's file name."""
+    """The rows and columns of a file. Bytes count as an upload, and ``name`` is then its file name."""
+    options = options or DataOptions()
     if isinstance(source, pd.DataFrame):
-        return RawTable(source.set_axis(unique_names(source.columns), axis=1), "DataFrame", name or "events")
+        table = _from_frame(source)
+    elif isinstance(source, bytes | bytearray | memoryview):
+        limits.check_upload(len(source))
+        table = _from_bytes(bytes(source), options)
+    elif isinstance(source, str | os.PathLike):
+        table, name = _from_bytes(_file_bytes(Path(source)), options), name or Path(source).name
+    else:
+        raise HawkesError(f"Events cannot be read from a {type(source).__name__}. Give a path, bytes or a DataFrame.")
+    return dataclasses.replace(table, name=_SUFFIXES.sub("", name or "") or "events")
+
+
+def _file_bytes(path: Path) -> bytes:
     try:
-        data = source if isinstance(source, bytes) else Path(source).read_bytes()
-        data = gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data
-        frame = pd.read_csv(io.BytesIO(data), dtype=str, keep_default_na=False)
-    except (OSError, ValueError) as error:
-        raise HawkesError(f"The file cannot be read ({error}). Check that it is a CSV file.") from None
-    name = name or ("events" if isinstance(source, bytes) else Path(source).name)
-    return RawTable(frame, "delimited text", name.split(".")[0], ",", "utf-8", 1)
+        path = path.expanduser()
+        if path.is_dir():
+            raise HawkesError(f"'{path}' is a folder. Give one of the files in it.")
+        limits.check_unpacked(path.stat().st_size)
+        if path.is_file():
+            return path.read_bytes()
+        with path.open("rb") as stream:
+            data = bytearray()
+            while chunk := stream.read(2**20):
+                data += chunk
+                limits.check_unpacked(len(data))
+            return bytes(data)
+    except FileNotFoundError:
+        raise HawkesError(f"There is no file '{path}'. Check its name and folder.") from None
+    except OSError as error:
+        raise HawkesError(f"'{path}' cannot be opened ({error.strerror}). Check its permissions.") from None
+
+
+def _from_frame(frame: pd.DataFrame) -> RawTable:
+    limits.check_shape(*frame.shape)
+    keep_index = isinstance(frame.index, pd.DatetimeIndex) or any(frame.index.names)
+    frame = frame.reset_index(drop=not keep_index, allow_duplicates=True)
+    return RawTable(frame.set_axis(unique_names(frame.columns), axis=1), "DataFrame")
+
+
+def _from_bytes(data: bytes, options: DataOptions) -> RawTable:
+    member, members = None, ()
+    for _ in range(_MAX_WRAPPERS + 1):
+        if workbook.recognise(data):
+            inner = options.replace(sheet=None) if options.sheet == member else options
+            return workbook.read(data, inner)
+        if archives.is_zip(data):
+            data, member, members = archives.unzip(data, options.sheet)  # type: ignore[assignment]
+        elif archives.is_compressed(data):
+            data = archives.decompress(data)
+        else:
+            return dataclasses.replace(_from_plain(data, options), sheet=member, sheets=members)
+    raise HawkesError("The file is an archive inside other archives. Unpack it, and give the file of events.")
+
+
+def _from_plain(data: bytes, options: DataOptions) -> RawTable:
+    if data.startswith(b"PAR1"):
+        return parquet.read(data)
+    other = next((what for start, what in _OTHER_FORMATS.items() if data.startswith(start)), None)
+    other = "a tar archive" if data[257:262] == b"ustar" else other
+    text = None if other else encoding.to_utf8(data, options.encoding)
+    if text is None:
+        raise HawkesError(f"The file is {other or 'not a table of events'}. Save the events as {FORMATS}.")
+    body = _without_wrapping(text.data)
+    start = body[:4096].lstrip()
+    if not start and not body.strip():
+        raise HawkesError("The file is empty. Export or download it again.")
+    if re.match(rb"<[?!]|<[\w:]+[\s>/]", start):
+        table = quakeml.read(body)
+    elif re.match(rb'\x1e?(\{\s*["}]|\[\s*[\[{\]])', start):
+        table = json_records.read(body)
+    else:
+        table = delimited.read(body, options)
+    return dataclasses.replace(table, encoding=text.encoding, encoding_guessed=text.guessed)
+
+
+def _without_wrapping(data: bytes) -> bytes:
+    """Text without a code fence, a comment above JSON, or the web page around a plain listing."""
+    if re.match(rb"\s*```", data):
+        return re.sub(rb"(?m)^```\w*", b"", data)
+    if comment := re.match(rb"(\s*//[^\n]*\n){1,20}(?=\s*[\[{])", data):
+        return data[comment.end() :]
+    if re.match(rb"(?i)\s*<(!doctype html|html|pre)", data):
+        if listing := re.search(rb"(?i)<pre[^>]{0,200}>", data):
+            return re.split(rb"(?i)</pre>", data[listing.end() :], maxsplit=1)[0]
+        raise HawkesError("The file is a web page, perhaps an error page. Download the data itself, as CSV.")
+    return data

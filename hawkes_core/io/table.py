@@ -28,6 +28,8 @@ class RawTable:
     """What the reader must tell the user; ``load`` turns these into notices."""
     faults: dict[str, Bools] = field(default_factory=dict)
     """Rows that the reader already knows to be unusable, by reason."""
+    crs: str | None = None
+    """The coordinate system, where the file states one."""
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -38,6 +40,16 @@ class RawTable:
     @property
     def columns(self) -> tuple[str, ...]:
         return tuple(self.frame.columns)
+
+    @property
+    def is_own_layout(self) -> bool:
+        """Whether the columns are exactly those of ``Catalogue.to_frame``, which need no second-guessing."""
+        time, place, rest = self.columns[:1], self.columns[1:3], self.columns[3:]
+        return (
+            time in (("t",), ("time",))
+            and place in (("x", "y"), ("longitude", "latitude"))
+            and rest in (("type",), ("type", "magnitude"))
+        )
 
     def preview(self, rows: int = 20) -> pd.DataFrame:
         return self.frame.head(rows)
@@ -59,7 +71,9 @@ def unique_names(names: Iterable[object]) -> list[str]:
     """Trimmed column names, with blank ones numbered and repeated ones told apart."""
     result: dict[str, None] = {}
     for position, raw in enumerate(names, 1):
-        name = base = " ".join(str(raw).replace("\ufeff", "").split()) or f"column {position}"
+        name = base = (
+            " ".join(str(raw).encode(errors="replace").decode().replace("\ufeff", "").split()) or f"column {position}"
+        )
         copy = 1
         while name in result:
             copy += 1

@@ -1,0 +1,1 @@
+"""One module per file format. Each gives a raw table and knows nothing of what the columns mean."""

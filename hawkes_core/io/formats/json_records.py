@@ -1,0 +1,128 @@
+"""GeoJSON, ArcGIS feature sets, and JSON lists or lines of records."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hawkes_core.errors import HawkesError
+from hawkes_core.io import limits
+from hawkes_core.io.table import RawTable, unique_names
+
+_MAX_DEPTH = 3
+
+
+def read(data: bytes) -> RawTable:
+    limits.check_shape(data.count(b'"Feature"'))
+    limits.check_json(data.count(b"{") + data.count(b"["), data.count(b","))
+    document = _parse(data.decode())
+    records = _records(document)
+    limits.check_shape(len(records))
+    rows = []
+    shapes = np.zeros(len(records), dtype=bool)
+    columns: dict[str, None] = {}
+    features = any("geometry" in record and {"properties", "attributes"} & record.keys() for record in records[:100])
+    for index, record in enumerate(records):
+        row: dict[str, str] = {}
+        if features:
+            shapes[index] = not _add_point(row, record.get("geometry"))
+            _flatten(row, record.get("properties") or record.get("attributes"), "", 1)
+            row.setdefault("id", _text(record.get("id")))
+        else:
+            _flatten(row, record, "", 1)
+        if not row.keys() <= columns.keys():
+            columns.update(dict.fromkeys(row))
+            limits.check_shape(len(records), len(columns))
+        rows.append(row)
+    if features and not any(row["id"] for row in rows):
+        del columns["id"]
+    place = {"\0x": "longitude", "\0y": "latitude"}
+    order = sorted(columns, key=lambda key: key not in place)
+    header = unique_names(place.get(key, key) for key in order)
+    frame = pd.DataFrame(
+        {name: _column([row.get(key, "") for row in rows]) for name, key in zip(header, order, strict=True)}
+    )
+    if not features or "\0x" not in columns:
+        return RawTable(frame, "GeoJSON" if features else "JSON")
+    return RawTable(frame, "GeoJSON", faults={"not a point": shapes}, crs=_crs(document))
+
+
+def _column(cells: list[str]) -> pd.Series:
+    try:
+        return pd.Series(cells, dtype="str")
+    except UnicodeError:  # half of an escaped emoji
+        return pd.Series([cell.encode(errors="replace").decode() for cell in cells], dtype="str")
+
+
+def _parse(text: str) -> Any:
+    """Numbers stay as they are written. Several documents in a row are a list."""
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+    gap = re.compile(r"[\s\x1e]*")
+    documents, position = [], 0
+    try:
+        while (position := gap.match(text, position).end()) < len(text):  # type: ignore[union-attr]
+            document, position = decoder.raw_decode(text, position)
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        raise HawkesError(
+            f"The JSON is damaged or incomplete at line {error.lineno:,}, character {error.colno:,} "
+            f"({error.msg.lower()}). Correct it, or export it again."
+        ) from None
+    except RecursionError:
+        raise HawkesError("The JSON is nested too deeply to be a list of events. Export it as GeoJSON.") from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def _records(document: Any) -> list[dict[str, Any]]:
+    if isinstance(document, dict):
+        lists = [v for v in document.values() if isinstance(v, list) and v and isinstance(v[0], dict)]
+        alone = [document] if "geometry" in document else None
+        document = document.get("features", alone or max(lists, key=len, default=None))
+    if not isinstance(document, list) or not all(isinstance(item, dict | None) for item in document):
+        raise HawkesError("The JSON holds no list of events. Export it as GeoJSON, with one point per event.")
+    records = []
+    for item in document:
+        nested = item and item.get("features")
+        records += [f if isinstance(f, dict) else {} for f in nested] if isinstance(nested, list) else [item or {}]
+    return records
+
+
+def _add_point(row: dict[str, str], geometry: Any) -> bool:
+    """False for a line or an area."""
+    if not isinstance(geometry, dict):
+        return True
+    point = geometry.get("coordinates", [geometry.get("x"), geometry.get("y")])
+    if isinstance(point, list) and len(point) == 1 and isinstance(point[0], list):
+        point = point[0]
+    if not isinstance(point, list) or not point:
+        return True
+    if isinstance(point[0], list):
+        return False
+    if len(point) >= 2:
+        row["\0x"], row["\0y"] = _text(point[0]), _text(point[1])
+    return True
+
+
+def _flatten(row: dict[str, str], record: Any, prefix: str, depth: int) -> None:
+    for key, value in record.items() if isinstance(record, dict) else ():
+        if isinstance(value, dict) and depth < _MAX_DEPTH:
+            _flatten(row, value, f"{prefix}{key}.", depth + 1)
+        else:
+            row[prefix + key] = value if isinstance(value, str) else _text(value)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(item for item in value if isinstance(item, str))}]"
+    return "" if value is None or isinstance(value, dict) else str(value)
+
+
+def _crs(document: Any) -> str | None:
+    stated: dict[str, str] = {}
+    if isinstance(document, dict):
+        _flatten(stated, {key: document.get(key) for key in ("crs", "spatialReference")}, "", 1)
+    keys = ("crs.properties.name", "spatialReference.latestWkid", "spatialReference.wkid")
+    code = next((stated[key] for key in keys if stated.get(key)), None)
+    return "EPSG:3857" if code == "102100" else code
