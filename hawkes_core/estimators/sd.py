@@ -52,6 +52,7 @@ def run(problem: Problem, report: Report) -> bool:
     at = points.queries(fitted.t, fitted.x, fitted.y)
     n_parameters = 5 + etas.uses_magnitudes + int(np.count_nonzero(problem.counts)) - 1
     notes = ("Declustering draws types at random, so it cannot fix entries at zero.",) * bool(settings.zero_excitation)
+    baseline = problem.poisson_score - problem.counts @ np.log(frequencies) / len(fitted)
     vector, step, value = etas.initial, 0, math.inf
 
     def state() -> State:
@@ -59,7 +60,7 @@ def run(problem: Problem, report: Report) -> bool:
         typed = replace(background, uniform=background.uniform * rate, amplitude=background.amplitude * rate)
         model = HawkesModel(fitted.type_names, typed, etas.triggering(vector, frequencies))
         return State(
-            model, n_parameters, value + problem.poisson_score if step else None, notes=notes + etas.notes(vector)
+            model, n_parameters, value + baseline if step else None, notes=notes + etas.notes(vector)
         )
 
     for round_ in range(_ROUNDS):
