@@ -1,0 +1,5 @@
+"""Hawkes Lab. Start it with ``hawkes-lab``, or with ``streamlit run app.py``."""
+
+from hawkes_core.ui import navigation
+
+navigation.run()

@@ -1,0 +1,1 @@
+"""What to make of fits: comparisons and findings in plain words."""

@@ -1,0 +1,1 @@
+"""Results in, a plotly figure or a pydeck deck out."""

@@ -1,0 +1,52 @@
+"""The events that a user is working on, and where they came from."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from hawkes_core.events import Catalogue
+from hawkes_core.io import DataOptions, Loaded, RawTable, load, read_table
+from hawkes_core.model import HawkesModel
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A file, with the options that it opens with. All its text is plain."""
+
+    title: str
+    content: Path | bytes
+    options: DataOptions = field(default_factory=DataOptions)
+    credit: str = ""
+    notice: str = ""
+    truth: HawkesModel | None = None
+    """The model that the events were simulated from, when read with ``options``."""
+    description: str = ""
+    _tables: dict[DataOptions, RawTable] = field(default_factory=dict, init=False, repr=False)
+
+    def table(self, options: DataOptions) -> RawTable:
+        key = options.file_options()
+        if (table := self._tables.get(key)) is None:
+            table = read_table(self.content, key, name=self.title)
+            self._tables.clear()
+            self._tables[key] = table
+        return table
+
+    def read(self, options: DataOptions | None = None) -> "Data":
+        options = options or self.options
+        loaded = load(self.table(options), options)
+        truth = self.truth if options == self.options else None
+        return Data(replace(loaded.catalogue, name=self.title), self.title, truth, self, loaded)
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """``Data(catalogue, title, truth)`` is enough for events that come from no file."""
+
+    catalogue: Catalogue
+    title: str
+    truth: HawkesModel | None = None
+    source: Source | None = None
+    loaded: Loaded | None = None
+
+    @property
+    def options(self) -> DataOptions:
+        return DataOptions() if self.loaded is None else self.loaded.options

@@ -1,0 +1,70 @@
+"""The list of pages, and the frame around each."""
+
+from contextvars import ContextVar
+from pathlib import Path
+from typing import NamedTuple
+
+import streamlit as st
+
+from hawkes_core.ui import session, sidebar, warmup
+from hawkes_core.ui.workspace import Workspace
+
+
+class PageEntry(NamedTuple):
+    section: str
+    stem: str
+    """The script is ``pages/<stem>.py`` and the URL ``/<stem>``."""
+    title: str
+    icon: str
+
+
+PAGES = (
+    PageEntry("Events", "data", "Data", "table"),
+    PageEntry("Model", "fit", "Fit", "play_circle"),
+    PageEntry("Model", "excitation", "Excitation", "grid_on"),
+)
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app" / "pages").is_dir() else _PACKAGE.parent
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] {padding: 3.2rem 2.5rem 4rem; max-width: 1600px}
+.st-key-session {display: none}
+</style>"""
+_navigating: ContextVar[bool] = ContextVar("navigating", default=False)
+
+
+def run() -> None:
+    st.set_page_config(page_icon=":material/radar:", layout="wide", initial_sidebar_state=250)
+    warmup.start()
+    sections: dict[str, list[st.Page]] = {}
+    for entry in PAGES:
+        script, icon = _ROOT / "pages" / f"{entry.stem}.py", f":material/{entry.icon}:"
+        sections.setdefault(entry.section, []).append(st.Page(script, title=entry.title, icon=icon))
+    chosen = st.navigation(sections, expanded=True)
+    st.set_page_config(page_title=f"{chosen.title} · Hawkes Lab")
+    st.html(_STYLE)
+    workspace = session.current()
+    with st.sidebar:
+        sidebar.show(workspace)
+        with st.container(key="session"):
+            session.hold()
+    token = _navigating.set(True)
+    try:
+        chosen.run()
+    finally:
+        _navigating.reset(token)
+
+
+def page(title: str, purpose: str = "") -> Workspace:
+    """The first call of every page: draws its heading and returns the user's workspace.
+
+    Streamlit runs a file in ``pages/`` without ``app.py`` when a link to it is the server's first visit.
+    The navigation is then started from here, and runs the page again inside its frame.
+    """
+    if not _navigating.get():
+        run()
+        st.stop()
+    st.title(title, anchor=False)
+    if purpose:
+        st.caption(purpose)
+    return session.current()
