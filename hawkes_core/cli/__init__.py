@@ -5,10 +5,12 @@ import io
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
 
+from hawkes_core.cli import app
 from hawkes_core.errors import HawkesError
 
 __all__ = ["main"]
@@ -16,6 +18,8 @@ __all__ = ["main"]
 # Each module defines a click command named `command`, and is imported only when that command is wanted.
 COMMANDS = {
     "inspect": "hawkes_core.cli.inspect",
+    "fit": "hawkes_core.cli.fit",
+    "download": "hawkes_core.cli.download",
 }
 
 
@@ -61,7 +65,27 @@ class _Commands(click.Group):
             return super().invoke(ctx)
 
 
-@click.group("hawkes-lab", cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    "hawkes-lab",
+    cls=_Commands,
+    invoke_without_command=True,
+    subcommand_metavar="[COMMAND [ARGS]...]",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+@click.option(
+    "--data-dir",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="A folder whose catalogues appear beside the samples.",
+)
+@click.option("--port", type=click.IntRange(1, 65535), metavar="N", help="Default: the first free one from 8501.")
+@click.option("--host", metavar="ADDRESS", help=f"Where to listen. Default: {app.HOST}, this computer alone.")
+@click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 @click.version_option(package_name="hawkes-lab")
-def main() -> None:
-    """Fit, compare and inspect spatio-temporal Hawkes processes."""
+@click.pass_context
+def main(ctx: click.Context, data_dir: Path | None, port: int | None, host: str | None, no_browser: bool) -> None:
+    """Fit, compare and inspect spatio-temporal Hawkes processes. Without a command, open the app."""
+    if ctx.invoked_subcommand is None:
+        app.serve(data_dir, host or app.HOST, port, browser=not no_browser)
+    elif data_dir or port or host or no_browser:
+        raise click.UsageError(f"The options before '{ctx.invoked_subcommand}' are for the app. Leave them out.")
