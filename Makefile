@@ -1,0 +1,27 @@
+# `make run ARGS="--data-dir DIR"` and `make test ARGS="-k project"` pass ARGS on.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+SOURCE := $(wildcard hawkes_core app.py pages benchmarks scripts)
+
+.PHONY: run test lint setup
+
+run: $(INSTALLED)
+	$(BIN)/hawkes-lab $(ARGS)
+
+test: $(INSTALLED)
+	$(BIN)/pytest $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy $(SOURCE)
+
+setup: $(INSTALLED)
+
+$(INSTALLED): pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Hawkes Lab needs Python 3.11 or later. Name yours, as in: make run PYTHON=python3.12" >&2; exit 1; }
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --disable-pip-version-check --editable '.[dev]'
+	touch $@
