@@ -30,16 +30,23 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 3.2rem 2.5rem 4rem; max-width: 1600px}
 .st-key-session {display: none}
 </style>"""
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke="#2E86C8" stroke-width="3">'
+    '<circle cx="16" cy="16" r="14"/><circle cx="16" cy="16" r="8"/><circle cx="16" cy="16" r="2"/></svg>'
+)
 _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
 
 def run() -> None:
-    st.set_page_config(page_icon=":material/radar:", layout="wide", initial_sidebar_state=250)
+    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=250)
     warmup.start()
     sections: dict[str, list[st.Page]] = {}
     for entry in PAGES:
         script, icon = _ROOT / "pages" / f"{entry.stem}.py", f":material/{entry.icon}:"
-        sections.setdefault(entry.section, []).append(st.Page(script, title=entry.title, icon=icon))
+        pages, home = sections.setdefault(entry.section, []), entry is PAGES[0]
+        if home:  # Streamlit serves the first page at / only, so its own address needs a hidden twin.
+            pages.append(st.Page(script, title=entry.title, icon=icon, url_path="home", default=True))
+        pages.append(st.Page(script, title=entry.title, icon=icon, visibility="hidden" if home else "visible"))
     chosen = st.navigation(sections, expanded=True)
     st.set_page_config(page_title=f"{chosen.title} · Hawkes Lab")
     st.html(_STYLE)

@@ -51,12 +51,13 @@ def download(frame: Callable[[], pd.DataFrame], name: str, label: str = "Downloa
 
 def need_fits(workspace: Workspace) -> dict[str, FitResult]:
     """The current fits. Without any, the page ends here with a button that makes them."""
+    fits = workspace.refits | workspace.fits
     if workspace.fitting:
-        _fit_progress(workspace)
-        st.stop()
-    fits = workspace.fits or workspace.refits
-    if fits:
-        return workspace.refits | fits
+        _fit_progress(workspace, stoppable=not fits)
+        if not fits:
+            st.stop()
+    if fits := workspace.refits | workspace.fits:
+        return fits
     fitting.show_errors(workspace)
     st.info("This page needs a fitted model, and these events have none yet.", icon=":material/info:")
     plan = fitting.plan(workspace, workspace.methods or tuple(METHODS)[:1], workspace.settings)
@@ -107,8 +108,9 @@ def job_progress(job: Job[Any], key: str, draw: Callable[[], object] | None = No
 
 
 @st.fragment(run_every=0.5)
-def _fit_progress(workspace: Workspace) -> None:
+def _fit_progress(workspace: Workspace, stoppable: bool) -> None:
     if not workspace.fitting:
         st.rerun()
     fitting.show_status(workspace)
-    st.button("Stop fit", icon=":material/stop:", on_click=workspace.stop_fits)
+    if stoppable:
+        st.button("Stop fit", icon=":material/stop:", on_click=workspace.stop_fits)

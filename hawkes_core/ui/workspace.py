@@ -14,7 +14,8 @@ from hawkes_core.ui.jobs import POOL, Job
 
 Value = TypeVar("Value")
 
-_SHELVES = 4
+_RECENT = 3
+_SHELVES = 6
 _CACHED = 64
 _HEAVY_EVENTS = 50_000
 
@@ -41,6 +42,8 @@ class Workspace:
         """Pages' own results. Dropped when the data or a fit changes."""
         self.kept: dict[Hashable, Any] = {}
         """Pages' own state that outlives the data, a page switch and a reload."""
+        self.recent: dict[str, tuple[Data, FitSettings]] = {}
+        """The last few other catalogues by title, so that opening a file by mistake loses nothing."""
         self.revision = 0
         """Rises whenever the data or a fit changes."""
         self._by_data: dict[Hashable, Any] = {}
@@ -73,6 +76,8 @@ class Workspace:
         The fits of the last few catalogues are set aside, so undoing a filter brings them back.
         """
         with self._lock:
+            recent = self.recent | {self.data.title: (self.data, self.settings)}
+            self.recent = dict([entry for entry in recent.items() if entry[0] != data.title][-_RECENT:])
             changed = data.catalogue.fingerprint != self.catalogue.fingerprint
             if changed and (data.source is None or data.source is not self.data.source):
                 unfit = {"min_scale": None, "fit_start": None, "test_start": None}
