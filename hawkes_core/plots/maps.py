@@ -1,0 +1,29 @@
+"""Finished maps. New ones are built from ``maps_base``, ``maps_grid`` and ``maps_points`` in the same way."""
+
+from hawkes_core.arrays import Floats
+from hawkes_core.events import Catalogue
+from hawkes_core.plots.maps_base import BaseMap, Map
+from hawkes_core.plots.maps_grid import ColourScale, bitmap_layer
+from hawkes_core.plots.maps_points import points_layer, points_legend, thin
+
+__all__ = ["Map", "events_map", "grid_map"]
+
+
+def events_map(catalogue: Catalogue, *, dark: bool = False, size: tuple[int, int] = (900, 480)) -> Map:
+    """The events in their window, coloured by type and sized by magnitude. ``size`` is in pixels."""
+    base = BaseMap(catalogue, dark, size)
+    shown, notes = thin(catalogue)
+    return base.draw(over=[points_layer(base, shown)], legends=[points_legend(catalogue)], notes=notes)
+
+
+def grid_map(
+    base: BaseMap, values: Floats, scale: ColourScale, events: Catalogue | None = None, events_title: str = ""
+) -> Map:
+    """Values for the window's cells, with some events on top."""
+    bitmap = bitmap_layer(base, values, scale)
+    if events is None:
+        return base.draw(under=[bitmap], legends=[scale.legend()])
+    shown, notes = thin(events, 2000)
+    points = points_layer(base, shown, radius=2.6 if len(shown) < 300 else 1.8)
+    legends = [scale.legend(), points_legend(events, events_title)]
+    return base.draw(under=[bitmap], over=[points], legends=legends, notes=notes)
