@@ -23,7 +23,8 @@ _SEXAGESIMAL = re.compile(
 
 def as_text(column: pd.Series) -> pa.LargeStringArray:
     """Trimmed text, with full-width digits and typographic minus signs made plain. Missing cells are empty."""
-    text = pa.array(column if column.dtype == "str" else column.astype("str"), pa.large_string())
+    written = column if isinstance(column.dtype, pd.StringDtype) else column.astype("str")
+    text = pa.array(written.array, pa.large_string())
     text = pc.fill_null(text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text, "")
     if pc.all(pc.string_is_ascii(text)).as_py() is False:
         text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFKC"), "[\u2212\u2010-\u2014]", "-")
@@ -37,8 +38,11 @@ def matches(text: pa.Array, pattern: str) -> Bools:
 def filled(column: pd.Series, count: int = 300) -> pd.Series:
     """Up to ``count`` cells that hold something, from all over the column."""
     for looked_at in (count, 100 * count):
-        picked = column.iloc[np.linspace(0, len(column) - 1, min(looked_at, len(column))).astype(int)]
-        found = picked[~matches(as_text(picked), _BLANK)]
+        picked = column
+        if len(column) > looked_at:
+            picked = column.iloc[np.linspace(0, len(column) - 1, looked_at).astype(int)]
+        blank = picked.isna().to_numpy() if column.dtype.kind in "iufMm" else matches(as_text(picked), _BLANK)
+        found = picked[~blank] if blank.any() else picked
         if len(found) > count / 10 or looked_at >= len(column):
             break
     return found.iloc[:: len(found) // count + 1] if len(found) > count else found
@@ -75,6 +79,8 @@ def _cast(text: pa.Array, valid: pa.Array) -> Floats:
 def _local_numbers(text: pa.Array, decimal: str | None, small: bool, name: str) -> Floats:
     values = _cast(text, pc.match_substring_regex(text, _PLAIN)).copy()
     odd = np.isnan(values)
+    if decimal != "," and not matches(text.filter(odd), r"^[-+(]?[\d.,' \x{2019}]+([eE][-+]?\d+)?[-)]?$|^'").any():
+        return values
     if small or (decimal != "," and not matches(text.filter(odd), ",").any()):
         text = text.filter(odd)
     else:

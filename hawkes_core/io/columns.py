@@ -133,7 +133,8 @@ def _place(table: RawTable, options: DataOptions) -> tuple[str | None, str | Non
     if (only := x or y) and point_form(table.frame[only]):
         return only, only
     degrees, planar = _pairs(table, names.LONGITUDE, names.LATITUDE), _pairs(table, names.EASTING, names.NORTHING)
-    points = [(name, name) for name in table.columns if not only and point_form(table.frame[name])]
+    searched = () if only or (degrees and not options.crs) else table.columns
+    points = [(name, name) for name in searched if point_form(table.frame[name])]
     points.sort(key=lambda pair: names.role(pair[0]) != "point")
     projected = options.crs and options.crs.upper().removeprefix("EPSG:") != "4326"
     exact = [pair for pair in planar if {name.lower() for name in pair} == {"x", "y"}]

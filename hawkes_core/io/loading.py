@@ -65,7 +65,7 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     rows.drop("not an earthquake", others)
 
     labels = grouping.Labels.of(table.frame[columns.type]) if columns.type else None
-    repeated = checks.duplicates(rows.keep, times.values, places, labels and labels.codes, magnitudes)
+    repeated = checks.duplicates(rows.keep, times.values, places, labels.codes if labels else None, magnitudes)
     if options.drop_duplicates:
         rows.drop("duplicate", repeated)
     if options.trim_outliers:

@@ -44,9 +44,9 @@ CLOCK = _set(
 )
 NUMERIC_TIME = _set("t times epoch unix unixtime days seconds hours decyear decimalyear serial ts utc")
 TIME_PARTS = {
-    "year": _set("year yr yyyy yy ano anio annee an anno jahr jaar yil rok tahun год 年 년"),
-    "month": _set("month mo mon mm mes mois mese monat maand ay miesiac bulan месяц 月 월"),
-    "day": _set("day dy dd da dia jour giorno tag dag gun dzien день 日 일"),
+    "year": _set("year iyear yr yyyy yy ano anio annee an anno jahr jaar yil rok tahun год 年 년"),
+    "month": _set("month imonth mo mon mm mes mois mese monat maand ay miesiac bulan месяц 月 월"),
+    "day": _set("day iday dy dd da dia jour giorno tag dag gun dzien день 日 일"),
     "hour": _set("hour hr hh ho h hora heure ora stunde uur saat godzina час 時 时 시"),
     "minute": _set("minute min mi mn minuto minuut dakika minuta минута 分 분"),
     "second": _set("second sec ss se s segundo seconde secondo sekunde saniye sekunda секунда 秒 초"),

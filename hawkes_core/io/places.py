@@ -88,7 +88,8 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
             notices.append(Notice("planar", message))
 
     if geographic:
-        if real.any() and cells.share(on_globe[real]) < 0.9 and (np.abs(x[real]) <= 90).all() and degree_sized:
+        beyond = (real & ~on_globe & (np.abs(x) <= 90) & (np.abs(y) <= 360)).sum()
+        if beyond > min(max(real.sum() / 10, 1), real.sum() / 2):
             raise Question(
                 f"Latitudes in '{columns.y}' go beyond 90 degrees, so longitude and latitude seem to be swapped. "
                 "Swap them (--swap-axes), or read them as a plane (--planar).",
@@ -138,8 +139,10 @@ def _coordinate(table: RawTable, column: pd.Series, options: DataOptions, small:
 
 def _commas_only(table: RawTable, column: pd.Series) -> bool:
     """Semicolons separate cells where the comma is the decimal mark."""
+    if table.separator != ";":
+        return False
     sample = cells.as_text(cells.filled(column))
-    return table.separator == ";" and cells.matches(sample, ",").any() and not cells.matches(sample, r"\.").any()
+    return bool(cells.matches(sample, ",").any() and not cells.matches(sample, r"\.").any())
 
 
 def _from_points(column: pd.Series, options: DataOptions, notices: list[Notice]) -> tuple[Floats, Floats]:
@@ -180,8 +183,8 @@ def _placeholders(x: Floats, y: Floats, rows: Bools) -> Bools:
 
 def _distance_from_origin(x: Floats, y: Floats) -> tuple[float, float]:
     """From (0, 0) to the points' box, and that box's diagonal."""
-    gaps = [max(values.min(), -values.max(), 0) for values in (x, y)]
-    return float(np.hypot(*gaps)), float(np.hypot(np.ptp(x), np.ptp(y)))
+    across, up = (max(values.min(), -values.max(), 0) for values in (x, y))
+    return float(np.hypot(across, up)), float(np.hypot(np.ptp(x), np.ptp(y)))
 
 
 def _origin_belongs(x: Floats, y: Floats, options: DataOptions, numeric_time: bool) -> bool:

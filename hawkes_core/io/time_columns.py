@@ -1,7 +1,10 @@
 """Which columns hold the time of occurrence."""
 
+from typing import Any, NamedTuple, TypeAlias
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from hawkes_core.io import cells, names
 from hawkes_core.io.time_numbers import DAY, SECOND, from_calendar
@@ -29,12 +32,16 @@ def content(column: pd.Series) -> str | None:
             return "number"
     if cells.share(dated) < 0.3 or cells.share(fields.has_clock & ~dated) > 0.5:
         return "clock" if cells.share(fields.has_clock) > 0.5 else None
-    clocks = np.unique(fields.clock[dated])
-    if len(clocks) > 2 or (clocks % (3600 * SECOND)).any() or clocks.max() > DAY:
+    if not is_false_clock(fields.clock[dated & (fields.clock >= 0)]):
         placeholder_day = (fields.year[dated] <= 1900).all() and len(np.unique(fields.day[dated])) == 1
         return "clock" if placeholder_day and (fields.year[dated] >= 1899).all() else "moment"
     settled = dated & ~fields.unsettled
     return "month" if settled.any() and (fields.day[settled] == 1).all() else "date"
+
+
+def is_false_clock(clocks: NDArray[Any]) -> bool:
+    """Times of day that only pad dates: one whole hour throughout, or two where summer time shifts it."""
+    return len(np.unique(clocks)) <= 2 and not (clocks % (3600 * SECOND)).any()
 
 
 def whole_numbers_as_text(column: pd.Series) -> pd.Series:
@@ -42,40 +49,81 @@ def whole_numbers_as_text(column: pd.Series) -> pd.Series:
     return column.astype("str").str.replace(r"\.0$", "", regex=True)
 
 
+class _Merit(NamedTuple):
+    """Why one reading of the time beats another, weightiest first."""
+
+    not_an_update: bool
+    tells_days_apart: bool
+    rank: float
+    detail: float
+    """1 for months, 2 for days, 3 for times of day."""
+    directness: float
+
+
 def time_candidates(frame: pd.DataFrame, skip: set[str | None]) -> list[tuple[str, ...]]:
-    """Sets of columns that give a time, best first: occurrence before report, then the finer, then leftmost."""
+    """Sets of columns that give a time, best first: occurrence before report, the finer, the leftmost."""
     kinds = {name: content(frame[name]) for name in frame.columns if name not in skip}
-    scored: list[tuple[tuple[float, ...], tuple[str, ...]]] = []
-    for name, kind in kinds.items():
-        named, rank = names.is_time(name), names.time_rank(name)
-        numeric = kind and cells.share(np.isfinite(cells.loose_numbers(cells.filled(frame[name])))) > 0.5
-        if kind in ("moment", "date", "month") and (named or not numeric):
-            clock = () if kind == "moment" else clock_columns(frame, name, kinds)
-            detail = 3 if clock or kind == "moment" else 2 if kind == "date" else 1
-            scored.append(((rank >= 0, detail > 1, rank, detail, 1, named), (name, *clock)))
-        elif kind == "number" and (named or _is_decimal_year(frame, name) or rank == 2):
-            values = cells.loose_numbers(cells.filled(frame[name]))
-            epoch, whole = np.nanmedian(np.abs(values)) > 1e8, bool(np.all(np.nan_to_num(values) % 1 == 0))
-            if not (named or _is_decimal_year(frame, name)):
-                if not (epoch and names.qualifiers(name, names.OCCURRENCE) <= {"at", "on"}):
-                    continue
-            elif not epoch and names.qualifiers(name, _ROLE_WORDS | names.NUMERIC_TIME) and rank < 2:
-                rank = min(rank, 0)
-            dated = epoch or names.has(name, names.DATE)
-            coarse = not (np.nan_to_num(values) % 86_400).any() if epoch else whole
-            clock = clock_columns(frame, name, kinds) if dated and coarse else ()
-            detail = 3 if clock or (dated and not coarse) else 2 if dated else 1.5
-            plain = names.words(name) == ("t",) or _is_decimal_year(frame, name) or not whole
-            scored.append(((rank >= 0, dated or plain, rank if dated else min(rank, 1), detail, 0, 1), (name, *clock)))
-    for year in kinds:
-        if parts := _calendar_parts(frame, year, kinds):
-            rank, detail = names.time_rank(year), min(len(parts) - 1, 3)
-            scored.append(((rank >= 0, detail > 1, rank, detail, 0.5, 1), parts))
-    for name, kind in kinds.items():
-        if kind == "number" and len(names.words(name)) == 1 and names.has(name, names.TIME_PARTS["day"]):
-            scored.append(((True, False, -0.5, 0, 0, 0), (name,)))
-    scored.sort(key=lambda entry: entry[0], reverse=True)
-    return [columns for _, columns in scored]
+    readings = [
+        reading
+        for name in kinds
+        for read in (_as_written, _as_number, _as_calendar_fields)
+        if kinds[name] and (reading := read(frame, name, kinds))
+    ]
+    return [columns for _, columns in sorted(readings, key=lambda reading: reading[0], reverse=True)]
+
+
+_Reading: TypeAlias = tuple[_Merit, tuple[str, ...]] | None
+_Kinds: TypeAlias = dict[str, str | None]
+
+
+def _as_written(frame: pd.DataFrame, name: str, kinds: _Kinds) -> _Reading:
+    kind, rank, named = kinds[name], names.time_rank(name), names.is_time(name)
+    if kind not in ("moment", "date", "month"):
+        return None
+    if not named and cells.share(np.isfinite(cells.loose_numbers(cells.filled(frame[name])))) > 0.5:
+        return None  # an identifier built from the date
+    clock = () if kind == "moment" else clock_columns(frame, name, kinds)
+    detail = 3 if clock or kind == "moment" else 2 if kind == "date" else 1
+    # Calendar fields cannot mistake day for month, so they beat a date that is no finer.
+    finer = kind == "moment" or (bool(clock) and not names.has(clock[0], frozenset({"hour", "hr"})))
+    return _Merit(rank >= 0, detail > 1, rank, detail, (3 if finer else 1) + named / 2), (name, *clock)
+
+
+def _as_number(frame: pd.DataFrame, name: str, kinds: _Kinds) -> _Reading:
+    if kinds[name] != "number":
+        return None
+    if len(names.words(name)) == 1 and names.has(name, names.TIME_PARTS["day"]):
+        return _Merit(True, False, -1, 0, 0), (name,)
+    rank, yearly = names.time_rank(name), _is_decimal_year(frame, name)
+    bare_verb = rank == 2 and names.qualifiers(name, names.OCCURRENCE) <= {"at", "on"}
+    if not (names.is_time(name) or yearly or bare_verb):
+        return None
+    values = cells.loose_numbers(cells.filled(frame[name]))
+    values = values[np.isfinite(values)]
+    size = float(np.median(np.abs(values))) if len(values) else 0.0
+    epoch, whole = size > 1e8, not (values % 1).any()
+    if bare_verb and not (epoch and names.has(name, frozenset({"at", "on", "occurred", "onset"}))):
+        return None
+    if not (epoch or yearly) and names.qualifiers(name, _ROLE_WORDS | names.NUMERIC_TIME):
+        rank = min(rank, 0 if rank < 2 else 1)
+    dated = epoch or names.has(name, names.DATE)
+    coarse = is_false_clock(values * (1000 if size > 1e11 else SECOND) % DAY) if epoch else whole
+    clock = clock_columns(frame, name, kinds) if dated and coarse else ()
+    detail = 3 if clock or (dated and not coarse) else 2 if dated else 1.5
+    usable = dated or not whole or names.words(name) == ("t",)
+    return _Merit(rank >= 0, usable, rank if dated else min(rank, 1), detail, 0), (name, *clock)
+
+
+def _as_calendar_fields(frame: pd.DataFrame, year: str, kinds: _Kinds) -> _Reading:
+    if not _is_part(frame, year, "year", kinds):
+        return None
+    parts = (year, *_following_parts(frame, year, ("month", "day", "hour", "minute", "second"), kinds))
+    if len(parts) == 3:
+        parts += clock_columns(frame, year, {name: kind for name, kind in kinds.items() if name not in parts})
+    if len(parts) == 1 and names.qualifiers(year, _PART_WORDS | names.OCCURRENCE):
+        return None
+    rank, detail = names.time_rank(year), min(len(parts) - 1, 3)
+    return _Merit(rank >= 0, detail > 1, rank if detail else min(rank, 0), detail, 2), parts
 
 
 def _is_decimal_year(frame: pd.DataFrame, name: str) -> bool:
@@ -85,7 +133,7 @@ def _is_decimal_year(frame: pd.DataFrame, name: str) -> bool:
     return cells.share((values > 500) & (values < 2200) & (values % 1 != 0)) > 0.5
 
 
-def clock_columns(frame: pd.DataFrame, date: str, kinds: dict[str, str | None]) -> tuple[str, ...]:
+def clock_columns(frame: pd.DataFrame, date: str, kinds: _Kinds) -> tuple[str, ...]:
     """The columns with the time of day that belongs to a date."""
     own = names.qualifiers(date, _ROLE_WORDS)
     position = list(frame.columns).index
@@ -110,21 +158,7 @@ def clock_columns(frame: pd.DataFrame, date: str, kinds: dict[str, str | None]) 
     return best[1]
 
 
-def _calendar_parts(frame: pd.DataFrame, year: str, kinds: dict[str, str | None]) -> tuple[str, ...]:
-    if not _is_part(frame, year, "year", kinds):
-        return ()
-    parts = (year, *_following_parts(frame, year, ("month", "day", "hour", "minute", "second"), kinds))
-    if len(parts) == 3:
-        others = {name: kind for name, kind in kinds.items() if name not in parts}
-        parts += clock_columns(frame, year, others)
-    if len(parts) == 1 and (names.qualifiers(year, _PART_WORDS | names.OCCURRENCE) or "day" in map(str.lower, kinds)):
-        return ()
-    return parts
-
-
-def _following_parts(
-    frame: pd.DataFrame, first: str, wanted: tuple[str, ...], kinds: dict[str, str | None]
-) -> tuple[str, ...]:
+def _following_parts(frame: pd.DataFrame, first: str, wanted: tuple[str, ...], kinds: _Kinds) -> tuple[str, ...]:
     """The next calendar fields whose names are qualified as ``first`` is, as far as they go."""
     ignored = _PART_WORDS | {"utc", "gmt", "local", "2"}
     found = [first]
@@ -142,7 +176,7 @@ def _following_parts(
     return tuple(found[1:])
 
 
-def _is_part(frame: pd.DataFrame, name: str, part: str, kinds: dict[str, str | None]) -> bool:
+def _is_part(frame: pd.DataFrame, name: str, part: str, kinds: _Kinds) -> bool:
     vocabulary = names.TIME_PARTS[part] | {f"{part}s"} | ({"mm"} if part == "minute" else set())
     if not names.has(name, vocabulary):
         return False

@@ -15,7 +15,7 @@ from hawkes_core.io.day_order import settle_dates
 from hawkes_core.io.options import TIME_FORMATS, DataOptions
 from hawkes_core.io.results import Columns, Notice, Remedy
 from hawkes_core.io.table import RawTable
-from hawkes_core.io.time_columns import content, whole_numbers_as_text
+from hawkes_core.io.time_columns import content, is_false_clock, whole_numbers_as_text
 from hawkes_core.io.time_numbers import DAY, SECOND, plus
 from hawkes_core.io.time_text import Fields, month_number, split_fields
 
@@ -50,7 +50,7 @@ def read_times(table: RawTable, columns: Columns, options: DataOptions) -> Times
             )
         times = _with_clock(dates, rest)
     else:
-        planar = not names.has(columns.x or "", names.LONGITUDE | names.POINT)
+        planar = table.is_own_layout or not names.has(columns.x or "", names.LONGITUDE | names.POINT)
         times = _from_one(first, options, planar=planar, dates_only=False)
     if pd.isna(times.values).all():
         raise HawkesError(
@@ -76,12 +76,13 @@ def _from_one(column: pd.Series, options: DataOptions, *, planar: bool, dates_on
         stamps = column if column.dt.tz is None else column.dt.tz_convert("UTC").dt.tz_localize(None)
         return Times(stamps.dt.round("us").to_numpy("datetime64[us]"), "dates and times")
     if column.dtype.kind == "m":
-        return Times((column / pd.Timedelta(days=1)).to_numpy(float), "elapsed days")
+        return Times(column.to_numpy() / np.timedelta64(1, "D"), "elapsed days")
     kind = content(column)
     plain = planar and names.words(str(column.name)) == ("t",)
     numeric = cells.share(np.isfinite(cells.loose_numbers(cells.filled(column)))) > 0.5
     if options.time_format not in (None, "year-first") or kind == "number" or (numeric and plain):
-        return _from_numbers(column, options, plain)
+        times = _from_numbers(column, options, plain)
+        return _midnights(times, column) if dates_only and times.values.dtype.kind == "M" else times
     if kind == "clock":
         raise HawkesError(
             f"'{column.name}' holds times of day without dates. Choose the date column and then this one "
@@ -90,16 +91,22 @@ def _from_one(column: pd.Series, options: DataOptions, *, planar: bool, dates_on
     fields = split_fields(whole_numbers_as_text(column) if numeric else column)
     days, description, notices = settle_dates(fields, column, options)
     if dates_only:
-        # A date exported in UTC from east of Greenwich shows its local midnight on the evening before.
-        evening = (fields.clock > DAY / 2) & (kind != "moment")
-        if evening.any():
-            message = f"The dates in '{column.name}' all fall in the evening, and were read as the midnight after."
-            notices.append(Notice("time-zone", message))
-        return Times(days + evening * np.timedelta64(1, "D"), description, tuple(notices))
+        written = days + np.maximum(fields.clock, 0).astype("timedelta64[us]")
+        return _midnights(Times(written, description, tuple(notices)), column)
     shift, zone, zone_notices = _to_utc(fields, fields.has_date, str(column.name))
     values = days + (fields.clock - shift).astype("timedelta64[us]")
     values[fields.clock < 0] = time_numbers.NO_TIME
     return Times(values, description + zone, (*notices, *zone_notices))
+
+
+def _midnights(times: Times, column: pd.Series) -> Times:
+    """Dates without their clock. Exported in UTC from east of Greenwich, a midnight shows the evening before."""
+    days = times.values.astype("datetime64[D]").astype("datetime64[us]")
+    clocks = np.unique((times.values - days)[~np.isnat(days)].view(np.int64))
+    if not (len(clocks) and is_false_clock(clocks) and clocks.min() > DAY / 2):
+        return Times(days, times.description, times.notices)
+    message = f"The dates in '{column.name}' all fall in the evening, and were read as the midnight after."
+    return Times(days + np.timedelta64(1, "D"), times.description, (*times.notices, Notice("time-zone", message)))
 
 
 def _from_numbers(column: pd.Series, options: DataOptions, plain: bool) -> Times:
@@ -152,7 +159,7 @@ def _with_clock(dates: Times, columns: list[pd.Series]) -> Times:
     if len(rest) > 2:
         raise HawkesError("Too many time columns are chosen. Choose at most a date, hour, minute and second.")
     if first.dtype.kind == "m":
-        clock, description = (first / pd.Timedelta(microseconds=1)).to_numpy(float), "time of day"
+        clock, description = first.to_numpy() / np.timedelta64(1, "us"), "time of day"
     elif rest:
         clock, description = _field(first, 24) * 3600 * SECOND, "hour, minute"
         clock += _field(rest[0], 60) * 60 * SECOND

@@ -35,6 +35,11 @@ def read(data: bytes, options: DataOptions) -> RawTable:
     lines = head_lines(data)
     layout = find_layout(lines, options.separator, options.header_row)
     limits.check_shape(0, layout.width)
+    if not layout.aligned:
+        raise HawkesError(
+            "The column names do not line up with the values, perhaps because a name contains a space. "
+            "Separate the columns with commas or tabs, or take the spaces out of the names."
+        )
     if layout.separator != " ":
         limits.check_cells(data.count(layout.separator.encode()))
     start = 0
@@ -112,7 +117,8 @@ def _swallowed_rows(table: pa.Table, layout: Layout, line_count: int) -> bool:
 def _holds_rows(cell: str, layout: Layout) -> bool:
     if "\n" not in cell or cell.count(layout.separator) < layout.width - 1:
         return False
-    return any(sum(map(is_data, line.split(layout.separator))) >= 2 for line in cell.split("\n")[1:])
+    lines = [line for line in cell.split("\n")[1:] if not line.startswith("(")]  # not (lat, lon) below an address
+    return any(sum(map(is_data, line.split(layout.separator))) >= 2 for line in lines)
 
 
 def _occupied(table: pa.Table | pa.RecordBatch) -> Bools:
@@ -183,11 +189,14 @@ def _known_layout(frame: pd.DataFrame) -> tuple[str, list[str]]:
         values = cells.to_numbers(cells.filled(frame.iloc[:, index]), small=True)
         return bounds is None or cells.share((values >= bounds[0]) & (values <= bounds[1])) > 0.9
 
+    def holds_iso_times(index: int) -> bool:
+        sample = cells.as_text(cells.filled(frame.iloc[:, index]))
+        return cells.share(cells.matches(sample, r"^\d{4}-\d\d-\d\dT")) > 0.9
+
     ranges, known = list(_ZMAP.values()), []
     kind = "delimited text"
     if width >= 7 and all(within(index, bounds) for index, bounds in enumerate(ranges[: min(width, 9)])):
         kind, known = "ZMAP", list(_ZMAP)[: 10 if width > 9 and within(9, ranges[9]) else 9]
-    elif width in (6, 7) and within(0, ranges[0]) and within(1, ranges[1]) and within(2, (-4, 10)):
-        if cells.share(cells.matches(cells.as_text(cells.filled(frame.iloc[:, 3])), r"^\d{4}-\d\d-\d\dT")) > 0.9:
-            kind, known = "CSEP", list(_CSEP)
+    elif width in (6, 7) and within(0, ranges[0]) and within(1, ranges[1]) and holds_iso_times(3):
+        kind, known = "CSEP", list(_CSEP)
     return kind, [*known, *[""] * width][:width]

@@ -116,10 +116,12 @@ def _guess(data: bytes) -> str:
         from charset_normalizer import from_bytes  # slow to import, and rarely needed
 
         if match := from_bytes(sample, cp_isolation=list(_NON_LATIN)).best():
-            return str(match.encoding)
+            # Chinese is also valid in the Korean code page, where it comes out strewn with hanja.
+            hanja = len(re.findall("[\u4e00-\u9fff\uf900-\ufaff]", str(match)))
+            return "gb18030" if match.encoding == "cp949" and hanja > high / 20 else str(match.encoding)
     if re.search(rb"[\xdd\xfd\xf0\xfe\xde\xd0]", sample) or re.search(rb"(?i)enlem", head):
         return "cp1254"
-    return "cp1250" if re.search(rb"[a-z][\xb3\xb9\x9f\xbf][a-z]|[\x8d\x8f\x9d]", sample) else "cp1252"
+    return "cp1250" if re.search(rb"[A-Za-z][\xb3\xb9\x9f\xbf][a-z]|[\x8d\x8f\x9d]", sample) else "cp1252"
 
 
 def _known_words(head: str) -> int:

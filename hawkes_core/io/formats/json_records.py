@@ -82,7 +82,7 @@ def _records(document: Any) -> list[dict[str, Any]]:
         document = document.get("features", alone or max(lists, key=len, default=None))
     if not isinstance(document, list) or not all(isinstance(item, dict | None) for item in document):
         raise HawkesError("The JSON holds no list of events. Export it as GeoJSON, with one point per event.")
-    records = []
+    records: list[dict[str, Any]] = []
     for item in document:
         nested = item and item.get("features")
         records += [f if isinstance(f, dict) else {} for f in nested] if isinstance(nested, list) else [item or {}]

@@ -16,6 +16,9 @@ _COMMENT_MARK = re.compile(r"^\s*(?:#+|%+|//+|!) *")
 _DATA = re.compile(r"(?i)\s*[(\[]?[-+\u2212]?[.,]?\d[\d\s.,:/+\-°'\")\]etzapm]*[nsew]?\s*$|\s*point\s*\(")
 _DATE_THEN_CLOCK = re.compile(r"(?i)(?<![\d\"])(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}) +(\d\d?:[\d:.]+(?: [ap]m\b|\S*))")
 
+_DATE_OR_CLOCK = re.compile(r"\d{1,4}([-/.])\d\d?\1\d|\d\d?:\d\d:\d\d(?!.*[NSEW])|\d\d?:\d\d$")
+_MERGED = [("time", True), ("time", False)]
+
 Splitter = Callable[[str], list[str]]
 
 
@@ -30,6 +33,7 @@ class Layout:
     """The index of the first line below the header."""
     width: int
     score: tuple[float, ...]
+    aligned: bool
 
     @property
     def looks_like_events(self) -> bool:
@@ -78,11 +82,11 @@ def find_layout(lines: list[str], separator: str | None, header_row: int | None)
         raise HawkesError(f"The header cannot be in line {header_row}. Give one of the first {len(lines)} lines.")
     if separator is None and (stated := re.match(r'(?i)"?sep=([ -~\t])', lines[0])):
         separator = stated[1]
-    candidates = [
-        _layout(lines, mark, split, header_row)
-        for mark in ([separator] if separator else _SEPARATORS)
-        for split in _splitters(mark)
-    ]
+    candidates = []
+    for mark in [separator] if separator else _SEPARATORS:
+        candidates += [_layout(lines, mark, split, header_row) for split in _splitters(mark)]
+        if candidates[-1].score > (3, 0.5):
+            break
     return max(candidates, key=lambda layout: layout.score)
 
 
@@ -109,7 +113,7 @@ def _layout(lines: list[str], separator: str, split: Splitter, header_row: int |
             rank = (min(roles, 3), len(header) == width, roles, len(set(filled)), index < first_data and index)
             if best[1] is None or (rank > best[0] and header != best[1]):
                 best = (rank, header, index + 1, below)
-    rank, found, row, below = best
+    merit, found, row, below = best
     if found is None and (header_row == 0 or not body):
         below = next((i for i, line in enumerate(lines) if line.strip() and not is_comment(line)), 0)
         if header_row is None:
@@ -119,7 +123,26 @@ def _layout(lines: list[str], separator: str, split: Splitter, header_row: int |
     regular = len(matching) / max(1, sum(bool(line.strip()) and not is_comment(line) for line in lines[below:]))
     numeric = sum(counts[index] for index in matching) / max(1, len(matching) * min(width, 100))
     quality = (regular + numeric) / 2 * (0.75 if separator == " " else 1)
-    return Layout(separator, split, found, row, below, width, (rank[0], quality))
+    aligned = separator != " " or found is None or _aligned(found, [rows[i] for i in body if i >= below][:20])
+    return Layout(separator, split, found, row, below, width, (merit[0], quality * aligned), aligned)
+
+
+def _aligned(header: list[str], rows: list[list[str]]) -> bool:
+    """Blanks may split a name or a time in two. Dates and clock times then stand under the wrong names."""
+    roles = [names.role(name) for name in header]
+    misplaced = 0
+    for row in rows:
+        timed = [bool(_DATE_OR_CLOCK.match(cell)) for cell in row]
+        pairs = list(zip(roles, timed, strict=False))
+        misplaced += (
+            any(is_time and role in ("x", "y", "magnitude") for role, is_time in pairs)
+            or (any(timed) and "time" in roles and ("time", True) not in pairs)
+            or any(
+                " " in row[i].strip() and pairs[i : i + 2] == _MERGED and names.is_time(header[i + 1])
+                for i in range(len(pairs))
+            )
+        )
+    return misplaced <= len(rows) / 2
 
 
 def _header(lines: list[str], index: int, separator: str, split: Splitter) -> tuple[list[str], int]:

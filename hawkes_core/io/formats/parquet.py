@@ -48,7 +48,7 @@ def _read(data: bytes) -> RawTable:
         column.validate(full=True)
         if field.type in (pa.binary(), pa.large_binary()):
             convert = _point if name == geometry else lambda cell: cell.decode(errors="replace")
-            column = pa.array([cell and convert(cell) or "" for cell in column.to_pylist()], pa.large_string())
+            column = pa.array([convert(cell or b"") for cell in column.to_pylist()], pa.large_string())
         columns[name] = column
     crs = geo.get("columns", {}).get(geometry, {}).get("crs")
     has_degrees = any(name.lower() in ("longitude", "lon") for name in columns)

@@ -1,7 +1,8 @@
 """A program that writes a workbook's sheets as CSV. It imports nothing from this package, to start fast.
 
 The workbook parser lays a sheet out as a full grid and ends the whole process when that does not fit, which a
-tiny file with one far-away cell can bring about. So it runs apart from the app, with a cap on its memory.
+tiny file can bring about with one far-away cell or one long text in many cells. So it runs apart from the app,
+with a cap on its memory.
 
 Arguments: the limits on memory, bytes and cells, then optionally a sheet name. The workbook comes on standard
 input. Output: a JSON line of sheet names, then per sheet a JSON line [name, bytes] and that many bytes.
@@ -54,8 +55,8 @@ def _dump(max_bytes: int, max_cells: int, wanted: list[str]) -> int:
         return LOCKED
     except MemoryError:
         return TOO_LARGE
-    except BaseException:  # the parser's panics are not Exceptions
-        return DAMAGED
+    except BaseException as error:  # the parser's panics are not Exceptions
+        return TOO_LARGE if "limit exceeded" in str(error) else DAMAGED
     return 0
 
 
