@@ -36,6 +36,7 @@ def fit(
     split = settings.split(catalogue)
     problem = Problem.pose(catalogue, split, settings)
     recorder = _Recorder(problem, estimator.early_stopping, progress)
+    estimator.seconds(problem)  # refuses a size that the method cannot handle
     converged = stopped = False
     try:
         with pool.stoppable(stop):
@@ -66,6 +67,12 @@ def fit(
         history=tuple(recorder.history),
         kept_step=point.step,
     )
+
+
+def estimate_seconds(catalogue: Catalogue, method: str, settings: FitSettings | None = None) -> float:
+    """A rough time for :func:`fit`, good to a few times. It raises whatever the fit would refuse at its start."""
+    settings = settings or FitSettings()
+    return find_method(method).seconds(Problem.pose(catalogue, settings.split(catalogue), settings))
 
 
 class _Recorder:

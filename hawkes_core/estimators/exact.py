@@ -8,7 +8,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.likelihood import Gradient, Likelihood, Parameters
-from hawkes_core.estimators.optimise import minimise
+from hawkes_core.estimators.optimise import Optimum, minimise
 from hawkes_core.estimators.problem import Method, Problem, Report, State
 from hawkes_core.estimators.start import find_start
 from hawkes_core.kernels.points import whitening
@@ -110,8 +110,8 @@ class Coordinates:
         return np.tensordot(self._shapes, by_covariance @ free + free @ by_covariance, 2) / start[0, 0]
 
 
-def run(problem: Problem, report: Report, *, triggering: bool) -> bool:
-    likelihood = Likelihood(problem, triggering=triggering)
+def descend(likelihood: Likelihood, report: Report, steps: int) -> tuple[Parameters, Optimum]:
+    problem = likelihood.problem
     start = find_start(problem, triggering=likelihood.triggering).parameters(problem)
     coordinates, count = Coordinates(likelihood, start), len(problem.fit)
     n_parameters = likelihood.count_parameters(1 if problem.settings.isotropic else 3)
@@ -136,12 +136,16 @@ def run(problem: Problem, report: Report, *, triggering: bool) -> bool:
         coordinates.low,
         coordinates.high,
         scale=coordinates.scale,
-        steps=problem.settings.steps or 500,
+        steps=steps,
         tolerance=max(5e-3 / count, 2e-6),
         on_step=on_step,
     )
     on_step(best.steps, best.vector, best.value, always=True)
-    return best.converged
+    return coordinates.parameters(best.vector), best
+
+
+def run(problem: Problem, report: Report, *, triggering: bool) -> bool:
+    return descend(Likelihood(problem, triggering=triggering), report, problem.settings.steps or 500)[1].converged
 
 
 EXACT = Method(
@@ -149,10 +153,12 @@ EXACT = Method(
     "Exact kernels",
     "The same model as RFF-GD without the random features: where it would end with unlimited features.",
     partial(run, triggering=True),
+    lambda problem: 0.1 + 4e-5 * len(problem.events) * (1 + problem.n_types),
 )
 SPATIAL_POISSON = Method(
     "spatial-poisson",
     "Spatial Poisson",
     "Steady hot spots with no triggering. A Hawkes model that beats it has found clustering in time.",
     partial(run, triggering=False),
+    lambda problem: 0.1 + 1e-5 * len(problem.events) * (1 + problem.n_types),
 )

@@ -12,4 +12,6 @@ def run(problem: Problem, report: Report) -> bool:
     return True
 
 
-POISSON = Method("poisson", "Poisson", "A constant rate per type, the same everywhere: the score to beat.", run)
+POISSON = Method(
+    "poisson", "Poisson", "A constant rate per type, the same everywhere: the score to beat.", run, lambda _: 0.0
+)

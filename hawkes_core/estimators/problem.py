@@ -144,6 +144,8 @@ class Method:
     description: str
     run: Callable[[Problem, Report], bool]
     """Reports at least one state, and returns whether it converged."""
+    seconds: Callable[[Problem], float]
+    """A rough time on two cores. It raises HawkesError where the method cannot handle the size."""
     early_stopping: bool = False
     """The state with the best validation score is kept, rather than the last."""
     default: bool = False

@@ -1,7 +1,7 @@
 """Every method, by name."""
 
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import em, exact, poisson, rff_gd, sd
+from hawkes_core.estimators import em, exact, multiscale, poisson, rff_gd, sd
 from hawkes_core.estimators.problem import Method
 
 METHODS: dict[str, Method] = {
@@ -10,6 +10,7 @@ METHODS: dict[str, Method] = {
         rff_gd.RFF_GD,
         em.EM,
         sd.DECLUSTERING,
+        multiscale.MULTISCALE,
         exact.EXACT,
         rff_gd.RFF_GD_PAPER,
         exact.SPATIAL_POISSON,

@@ -125,11 +125,17 @@ def run(problem: Problem, report: Report, *, corrected: bool) -> bool:
     return steps >= 100
 
 
+def _seconds(problem: Problem) -> float:
+    steps, count = problem.settings.steps or _STEPS, len(problem.events)
+    return 4e-5 * count + steps * (3e-3 + 3e-9 * count * (30 + problem.settings.features))
+
+
 RFF_GD = Method(
     "rff-gd",
     "RFF-GD",
     "Ilhan and Kozat's gradient descent with random Fourier features, with the changes that real data needs.",
     partial(run, corrected=True),
+    _seconds,
     early_stopping=True,
     default=True,
 )

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hawkes_core.arrays import Floats
+from hawkes_core.errors import HawkesError
 from hawkes_core.estimators.etas import Etas
 from hawkes_core.estimators.optimise import minimise
 from hawkes_core.estimators.problem import Method, Problem, Report, State
@@ -22,6 +23,7 @@ _NEIGHBOUR = 10
 _UNIFORM_SHARE = 1e-3
 _ROUNDS = 11
 _TOLERANCE = 1e-3
+_MOST_SECONDS = 3600
 
 
 def _bandwidths(problem: Problem) -> Floats:
@@ -59,9 +61,7 @@ def run(problem: Problem, report: Report) -> bool:
         rate = etas.background_rate(vector) * frequencies
         typed = replace(background, uniform=background.uniform * rate, amplitude=background.amplitude * rate)
         model = HawkesModel(fitted.type_names, typed, etas.triggering(vector, frequencies))
-        return State(
-            model, n_parameters, value + baseline if step else None, notes=notes + etas.notes(vector)
-        )
+        return State(model, n_parameters, value + baseline if step else None, notes=notes + etas.notes(vector))
 
     for round_ in range(_ROUNDS):
         background = _background(problem, bandwidths, weights)
@@ -89,10 +89,34 @@ def run(problem: Problem, report: Report) -> bool:
     return best.converged and change < 10 * _TOLERANCE
 
 
+def _close_pairs(problem: Problem) -> float:
+    """About how many pairs of events a power law must visit: all within reach in space, however far apart in time.
+
+    The reach is guessed from the spacing of a sample, and may be out by a few times.
+    """
+    causes = problem.causes
+    stride = math.ceil(len(causes) / 5000)
+    tree = KDTree(np.stack([causes.x[::stride], causes.y[::stride]], axis=1))
+    spacing = float(np.median(tree.query(tree.data, k=[2])[0]))
+    reach = 10 * max(problem.limits.min_scale, spacing / 2)
+    return float(tree.count_neighbors(tree, reach) - tree.n) / 2 * stride**2
+
+
+def _seconds(problem: Problem) -> float:
+    seconds = 0.3 + 1e-4 * len(problem.events) + 6e-8 * _close_pairs(problem)
+    if seconds > _MOST_SECONDS:
+        raise HawkesError(
+            f"Stochastic declustering visits every pair of nearby events, and {len(problem.events):,} events this dense "
+            "would take it over an hour. Raise the minimum magnitude, narrow the box or the dates, or choose Multiscale."
+        )
+    return seconds
+
+
 DECLUSTERING = Method(
     "sd",
     "Stochastic declustering",
     "The seismologists' ETAS model: slowly fading aftershocks that grow with magnitude. Ignores types.",
     run,
+    _seconds,
     default=True,
 )

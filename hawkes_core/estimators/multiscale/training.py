@@ -1,0 +1,160 @@
+"""Fitting the multiscale model: a pilot, rounds of weights and anchors, and the choice of what to keep."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+
+from hawkes_core.arrays import Floats
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators.exact import descend
+from hawkes_core.estimators.likelihood import Likelihood
+from hawkes_core.estimators.multiscale.basis import background_basis, triggering_basis
+from hawkes_core.estimators.multiscale.ladders import BASIS_BYTES, choose_ladders, source_classes
+from hawkes_core.estimators.multiscale.objective import Objective
+from hawkes_core.estimators.multiscale.weights import background_table, rhythm_table, triggering_table
+from hawkes_core.estimators.optimise import minimise
+from hawkes_core.estimators.problem import Method, Problem, Report, State
+
+_ROUNDS = 3
+_PILOT_STEPS = 10
+_EVIDENCE = 4.0
+"""Nats of penalised likelihood that an optional part must gain."""
+
+
+@dataclass(frozen=True)
+class _Solution:
+    objective: Objective
+    vector: Floats
+    value: float
+    converged: bool = False
+    n_parameters: int = 0
+
+    def validation_total(self) -> float | None:
+        objective = self.objective
+        return objective.over_span(objective.weights(self.vector), 1).total if objective.problem.validation else None
+
+    def state(self) -> State:
+        objective, validation = self.objective, self.validation_total()
+        notes = []
+        if objective.slowest == 0 and objective.problem.allowed.any():
+            notes.append("No clear sign of triggering was found, so it is set to zero.")
+        if objective.rhythmic and objective.problem.events.origin is None:
+            notes.append("The background follows a daily or weekly rhythm, with one time unit taken as a day.")
+        return State(
+            objective.model(self.vector),
+            self.n_parameters,
+            objective.score(self.value - 0.5 * float(self.vector @ self.vector), 0),
+            None if validation is None else objective.score(validation, 1),
+            notes=tuple(notes),
+        )
+
+
+def _solve(
+    objective: Objective, start: Floats, steps: int, on_step: Callable[[_Solution], object] | None = None
+) -> _Solution:
+    """L-BFGS in coordinates that the Fisher information makes round."""
+    count, size = len(objective.problem.fit), len(start)
+    lower = cholesky(objective.information(start) + np.eye(size), lower=True)
+    root = solve_triangular(lower, np.eye(size), lower=True)
+    # The effective number of parameters: what the data determines rather than the priors.
+    n_parameters = max(round(size - float((root**2).sum())), 1)
+    root *= math.sqrt(count)
+
+    def rounded(step: Floats) -> tuple[float, Floats]:
+        value, gradient = objective(start + step @ root)
+        return value / count, root @ gradient / count
+
+    def solution(step: Floats, value: float, converged: bool = False) -> _Solution:
+        return _Solution(objective, start + step @ root, value * count, converged, n_parameters)
+
+    unbounded = np.full(size, np.inf)
+    best = minimise(
+        rounded,
+        np.zeros(size),
+        -unbounded,
+        unbounded,
+        steps=steps,
+        tolerance=max(0.05 / count, 1e-5),
+        patience=3,
+        on_step=None if on_step is None else lambda _, step, value: on_step(solution(step, value)),
+    )
+    return solution(best.vector, best.value, best.converged)
+
+
+def _simplify(full: _Solution, steps: int) -> _Solution:
+    """Drop the rhythm, then the slow rungs, then all triggering, wherever the data does not ask for them.
+
+    Slow triggering is nearly the same as background, so noise alone would otherwise give it offspring.
+    """
+    if full.objective.rhythmic:
+        plain = _solve(replace(full.objective, rhythmic=False), full.vector, steps)
+        with_rhythm, without = full.validation_total(), plain.validation_total()
+        validated = with_rhythm is None or without is None or with_rhythm < without
+        if not (validated and plain.value - full.value > _EVIDENCE):
+            full = plain
+    kept, duration = full, full.objective.problem.fit.duration
+    for slowest in (duration / 50, 0.0):
+        simpler = _solve(replace(full.objective, slowest=slowest), kept.vector, steps)
+        on_validation = (simpler.validation_total() or 0.0) - (full.validation_total() or 0.0)
+        if simpler.value - full.value + on_validation > _EVIDENCE:
+            break
+        kept = simpler
+    return kept
+
+
+def run(problem: Problem, report: Report) -> bool:
+    steps = problem.settings.steps or 200
+    pilot, found = descend(Likelihood(problem), report, min(_PILOT_STEPS, steps))
+    ladders, step = choose_ladders(problem, pilot), found.steps
+    tables = (triggering_table(problem, ladders), background_table(problem, ladders), rhythm_table(problem))
+    objective = Objective(
+        problem,
+        ladders,
+        triggering_basis(problem, ladders),
+        background_basis(problem, ladders, np.ones(len(problem.fit))),
+        tables,
+        rhythmic=len(tables[2]) > 0,
+        slowest=math.inf,
+    )
+
+    def on_step(solution: _Solution, always: bool = False) -> None:
+        nonlocal step
+        step += 1
+        report(step, solution.state, always=always)
+
+    # The first steps start from flat ladders, far worse than the pilot, and are not worth keeping.
+    solution = _solve(objective, np.zeros(sum(map(len, tables))), min(15, steps))
+    for round_ in range(_ROUNDS):
+        objective = solution.objective
+        if round_ > 0 and len(ladders.background_covariances):
+            shares = objective.over_span(objective.weights(solution.vector), 0).background_share
+            objective = replace(objective, background=background_basis(problem, ladders, shares.clip(1e-6)))
+        solution = _solve(objective, solution.vector, steps, on_step)
+        if round_ == 1:
+            solution = _simplify(solution, steps)
+        on_step(solution, always=True)
+    return solution.converged
+
+
+def _seconds(problem: Problem) -> float:
+    classes = len(source_classes(problem))
+    # Even the coarsest ladders have about 40 rungs of 4 bytes.
+    if 160 * classes * len(problem.events) > 3 * BASIS_BYTES:
+        raise HawkesError(
+            f"Multiscale would need too much memory for {len(problem.events):,} events in {classes} classes of type "
+            "and magnitude. Group the types, use fewer events, or choose RFF-GD or EM."
+        )
+    return 0.5 + 5e-5 * len(problem.events) * (1 + classes)
+
+
+MULTISCALE = Method(
+    "multiscale",
+    "Multiscale",
+    "Mixes many delays and widths, so it follows long tails, magnitudes and daily rhythms. Needs no tuning.",
+    run,
+    _seconds,
+    default=True,
+)
