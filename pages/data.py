@@ -1,4 +1,10 @@
-from hawkes_core.ui import navigation, widgets
+"""Choose events, see how they were read, and correct or filter them."""
+
+from hawkes_core.ui import data_page, navigation, opening
 
 workspace = navigation.page("Data")
-widgets.table(widgets.pick_fit(workspace, "data-method").summary(), "summary")
+opening.chooser(workspace)
+if (draft := opening.draft(workspace)) is not None:
+    data_page.show_draft(workspace, draft)
+else:
+    data_page.show(workspace)

@@ -1,4 +1,12 @@
-from hawkes_core.ui import navigation, widgets
+"""What triggers what, how soon and how far."""
 
-workspace = navigation.page("Excitation")
-widgets.table(widgets.pick_fit(workspace, "excitation-method").summary(), "summary")
+from hawkes_core.ui import excitation_page, navigation
+
+workspace = navigation.page("Excitation", "Which events follow which, how soon and how far away.")
+view = excitation_page.choose(workspace)
+excitation_page.sentences(view)
+excitation_page.matrices(view)
+excitation_page.kernel_charts(view)
+excitation_page.magnitudes(view)
+excitation_page.rhythms(view)
+excitation_page.numbers(view)

@@ -1,4 +1,8 @@
-from hawkes_core.ui import navigation, widgets
+"""Train methods side by side and compare them on held-out events."""
 
-workspace = navigation.page("Fit")
-widgets.table(widgets.pick_fit(workspace, "fit-method").summary(), "summary")
+from hawkes_core.ui import fit_page, navigation
+
+workspace = navigation.page("Fit", "Train several methods on the same events, and see which predicts best.")
+busy = bool(workspace.fitting)
+fit_page.controls(workspace, busy)
+fit_page.results(workspace, busy)

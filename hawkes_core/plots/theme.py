@@ -13,8 +13,6 @@ _PALETTE = (
 )  # fmt: skip
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
-TRUTH = "truth"
-"""Stands in for a method's name where a simulation's true model is shown beside the fits."""
 NEUTRAL = "#858B94"
 SEQUENTIAL = "Viridis"
 DIVERGING = "RdBu_r"

@@ -1,7 +1,9 @@
 """The events that a user is working on, and where they came from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions, Loaded, RawTable, load, read_table
@@ -34,7 +36,8 @@ class Source:
         options = options or self.options
         loaded = load(self.table(options), options)
         truth = self.truth if options == self.options else None
-        return Data(replace(loaded.catalogue, name=self.title), self.title, truth, self, loaded)
+        catalogue = replace(loaded.catalogue, name=self.title)
+        return Data(catalogue, self.title, truth, self, loaded, options, self.credit, self.notice)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,9 @@ class Data:
     truth: HawkesModel | None = None
     source: Source | None = None
     loaded: Loaded | None = None
-
-    @property
-    def options(self) -> DataOptions:
-        return DataOptions() if self.loaded is None else self.loaded.options
+    options: DataOptions = field(default_factory=DataOptions)
+    credit: str = ""
+    notice: str = ""
+    """What the events' publisher requires to be shown with them."""
+    simulation: Mapping[str, Any] | None = None
+    """How the events were simulated, as JSON values, for a saved project."""

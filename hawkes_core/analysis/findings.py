@@ -1,0 +1,141 @@
+"""What a fitted model says about triggering, as numbers and as plain sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from hawkes_core.arrays import Bools, Floats
+from hawkes_core.events import Catalogue, Span
+from hawkes_core.events.clock import describe_duration
+from hawkes_core.model import HawkesModel, Triggering
+from hawkes_core.model.cycle import HOURS
+from hawkes_core.model.profiles import pair_profile
+
+__all__: list[str] = []
+
+MIN_OFFSPRING = 3
+MIN_EXCITATION = 0.001
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_WORTH_A_SENTENCE = 0.02
+_FEW_SOURCES = 30
+
+
+def source_counts(catalogue: Catalogue, span: Span) -> Floats:
+    return np.bincount(catalogue.types[span.events], minlength=catalogue.n_types).astype(float)
+
+
+def has_offspring(model: HawkesModel, counts: Floats) -> Bools:
+    """[source, target]: whether a pair has enough offspring for its delay and distance to mean anything."""
+    if (excitation := model.excitation) is None:
+        return np.zeros((len(counts), len(counts)), dtype=bool)
+    return (excitation >= MIN_EXCITATION) & (excitation * counts[:, None] >= MIN_OFFSPRING)
+
+
+def pair_matrix(model: HawkesModel, counts: Floats, quantity: str) -> Floats:
+    """[source, target]: ``mean_delay``, ``median_delay`` or ``median_distance``; NaN without offspring."""
+    matrix = np.full((len(counts), len(counts)), np.nan)
+    for source, target in np.argwhere(has_offspring(model, counts)):
+        assert model.triggering is not None
+        profile = pair_profile(model.triggering, source, target)
+        if quantity == "mean_delay":
+            matrix[source, target] = profile.mean_delay
+        else:
+            quantile = {"median_delay": profile.delay_quantile, "median_distance": profile.distance_quantile}
+            matrix[source, target] = quantile[quantity](0.5)
+    return matrix
+
+
+def triggered_share(model: HawkesModel, catalogue: Catalogue, span: Span) -> float:
+    """The part of the events expected in a span that is due to triggering."""
+    expected = model.expected_counts(catalogue, [span.start, span.end])
+    return float(expected.triggered.sum() / expected.total.sum())
+
+
+def kernel_axes(model: HawkesModel) -> tuple[float, float, float | None] | None:
+    """Where one Gaussian serves all events: its long and short width, and its bearing unless it is nearly round."""
+    triggering = model.triggering
+    if triggering is None or len(triggering.covariances) > 1 or triggering.classes.widening:
+        return None
+    variances, vectors = np.linalg.eigh(triggering.covariances[0])
+    short, long = np.sqrt(variances)
+    return (
+        float(long),
+        float(short),
+        float(np.degrees(np.arctan2(*vectors[:, 1])) % 180) if long > 1.1 * short else None,
+    )
+
+
+def offspring_by_magnitude(triggering: Triggering) -> pd.Series:
+    """The mean direct offspring of the fitted events, by their magnitude to the nearest tenth."""
+    parents, counts = triggering.typical, triggering.typical_counts
+    offspring = triggering.offspring(parents, 0.0, triggering.horizon).sum(axis=1)
+    frame = pd.DataFrame({"magnitude": triggering.classes.magnitudes(parents), "sum": offspring * counts, "n": counts})
+    totals = frame[counts > 0].groupby(frame["magnitude"].round(1))[["sum", "n"]].sum()
+    return (totals["sum"] / totals["n"]).rename("offspring")
+
+
+def weekly_rhythm(model: HawkesModel, catalogue: Catalogue) -> Floats | None:
+    """[hour from Monday 00:00, type]: the background's factors."""
+    if model.background.cycle is None or catalogue.origin is None:
+        return None
+    return np.roll(model.background.cycle, 24 * pd.Timestamp(catalogue.origin).weekday() % HOURS, axis=0)
+
+
+def findings(model: HawkesModel, catalogue: Catalogue, span: Span, share: float) -> list[str]:
+    """Plain text, the main finding first. ``share`` is :func:`triggered_share` for the fitted ``span``."""
+    if model.triggering is None:
+        return ["This model has no triggering: every event belongs to the steady background."]
+    percent = "Under 1%" if share < 0.01 else "Over 99%" if share > 0.99 else f"About {share:.0%}"
+    sentences = [f"{percent} of the events follow from earlier ones; the rest are steady background."]
+    sentences += _about_pairs(model, catalogue, source_counts(catalogue, span))
+    if model.triggering.uses_magnitudes and share >= 0.01:
+        curve = offspring_by_magnitude(model.triggering)
+        if curve.iloc[-1] > 2 * curve.iloc[0]:
+            sentences.append(
+                f"Size matters: an event of magnitude {curve.index[-1]:g} has about {rounded(curve.iloc[-1])} direct "
+                f"followers, and one of magnitude {curve.index[0]:g} about {rounded(curve.iloc[0])}."
+            )
+    if (rhythm := weekly_rhythm(model, catalogue)) is not None:
+        overall = rhythm @ model.background.rates / model.background.rates.sum()
+        day, hour = divmod(int(overall.argmax()), 24)
+        sentences.append(
+            f"The background follows the clock: it peaks on {WEEKDAYS[day]}s around {hour:02}:00, "
+            f"at {overall.max():.1f} times its average."
+        )
+    radius = model.spectral_radius or 0.0
+    if radius >= 1:
+        sentences.append(
+            f"The spectral radius is {radius:.2f}. At 1 or more, chains of events would grow without end, so a trend "
+            "or one large sequence is probably passing for triggering."
+        )
+    else:
+        pace = "only slowly" if radius > 0.8 else "quickly" if radius < 0.4 else "in time"
+        sentences.append(f"Chains of events die out {pace}: the spectral radius is {min(radius, 0.99):.2f}, below 1.")
+    return sentences
+
+
+def rounded(value: float) -> str:
+    """Two significant digits, never with an exponent."""
+    if value >= 10:
+        return f"{value:,.0f}"
+    return np.format_float_positional(value, precision=2, fractional=False, trim="-")
+
+
+def _about_pairs(model: HawkesModel, catalogue: Catalogue, counts: Floats) -> Iterator[str]:
+    assert model.triggering is not None
+    strength = np.where(has_offspring(model, counts), model.triggering.excitation, 0.0)
+    for flat in np.argsort(-strength, axis=None, kind="stable")[:3]:
+        source, target = divmod(int(flat), len(counts))
+        if strength[source, target] < _WORTH_A_SENTENCE:
+            return
+        profile = pair_profile(model.triggering, source, target)
+        first, second = (f"“{model.type_names[i]}” " if len(counts) > 1 else "" for i in (source, target))
+        if profile.offspring >= 0.95:
+            rate = f"Each {first}event is followed by about {rounded(profile.offspring)}"
+        else:
+            rate = f"Every 100 {first}events are followed by about {100 * profile.offspring:.0f}"
+        delay = describe_duration(profile.delay_quantile(0.5) or 0.0, catalogue.origin is not None)
+        distance = f"{rounded(profile.distance_quantile(0.5) or 0.0)} {catalogue.length_unit}"
+        caution = f" This rests on only {counts[source]:.0f} such events." if counts[source] < _FEW_SOURCES else ""
+        yield f"{rate} extra {second}events, half of them within {delay} and half within {distance}.{caution}"

@@ -1,0 +1,89 @@
+"""Matrices by source and target type, several methods side by side on one colour scale."""
+
+import math
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from hawkes_core.arrays import Floats
+from hawkes_core.plots.scales import log_ticks
+from hawkes_core.plots.text import plotly_text, shortened
+from hawkes_core.plots.theme import SEQUENTIAL, method_label, styled
+
+_CELLS_ACROSS = 16
+_ROW_GAP = 45
+
+
+def two_decimals(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+
+
+def heatmaps(
+    matrices: Mapping[str, Floats],
+    type_names: Sequence[str],
+    unit: str,
+    *,
+    write: Callable[[float], str] = two_decimals,
+    log: bool = False,
+    days: bool = False,
+) -> go.Figure:
+    """One annotated panel per method. NaN leaves a cell blank. With ``days``, a log scale is labelled in durations."""
+    count, size = len(matrices), len(type_names)
+    rows = math.ceil(count / min(max(_CELLS_ACROSS // size, 1), 5))
+    columns = math.ceil(count / rows)
+    panel = max(size * (44 if size <= 6 else 28), 130)
+    inner = rows * panel + (rows - 1) * _ROW_GAP
+    figure = make_subplots(
+        rows, columns, subplot_titles=[method_label(method) for method in matrices], horizontal_spacing=0.02,
+        vertical_spacing=_ROW_GAP / inner if rows > 1 else 0,
+    )  # fmt: skip
+    names, positions = [plotly_text(name) for name in type_names], list(range(size))
+    letters = 125 // (size * columns)
+    upright = letters >= min(max(len(word) for name in type_names for word in (name.split() or [""])), 14)
+    for index, (method, matrix) in enumerate(matrices.items()):
+        row, column = divmod(index, columns)
+        text = [["" if np.isnan(value) else write(value) for value in values] for values in matrix]
+        figure.add_heatmap(
+            z=np.log10(matrix) if log else matrix, x=positions, y=positions, text=text, texttemplate="%{text}",
+            hovertext=[[f"{a} → {b}: {text[u][v]}" for v, b in enumerate(names)] for u, a in enumerate(names)],
+            hoverinfo="text", hoverongaps=False, coloraxis="coloraxis", xgap=2, ygap=2, name=method_label(method),
+            textfont_size=13 if size * columns <= 12 else 11, row=row + 1, col=column + 1,
+        )  # fmt: skip
+        lowest = index + columns >= count
+        figure.update_xaxes(
+            ticktext=[_wrapped(name, letters) if upright else plotly_text(name, 18) for name in type_names],
+            tickangle=0 if upright else -40, showticklabels=lowest, range=[-0.5, size - 0.5],
+            title="Following event" if row == rows - 1 else None, row=row + 1, col=column + 1,
+        )  # fmt: skip
+        figure.update_yaxes(
+            ticktext=[_wrapped(name, 18) if size <= 6 else plotly_text(name, 24) for name in type_names],
+            showticklabels=column == 0, title="Earlier event" if column == 0 else None, range=[size - 0.5, -0.5],
+            row=row + 1, col=column + 1,
+        )  # fmt: skip
+    axis = {"tickvals": positions, "showgrid": False, "zeroline": False, "fixedrange": True, "automargin": True}
+    figure.update_xaxes(axis).update_yaxes(axis).update_annotations(font_size=14)
+    scale = _colour_axis(np.array(list(matrices.values())), unit, log, days)
+    scale["colorbar"] |= {"lenmode": "pixels", "len": min(inner + 40, 260), "y": 1, "yanchor": "top"}
+    return styled(figure, inner + (105 if upright else 150), coloraxis=scale)
+
+
+def _colour_axis(values: Floats, unit: str, log: bool, days: bool) -> dict:
+    known = values[np.isfinite(values)]
+    bar: dict = {"title": {"text": unit, "side": "right", "font_size": 12}, "thickness": 12}
+    if not log or not len(known):
+        low, high = 0.0, max(float(known.max(initial=0)), 0.05)
+    else:
+        ticks, labels = log_ticks(known.min() / 1.3, known.max() * 1.3, days=days)
+        bar |= {"tickvals": np.log10(ticks), "ticktext": labels}
+        low, high = np.log10([known.min() / 1.3, known.max() * 1.3])
+    return {"colorscale": SEQUENTIAL, "cmin": low, "cmax": high, "colorbar": bar}
+
+
+def _wrapped(name: str, width: int) -> str:
+    lines = textwrap.wrap(name, width) or [""]
+    return "<br>".join(
+        map(plotly_text, lines if len(lines) <= 3 else [*lines[:2], shortened(" ".join(lines[2:]), width)])
+    )
