@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hawkes_core.estimators import FitResult, FitSettings, fit
     from hawkes_core.events import Catalogue
     from hawkes_core.io import read
+    from hawkes_core.simulation import simulate
 
 _HOMES = {
     "Catalogue": "events",
@@ -19,8 +20,9 @@ _HOMES = {
     "HawkesError": "errors",
     "fit": "estimators",
     "read": "io",
+    "simulate": "simulation",
 }
-__all__ = ["Catalogue", "FitResult", "FitSettings", "HawkesError", "fit", "read"]
+__all__ = ["Catalogue", "FitResult", "FitSettings", "HawkesError", "fit", "read", "simulate"]
 
 
 def __getattr__(name: str) -> Any:

@@ -21,6 +21,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from hawkes_core.simulation import PRESETS, simulate
+
 HERE = Path(__file__).parent
 
 
@@ -90,11 +92,12 @@ def community_areas(folder: Path) -> None:
 
 
 def simulated() -> None:
-    """Each JSON specification here, with seed 0."""
-    from hawkes_core.simulation import Specification, simulate
-
-    for path in sorted(HERE.glob("*.json")):
-        events = simulate(Specification.from_file(path), seed=0).catalogue.to_frame()
+    """Two presets with seed 0, each beside the specification that is its truth."""
+    for preset in ("paper-3", "one-way"):
+        specification, path = PRESETS[preset].specification, HERE / f"simulated_{preset.replace('-', '_')}.json"
+        lines = [f"  {json.dumps(name)}: {json.dumps(value)}" for name, value in specification.to_dict().items()]
+        path.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+        events = simulate(specification, seed=0).catalogue.to_frame()
         events.to_csv(path.with_suffix(".csv"), index=False, float_format="%.6f", lineterminator="\n")
 
 

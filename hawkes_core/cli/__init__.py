@@ -18,6 +18,7 @@ __all__ = ["main"]
 # Each module defines a click command named `command`, and is imported only when that command is wanted.
 COMMANDS = {
     "inspect": "hawkes_core.cli.inspect",
+    "simulate": "hawkes_core.cli.simulate",
     "fit": "hawkes_core.cli.fit",
     "download": "hawkes_core.cli.download",
 }

@@ -57,5 +57,21 @@ SAMPLES: dict[str, Sample] = {
         "City of Chicago Data Portal, as shipped with BSTPP.",
         CHICAGO_NOTICE,
     ),
+    "one-way": Sample(
+        "Simulated: one-way triggering",
+        "A sets off B, but B never sets off A. The true model is known, so each estimate is shown beside it.",
+        SAMPLE_FOLDER / "simulated_one_way.csv",
+        DataOptions(bbox=(0, 0, 20, 12), start=0, end=365),
+        "Simulated by Hawkes Lab.",
+        specification=SAMPLE_FOLDER / "simulated_one_way.json",
+    ),
+    "paper-3": Sample(
+        "Simulated: the paper's third configuration",
+        "Two types on hot spots that trigger each other, in short bursts. The true model is known.",
+        SAMPLE_FOLDER / "simulated_paper_3.csv",
+        DataOptions(bbox=(-1, -1, 1, 1), start=0, end=100_000),
+        "Simulated by Hawkes Lab.",
+        specification=SAMPLE_FOLDER / "simulated_paper_3.json",
+    ),
 }
 DEFAULT_SAMPLE = "ridgecrest"
