@@ -1,6 +1,7 @@
 """The list of pages, and the frame around each."""
 
 from contextvars import ContextVar
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,8 +21,11 @@ class PageEntry(NamedTuple):
 
 PAGES = (
     PageEntry("Events", "data", "Data", "table"),
+    PageEntry("Events", "simulate", "Simulate", "casino"),
     PageEntry("Model", "fit", "Fit", "play_circle"),
     PageEntry("Model", "excitation", "Excitation", "grid_on"),
+    PageEntry("Model", "intensity_map", "Intensity map", "map"),
+    PageEntry("Learn", "random_features", "Random features", "waves"),
 )
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -39,17 +43,20 @@ _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
 
 def run() -> None:
-    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=250)
     warmup.start()
     sections: dict[str, list[st.Page]] = {}
     for entry in PAGES:
         script, icon = _ROOT / "pages" / f"{entry.stem}.py", f":material/{entry.icon}:"
-        pages, home = sections.setdefault(entry.section, []), entry is PAGES[0]
-        if home:  # Streamlit serves the first page at / only, so its own address needs a hidden twin.
-            pages.append(st.Page(script, title=entry.title, icon=icon, url_path="home", default=True))
-        pages.append(st.Page(script, title=entry.title, icon=icon, visibility="hidden" if home else "visible"))
+        pages = sections.setdefault(entry.section, [])
+        if entry is PAGES[0]:  # Streamlit serves the first page at / only, so its own address leads there.
+            pages.append(home := st.Page(script, title=entry.title, icon=icon, url_path="home", default=True))
+            pages.append(
+                st.Page(partial(st.switch_page, home), title=entry.title, url_path=entry.stem, visibility="hidden")
+            )
+        else:
+            pages.append(st.Page(script, title=entry.title, icon=icon))
     chosen = st.navigation(sections, expanded=True)
-    st.set_page_config(page_title=f"{chosen.title} · Hawkes Lab")
+    st.set_page_config(f"{chosen.title} · Hawkes Lab", _ICON, layout="wide", initial_sidebar_state=250)
     st.html(_STYLE)
     workspace = session.current()
     with st.sidebar:

@@ -1,0 +1,111 @@
+"""How well random Fourier features rebuild a Gaussian kernel."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from hawkes_core.arrays import Floats
+from hawkes_core.errors import HawkesError
+from hawkes_core.kernels import points
+from hawkes_core.kernels.features import Features, embed, independent_features, paired_features
+
+SCHEMES: dict[str, Callable[[int, np.random.Generator], Features]] = {
+    "independent": independent_features,
+    "paired": paired_features,
+}
+MOST_FEATURES = 5000
+_COUNTS = (2, 4, 10, 20, 50, 100, 200, 500, 1000, 2000, MOST_FEATURES)
+
+
+def draw_features(scheme: str, count: int, seed: int) -> Features:
+    if scheme not in SCHEMES or not 1 <= count <= MOST_FEATURES:
+        raise HawkesError(f"Choose {' or '.join(SCHEMES)} features, and from 1 to {MOST_FEATURES:,} of them.")
+    return SCHEMES[scheme](count, np.random.default_rng([seed, count]))
+
+
+@dataclass(frozen=True, eq=False)
+class KernelGrid:
+    """A Gaussian kernel of height 1, at offsets out to three widths and more. Images are [y, x]."""
+
+    covariance: Floats
+    cells: int = 81
+
+    def __post_init__(self) -> None:
+        if not (np.isfinite(self.covariance).all() and np.linalg.eigvalsh(self.covariance)[0] > 0):
+            raise HawkesError("The kernel needs widths above 0 and a correlation between -1 and 1.")
+
+    @cached_property
+    def axes(self) -> tuple[Floats, Floats]:
+        widths = np.sqrt(np.diag(self.covariance))
+        x, y = np.outer(3 * np.maximum(widths, 0.6 * widths.max()), np.linspace(-1, 1, self.cells))
+        return x, y
+
+    @cached_property
+    def exact(self) -> Floats:
+        whitened = np.stack(np.meshgrid(*self.axes), axis=-1) @ self._whiten
+        return np.exp(-0.5 * (whitened**2).sum(axis=-1))
+
+    def approximate(self, features: Features) -> Floats:
+        """``z(offset) . z(0)``. A plane wave is a wave in x times one in y, so the grid is one matrix product."""
+        (x, y), (along_x, along_y) = self.axes, self._whiten @ features.frequencies
+        weights = 2 / len(features.phases) * np.cos(features.phases) * np.exp(1j * features.phases)
+        return ((np.exp(1j * np.outer(y, along_y)) * weights) @ np.exp(1j * np.outer(along_x, x))).real
+
+    def error(self, image: Floats) -> float:
+        """Root mean square, as a share of the kernel's peak."""
+        return float(np.sqrt(np.mean((image - self.exact) ** 2)))
+
+    def expected_error(self, count: int) -> float:
+        """Of independent features. One has the variance ``1 - k^2 + k^4 / 2`` where the kernel is k."""
+        return math.sqrt(np.mean(1 - self.exact**2 + self.exact**4 / 2) / count)
+
+    def section(self, features: Features | None = None) -> tuple[Floats, Floats]:
+        """Distances along the kernel's long axis, and the values there: exact, or from ``features``."""
+        variances, directions = np.linalg.eigh(self.covariance)
+        widths = np.linspace(-4, 4, 241)
+        distances = widths * math.sqrt(variances[1])
+        if features is None:
+            return distances, np.exp(-0.5 * widths**2)
+        whitened = np.outer(distances, directions[:, 1] * (np.sign(directions[0, 1]) or 1)) @ self._whiten
+        return distances, embed(whitened, features) @ embed(np.zeros(2), features)
+
+    @cached_property
+    def _whiten(self) -> Floats:
+        return points.whitening(self.covariance)
+
+
+@dataclass(frozen=True, eq=False)
+class Approximation:
+    features: Features
+    image: Floats
+    error: float
+
+    @property
+    def count(self) -> int:
+        """Paired features come in twos, so this can be one more than was asked for."""
+        return len(self.features.phases)
+
+    @property
+    def negative_share(self) -> float:
+        return float(np.mean(self.image < 0))
+
+
+def approximations(grid: KernelGrid, scheme: str, counts: Sequence[int], seed: int) -> list[Approximation]:
+    drawn = [draw_features(scheme, count, seed) for count in counts]
+    images = [grid.approximate(features) for features in drawn]
+    return [Approximation(features, image, grid.error(image)) for features, image in zip(drawn, images, strict=True)]
+
+
+def error_by_count(covariance: Floats, reach: int = 1000, seeds: int = 20) -> pd.DataFrame:
+    """For each scheme and D up to ``reach`` at least: the median error over seeds, and its 10 to 90% band."""
+    grid, rows = KernelGrid(covariance, 41), []
+    for scheme in SCHEMES:
+        for count in _COUNTS[: int(np.searchsorted(_COUNTS, reach)) + 1]:
+            errors = [grid.error(grid.approximate(draw_features(scheme, count, seed))) for seed in range(seeds)]
+            theory = grid.expected_error(count) if scheme == "independent" else math.nan
+            rows.append((scheme, count, *np.quantile(errors, [0.1, 0.5, 0.9]), theory))
+    return pd.DataFrame(rows, columns=["scheme", "features", "low", "median", "high", "theory"])
