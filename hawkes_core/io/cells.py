@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from hawkes_core.arrays import Bools, Floats
+from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.io.results import Question, Remedy
 
 _BLANK = r"(?i)^(|n/?a|nan|nat|null|none|\(null\)|unknown|[-.?]+|#.*)$"
@@ -23,12 +23,21 @@ _SEXAGESIMAL = re.compile(
 
 def as_text(column: pd.Series) -> pa.LargeStringArray:
     """Trimmed text, with full-width digits and typographic minus signs made plain. Missing cells are empty."""
-    written = column if isinstance(column.dtype, pd.StringDtype) else column.astype("str")
-    text = pa.array(written.array, pa.large_string())
+    text = _stored_text(column)
     text = pc.fill_null(text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text, "")
-    if pc.all(pc.string_is_ascii(text)).as_py() is False:
+    if _bytes(text).max(initial=0) > 127:
         text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFKC"), "[\u2212\u2010-\u2014]", "-")
-    return pc.utf8_trim_whitespace(text)
+        return pc.utf8_trim_whitespace(text)
+    return pc.ascii_trim_whitespace(text)
+
+
+def _stored_text(column: pd.Series) -> pa.Array | pa.ChunkedArray:
+    written = column if isinstance(column.dtype, pd.StringDtype) else column.astype("str")
+    return pa.array(written.array, pa.large_string())
+
+
+def _bytes(text: pa.LargeStringArray) -> Ints:
+    return np.frombuffer(text.buffers()[2] or b"", np.uint8)
 
 
 def matches(text: pa.Array, pattern: str) -> Bools:
@@ -62,14 +71,20 @@ def to_numbers(column: pd.Series, decimal: str | None = None, *, small: bool = F
     if column.dtype.kind in "iuf":
         values = column.to_numpy(dtype=float, na_value=np.nan)
     else:
-        text = as_text(column)
-        try:
-            if decimal == "," and not small:
-                raise pa.ArrowInvalid
-            values = _cast(text, pc.not_equal(text, ""))
-        except pa.ArrowInvalid:
-            values = _local_numbers(text, decimal, small, str(column.name))
-    return np.where(np.isfinite(values), values, np.nan)
+        plain = None if decimal == "," and not small else _plain_numbers(_stored_text(column))
+        values = _local_numbers(as_text(column), decimal, small, str(column.name)) if plain is None else plain
+    finite = np.isfinite(values)
+    return values.copy() if finite.all() else np.where(finite, values, np.nan)
+
+
+def _plain_numbers(text: pa.Array | pa.ChunkedArray) -> Floats | None:
+    """The fast way, where every cell is empty or a number as programs write them."""
+    given = pc.not_equal(text, "")
+    try:
+        numbers = pc.cast(text if pc.all(given).as_py() else pc.if_else(given, text, None), pa.float64())
+    except pa.ArrowInvalid:
+        return None
+    return np.asarray(numbers.to_numpy(zero_copy_only=False))
 
 
 def _cast(text: pa.Array, valid: pa.Array) -> Floats:

@@ -4,9 +4,10 @@ import math
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from hawkes_core.arrays import Bools, Floats
+from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.events import Projection
 from hawkes_core.io.places import Places
 from hawkes_core.io.results import Notice, Remedy
@@ -24,17 +25,39 @@ _STEPS = {
 _SPREAD = Remedy("Spread the times within their rounding", {"spread_times": True})
 
 
-def duplicates(keep: Bools, times: NDArray[Any], places: Places, *others: NDArray[Any] | None) -> Bools:
-    """Kept rows equal to an earlier one in time, place, and each of ``others``."""
+def _as_numbers(times: NDArray[Any]) -> NDArray[Any]:
+    """Times in the form that sorts fastest."""
+    return times.view(np.int64) if times.dtype.kind == "M" else times
+
+
+def in_time_order(keep: Bools, times: NDArray[Any]) -> Ints:
+    """The kept rows, earliest first."""
     rows = np.flatnonzero(keep)
-    rows = rows[np.argsort(times[rows], kind="stable")]
-    equal = times[rows[1:]] == times[rows[:-1]]
-    rows = rows[np.r_[equal, False] | np.r_[False, equal]]
+    values = _as_numbers(times)[rows]
+    if (values[1:] < values[:-1]).any():
+        # Sorting values is several times faster than argsort. So sort rough times with the row in their low
+        # bits, which leaves the exact sort almost nothing to do.
+        bits, low = len(keep).bit_length(), values.min()
+        rough = ((values - low) / (values.max() - low) * 2.0 ** (62 - bits)).astype(np.int64)
+        rows = np.sort(rough << bits | rows) & (2**bits - 1)
+        rows = rows[np.argsort(_as_numbers(times)[rows], kind="stable")]
+    return rows
+
+
+def duplicates(by_time: Ints, times: NDArray[Any], places: Places, *others: NDArray[Any] | None) -> Bools:
+    """Of the rows ``by_time``, those equal to an earlier row in time, place, and each of ``others``."""
+    ordered = _as_numbers(times)[by_time]
+    equal = ordered[1:] == ordered[:-1]
+    tied = np.flatnonzero(np.r_[equal, False] | np.r_[False, equal])
+    # Only rows that share a time and an x need the full comparison. Their sum finds them in one quick sort.
+    sums = np.cumsum(np.r_[0, ~equal])[tied] * math.pi + places.x[by_time[tied]]
+    ranked = np.sort(sums)
+    rows = np.sort(by_time[tied[pd.Series(sums).isin(ranked[1:][ranked[1:] == ranked[:-1]]).to_numpy()]])
     keys = [np.nan_to_num(key[rows], nan=np.inf) for key in (*others, places.y, places.x) if key is not None]
     keys.append(times[rows])
     order = np.lexsort(keys)
     same = np.logical_and.reduce([key[order[1:]] == key[order[:-1]] for key in keys])
-    repeated = np.zeros_like(keep)
+    repeated = np.zeros(len(times), dtype=bool)
     repeated[rows[order[1:]][same]] = True
     return repeated
 
@@ -59,6 +82,8 @@ def outliers(keep: Bools, places: Places) -> tuple[Bools, float]:
         x = (x - Projection.around(x, y).west) % 360
     trimmed = max(1, int(OUTLIER_SHARE * len(x)))
     outside = _beyond(x, trimmed) | _beyond(y, trimmed)
+    if not outside.any():
+        return far, 1.0
     area = float(np.ptp(x[~outside])) * float(np.ptp(y[~outside]))
     inflation = float(np.ptp(x)) * float(np.ptp(y)) / area if area > 0 else 1.0
     if inflation >= OUTLIER_INFLATION:
@@ -67,7 +92,8 @@ def outliers(keep: Bools, places: Places) -> tuple[Bools, float]:
 
 
 def _beyond(values: Floats, trimmed: int) -> Bools:
-    low, high = np.partition(values, (trimmed, len(values) - 1 - trimmed))[[trimmed, -1 - trimmed]]
+    stride = len(values) // 100_000 + 1
+    low, high = np.sort(values[::stride])[[trimmed // stride, -1 - trimmed // stride]]
     return (values < low - (high - low)) | (values > high + (high - low))
 
 
@@ -83,7 +109,7 @@ def outlier_notices(keep: Bools, places: Places) -> list[Notice]:
 
 
 def time_notices(times: NDArray[Any]) -> list[Notice]:
-    ordered = np.sort(times.view(np.int64) if times.dtype.kind == "M" else times)
+    ordered = np.sort(_as_numbers(times), kind="stable")
     ties = int((ordered[1:] == ordered[:-1]).sum())
     if ties and ties == len(times) - 1:
         message = f"All {len(times):,} events share one time, so they can be mapped but not fitted."
@@ -92,7 +118,7 @@ def time_notices(times: NDArray[Any]) -> list[Notice]:
     if ties:
         message = f"{_events(ties)} the same time as an earlier one. Tied events cannot trigger each other."
         notices.append(Notice("ties", message, _SPREAD))
-    if len(times) >= 20 and (rounding := _rounding(times, ties)):
+    if len(times) >= 20 and (rounding := _rounding(times, ties / len(times))):
         notices.append(Notice("rounded-times", f"{rounding}, so shorter delays cannot be trusted.", _SPREAD))
     return notices
 
@@ -117,9 +143,10 @@ def _stray_times(ticks: NDArray[Any]) -> list[Notice]:
     return [Notice("time-outliers", message, Remedy("Leave out the far dates", changes))]
 
 
-def _rounding(times: NDArray[Any], ties: int) -> str | None:
+def _rounding(times: NDArray[Any], tied_share: float) -> str | None:
     if times.dtype.kind != "M":
-        return f"Times are rounded to steps of {_numeric_step(times):g}" if ties > len(times) / 20 else None
+        return f"Times are rounded to steps of {_numeric_step(times):g}" if tied_share > 0.05 else None
+    times = times[:: len(times) // 50_000 + 1]
     if period := _calendar_period(times):
         return f"Times are rounded to the {'year' if period == 'Y' else 'month'}"
     ticks = times.view(np.int64)
@@ -129,7 +156,7 @@ def _rounding(times: NDArray[Any], ties: int) -> str | None:
     if heaps := _heaps(ticks, step):
         share = np.mean(ticks % heaps[0] == 0)
         return f"Many times are rounded: {share:.0%} fall exactly on the {_STEPS[heaps[0]]}"
-    return f"Times are rounded to the {_STEPS[step]}" if step > 1 and ties > len(times) / 20 else None
+    return f"Times are rounded to the {_STEPS[step]}" if step > 1 and tied_share > 0.05 else None
 
 
 def _calendar_period(times: NDArray[Any]) -> str | None:

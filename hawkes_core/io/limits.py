@@ -39,6 +39,11 @@ def check_shape(rows: int, columns: int = 1) -> None:
     check_cells(rows * columns)
 
 
+def check_lines(count: int) -> None:
+    """A first, cheap test of a text table. Blank lines, and line breaks in cells, are not rows."""
+    check_shape(count // 3)
+
+
 def check_cells(count: int) -> None:
     if count > MAX_CELLS:
         raise HawkesError(f"The file has more cells than the limit of {MAX_CELLS:,}. {_CUT}")

@@ -65,7 +65,8 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     rows.drop("not an earthquake", others)
 
     labels = grouping.Labels.of(table.frame[columns.type]) if columns.type else None
-    repeated = checks.duplicates(rows.keep, times.values, places, labels.codes if labels else None, magnitudes)
+    by_time = checks.in_time_order(rows.keep, times.values)
+    repeated = checks.duplicates(by_time, times.values, places, labels.codes if labels else None, magnitudes)
     if options.drop_duplicates:
         rows.drop("duplicate", repeated)
     if options.trim_outliers:
@@ -79,13 +80,15 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     if bbox is None and not options.trim_outliers:
         notices += checks.outlier_notices(rows.keep, places)
 
-    kept = np.flatnonzero(rows.keep)
+    kept = by_time[rows.keep[by_time]]
     x, y, moments = places.x[kept], places.y[kept], times.values[kept]
     codes, magnitudes = (None if values is None else values[kept] for values in (codes, magnitudes))
     if options.spread_times:
         moments, time_notices = checks.spread(moments, [magnitudes, codes, y, x], end, options.spread_seed)
     else:
         time_notices = checks.time_notices(moments)
+    if bbox is None and np.ptp(x) < 180:  # cannot cross the 180th meridian, so no search for a gap is needed
+        bbox = (x.min(), y.min(), x.max(), y.max())
     catalogue = Catalogue.from_arrays(
         moments, x, y, codes, type_names=names, magnitudes=magnitudes, geographic=places.geographic,
         bbox=bbox, start=start, end=end, name=table.name,

@@ -95,7 +95,8 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
                 "Swap them (--swap-axes), or read them as a plane (--planar).",
                 (_swap(options), Remedy("Read them as a plane", {"geographic": False})),
             )
-        x = np.where(x > 180, np.round(x - 360, 10), x)
+        if (x > 180).any():
+            x = np.where(x > 180, np.round(x - 360, 10), x)
     else:
         description, on_globe = "planar", np.maximum(np.abs(x), np.abs(y)) < _LARGEST
         if _origin_belongs(x[real], y[real], options, numeric_time):
@@ -121,7 +122,7 @@ def _coordinate(table: RawTable, column: pd.Series, options: DataOptions, small:
     if np.isnan(values).all():
         return cells.to_numbers(column, options.decimal)
     axis = names.LONGITUDE if names.has(name, names.LONGITUDE) else names.LATITUDE
-    if (np.nan_to_num(values) % 1 == 0).all():
+    if not (values[:: len(values) // 1000 + 1] % 1 > 0).any():
         for part, per_degree in (("minute", 60), ("second", 3600)):
             unit = names.TIME_PARTS[part] - {"s", "se"} | {f"{part}s"}
             for other in table.columns:

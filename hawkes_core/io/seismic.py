@@ -43,7 +43,8 @@ def read_magnitudes(table: RawTable, columns: Columns, options: DataOptions) -> 
             f"'{column.name}' holds {cells.example(column)}, not magnitudes. "
             "Choose another column (--magnitude-column)."
         )
-    stand_in = np.isin(values, _PLACEHOLDERS)
+    stand_in = np.abs(values) >= 9
+    stand_in[stand_in] = np.isin(values[stand_in], _PLACEHOLDERS)
     real = values[~stand_in & np.isfinite(values) & (values != 0)]
     if not names.magnitude_score(columns.magnitude) or (len(real) and np.abs(real).max() > 10):
         stand_in[:] = False

@@ -45,9 +45,9 @@ def plus(times: NDArray[Any], microseconds: Floats) -> NDArray[Any]:
 
 def convert(values: Floats, time_format: str) -> NDArray[Any]:
     """Excel days and decimal years are rounded to the millisecond, below which their digits are noise."""
+    values = np.where(np.abs(values) < 1e21, values, np.nan)
     if time_format == "number":
         return values
-    values = np.where(np.abs(values) < 1e21, values, np.nan)
     if time_format in _EPOCH_UNITS:
         return from_ticks(values * _EPOCH_UNITS[time_format])
     if time_format == "excel":

@@ -18,6 +18,7 @@ from hawkes_core.io import cells, names
 
 _MAX_SHAPES = 10_000
 _MAX_LENGTH = 80
+_BLOCK = 2**14  # rows whose text fits in the processor's cache
 _MONTH_NAMES = (
     "january janvier januar janner enero gennaio janeiro januari ocak январь января",
     "february fevrier februar febrero febbraio fevereiro februari subat февраль февраля",
@@ -125,11 +126,14 @@ def split_fields(column: pd.Series) -> Fields:
     codes = shapes.indices.to_numpy()
     sizes, order = np.bincount(codes), np.argsort(codes, kind="stable")
     ends = np.cumsum(sizes)
-    for code in np.argsort(-sizes, kind="stable")[:_MAX_SHAPES]:
-        found = _match(shapes.dictionary[code].as_py())
-        if found is None:
-            continue
-        rows = order[ends[code] - sizes[code] : ends[code]]
+    blocks = (
+        (found, order[first : min(first + _BLOCK, ends[code])])
+        for code in np.argsort(-sizes, kind="stable")[:_MAX_SHAPES]
+        if (found := _match(shapes.dictionary[code].as_py()))
+        for first in range(ends[code] - sizes[code], ends[code], _BLOCK)
+    )
+    for found, members in blocks:
+        rows = slice(members[0], members[-1] + 1) if members[-1] - members[0] < len(members) else members
         written, at = {key: value for key, value in found.groupdict().items() if value}, starts[rows]
         value = {key: _digits(data, at, found, key) for key in _DIGIT_FIELDS if key in written}
         if "year" in written:
@@ -149,9 +153,9 @@ def split_fields(column: pd.Series) -> Fields:
             minutes = 60 * value.get("zh", 0) + value.get("zm", 0)
             numbers["offset"][rows] = -minutes if written.get("sign") == "-" else minutes
         elif zone:
-            zones.setdefault(zone, []).append(rows)
+            zones.setdefault(zone, []).append(members)
     clock[np.abs(numbers["offset"]) > 15 * 60] = -1
-    named = {zone: np.concatenate(rows) for zone, rows in zones.items()}
+    named = {zone: np.concatenate(parts) for zone, parts in zones.items()}
     return Fields(**flags, **numbers, clock=clock, zones=named)  # type: ignore[arg-type]
 
 
@@ -160,7 +164,7 @@ def _digits(data: Ints, starts: Ints, found: re.Match[str], group: str, limit: i
     value = np.zeros(len(starts), np.int32)
     for position in range(begin, begin + min(len(found[group]), limit)):
         value *= 10
-        value += data[position:][starts] - 48
+        value += data[position:].take(starts) - 48
     return value
 
 

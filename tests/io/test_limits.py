@@ -47,7 +47,7 @@ def test_uploads_have_a_lower_limit_than_files_on_disk(monkeypatch, tmp_path):
 def test_a_file_that_unpacks_too_far_is_refused_without_being_held(monkeypatch, pack):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 40 * MB)
     monkeypatch.setattr(archives, "_HELD_UNCHECKED", MB)
-    data = pack(b"1,2\n" * 11 * MB)
+    data = pack(b"1,2," * 11 * MB)
     tracemalloc.start()
     try:
         with pytest.raises(HawkesError, match="larger than the limit"):

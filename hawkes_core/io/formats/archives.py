@@ -53,13 +53,16 @@ def _damage_explained() -> Iterator[None]:
 def _read_within_limit(open_stream: Callable[[], IO[bytes]]) -> bytes:
     """A large stream is measured before it is held, so that refusing it costs little memory."""
     chunks: list[bytes] = []
-    size = 0
+    size = lines = 0
     with open_stream() as stream:
         while chunk := stream.read(_CHUNK):
             size += len(chunk)
             limits.check_unpacked(size)
             if size <= _HELD_UNCHECKED:
                 chunks.append(chunk)
+            if not re.match(rb"(\xef\xbb\xbf)?\s*[<{\[]|PAR1", chunks[0] if chunks else chunk):
+                lines += chunk.count(b"\n")
+                limits.check_lines(lines)
     if size <= _HELD_UNCHECKED:
         return b"".join(chunks)
     chunks.clear()

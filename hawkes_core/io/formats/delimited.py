@@ -31,7 +31,7 @@ _BATCH_CELLS = 200_000
 
 def read(data: bytes, options: DataOptions) -> RawTable:
     line_count = data.count(b"\n")
-    limits.check_shape(line_count // 3)  # blank lines, and line breaks in cells, are not rows
+    limits.check_lines(line_count)
     lines = head_lines(data)
     layout = find_layout(lines, options.separator, options.header_row)
     limits.check_shape(0, layout.width)
@@ -40,14 +40,14 @@ def read(data: bytes, options: DataOptions) -> RawTable:
             "The column names do not line up with the values, perhaps because a name contains a space. "
             "Separate the columns with commas or tabs, or take the spaces out of the names."
         )
-    if layout.separator != " ":
+    if layout.separator != " " and len(data) > limits.MAX_CELLS:
         limits.check_cells(data.count(layout.separator.encode()))
     start = 0
     for _ in range(layout.first_line):
         start = data.find(b"\n", start) + 1 or len(data)
 
     header = ragged.completed_header(layout, lines)
-    table, faulty = _read_regular(data, start, layout, len(header)), None
+    table, faulty = _read_regular(data, start, layout, len(header), line_count > limits.MAX_ROWS), None
     if table is None or _swallowed_rows(table, layout, line_count - layout.first_line):
         table, faulty = _read_irregular(data, start, layout, header)
     occupied = _occupied(table)
@@ -70,8 +70,8 @@ def read(data: bytes, options: DataOptions) -> RawTable:
     )  # fmt: skip
 
 
-def _read_regular(data: bytes, start: int, layout: Layout, width: int) -> pa.Table | None:
-    """The fast way, for a file whose rows all have the header's width."""
+def _read_regular(data: bytes, start: int, layout: Layout, width: int, crowded: bool) -> pa.Table | None:
+    """The fast way, for a file whose rows all have the header's width. A crowded one is counted as it comes."""
     if layout.separator == " " or f'{layout.separator} "'.encode() in data[:HEAD_BYTES]:
         return None
     columns = [str(index) for index in range(width)]
@@ -87,12 +87,12 @@ def _read_regular(data: bytes, start: int, layout: Layout, width: int) -> pa.Tab
         with arrow_csv.open_csv(
             pa.BufferReader(pa.py_buffer(data).slice(start, stop - start)),
             arrow_csv.ReadOptions(column_names=columns, block_size=2**22, use_threads=False),
-            arrow_csv.ParseOptions(delimiter=layout.separator, newlines_in_values=True),
+            arrow_csv.ParseOptions(delimiter=layout.separator, newlines_in_values=b'"' in data),
             arrow_csv.ConvertOptions(check_utf8=False, column_types=dict.fromkeys(columns, pa.large_string())),
         ) as reader:
             for batch in reader:
                 batches.append(batch)
-                rows += int(_occupied(batch).sum())
+                rows += int(_occupied(batch).sum()) if crowded else 0
                 limits.check_shape(rows, width)
     except pa.ArrowInvalid:
         return None
@@ -125,7 +125,7 @@ def _occupied(table: pa.Table | pa.RecordBatch) -> Bools:
     """False for rows with nothing in them but blanks or a ruled line."""
     empty = np.ones(table.num_rows, dtype=bool)
     for column in table.columns:
-        rest = pc.utf8_trim(column if empty.all() else column.filter(empty), " \t\xa0-=")
+        rest = pc.ascii_ltrim(column if empty.all() else column.filter(empty), " \t-=")
         empty[empty] = pc.equal(rest, "").to_numpy(zero_copy_only=False)
         if not empty.any():
             break

@@ -24,9 +24,9 @@ def recognise(data: bytes) -> bool:
 
 
 def read(data: bytes, options: DataOptions) -> RawTable:
-    if archives.is_zip(data):
-        limits.check_unpacked(sum(info.file_size for info in archives.zip_members(data)))
-    names, sheets = _sheets_as_csv(data, options.sheet)
+    size = sum(info.file_size for info in archives.zip_members(data)) if archives.is_zip(data) else len(data)
+    limits.check_unpacked(size)
+    names, sheets = _sheets_as_csv(data, options.sheet, min(2**29 + 30 * size, limits.MAX_SHEET_MEMORY))
     if options.sheet and options.sheet.casefold() not in map(str.casefold, names):
         raise HawkesError(f"The workbook has no sheet '{options.sheet}'. Choose from: {', '.join(names)}.")
     if not sheets:
@@ -43,8 +43,8 @@ def read(data: bytes, options: DataOptions) -> RawTable:
     )
 
 
-def _sheets_as_csv(data: bytes, wanted: str | None) -> tuple[list[str], dict[str, bytes]]:
-    bounds = (limits.MAX_SHEET_MEMORY, limits.MAX_UNPACKED_BYTES, limits.MAX_SHEET_CELLS)
+def _sheets_as_csv(data: bytes, wanted: str | None, memory: int) -> tuple[list[str], dict[str, bytes]]:
+    bounds = (memory, limits.MAX_UNPACKED_BYTES, limits.MAX_SHEET_CELLS)
     command = [sys.executable, "-P", sheet_dump.__file__, *map(str, bounds), *([wanted] if wanted else [])]
     try:
         done = subprocess.run(command, input=data, capture_output=True, timeout=_SECONDS, check=False)
@@ -57,9 +57,8 @@ def _sheets_as_csv(data: bytes, wanted: str | None) -> tuple[list[str], dict[str
         raise HawkesError("The workbook is damaged, or is not a workbook. Open it and save it again, or as CSV.")
     if status:
         raise HawkesError(
-            f"The workbook is larger than the limit of {limits.MAX_SHEET_CELLS:,} cells or "
-            f"{limits.MAX_SHEET_MEMORY / 2**30:g} GB of memory. Save the sheet as CSV, or delete stray cells "
-            "far below or beside the table."
+            f"The workbook is past the limit of {limits.MAX_SHEET_CELLS:,} cells, or needs too much memory. "
+            "Save the sheet as CSV, or delete stray cells far below or beside the table."
         )
     stream = io.BytesIO(done.stdout)
     names, sheets = json.loads(stream.readline()), {}
