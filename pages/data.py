@@ -1,9 +1,10 @@
 """Choose events, see how they were read, and correct or filter them."""
 
-from hawkes_core.ui import data_page, navigation, opening
+from hawkes_core.ui import data_page, download_panel, navigation, opening
 
 workspace = navigation.page("Data")
 opening.chooser(workspace)
+download_panel.show(workspace)
 if (draft := opening.draft(workspace)) is not None:
     data_page.show_draft(workspace, draft)
 else:

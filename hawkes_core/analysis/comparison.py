@@ -38,13 +38,13 @@ def leaderboard(fits: Iterable[FitResult], truth: HawkesModel | None = None) -> 
         raise HawkesError("These fits are of different events or spans, so their scores cannot be compared.")
     rows = {method: _row(result) for method, result in results.items()}
     if BASELINE not in rows:
-        rows[BASELINE] = _row(baseline(catalogue, first.settings)) | {"settings": ""}
+        rows[BASELINE] = _row(baseline(catalogue, first.settings)) | {"settings": "", "seconds": None}
     if truth is not None:
         spans = {"train_nll": split.fit, "validation_nll": split.validation, "test_nll": split.test}
         scores = {name: negative_log_likelihood(truth, catalogue, span) for name, span in spans.items() if span}
         rows[TRUTH] = {"label": "Truth", "warnings": "", "settings": ""} | scores
     board = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method").astype({"n_parameters": "Int64"})
-    board.insert(2, "gain", board.loc[BASELINE, "test_nll"] - board["test_nll"])
+    board.insert(2, "gain", board["test_nll"][BASELINE] - board["test_nll"])
     return board.sort_values("test_nll", kind="stable")
 
 
@@ -63,8 +63,8 @@ def verdict(board: pd.DataFrame, n_test: int) -> list[str]:
     odds = math.exp(min(best["gain"], 50))
     sentences = [
         f"{best['label']} {leads} {events}{' best' if len(ranked) > 2 else ''}.",
-        f"It makes a typical one {f'{odds:,.0f}' if odds >= 10 else f'{odds:.2f}'} times as likely as a constant "
-        "rate (Poisson) does.",
+        f"Per event, it makes them {odds:,.{0 if odds >= 10 else 1 if odds >= 2 else 2}f} times as likely as "
+        "a constant rate (Poisson) does.",
     ]
     if near := list(ranked["label"].iloc[1:][ranked["test_nll"].iloc[1:] - best["test_nll"] < close]):
         sentences.append(f"{listed(near)} {'is' if len(near) == 1 else 'are'} so close that the gap may be chance.")

@@ -137,5 +137,5 @@ def _about_pairs(model: HawkesModel, catalogue: Catalogue, counts: Floats) -> It
             rate = f"Every 100 {first}events are followed by about {100 * profile.offspring:.0f}"
         delay = describe_duration(profile.delay_quantile(0.5) or 0.0, catalogue.origin is not None)
         distance = f"{rounded(profile.distance_quantile(0.5) or 0.0)} {catalogue.length_unit}"
-        caution = f" This rests on only {counts[source]:.0f} such events." if counts[source] < _FEW_SOURCES else ""
-        yield f"{rate} extra {second}events, half of them within {delay} and half within {distance}.{caution}"
+        caution = f" (from only {counts[source]:.0f} cases)" if counts[source] < _FEW_SOURCES else ""
+        yield f"{rate} extra {second}events: half within {delay}, half within {distance}{caution}."

@@ -60,7 +60,7 @@ def type_counts(catalogue: Catalogue) -> go.Figure:
     )  # fmt: skip
     names = [plotly_text(name, 30) for name in catalogue.type_names]
     return styled(
-        go.Figure(bars), 60 + 24 * len(rows), margin_t=0,
+        go.Figure(bars), 40 + 22 * len(rows), margin_t=0,
         xaxis={"title": "Events", "range": [0, 1.18 * max(counts)], "showticklabels": False, "title_standoff": 2},
         yaxis={"tickvals": rows, "ticktext": names, "autorange": "reversed", "showgrid": False},
     )  # fmt: skip

@@ -23,10 +23,22 @@ class Source:
     """The model that the events were simulated from, when read with ``options``."""
     description: str = ""
     _tables: dict[DataOptions, RawTable] = field(default_factory=dict, init=False, repr=False)
+    _stamp: list[int | None] = field(default_factory=list, init=False, repr=False)
+
+    @property
+    def changed_on_disk(self) -> bool:
+        return bool(self._stamp) and self._modified() not in (self._stamp[0], None)
+
+    def _modified(self) -> int | None:
+        try:
+            return self.content.stat().st_mtime_ns if isinstance(self.content, Path) else None
+        except OSError:
+            return None
 
     def table(self, options: DataOptions) -> RawTable:
         key = options.file_options()
         if (table := self._tables.get(key)) is None:
+            self._stamp[:] = [self._modified()]
             table = read_table(self.content, key, name=self.title)
             self._tables.clear()
             self._tables[key] = table
@@ -35,7 +47,10 @@ class Source:
     def read(self, options: DataOptions | None = None) -> "Data":
         options = options or self.options
         loaded = load(self.table(options), options)
-        truth = self.truth if options == self.options else None
+        truth = self.truth
+        if truth is not None and options != self.options:
+            original = load(self.table(self.options), self.options).catalogue
+            truth = truth if original.fingerprint == loaded.catalogue.fingerprint else None
         catalogue = replace(loaded.catalogue, name=self.title)
         return Data(catalogue, self.title, truth, self, loaded, options, self.credit, self.notice)
 

@@ -1,6 +1,6 @@
 """The parts of the Data page."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import pandas as pd
@@ -49,7 +49,7 @@ def show(workspace: Workspace) -> None:
         st.caption("  \n".join(literal(text) for text in about if text))
 
 
-def _tabs(tabs: dict[str, Callable[[], object]], key: str, default: str | None = None) -> None:
+def _tabs(tabs: Mapping[str, Callable[[], object]], key: str, default: str | None = None) -> None:
     """Only the open tab is drawn."""
     if st.session_state.get(key) not in tabs:
         st.session_state.pop(key, None)
@@ -116,8 +116,8 @@ def _overview(workspace: Workspace) -> None:
 def _spans(split: Split) -> str:
     history = f"The first {split.fit.first:,} events are history only. " if split.fit.first else ""
     return (
-        f"{history}Methods learn from {len(split.fit):,} events, are checked on the next "
-        f"{len(split.validation or ()):,}, and are scored on the last {len(split.test or ()):,}."
+        f"{history}Methods learn from {len(split.fit):,} events; the next "
+        f"{len(split.validation or ()):,} validate and the last {len(split.test or ()):,} test."
     )
 
 

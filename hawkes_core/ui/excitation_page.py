@@ -207,7 +207,7 @@ def numbers(view: View) -> None:
     )  # fmt: skip
     frame = view.cached(name, partial(tables[name], view))
     config = {column: st.column_config.NumberColumn(format="%.3f") for column in frame.select_dtypes("number")}
-    config |= {column: st.column_config.NumberColumn(format="%.0f") for column in config if column[-2] in "%°"}
+    config |= {column: st.column_config.NumberColumn(format="%.0f") for column in config if str(column)[-2] in "%°"}
     widgets.table(frame, f"excitation-{name.lower().replace(' ', '-')}", column_config=config)
     if name == "By method":
         st.caption(
@@ -235,7 +235,7 @@ def _by_method(view: View) -> pd.DataFrame:
 
 def _by_pair(view: View) -> pd.DataFrame:
     names, time, length = view.catalogue.type_names, view.catalogue.time_unit, view.catalogue.length_unit
-    columns = {
+    columns: dict[str, dict[str, Any]] = {
         "Followers per event": {name: model.excitation for name, model in view.models.items()},
         f"Mean delay ({time})": view.matrices("mean_delay"),
         f"Median delay ({time})": view.matrices("median_delay"),

@@ -77,12 +77,12 @@ def results(workspace: Workspace, busy: bool) -> None:
         first, *rest = comparison.verdict(board, len(test))
         st.markdown(f"**{first}** {' '.join(rest)}")
         _curves(workspace)
-    _leaderboard(board)
+    _leaderboard(board, fits)
     _warnings(fits)
     _refit(workspace, busy)
 
 
-@st.fragment(run_every=0.6)
+@st.fragment(run_every=0.8)
 def _live(workspace: Workspace) -> None:
     if not workspace.fitting:
         st.rerun()
@@ -115,16 +115,17 @@ def _curves(workspace: Workspace) -> None:
         widgets.chart(figure, "curves", "Training and validation scores of each method as it trains")
 
 
-def _leaderboard(board: pd.DataFrame) -> None:
+def _leaderboard(board: pd.DataFrame, fits: dict[str, FitResult]) -> None:
     st.subheader("Leaderboard", anchor=False)
     shown = [name for name in _COLUMNS if name != "settings" or board["settings"].any()]
     config = {
         title: st.column_config.NumberColumn(format=form, help=help) if form else st.column_config.TextColumn(help=help)
         for title, form, help in _COLUMNS.values()
     }
-    config["Warnings"]["width"] = 130
     frame = board[shown].rename(columns={name: column[0] for name, column in _COLUMNS.items()})
-    widgets.table(frame.reset_index(drop=True), "leaderboard", column_config=config)
+    counts = [f"{len(fits[m].warnings)}, below" if m in fits and fits[m].warnings else "" for m in board.index]
+    st.dataframe(frame.assign(Warnings=counts), hide_index=True, placeholder="", column_config=config)
+    widgets.download(lambda: frame.reset_index(drop=True), "leaderboard")
 
 
 def _warnings(results: dict[str, FitResult]) -> None:
@@ -134,8 +135,8 @@ def _warnings(results: dict[str, FitResult]) -> None:
         for warning in result.warnings:
             methods.setdefault(warning, []).append(METHODS[method].label)
     if methods:
-        lines = [f"- **{', '.join(labels)}:** {literal(warning)}" for warning, labels in methods.items()]
-        st.warning("\n".join(lines), icon=":material/warning:")
+        lines = [f"**{', '.join(labels)}:** {literal(warning)}" for warning, labels in methods.items()]
+        st.warning("\n\n".join(lines), icon=":material/warning:")
 
 
 def _refit(workspace: Workspace, busy: bool) -> None:

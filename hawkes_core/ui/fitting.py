@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import METHODS, FitResult, FitSettings
+from hawkes_core.estimators import METHODS, FitResult, FitSettings, estimate_seconds
 from hawkes_core.events.clock import describe_duration
 from hawkes_core.ui import warmup
 from hawkes_core.ui.jobs import Job
@@ -33,7 +33,7 @@ class Plan:
             return ""
         total = sum(self.seconds.values())
         if total < _LONG_SECONDS:
-            return f"{', '.join(METHODS[method].label for method in self.seconds)}: a few seconds."
+            return "This takes a few seconds."
         parts = ", ".join(f"{METHODS[method].label} {_roughly(seconds)}" for method, seconds in self.seconds.items())
         return f"Roughly {_roughly(total)} in all ({parts}). You can stop at any time and keep the best so far."
 
@@ -43,8 +43,7 @@ def plan(workspace: Workspace, methods: Sequence[str], settings: FitSettings) ->
 
     def estimate(method: str) -> float | str:
         try:
-            settings.split(catalogue)
-            return 0.0
+            return estimate_seconds(catalogue, method, settings)
         except HawkesError as error:
             return str(error)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from hawkes_core.ui import session, sidebar, warmup
+from hawkes_core.ui import session, sidebar, warmup, widgets
 from hawkes_core.ui.workspace import Workspace
 
 
@@ -65,7 +65,8 @@ def run() -> None:
             session.hold()
     token = _navigating.set(True)
     try:
-        chosen.run()
+        with widgets.explained(stop=False):
+            chosen.run()
     finally:
         _navigating.reset(token)
 

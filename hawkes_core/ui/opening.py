@@ -1,7 +1,7 @@
 """Opening a file. Until it reads, it is only a draft, and the current data and fits stay as they are."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import streamlit as st
@@ -106,6 +106,11 @@ def chooser(workspace: Workspace) -> None:
         st.rerun()
     elif title != data.title:
         open_source(workspace, sources.sample(samples[title]) if title in samples else Source(title, files[title]))
+    if data.source is not None and data.source.changed_on_disk:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(":orange-badge[The file has changed since it was read]", width="content")
+            if st.button("Read the new version"):
+                open_source(workspace, replace(data.source), data.options)
 
 
 def explain(workspace: Workspace, pending: Draft) -> None:

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from hawkes_core.ui import project_panel
 from hawkes_core.ui.text import literal
 from hawkes_core.ui.workspace import Workspace
 
@@ -10,3 +11,4 @@ def show(workspace: Workspace) -> None:
     catalogue = workspace.catalogue
     types = f"{catalogue.n_types} type{'s' * (catalogue.n_types > 1)}"
     st.markdown(f"**{literal(workspace.data.title)}**  \n:small[{len(catalogue):,} events, {types}]")
+    project_panel.show(workspace)

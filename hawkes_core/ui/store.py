@@ -1,5 +1,6 @@
 """Every user's workspace, by a secret token, until it is abandoned."""
 
+import gc
 import secrets
 import threading
 import time
@@ -46,3 +47,4 @@ class Store:
         while True:
             time.sleep(HEARTBEAT_SECONDS)
             self.sweep()
+            gc.collect()

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitResult, FitSettings, fit
 from hawkes_core.events import Catalogue
+from hawkes_core.kernels import pool as kernel_pool
 from hawkes_core.ui import warmup
 from hawkes_core.ui.data import Data
 from hawkes_core.ui.jobs import POOL, Job
@@ -166,7 +167,8 @@ class Workspace:
         self, shelf: _Shelf, catalogue: Catalogue, method: str, settings: FitSettings, job: Job[FitResult]
     ) -> FitResult:
         warmup.wait(method, job.stop_requested)
-        result = fit(catalogue, method, settings, progress=job.history.append, stop=job.stop_requested)
+        with kernel_pool.stoppable(None):  # a stopped fit still has to score the state that it keeps
+            result = fit(catalogue, method, settings, progress=job.history.append, stop=job.stop_requested)
         with self._lock:
             earlier = (shelf.refits if settings.all_data else shelf.fits).get(method)
             repeats_finished_fit = earlier is not None and not earlier.stopped and earlier.settings == settings

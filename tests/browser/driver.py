@@ -66,6 +66,25 @@ class App:
         self.page.get_by_role("option", name=option).first.click()
         return self.settle()
 
+    def tab(self, name):
+        self.page.get_by_role("tab", name=name).click()
+        return self.settle()
+
+    def upload(self, name, content):
+        chooser = self.page.get_by_test_id("stMain").locator("input[type=file]")
+        chooser.set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
+        self.page.wait_for_function(
+            "name => document.body.innerText.replaceAll('\\u2060', '').includes(name)", arg=name
+        )
+        self.page.get_by_test_id("stFileChip").wait_for(state="detached")
+        return self.settle()
+
+    def download(self, button):
+        """The bytes that a click on the button saves."""
+        with self.page.expect_download() as saved:
+            self.button(button).first.click()
+        return saved.value.path().read_bytes()
+
     def wait_for(self, text, timeout=180):
         """The default allows for a first compilation on a busy machine."""
         self.page.get_by_text(text).first.wait_for(timeout=1000 * timeout)

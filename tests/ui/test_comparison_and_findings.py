@@ -1,0 +1,69 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hawkes_core.analysis import findings
+from hawkes_core.analysis.comparison import leaderboard, verdict
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitSettings, fit
+from hawkes_core.model import Background, HawkesModel, Triggering
+from tests.ui.events import workspace_of
+
+EVENTS = workspace_of().catalogue
+SPAN = FitSettings().split(EVENTS).fit
+
+
+def model_of(excitation, covariance=((1, 0), (0, 1))):
+    triggering = Triggering.exponential(np.array(excitation), np.array(2.0), np.array(covariance))
+    return HawkesModel(EVENTS.type_names, Background(EVENTS.window, np.array([0.5, 0.1])), triggering)
+
+
+def board_of(**scores):
+    rows = [{"label": name, "test_nll": nll, "gain": scores["poisson"] - nll} for name, nll in scores.items()]
+    return pd.DataFrame(rows, index=list(scores)).sort_values("test_nll")
+
+
+def test_scores_of_different_events_are_not_ranked_together():
+    for other in (FitSettings(test_start="2021-06-01"), FitSettings(all_data=True)):
+        with pytest.raises(HawkesError, match="cannot be compared"):
+            leaderboard([fit(EVENTS, "poisson"), fit(EVENTS, "em", other)])
+
+
+def test_the_verdict_names_the_winner_and_calls_close_gaps_close():
+    sentences = verdict(board_of(truth=0.5, A=1.0, B=1.05, C=1.5, poisson=1 + np.log(4)), 100)
+    assert sentences[0] == "A predicts the 100 test events best."
+    assert "4.0 times" in sentences[1] and sentences[2].startswith("B is so close")
+    assert len(verdict(board_of(A=1.0, B=1.05, poisson=2.0), 10_000)) == 2
+    assert verdict(board_of(A=1.2, poisson=1.0), 100)[0].startswith("No method")
+
+
+def test_sentences_read_rows_as_causes_and_give_closed_form_medians():
+    sentences = findings.findings(model_of([[0, 1.9], [0.1, 0]]), EVENTS, SPAN, 0.4)
+    hours, km = 24 * np.log(2) / 2, np.sqrt(2 * np.log(2))
+    assert sentences[1] == (
+        f"Each “a” event is followed by about 1.9 extra “b” events: half within {hours:.1f} hours, "
+        f"half within {km:.1f} km."
+    )
+    assert sentences[2].startswith("Every 100 “b” events are followed by about 10 extra “a” events")
+    assert f"{np.sqrt(0.19):.2f}, below 1" in sentences[-1]
+    assert "without end" in findings.findings(model_of([[1.2, 0], [0, 0]]), EVENTS, SPAN, 0.4)[-1]
+
+
+def test_the_triggered_share_is_that_planted():
+    assert findings.triggered_share(fit(EVENTS, "exact").model, EVENTS, SPAN) == pytest.approx(0.5, abs=0.03)
+
+
+def test_the_bearing_runs_clockwise_from_north():
+    east, north = np.sin(np.radians(30)), np.cos(np.radians(30))
+    covariance = np.eye(2) + 8 * np.outer([east, north], [east, north])
+    assert findings.kernel_axes(model_of(np.eye(2), covariance)) == pytest.approx((3, 1, 30))
+
+
+def test_the_rhythm_is_told_by_the_calendar():
+    cycle = np.ones((168, 2))
+    cycle[24 + 22] = 3  # the events start on a Friday
+    model = model_of(np.zeros((2, 2)))
+    model = replace(model, background=replace(model.background, cycle=cycle))
+    assert any("Saturdays around 22:00" in sentence for sentence in findings.findings(model, EVENTS, SPAN, 0.0))

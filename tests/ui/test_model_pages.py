@@ -1,0 +1,113 @@
+"""The Fit and Excitation pages."""
+
+import json
+from dataclasses import fields
+
+import pytest
+
+from hawkes_core.estimators import METHODS, FitSettings, fit
+from hawkes_core.io.samples import SAMPLES
+from hawkes_core.ui import sources
+from hawkes_core.ui.excitation_page import MATRICES
+from hawkes_core.ui.workspace import Workspace
+from tests.ui.events import checked, clustered_frame, finish, fitted, labelled, open_page, text_of, workspace_of
+
+
+def press(app, label):
+    checked(labelled(app.button, label).click().run())
+    finish(app.session_state["workspace"])
+    return checked(app.run())
+
+
+def charts(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def setting(elements, name):
+    return next(element for element in elements if (element.key or "").startswith(f"setting-{name}-"))
+
+
+def test_the_leaderboard_shows_the_librarys_scores_for_the_chosen_settings():
+    workspace = workspace_of()
+    workspace.methods = ("em", "exact")
+    app = open_page("fit", workspace)
+    setting(app.text_input, "test_start").set_value("2021-08-01")
+    setting(app.number_input, "min_scale").set_value(2.0)
+    board = press(app, "Fit").dataframe[0].value.set_index("Method")
+    settings = FitSettings(test_start="2021-08-01", min_scale=2)
+    em, poisson = (fit(workspace.catalogue, method, settings).test_nll for method in ("em", "poisson"))
+    assert board.loc["EM", ["Test NLL", "Gain over Poisson"]].tolist() == pytest.approx([em, poisson - em])
+    assert board["Test NLL"].is_monotonic_increasing and len(board) == 3
+    assert setting(open_page("fit", workspace).number_input, "min_scale").value == 2.0
+    assert "Refitted on all data: EM and Exact kernels" in text_of(press(app, "Refit on all data"))
+    assert app.dataframe[0].value.set_index("Method").equals(board)
+    assert setting(press(app, "Back to the defaults").number_input, "min_scale").value is None
+    assert "settings have changed" in text_of(app)
+
+
+def test_every_setting_is_offered_with_help():
+    app = open_page("fit", workspace_of())
+    widgets = [*app.number_input, *app.text_input, *app.selectbox, *app.checkbox, *app.multiselect]
+    assert all(setting(widgets, field.name).help for field in fields(FitSettings) if field.name != "all_data")
+
+
+@pytest.mark.parametrize(("page", "button"), [("fit", "Fit"), ("excitation", "Fit now")])
+@pytest.mark.parametrize(
+    ("frame", "reason"),
+    [
+        (clustered_frame(parents=5), "Too few events"),
+        (clustered_frame().assign(time="2021-01-01"), "share one time"),
+        (clustered_frame().assign(lon=10.5, lat=50.5), "one location"),
+    ],
+)
+def test_events_that_cannot_be_fitted_are_refused_before_the_start(page, button, frame, reason):
+    workspace = workspace_of(frame)
+    app = open_page(page, workspace)
+    assert reason in text_of(app) and labelled(app.button, button).disabled
+    assert len(charts(open_page("data", workspace))) == 2
+
+
+def test_a_bad_date_is_refused_before_the_start():
+    app = open_page("fit", workspace_of())
+    checked(setting(app.text_input, "test_start").set_value("soon").run())
+    assert "is not a date" in text_of(app) and labelled(app.button, "Fit").disabled
+
+
+def test_excitation_fits_in_one_click_and_finds_the_planted_pair():
+    workspace = workspace_of()
+    workspace.methods = ("exact",)
+    app = press(open_page("excitation", workspace), "Fit now")
+    assert "“a” event is followed by about 1 extra “b” events" in text_of(app)
+    assert "not proof of cause" in text_of(app)
+    checked(app.button_group(key="excitation-matrix").set_value("Mean delay").run())
+    (a_to_a, a_to_b), from_b = charts(app)[0]["data"][0]["text"]
+    assert [a_to_a, *from_b] == ["", "", ""]
+    assert a_to_b.endswith(" h") and float(a_to_b[:-2]) == pytest.approx(0.2 * 24, rel=0.25)
+
+
+def test_every_method_appears_in_every_view():
+    workspace = workspace_of()
+    workspace.configure(FitSettings(steps=20))
+    fitted(workspace, *METHODS)
+    assert len(open_page("fit", workspace).dataframe[0].value) == len(METHODS)
+    triggering = {METHODS[method].label for method, result in workspace.fits.items() if result.model.triggering}
+    app = open_page("excitation", workspace)
+    for kind in MATRICES:
+        checked(app.button_group(key="excitation-matrix").set_value(kind).run())
+        assert kind == "Background" or {trace["name"] for trace in charts(app)[0]["data"]} == triggering
+    for table in ("By method", "By pair of types"):
+        checked(app.button_group(key="excitation-table").set_value(table).run())
+        assert set(app.dataframe[0].value["Method"]) == triggering
+
+
+def test_without_triggering_the_page_says_what_to_do():
+    assert "Fit one that has" in text_of(open_page("excitation", fitted(workspace_of(), "poisson")))
+
+
+def test_simulated_data_shows_the_truth_beside_each_estimate():
+    name = next(name for name, sample in SAMPLES.items() if sample.specification)
+    workspace = fitted(Workspace(sources.sample(name).read()), "em")
+    assert "Truth" in set(open_page("fit", workspace).dataframe[0].value["Method"])
+    app = open_page("excitation", workspace)
+    assert [[trace["name"] for trace in chart["data"]] for chart in charts(app)] == [["Truth", "EM"]] * 3
+    assert app.dataframe[0].value["Spectral radius"][0] == workspace.data.truth.spectral_radius
