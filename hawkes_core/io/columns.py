@@ -84,6 +84,11 @@ def column_notices(table: RawTable, columns: Columns, options: DataOptions) -> l
     if columns.type and columns.magnitude and seismic.holds_scales(table.frame[columns.type]):
         message = f"The types in '{columns.type}' look like magnitude scales, not kinds of event."
         notices.append(Notice("type-column", message, Remedy("Use no types", {"no_types": True})))
+    for name in table.columns:
+        zoned = {"timezone", "tz"} & set(names.words(name)) or {"utc", "offset"} <= set(names.words(name))
+        if (zoned or names.words(name) == ("time", "zone")) and cells.filled(table.frame[name]).nunique() > 1:
+            message = f"'{name}' is not applied to the times. If they are local, add their offsets in the file."
+            notices.append(Notice("time-zone", message))
     if "catalog_id" in table.columns and (count := table.frame["catalog_id"].nunique()) > 1:
         message = f"'catalog_id' has {count:,} values: several catalogues may be mixed here. Keep only one in the file."
         notices.append(Notice("several-catalogues", message))
@@ -162,7 +167,7 @@ def _magnitude(table: RawTable, taken: set[str | None]) -> str | None:
             column = table.frame[name]
             values = seismic.magnitude_numbers(cells.filled(column))
             usable = np.isfinite(values) if score > 5 else (values > -4) & (values < 10)
-            if cells.share(usable) > 0.5:
+            if cells.share(usable) > (0.3 if score > 5 else 0.8):
                 given = seismic.magnitude_numbers(column.iloc[:: len(column) // 1000 + 1])
                 scored[name] = (score, round(cells.share(np.nan_to_num(given) != 0), 1), name.lower() == "mw")
     return max(scored, key=scored.__getitem__, default=None)

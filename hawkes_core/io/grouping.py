@@ -33,7 +33,7 @@ class Labels:
 
     @classmethod
     def of(cls, column: pd.Series) -> "Labels":
-        codes, found = pd.factorize(column)
+        codes, found = pd.factorize(column.astype("str") if column.dtype == object else column)
         cleaned = np.array([*map(_label, found), BLANK], dtype=object)
         merged, values = pd.factorize(cleaned)
         return cls(merged[codes], list(values))

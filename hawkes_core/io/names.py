@@ -21,11 +21,11 @@ def _set(text: str) -> frozenset[str]:
 LONGITUDE = _set(
     "longitude lon long lng longitud longitudine longitudes longtitude longitudine lange laenge langengrad "
     "laengengrad lengtegraad boylam dlugosc delka bujur pituusaste долгота довгота μηκοσ "
-    "経度 经度 經度 경도 الطول evlo"
+    "経度 经度 經度 경도 الطول evlo slon"
 )
 LATITUDE = _set(
     "latitude lat latitud latitudine latitudes lattitude breite breitengrad breedtegraad enlem szerokosc "
-    "sirka lintang leveysaste широта πλατοσ 緯度 纬度 위도 العرض evla"
+    "sirka lintang leveysaste широта πλατοσ 緯度 纬度 위도 العرض evla slat"
 )
 EASTING = _set("x easting east eastings rechtswert ostwert este utmx xcoord coordx xutm pointx")
 NORTHING = _set("y northing north northings hochwert nordwert norte utmy ycoord coordy yutm pointy")
@@ -53,7 +53,7 @@ TIME_PARTS = {
 }
 OCCURRENCE = _set(
     "occ occur occurred occurrence occurence origin event incident offense offence crime onset crash "
-    "accident acq start begin from fr first olus hecho hechos ocorrencia inicio tatzeit 発生 发震 发生 발생"
+    "accident acq start begin from fr first olus hecho hechos ocorrencia tatzeit 発生 发震 发生 발생"
 )
 AFTERTHOUGHT = _set(
     "report reported rptd rpt notification notified received entered recorded created creation confirmed "
@@ -125,6 +125,10 @@ def time_rank(name: str) -> int:
     if has(name, AFTERTHOUGHT):
         return 0
     return 2 if has(name, OCCURRENCE) else 1
+
+
+def is_day_of_year(name: str) -> bool:
+    return has(name, _set("doy jday yday julday dayofyear julian")) or {"day", "year"} <= set(words(name))
 
 
 def is_time(name: str) -> bool:

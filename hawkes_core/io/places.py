@@ -1,5 +1,6 @@
 """The events' places, from the chosen columns."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,6 +81,13 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
         geographic = degree_sized and named
         if not named and real.any() and on_globe[real].mean() > 0.95:
             geographic = _unnamed_degrees(x[real], y[real], table, columns, numeric_time, notices)
+        elif not geographic and named and columns.x != columns.y and table.format != "GeoJSON":
+            raise Question(
+                f"'{columns.x}' holds numbers such as {cells.example(first)}, which are not degrees. If they are "
+                "projected, give their EPSG code (--crs) or read them as a plane (--planar); if a spreadsheet "
+                "has moved the decimal point, export them again.",
+                (Remedy("Read them as a plane", {"geographic": False}),),
+            )
         elif not geographic and (named or not numeric_time):
             message = (
                 f"'{columns.x}' and '{columns.y}' are not degrees, so they are read as a plane in their own "
@@ -96,7 +104,7 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
                 (_swap(options), Remedy("Read them as a plane", {"geographic": False})),
             )
         if (x > 180).any():
-            x = np.where(x > 180, np.round(x - 360, 10), x)
+            x = np.where(x > 180, np.round(x.clip(0, 999) - 360, 10), x)
     else:
         description, on_globe = "planar", np.maximum(np.abs(x), np.abs(y)) < _LARGEST
         if _origin_belongs(x[real], y[real], options, numeric_time):
@@ -131,10 +139,18 @@ def _coordinate(table: RawTable, column: pd.Series, options: DataOptions, small:
                     values = values + np.copysign(extra, values)
                     notices.append(Notice("place", f"The {part}s in '{other}' were added to '{name}'."))
                     break
-    backwards = {"w", "west"} if axis is names.LONGITUDE else {"s", "south"}
-    if names.has(name, frozenset(backwards)) and not names.has(name, frozenset("en")) and np.nanmin(values) >= 0:
+    if np.nanmin(values) < 0:
+        return values
+    letters, backwards = ("EW", r"\bw\b|west") if axis is names.LONGITUDE else ("NS", r"[(\[°] ?s\b|south")
+    if re.search(backwards, name.lower().replace("_", " ")) and not names.has(name, frozenset("en")):
         notices.append(Notice("place", f"'{name}' counts west or south as positive, so its sign was changed."))
         return -values
+    for other in table.columns[table.columns.index(name) + 1 :][:3]:
+        marks = cells.as_text(cells.filled(table.frame[other]))
+        beside = other == table.columns[table.columns.index(name) + 1] or names.has(other, axis)
+        if beside and not names.type_score(other) and cells.share(cells.matches(marks, f"^[{letters}]$")) == 1:
+            notices.append(Notice("place", f"The hemisphere of '{name}' was taken from '{other}'."))
+            return np.where(cells.matches(cells.as_text(table.frame[other]), f"^{letters[1]}"), -values, values)
     return values
 
 

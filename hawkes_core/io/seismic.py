@@ -66,7 +66,9 @@ def read_magnitudes(table: RawTable, columns: Columns, options: DataOptions) -> 
 
 def holds_scales(column: pd.Series) -> bool:
     """ML, Mw, mb: how a magnitude was measured, not what kind of event it was."""
-    return cells.share(cells.matches(cells.as_text(cells.filled(column)), _SCALE)) > 0.7
+    sample = cells.as_text(cells.filled(column))
+    scales = cells.matches(sample, _SCALE)
+    return cells.share(scales) > 0.9 or cells.share(scales & cells.matches(sample, "..")) > 0.2
 
 
 def holds_kinds(column: pd.Series, has_magnitudes: bool) -> bool:

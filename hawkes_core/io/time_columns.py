@@ -10,9 +10,9 @@ from hawkes_core.io import cells, names
 from hawkes_core.io.time_numbers import DAY, SECOND, from_calendar
 from hawkes_core.io.time_text import month_number, split_fields
 
-_PART_WORDS = frozenset().union(*names.TIME_PARTS.values())
+_PART_WORDS = frozenset({"hours", "minutes", "seconds"}).union(*names.TIME_PARTS.values())
 _ROLE_WORDS = names.DATE | names.CLOCK | _PART_WORDS
-_PART_RANGES = {"year": (0, 2200), "month": (1, 12), "day": (1, 31), "hour": (0, 2400), "minute": (0, 60)}
+_PART_RANGES = {"year": (0, 2200), "month": (0, 12), "day": (0, 31), "hour": (0, 2400), "minute": (0, 60)}
 
 
 def content(column: pd.Series) -> str | None:
@@ -32,7 +32,8 @@ def content(column: pd.Series) -> str | None:
             return "number"
     if cells.share(dated) < 0.3 or cells.share(fields.has_clock & ~dated) > 0.5:
         return "clock" if cells.share(fields.has_clock) > 0.5 else None
-    if not is_false_clock(fields.clock[dated & (fields.clock >= 0)]):
+    timed = dated & fields.has_clock & (fields.clock >= 0)
+    if timed.sum() > dated.sum() / 4 and not is_false_clock(fields.clock[timed]):
         placeholder_day = (fields.year[dated] <= 1900).all() and len(np.unique(fields.day[dated])) == 1
         return "clock" if placeholder_day and (fields.year[dated] >= 1899).all() else "moment"
     settled = dated & ~fields.unsettled
@@ -42,6 +43,11 @@ def content(column: pd.Series) -> str | None:
 def is_false_clock(clocks: NDArray[Any]) -> bool:
     """Times of day that only pad dates: one whole hour throughout, or two where summer time shifts it."""
     return len(np.unique(clocks)) <= 2 and not (clocks % (3600 * SECOND)).any()
+
+
+def holds_halves(column: pd.Series) -> bool:
+    """A column of AM and PM."""
+    return cells.share(cells.matches(cells.as_text(cells.filled(column)), r"(?i)^[ap]\.?m\.?$")) > 0.9
 
 
 def whole_numbers_as_text(column: pd.Series) -> pd.Series:
@@ -92,6 +98,8 @@ def _as_written(frame: pd.DataFrame, name: str, kinds: _Kinds) -> _Reading:
 def _as_number(frame: pd.DataFrame, name: str, kinds: _Kinds) -> _Reading:
     if kinds[name] != "number":
         return None
+    if name.lower() == "t" and {"x", "y"} <= {other.lower() for other in frame.columns}:
+        return _Merit(True, True, 3, 3, 0), (name,)
     if len(names.words(name)) == 1 and names.has(name, names.TIME_PARTS["day"]):
         return _Merit(True, False, -1, 0, 0), (name,)
     rank, yearly = names.time_rank(name), _is_decimal_year(frame, name)
@@ -118,11 +126,15 @@ def _as_calendar_fields(frame: pd.DataFrame, year: str, kinds: _Kinds) -> _Readi
     if not _is_part(frame, year, "year", kinds):
         return None
     parts = (year, *_following_parts(frame, year, ("month", "day", "hour", "minute", "second"), kinds))
-    if len(parts) == 3:
+    if len(parts) < 3:
+        counted = [name for name in kinds if kinds[name] == "number" and names.is_day_of_year(name)]
+        parts = (year, counted[0]) if counted and counted[0] != year else parts
+    to_the_day = len(parts) > 2 or names.is_day_of_year(parts[-1])
+    if to_the_day and len(parts) <= 3:
         parts += clock_columns(frame, year, {name: kind for name, kind in kinds.items() if name not in parts})
     if len(parts) == 1 and names.qualifiers(year, _PART_WORDS | names.OCCURRENCE):
         return None
-    rank, detail = names.time_rank(year), min(len(parts) - 1, 3)
+    rank, detail = names.time_rank(year), min(max(len(parts) - 1, 2 * to_the_day), 3)
     return _Merit(rank >= 0, detail > 1, rank if detail else min(rank, 0), detail, 2), parts
 
 
@@ -152,6 +164,8 @@ def clock_columns(frame: pd.DataFrame, date: str, kinds: _Kinds) -> tuple[str, .
             if foreign or not (hourly or names.has(name, names.CLOCK)) or not 0 <= high <= 240_000:
                 continue
         rest = _following_parts(frame, name, ("minute", "second"), kinds) if hourly and kind == "number" else ()
+        if following := frame.columns[position((name, *rest)[-1]) + 1 :][:1].tolist():
+            rest += tuple(other for other in following if holds_halves(frame[other]))
         distance = position(name) - position(date)
         score = (-len(own ^ theirs), kind == "clock", names.is_time(name), -abs(distance - 0.4))
         best = max(best, (score, (name, *rest)))

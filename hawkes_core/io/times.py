@@ -15,7 +15,7 @@ from hawkes_core.io.day_order import settle_dates
 from hawkes_core.io.options import TIME_FORMATS, DataOptions
 from hawkes_core.io.results import Columns, Notice, Remedy
 from hawkes_core.io.table import RawTable
-from hawkes_core.io.time_columns import content, is_false_clock, whole_numbers_as_text
+from hawkes_core.io.time_columns import content, holds_halves, is_false_clock, whole_numbers_as_text
 from hawkes_core.io.time_numbers import DAY, SECOND, plus
 from hawkes_core.io.time_text import Fields, month_number, split_fields
 
@@ -155,6 +155,7 @@ def _to_utc(fields: Fields, rows: Bools, name: str) -> tuple[Ints, str, list[Not
 def _with_clock(dates: Times, columns: list[pd.Series]) -> Times:
     """Add a time of day, or an hour, a minute and a second."""
     first, *rest = columns
+    halves = cells.as_text(rest.pop()) if rest and holds_halves(rest[-1]) else None
     notices: list[Notice] = []
     if len(rest) > 2:
         raise HawkesError("Too many time columns are chosen. Choose at most a date, hour, minute and second.")
@@ -177,6 +178,9 @@ def _with_clock(dates: Times, columns: list[pd.Series]) -> Times:
             shift, zone, notices = _to_utc(fields, written, str(first.name))
             clock = np.where(written & (fields.clock >= 0), fields.clock - shift, clock)
             description += zone
+    if halves is not None:
+        morning, afternoon = (cells.matches(halves, f"(?i)^{letter}") for letter in "ap")
+        clock = np.where(morning | afternoon, clock % (DAY / 2) + afternoon * DAY / 2, np.nan)
     return Times(plus(dates.values, clock), f"{dates.description}; {description}", (*dates.notices, *notices))
 
 
@@ -193,18 +197,20 @@ def _holds_years(column: pd.Series) -> bool:
 def _from_parts(columns: list[pd.Series]) -> Times:
     written = cells.to_numbers(columns[0], small=True)
     month = cells.to_numbers(columns[1], small=True)
+    if names.is_day_of_year(str(columns[1].name)):
+        days = plus(time_numbers.from_calendar(written, 1, 1), (_field(columns[1], 367) - 1) * DAY)
+        dates = Times(np.where(month >= 1, days, time_numbers.NO_TIME), "year, day of the year")
+        return _with_clock(dates, columns[2:]) if len(columns) > 2 else dates
     if np.isnan(month).any():
         text = cells.as_text(columns[1]).dictionary_encode()
         named = np.array([month_number(word) for word in text.dictionary.to_pylist()])
         month = np.where(np.isnan(month), named[text.indices.to_numpy()], month)
     day = cells.to_numbers(columns[2], small=True) if len(columns) > 2 else np.ones(len(month))
     # A decimal year, as in ZMAP files, may have been rounded across New Year. The month settles it.
-    decimal = bool((np.nan_to_num(written) % 1 != 0).any())
-    year = np.rint(written - (month - 0.5) / 12) if decimal else written
-    if decimal:
-        year = np.where((written % 1 == 0) & (month * 100 + day < 1225), written, year)
+    decimal = cells.share(written % 1 > 0) > 0.5
+    year = np.rint(written - (month - 0.5) / 12) if decimal else np.floor(written)
     notices = []
-    if np.nanmax(year) < 100:
+    if not (year >= 100).any():
         year = year + np.where(year < 69, 2000, 1900)
         notices.append(Notice("short-years", "Two-digit years were read as 1969 to 2068."))
     days = time_numbers.from_calendar(year, np.where(month % 1 == 0, month, np.nan), np.floor(day))

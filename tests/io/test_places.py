@@ -24,6 +24,7 @@ def file(header, *rows):
         ("the_geom", "POINT Z (-70.5 -33.25 9)"),
         ("lon_lat", '"(-70.5, -33.25)"'),
         ("where", '"1 Main St\nTown\n(-33.25, -70.5)"'),
+        ("lat,NS,lon,EW", "33.25,S,70.5,W"),
         ("X,Y", "-70.5,-33.25"),
         ("경도,위도", "289.5,-33.25"),
     ],
@@ -65,6 +66,11 @@ def test_swapped_columns_are_asked_about():
     with pytest.raises(Question, match="swapped"):
         text(content)
     assert text(content, swap_axes=True).catalogue.bbox == (-118.3, 34.1, -118.2, 34.2)
+
+
+def test_latitudes_whose_decimal_point_was_lost_are_not_read_as_a_plane():
+    with pytest.raises(Question, match="not degrees"):
+        text(file("lon;lat", "-87.613.364;41.832.043"))
 
 
 def test_an_order_of_pairs_that_is_only_convention_can_be_turned():

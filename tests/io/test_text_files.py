@@ -71,6 +71,12 @@ def test_unquoted_decimal_commas_throughout_are_refused():
         text(PLAIN.replace(".", ","))
 
 
+def test_a_name_with_a_space_does_not_shift_blank_separated_columns():
+    rows = "".join(f"{i} 2021-03-{i:02} 41.5 -87.5 12.5 Old Town\n" for i in range(1, 20))
+    with pytest.raises(HawkesError, match="do not line up"):
+        text("Event ID Time Lat Lon Depth Place\n" + rows)
+
+
 def test_extra_cells_in_trailing_text_are_kept():
     assert text(PLAIN + "2021-04-01,41.5,-87.5,THEFT, PETTY\n").type_values["THEFT, PETTY"] == 1
 

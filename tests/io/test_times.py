@@ -185,3 +185,29 @@ def test_start_is_inclusive_and_end_exclusive():
     loaded = text(file("2021-01-01", "2021-01-02", "2021-01-03"), start="2021-01-02", end=datetime.date(2021, 1, 3))
     assert (loaded.dropped, loaded.first_time) == ({"outside the period": 2}, "2021-01-02T00:00:00")
     assert loaded.catalogue.end - loaded.catalogue.start == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("YEAR,MONTH,DAY,HOURS,MINUTES,SECONDS", "2021,MAR,14,15,9,0"),
+        ("YYYY,MM,DD,HH,mm", "2021,3,14,15,9"),
+        ("year,month,day,time", "2021,3,14,1509"),
+        ("year,doy,hour,minute", "2021,73,15,9"),
+        ("Date,Time,AM/PM", "2021-03-14,3:09,PM"),
+        ("fecha_inicio,hora_inicio,fecha_hecho,hora_hecho", "2021-03-20,11:12,2021-03-14,15:09"),
+        ("Updated,Reported,Occurred", "2021-04-01 01:02,2021-03-20 11:12,2021-03-14 15:09"),
+        ("date,response time,time", "2021-03-14,12,15:09"),
+    ],
+)
+def test_time_columns_are_found(header, row):
+    assert text(f"{header},lon,lat\n{row},1.5,2.5\n").first_time == "2021-03-14T15:09:00"
+
+
+def test_an_unknown_day_is_dropped_rather_than_every_day_ignored():
+    assert text("year,month,day,lon,lat\n2020,1,0,2.1,3\n2021,2,5,2,3.1\n").dropped == {"unreadable time": 1}
+
+
+def test_a_decimal_year_rounded_across_new_year_keeps_its_year():
+    rows = "10 50 2019.5 7 1 3 5 0 0\n10 50 2019.9 11 25 3 5 0 0\n10 50 2020.0 12 20 3 5 0 0\n"
+    assert text(rows).last_time == "2019-12-20T00:00:00"
