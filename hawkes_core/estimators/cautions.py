@@ -17,7 +17,7 @@ def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: boo
     if stopped:
         yield "Stopped early: this is the best state reached so far."
     elif not converged:
-        yield "The fit had not settled when it ran out of steps. Allow more steps before relying on it."
+        yield "The fit did not settle, so its numbers may be off. Allow more steps, or compare with another method."
     if (model.spectral_radius or 0) >= 1:
         yield (
             f"The spectral radius is {model.spectral_radius:.2f}: at 1 or more, events would multiply without end. "

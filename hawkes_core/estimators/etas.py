@@ -13,7 +13,6 @@ from hawkes_core.kernels import omori, points
 from hawkes_core.model import Triggering
 from hawkes_core.model.parents import Parents, SourceClasses
 
-_LOG_STEP = 0.5
 _LEAST_P = 1.001
 
 
@@ -30,8 +29,9 @@ def omori_mixture(c: float, p: float, longest: float) -> tuple[Floats, Floats]:
 
     It is the trapezoid rule, in log rate, on the power law's Gamma integral.
     """
-    s = np.exp(np.arange(math.log(40 + 3 * p), math.log(c / (c + longest)) - 15 / p, -_LOG_STEP))
-    return s / c, c * _LOG_STEP * np.exp((p - 1) * np.log(s) - s - gammaln(p))
+    step = 0.52 - 0.03 * p
+    s = np.exp(np.arange(math.log(40 + 3 * p), math.log(c / (c + longest)) - 15 / p, -step))
+    return s / c, c * step * np.exp((p - 1) * np.log(s) - s - gammaln(p))
 
 
 class Etas:

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hawkes_core.arrays import Floats
-from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 
 _CLOCK_SECONDS = (1, 60, 300, 900, 1800, 3600, 86400)
@@ -26,11 +25,6 @@ def find_limits(fitted: Catalogue, duration: float, min_scale: float | None) -> 
     window = fitted.window
     if min_scale is None:
         min_scale = place_resolution(fitted)
-    elif min_scale > window.diagonal / 4:
-        raise HawkesError(
-            f"The narrowest kernel width, {min_scale:g} {fitted.length_unit}, is too large for a window of "
-            f"{window.width:.3g} by {window.height:.3g}. Lower it, or leave it to the data."
-        )
     max_delay = duration / 5
     min_delay = min(max(time_resolution(fitted), 1e-10 * duration), max_delay / 2)
     narrowest = min(max(min_scale, 1e-6 * window.diagonal), window.diagonal / 4)

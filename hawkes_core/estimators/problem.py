@@ -10,6 +10,7 @@ import numpy as np
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators.limits import Limits, find_limits
+from hawkes_core.estimators.result import Progress
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue, Span, Split
 from hawkes_core.kernels.mass import window_mass
@@ -43,6 +44,11 @@ class Problem:
                 "The events lie on one line, so their window has no area. Check that the right columns were "
                 "read as coordinates, or give a box."
             )
+        if (problem.stated_scale or 0) > window.diagonal / 4:
+            raise HawkesError(
+                f"The narrowest kernel width, {problem.stated_scale:g} {catalogue.length_unit}, is too large for a "
+                f"window of {window.width:.3g} by {window.height:.3g}. Lower it, or leave it to the data."
+            )
         for name in {name for pair in settings.zero_excitation for name in pair} - set(catalogue.type_names):
             raise HawkesError(f"There is no type '{name}'. The types are: {', '.join(catalogue.type_names)}.")
         return problem
@@ -65,10 +71,13 @@ class Problem:
         """[type]: fitted events."""
         return np.bincount(self.fitted.types, minlength=self.n_types).astype(float)
 
+    @property
+    def stated_scale(self) -> float | None:
+        return self.events.min_scale if self.settings.min_scale is None else self.settings.min_scale
+
     @cached_property
     def limits(self) -> Limits:
-        stated = self.events.min_scale if self.settings.min_scale is None else self.settings.min_scale
-        return find_limits(self.fitted, self.fit.duration, stated)
+        return find_limits(self.fitted, self.fit.duration, self.stated_scale)
 
     @cached_property
     def allowed(self) -> Bools:
@@ -132,6 +141,8 @@ class State:
 
 class Report(Protocol):
     """Records the state at a step. Once steps are many, most are skipped unless ``always``."""
+
+    history: list[Progress]
 
     def __call__(self, step: int, state: Callable[[], State], *, always: bool = False) -> int:
         """Returns how many recorded states have followed the best one."""

@@ -52,8 +52,8 @@ class FeatureSums:
 class _Adam:
     """With a falling step, and gradients clipped to a multiple of their recent size."""
 
-    def __init__(self, rate: float, steps: int) -> None:
-        self._rate, self._steps, self._taken, self._usual = rate, steps, 0, 0.0
+    def __init__(self, steps: int) -> None:
+        self._steps, self._taken, self._usual = steps, 0, 0.0
         self._mean: Floats | float = 0.0
         self._square: Floats | float = 0.0
 
@@ -66,7 +66,7 @@ class _Adam:
         self._square = 0.98 * self._square + 0.02 * gradient**2
         mean, square = self._mean / (1 - 0.9**self._taken), self._square / (1 - 0.98**self._taken)
         falling = 0.03 + 0.97 * (1 + math.cos(math.pi * self._taken / self._steps)) / 2
-        return self._rate * falling * mean / (np.sqrt(square) + 1e-9)
+        return falling * mean / (np.sqrt(square) + 1e-9)
 
 
 def batches(problem: Problem, size: int, rng: np.random.Generator) -> Iterator[Span]:
@@ -107,7 +107,7 @@ def run(problem: Problem, report: Report, *, corrected: bool) -> bool:
         )
 
     rate = settings.learning_rate or (0.06 if corrected else 0.02)
-    adam, fixed = _Adam(rate, steps), None if corrected else draw()
+    adam, fixed = _Adam(steps), None if corrected else draw()
     floor = None if corrected else 0.01 * count / (problem.fit.duration * window.area)
     check_every = max(steps // (30 if count < 20_000 else 12), 1)
     step = 0
@@ -116,13 +116,19 @@ def run(problem: Problem, report: Report, *, corrected: bool) -> bool:
     for step, batch in enumerate(islice(batches(problem, size, rng), steps), start=1):
         found = likelihood.evaluate(parameters, batch, fixed or draw(), floor)
         gradient = coordinates.tangent(vector, coordinates.pull_back(vector, parameters, found.gradient) / len(batch))
-        vector = coordinates.project(vector - (adam(gradient) if corrected else rate * gradient))
+        direction = adam(gradient) if corrected else gradient
+        # Noisy descent amplifies the last bits of its inputs. Rounding each step, at random so as not to bias it,
+        # keeps a change of units or origin from leading somewhere else.
+        direction = np.floor(direction * 1024 + rng.random()) / 1024
+        vector = coordinates.project(vector - rate * direction)
         parameters = coordinates.parameters(vector)
         if step % check_every == 0 or step == steps:
             stale = report(step, state, always=True)
             if step >= steps / 2 and stale >= settings.patience:
-                return True
-    return steps >= 100
+                break
+    # Settled: it had room to move, it ended no worse than it began, and its late training scores agree.
+    late = [point.train_nll for point in report.history if point.step >= 0.75 * step]
+    return rate * step >= 3 and len(late) > 1 and np.ptp(late) < 0.03 and min(late) < report.history[0].train_nll + 0.01
 
 
 def _seconds(problem: Problem) -> float:

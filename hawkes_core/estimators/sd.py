@@ -106,8 +106,8 @@ def _seconds(problem: Problem) -> float:
     seconds = 0.3 + 1e-4 * len(problem.events) + 6e-8 * _close_pairs(problem)
     if seconds > _MOST_SECONDS:
         raise HawkesError(
-            f"Stochastic declustering visits every pair of nearby events, and {len(problem.events):,} events this dense "
-            "would take it over an hour. Raise the minimum magnitude, narrow the box or the dates, or choose Multiscale."
+            f"Stochastic declustering visits every pair of nearby events, and {len(problem.events):,} events this "
+            "dense would take it over an hour. Use fewer events (a smaller box, say), or choose Multiscale."
         )
     return seconds
 

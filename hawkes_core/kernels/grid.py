@@ -1,7 +1,7 @@
 """One segment's sums through a grid, at a cost that does not depend on how dense the events are.
 
 A unit Gaussian is the convolution of two with variance 1/2. Sources are spread on the grid with one, and
-queries read it back with the other. Every term is positive; the error is about 2e-6 of (peak + sum). Time
+queries read it back with the other. Every term is positive; the error is under 2e-5 of (peak + sum). Time
 decay is carried by one growing factor on new sources, so old cells need touching only to prevent overflow.
 """
 

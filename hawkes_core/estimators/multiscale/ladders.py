@@ -36,7 +36,7 @@ def choose_ladders(problem: Problem, pilot: Parameters) -> Ladders:
     offspring = problem.counts[:, None] * pilot.excitation + 1e-12
     delay = math.exp(-np.average(np.log(pilot.decay), weights=offspring))
     fastest = max(limits.min_delay, min(float(np.quantile(np.diff(problem.fitted.t), 0.001)), delay))
-    background = np.empty((0, 2, 2))
+    background: Floats = np.empty((0, 2, 2))
     if problem.settings.background == "kernel":
         background = _shapes(problem, covariance_of(pilot.background_whiten), window.diagonal / 5, 2.25, elongated=True)
     for delay_ratio, width_ratio in _RATIOS:

@@ -46,15 +46,18 @@ class Objective:
     background: BackgroundBasis
     tables: tuple[Table, Table, Table]
     """For the triggering, the background and the rhythm."""
-    rhythmic: bool
     slowest: float
     """Rungs with a longer delay are switched off."""
+
+    @property
+    def rhythmic(self) -> bool:
+        return any(rungs.any() for _, rungs in self.tables[2].terms)
 
     def weights(self, vector: Floats) -> Weights:
         parts = np.split(vector, np.cumsum([len(table) for table in self.tables[:2]]))
         triggering, background, rhythm = (table.weights(part) for table, part in zip(self.tables, parts, strict=True))
         used = np.tile(self.ladders.delays <= self.slowest, len(self.ladders.covariances))
-        return Weights(triggering * used, background, rhythm if self.rhythmic else np.ones_like(rhythm))
+        return Weights(triggering * used, background, rhythm)
 
     def __call__(self, vector: Floats) -> tuple[float, Floats]:
         """The negative log posterior and its gradient."""
@@ -91,7 +94,7 @@ class Objective:
         by_log = Weights(
             integrals - weights.triggering * (self._triggering_table(by_weight) if self.slowest else 0.0),
             weights.background * self._background_table(exposures.sum(axis=1, keepdims=True) - by_steady),
-            by_hour[:, None] * self.rhythmic,
+            by_hour[:, None],
         )
         return Fit(total, share, by_log)
 
@@ -107,7 +110,7 @@ class Objective:
             slots = self._slots[sample]
             background = self.background.values[sample] * steady[target] * weights.rhythm.ravel()[slots, None]
             triggered = self.triggering.values[sample] * triggering[target]
-            by_hour = np.eye(HOURS)[slots % HOURS] * background.sum(axis=1, keepdims=True) * self.rhythmic
+            by_hour = np.eye(HOURS)[slots % HOURS] * background.sum(axis=1, keepdims=True)
             by_log = (self._triggering_table(triggered), self._background_table(background), by_hour[:, None])
             scores = np.hstack([t.pull_back_each(part, target) for t, part in zip(self.tables, by_log, strict=True)])
             scores /= (background.sum(axis=1) + triggered.sum(axis=1))[:, None]

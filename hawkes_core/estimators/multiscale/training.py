@@ -10,7 +10,7 @@ from scipy.linalg import cholesky, solve_triangular
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators.exact import descend
-from hawkes_core.estimators.likelihood import Likelihood
+from hawkes_core.estimators.likelihood import Likelihood, Parameters
 from hawkes_core.estimators.multiscale.basis import background_basis, triggering_basis
 from hawkes_core.estimators.multiscale.ladders import BASIS_BYTES, choose_ladders, source_classes
 from hawkes_core.estimators.multiscale.objective import Objective
@@ -21,7 +21,7 @@ from hawkes_core.estimators.problem import Method, Problem, Report, State
 _ROUNDS = 3
 _PILOT_STEPS = 10
 _EVIDENCE = 4.0
-"""Nats of penalised likelihood that an optional part must gain."""
+"""Nats of penalised likelihood that slow rungs, or any triggering at all, must gain."""
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,10 @@ class _Solution:
     objective: Objective
     vector: Floats
     value: float
-    converged: bool = False
-    n_parameters: int = 0
+    converged: bool
+    determined: Floats
+    """Per coefficient, from 0 to 1: how far the data rather than its prior decides it. The sum is the effective
+    number of parameters."""
 
     def validation_total(self) -> float | None:
         objective = self.objective
@@ -45,7 +47,7 @@ class _Solution:
             notes.append("The background follows a daily or weekly rhythm, with one time unit taken as a day.")
         return State(
             objective.model(self.vector),
-            self.n_parameters,
+            max(round(self.determined.sum()), 1),
             objective.score(self.value - 0.5 * float(self.vector @ self.vector), 0),
             None if validation is None else objective.score(validation, 1),
             notes=tuple(notes),
@@ -59,8 +61,7 @@ def _solve(
     count, size = len(objective.problem.fit), len(start)
     lower = cholesky(objective.information(start) + np.eye(size), lower=True)
     root = solve_triangular(lower, np.eye(size), lower=True)
-    # The effective number of parameters: what the data determines rather than the priors.
-    n_parameters = max(round(size - float((root**2).sum())), 1)
+    determined = 1 - (root**2).sum(axis=0)
     root *= math.sqrt(count)
 
     def rounded(step: Floats) -> tuple[float, Floats]:
@@ -68,7 +69,7 @@ def _solve(
         return value / count, root @ gradient / count
 
     def solution(step: Floats, value: float, converged: bool = False) -> _Solution:
-        return _Solution(objective, start + step @ root, value * count, converged, n_parameters)
+        return _Solution(objective, start + step @ root, value * count, converged, determined)
 
     unbounded = np.full(size, np.inf)
     best = minimise(
@@ -84,17 +85,30 @@ def _solve(
     return solution(best.vector, best.value, best.converged)
 
 
-def _simplify(full: _Solution, steps: int) -> _Solution:
-    """Drop the rhythm, then the slow rungs, then all triggering, wherever the data does not ask for them.
+def _choose_rhythm(full: _Solution, steps: int) -> _Solution:
+    """More detail must win on validation, and gain more on the fit span than its parameters would by chance."""
+    objective, size = full.objective, len(full.objective.tables[2])
+    if size == 0:
+        return full
+    ranked = [full]
+    for detail in (1, 0):
+        tables = (*objective.tables[:2], rhythm_table(objective.problem, detail))
+        ranked.append(_solve(replace(objective, tables=tables), ranked[-1].vector, steps))
+    kept = ranked.pop()
+    for richer in reversed(ranked):
+        by_chance = max(float((richer.determined - kept.determined)[-size:].sum()) / 2, 1.0)
+        ours, theirs = richer.validation_total(), kept.validation_total()
+        validated = ours is None or theirs is None or ours < theirs
+        if validated and kept.value - richer.value > by_chance + 4 * math.sqrt(by_chance):
+            kept = richer
+    return kept
+
+
+def _shorten(full: _Solution, steps: int) -> _Solution:
+    """Drop the slow rungs, then all triggering, where the fit and validation spans together do not ask for them.
 
     Slow triggering is nearly the same as background, so noise alone would otherwise give it offspring.
     """
-    if full.objective.rhythmic:
-        plain = _solve(replace(full.objective, rhythmic=False), full.vector, steps)
-        with_rhythm, without = full.validation_total(), plain.validation_total()
-        validated = with_rhythm is None or without is None or with_rhythm < without
-        if not (validated and plain.value - full.value > _EVIDENCE):
-            full = plain
     kept, duration = full, full.objective.problem.fit.duration
     for slowest in (duration / 50, 0.0):
         simpler = _solve(replace(full.objective, slowest=slowest), kept.vector, steps)
@@ -105,20 +119,25 @@ def _simplify(full: _Solution, steps: int) -> _Solution:
     return kept
 
 
-def run(problem: Problem, report: Report) -> bool:
-    steps = problem.settings.steps or 200
-    pilot, found = descend(Likelihood(problem), report, min(_PILOT_STEPS, steps))
-    ladders, step = choose_ladders(problem, pilot), found.steps
-    tables = (triggering_table(problem, ladders), background_table(problem, ladders), rhythm_table(problem))
-    objective = Objective(
+def first_objective(problem: Problem, pilot: Parameters) -> Objective:
+    """With every optional part on, and all anchors alike."""
+    ladders = choose_ladders(problem, pilot)
+    tables = (triggering_table(problem, ladders), background_table(problem, ladders), rhythm_table(problem, 2))
+    return Objective(
         problem,
         ladders,
         triggering_basis(problem, ladders),
         background_basis(problem, ladders, np.ones(len(problem.fit))),
         tables,
-        rhythmic=len(tables[2]) > 0,
         slowest=math.inf,
     )
+
+
+def run(problem: Problem, report: Report) -> bool:
+    steps = problem.settings.steps or 200
+    pilot, found = descend(Likelihood(problem), report, min(_PILOT_STEPS, steps))
+    objective, step = first_objective(problem, pilot), found.steps
+    ladders = objective.ladders
 
     def on_step(solution: _Solution, always: bool = False) -> None:
         nonlocal step
@@ -126,7 +145,7 @@ def run(problem: Problem, report: Report) -> bool:
         report(step, solution.state, always=always)
 
     # The first steps start from flat ladders, far worse than the pilot, and are not worth keeping.
-    solution = _solve(objective, np.zeros(sum(map(len, tables))), min(15, steps))
+    solution = _solve(objective, np.zeros(sum(map(len, objective.tables))), min(15, steps))
     for round_ in range(_ROUNDS):
         objective = solution.objective
         if round_ > 0 and len(ladders.background_covariances):
@@ -134,7 +153,7 @@ def run(problem: Problem, report: Report) -> bool:
             objective = replace(objective, background=background_basis(problem, ladders, shares.clip(1e-6)))
         solution = _solve(objective, solution.vector, steps, on_step)
         if round_ == 1:
-            solution = _simplify(solution, steps)
+            solution = _shorten(_choose_rhythm(solution, steps), steps)
         on_step(solution, always=True)
     return solution.converged
 

@@ -126,22 +126,26 @@ def background_table(problem: Problem, ladders: Ladders) -> Table:
     return Table(_log(expected), terms)
 
 
-def rhythm_table(problem: Problem) -> Table:
-    """Rungs are the hours of the week. It has no terms where the times are too coarse or too short for a rhythm."""
-    hours, days, parts = np.tile(np.eye(24), (7, 1)), np.repeat(np.eye(7), 24, axis=0), []
+def rhythm_table(problem: Problem, detail: int) -> Table:
+    """Rungs are the hours of the week. ``detail`` is 0 for no rhythm, 1 for smooth days, and 2 for everything.
+
+    Every detail has the same coefficients, some unused. There are none where the times are too coarse or too short.
+    """
     step, duration = problem.limits.min_delay, problem.fit.duration
-    if problem.settings.rhythm == "auto" and 3 <= duration < 1e6:
-        if step <= 1 / 12:
-            angle = np.outer((np.arange(24) + 0.5) * np.pi / 12, np.arange(1, 5))
-            waves = np.hstack([np.cos(angle), np.sin(angle)]) * np.tile(0.6 / np.arange(1, 5), 2)
-            parts.append(hours @ np.hstack([waves, 0.2 * (np.eye(24) - 1 / 24)]))
-        if step <= 1.01 and duration >= 14:
-            parts.append(days @ (0.2 * (np.eye(7) - 1 / 7)))
-            if step <= 1 / 12:  # weekends also move the hours
-                parts.append(np.kron(np.eye(7) - 1 / 7, 0.25 * waves[:, [0, 4]]))
-    shared, terms = np.ones((problem.n_types, 1, 1)), []
-    if parts:
-        terms.append((shared, np.hstack(parts)))
+    possible = problem.settings.rhythm == "auto" and 3 <= duration < 1e6
+    by_hour, by_day = possible and step <= 1 / 12, possible and step <= 1.01 and duration >= 14
+    angle = np.outer((np.arange(24) + 0.5) * np.pi / 12, np.arange(1, 5))
+    waves = np.hstack([np.cos(angle), np.sin(angle)]) * np.tile(0.6 / np.arange(1, 5) ** 2, 2)
+    hours, days, every_day = np.eye(24) - 1 / 24, np.eye(7) - 1 / 7, np.ones((7, 1))
+    parts = [
+        np.kron(every_day, waves) * (by_hour and detail > 0),
+        np.kron(every_day, 0.2 * hours) * (by_hour and detail > 1),
+        np.kron(0.2 * days, np.ones((24, 1))) * (by_day and detail > by_hour),
+        np.kron(days, 0.25 * waves[:, [0, 4]]) * (by_hour and by_day and detail > 1),  # weekends move the hours
+    ]
+    terms = []
+    if by_hour or by_day:
+        terms.append((np.ones((problem.n_types, 1, 1)), np.hstack(parts)))
         if problem.n_types > 1:
             terms.append((np.eye(problem.n_types)[:, None, :], 0.5 * np.hstack(parts)))
     return Table(np.zeros((problem.n_types, 1, HOURS)), terms)

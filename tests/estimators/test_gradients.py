@@ -1,0 +1,131 @@
+"""Every analytic gradient against finite differences, and the objectives against brute force."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hawkes_core import FitSettings
+from hawkes_core.estimators import em, rff_gd
+from hawkes_core.estimators.etas import Etas, omori_mixture
+from hawkes_core.estimators.exact import Coordinates
+from hawkes_core.estimators.likelihood import Likelihood, covariance_of
+from hawkes_core.estimators.multiscale.training import first_objective
+from hawkes_core.estimators.problem import Problem
+from hawkes_core.estimators.softplus import SoftplusCoordinates
+from hawkes_core.estimators.start import Start
+from hawkes_core.kernels.features import independent_features, paired_features
+from hawkes_core.model import negative_log_likelihood
+from tests import reference, worlds
+
+START = Start(background_width=0.2, uniform_share=0.3, width=0.08, delay=0.7, triggered_share=0.4)
+OPTIONS = [
+    {},
+    {"background": "uniform", "isotropic": True},
+    {"edge_correction": False, "fit_start": 30.0, "zero_excitation": (("B", "A"),)},
+]
+
+
+def pose(magnitudes=False, **options):
+    settings, events = FitSettings(min_scale=0.02, **options), worlds.small(magnitudes)
+    return Problem.pose(events, settings.split(events), settings)
+
+
+def nudged(vector, size=0.15):
+    return vector + size * np.random.default_rng(0).standard_normal(len(vector))
+
+
+def test_the_objective_and_the_score_equal_the_formula():
+    problem, events = pose(fit_start=30.0), worlds.small()
+    likelihood = Likelihood(problem)
+    coordinates = Coordinates(likelihood, START.parameters(problem))
+    p = coordinates.parameters(nudged(coordinates.initial))
+    numbers = (p.background_excitation, p.uniform_share, covariance_of(p.background_whiten))
+    numbers += (p.excitation, p.decay, covariance_of(p.whiten))
+    for span in (problem.settings.split(events).test, problem.fit):
+        expected = reference.paper_score(events, problem.fit, span, *numbers)
+        assert negative_log_likelihood(likelihood.model(p), events, span) == pytest.approx(expected, abs=1e-5)
+    assert likelihood.evaluate(p).value / len(problem.fit) == pytest.approx(expected, abs=1e-5)
+    batches = itertools.islice(rff_gd.batches(problem, len(problem.fit) // 5, np.random.default_rng(0)), 5)
+    assert sum(likelihood.evaluate(p, b).value for b in batches) / len(problem.fit) == pytest.approx(expected, abs=1e-5)
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+def test_exact_gradient(options):
+    likelihood = Likelihood(pose(**options))
+    coordinates = Coordinates(likelihood, START.parameters(likelihood.problem))
+    vector = nudged(coordinates.initial)
+    parameters = coordinates.parameters(vector)
+    found = coordinates.pull_back(vector, parameters, likelihood.evaluate(parameters).gradient)
+    expected = reference.differences(lambda v: likelihood.evaluate(coordinates.parameters(v)).value, vector)
+    assert found == pytest.approx(expected, rel=1e-3, abs=3e-3)
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+@pytest.mark.parametrize("corrected", [True, False])
+def test_feature_gradient_on_a_batch(options, corrected):
+    likelihood, rng = Likelihood(pose(softplus_scale=0.5, **options)), np.random.default_rng(0)
+    coordinates = SoftplusCoordinates(likelihood, START.parameters(likelihood.problem))
+    vector = nudged(coordinates.initial)
+    parameters, draw = coordinates.parameters(vector), paired_features if corrected else independent_features
+    shifts, frames = rng.random((2, 2)) if corrected else None, (parameters.whiten, parameters.background_whiten)
+    sums = rff_gd.FeatureSums((draw(20, rng), draw(20, rng)), np.array([0.1, -0.2]), shifts, frames)
+    batch, floor = next(rff_gd.batches(likelihood.problem, 80, rng)), None if corrected else 0.01
+
+    def evaluate(vector):
+        return likelihood.evaluate(coordinates.parameters(vector), batch, sums, floor)
+
+    found = coordinates.pull_back(vector, parameters, evaluate(vector).gradient)
+    assert found == pytest.approx(reference.differences(lambda v: evaluate(v).value, vector, 1e-7), rel=1e-3, abs=1e-3)
+
+
+def test_projection_gives_the_nearest_orthonormal_axes():
+    likelihood = Likelihood(pose())
+    coordinates = SoftplusCoordinates(likelihood, START.parameters(likelihood.problem))
+    vector = nudged(coordinates.initial)
+    angles = np.linspace(-np.pi, np.pi, 20_001)
+    turns = np.stack([np.cos(angles), -np.sin(angles), np.sin(angles), np.cos(angles)], axis=1)
+    nearest = turns[((turns - vector[-4:]) ** 2).sum(axis=1).argmin()]
+    assert coordinates.project(vector)[-4:] == pytest.approx(nearest, abs=1e-3)
+
+
+@pytest.mark.parametrize(("magnitudes", "options"), [(False, {}), (True, {}), (True, OPTIONS[2])])
+def test_etas_gradient(magnitudes, options):
+    problem = pose(magnitudes, **options)
+    etas, density = Etas(problem, START), np.random.default_rng(0).uniform(0.1, 0.5, len(problem.fit))
+    vector = nudged(etas.initial, 0.05)
+    expected = reference.differences(lambda v: etas.objective(v, density, 0.9)[0], vector)
+    assert etas.objective(vector, density, 0.9)[1] == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize("p", [1.001, 1.3, 5.0])
+def test_omori_is_a_mixture_of_exponentials(p):
+    rates, amounts = omori_mixture(0.01, p, 1e4)
+    t = np.r_[0, np.geomspace(1e-5, 1e4, 200)]
+    assert np.exp(-np.outer(t, rates)) @ (amounts * rates) == pytest.approx((1 + t / 0.01) ** -p, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize(("magnitudes", "options"), [(False, {}), (True, {}), (True, OPTIONS[1]), (False, OPTIONS[2])])
+def test_multiscale_gradient(magnitudes, options):
+    problem, rng = pose(magnitudes, **options), np.random.default_rng(0)
+    objective = replace(first_objective(problem, START.parameters(problem)), slowest=20.0)
+    assert objective.rhythmic
+    vector = nudged(np.zeros(sum(map(len, objective.tables))))
+    directions = rng.standard_normal((12, len(vector))) * (rng.random((12, len(vector))) < 0.2)
+    expected = reference.differences(lambda step: objective(vector + step @ directions)[0], np.zeros(12))
+    assert directions @ objective(vector)[1] == pytest.approx(expected, rel=1e-5, abs=1e-4)
+
+
+@pytest.mark.parametrize("options", OPTIONS)
+@pytest.mark.parametrize("start", [START, Start(0.03, 0.9, 0.9, 20.0, 0.1), Start(1.5, 0.01, 0.021, 0.02, 0.9)])
+def test_em_never_gets_worse(options, start):
+    """Plain steps, without the guard that the accelerated loop has."""
+    likelihood = Likelihood(pose(**options))
+    parameters, values = start.parameters(likelihood.problem), []
+    for _ in range(25):
+        found = likelihood.evaluate(parameters)
+        values.append(found.value)
+        parameters = em.maximise(likelihood, parameters, found)
+    assert np.diff(values).max() < 1e-4
+    assert values[-1] < values[0] - 5

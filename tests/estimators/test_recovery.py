@@ -1,0 +1,143 @@
+"""Fits against a known truth, and against published figures."""
+
+import numpy as np
+import pytest
+
+from hawkes_core import Catalogue, FitSettings, fit, read
+from hawkes_core.estimators.limits import place_resolution, time_resolution
+from hawkes_core.simulation import Specification, simulate
+from tests import worlds
+
+
+@pytest.fixture(scope="module")
+def events():
+    return worlds.two_types(4000)
+
+
+@pytest.fixture(scope="module")
+def exact(events):
+    return fit(events, "exact")
+
+
+@pytest.mark.parametrize("method", ["exact", "rff-gd"])
+def test_an_asymmetric_excitation_and_a_rotated_covariance_are_recovered(method, events, exact):
+    result = exact if method == "exact" else fit(events, method)
+    assert result.converged and not result.warnings
+    assert result.excitation == pytest.approx(worlds.EXCITATION, abs=0.04)
+    assert result.model.triggering.covariances[0] == pytest.approx(worlds.COVARIANCE, rel=0.15)
+    offspring = worlds.EXCITATION * np.bincount(events.types[result.split.fit.events])[:, None]
+    assert (np.abs(np.log(result.decay / worlds.DECAY)) < 4 / np.sqrt(offspring)).all()
+
+
+def test_multiscale_loses_little_where_one_kernel_is_the_truth(events, exact):
+    result = fit(events, "multiscale")
+    assert result.test_nll < exact.test_nll + 0.03
+    assert result.excitation == pytest.approx(worlds.EXCITATION, abs=0.05)
+    assert result.model.background.cycle is None
+
+
+def test_em_reaches_the_same_optimum_as_lbfgs_for_the_same_model():
+    events = worlds.rebuilt(worlds.small(), types=None, type_names=None)
+    by_em, by_lbfgs = fit(events, "em"), fit(events, "exact", FitSettings(isotropic=True))
+    assert by_em.train_nll == pytest.approx(by_lbfgs.train_nll, abs=2e-4)
+    assert by_em.n_parameters == by_lbfgs.n_parameters == 6
+    assert (np.diff([point.train_nll for point in by_em.history]) <= 1e-7).all()
+
+
+def test_the_plane_approximation_underestimates_excitation():
+    wide = simulate(Specification(duration=4000, background_rate=1, excitation=0.5, decay=5, covariance=0.06)).catalogue
+    found = [fit(wide, "em", FitSettings(edge_correction=on)).spectral_radius for on in (True, False)]
+    assert found[0] == pytest.approx(0.5, abs=0.04) and found[1] < found[0] - 0.06
+
+
+def reports(seed, amplitude=0.0, heaped=0.0, count=4000, days=120):
+    """No triggering: two hot spots, a daily cycle, and a share of the times rounded down to the hour."""
+    rng = np.random.default_rng(seed)
+    t = rng.uniform(0, days, 2 * count)
+    t = t[2 * rng.random(len(t)) < 1 + amplitude * np.sin(2 * np.pi * t)]
+    minutes = np.where(rng.random(len(t)) < heaped, t * 24 // 1 * 60, t * 1440 // 1)
+    x, y = (rng.choice([0.3, 0.7], len(t)) + rng.normal(0, 0.1, (2, len(t)))).clip(0, 1)
+    return Catalogue.from_arrays(np.datetime64("2020-01-01T00:00") + minutes.astype("timedelta64[m]"), x, y)
+
+
+@pytest.mark.parametrize(
+    ("seed", "amplitude", "heaped"), [(0, 0.9, 0.0), (1, 0.5, 0.33), (2, 0.0, 0.33), (3, 0.0, 0.0)]
+)
+def test_rhythm_and_heaped_times_do_not_pass_for_triggering(seed, amplitude, heaped):
+    result = fit(reports(seed, amplitude, heaped), "multiscale")
+    assert result.spectral_radius < 0.05
+    cycle = result.model.background.cycle
+    assert (cycle is not None) == (amplitude > 0)
+    if amplitude:
+        truth = 1 + amplitude * np.sin(2 * np.pi * (np.arange(24) + 0.5) / 24)
+        assert np.abs(cycle.reshape(7, 24).mean(axis=0) - truth).mean() < 0.08
+
+
+def test_without_the_rhythm_it_is_read_as_contagion():
+    assert fit(reports(0, 0.9), "multiscale", FitSettings(rhythm="off")).spectral_radius > 0.1
+
+
+@pytest.mark.parametrize(("amplitude", "heaped", "minutes"), [(0, 0, 1), (0.9, 0, 1), (0, 0.33, 20.5), (0.9, 1, 60)])
+def test_time_resolution_is_the_mean_rounding(amplitude, heaped, minutes):
+    assert time_resolution(reports(0, amplitude, heaped)) * 1440 == pytest.approx(minutes, rel=0.1)
+
+
+def test_repeated_addresses_put_widths_on_a_floor_and_say_so():
+    rng = np.random.default_rng(0)
+    x, y = rng.random((2, 300))[:, rng.integers(0, 300, 1200)]
+    events = Catalogue.from_arrays(rng.uniform(0, 100, 1200), x, y)
+    assert place_resolution(events) == pytest.approx(np.sqrt(np.log(2) / (np.pi * 300)), rel=0.15)
+    assert place_resolution(worlds.rebuilt(worlds.small().select(slice(25)))) == pytest.approx(0.005)
+    assert any("background kernel's width sits on its floor" in warning for warning in fit(events, "em").warnings)
+
+
+def test_a_trend_puts_the_delay_on_its_limit_and_says_so():
+    rng = np.random.default_rng(0)
+    drifting = np.sort(rng.random(600))
+    events = Catalogue.from_arrays(np.sqrt(drifting), *rng.random((2, 600)), start=-1)
+    result = fit(events, "em", FitSettings(background="uniform"))
+    assert any("stated period runs well beyond" in warning for warning in result.warnings)
+    assert 1 / result.decay[0, 0] <= result.split.fit.duration / 5 * (1 + 1e-9)
+
+
+def test_the_peer_figure(shared_data):
+    """the-hawkes-package 1.0.0 and seahorse-stpp 1.0.0 both reach these numbers."""
+    events = read(shared_data / "catalogues/peer_check_483.csv", bbox=(0, 0, 1, 1), start="0", end="262")
+    for method in ("exact", "em"):
+        result = fit(events, method, FitSettings(all_data=True, background="uniform", isotropic=True, min_scale=0))
+        assert result.log_likelihood == pytest.approx(236.9859, abs=1e-4)
+        found = [result.model.background.rates[0], result.excitation[0, 0], result.decay[0, 0]]
+        found.append(np.sqrt(result.model.triggering.covariances[0, 0, 0]))
+        assert found == pytest.approx([1.006, 0.4745, 1.177, 0.0309], rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("method", "turkey", "chicago"),
+    [
+        ("poisson", 18.40, 0.646),
+        ("spatial-poisson", 18.04, -0.27),
+        ("rff-gd", 16.62, -0.36),
+        ("exact", 16.66, -0.37),
+        ("em", 16.61, -0.36),
+        ("sd", 16.31, -0.30),
+    ],
+)
+def test_scores_on_the_papers_catalogues(shared_data, method, turkey, chicago):
+    """The figures are from separate all-pairs prototypes. Far better would be as suspect as far worse."""
+    assert [fit(events, method).test_nll for events in papers_catalogues(shared_data)] == pytest.approx(
+        [turkey, chicago], abs=0.08
+    )
+
+
+def test_multiscale_on_the_papers_catalogues(shared_data):
+    turkey, chicago = (fit(events, "multiscale") for events in papers_catalogues(shared_data))
+    assert 16.1 < turkey.test_nll <= 16.25 and turkey.model.background.cycle is None
+    assert -0.6 < chicago.test_nll <= -0.38 and chicago.model.background.cycle is not None
+
+
+def papers_catalogues(folder):
+    with pytest.warns(UserWarning):
+        return (
+            read(folder / "catalogues/turkey_usgs_m45_1986_2025.csv", preset="turkey", end="2020-01-01"),
+            read(folder / "catalogues/chicago_downtown_2018_06.csv", preset="chicago"),
+        )

@@ -1,0 +1,68 @@
+"""All-pairs versions of the fast sums and of the score, written from the formulas. They share no code with them."""
+
+import numpy as np
+from scipy import stats
+
+
+def pair_sums(sources, queries, whiten, rates, both_ways=False):
+    """[kind, decay, query, (value, lag, pp, pq, qq)]"""
+    dt = queries.t[:, None] - sources.t
+    p, q = np.moveaxis(np.stack([queries.x[:, None] - sources.x, queries.y[:, None] - sources.y], -1) @ whiten, -1, 0)
+    counted = (dt != 0) if both_ways else (dt > 0)
+    out = np.zeros((*rates.shape[:2], len(queries.t), 5))
+    for kind, decay in np.ndindex(rates.shape[:2]):
+        terms = np.exp(-rates[kind, decay][queries.group][:, None] * np.abs(dt) - (p * p + q * q) / 2)
+        terms = terms * sources.weight * (sources.kind == kind) * counted
+        out[kind, decay] = np.stack([(terms * f).sum(axis=1) for f in (1, dt, p * p, p * q, q * q)], axis=1)
+    return out
+
+
+def rectangle_mass(x, y, bounds, covariance):
+    """Gauss-Legendre over x of the exact conditional mass in y."""
+    sx, slope = np.sqrt(covariance[0, 0]), covariance[0, 1] / covariance[0, 0]
+    rest = np.sqrt(covariance[1, 1] - slope * covariance[0, 1])
+    low, high = np.maximum(bounds[0] - x, -9 * sx)[:, None], np.minimum(bounds[2] - x, 9 * sx)[:, None]
+    nodes, weights = np.polynomial.legendre.leggauss(400)
+    dx = low + (high - low) * (nodes + 1) / 2
+    centre = y[:, None] + slope * dx
+    inside = stats.norm.cdf(bounds[3], centre, rest) - stats.norm.cdf(bounds[1], centre, rest)
+    return (stats.norm.pdf(dx, 0, sx) * inside * weights * (high - low) / 2).sum(axis=1)
+
+
+def _densities(targets, sources, covariance):
+    offsets = np.stack([targets.x[:, None] - sources.x, targets.y[:, None] - sources.y], axis=-1)
+    return stats.multivariate_normal([0, 0], covariance).pdf(offsets)
+
+
+def paper_score(events, fit, span, k_mu, eps, sigma_mu, k, w, sigma):
+    """The negative log-likelihood per event of a span, with a fitted event's own tenth left out."""
+    anchors, scored, area, bounds = (
+        events.select(fit.events),
+        events.select(span.events),
+        events.window.area,
+        events.window.bounds,
+    )
+    tenth = np.minimum((10 * (anchors.t - fit.start) / fit.duration + 1e-7).astype(int), 9)
+    weight = np.ones((len(scored), len(anchors)))
+    if span == fit:
+        weight = 1.0 * (tenth[:, None] != tenth)
+        for kind in np.unique(anchors.types):
+            mine = anchors.types == kind
+            weight[:, mine] *= mine.sum() / weight[:, mine].sum(axis=1, keepdims=True)
+    shape = (1 - eps) * weight * _densities(scored, anchors, sigma_mu) + eps / area
+    background = (k_mu[anchors.types][:, scored.types].T * shape).sum(axis=1) / fit.duration
+    dt = scored.t[:, None] - events.t
+    size, rate = k[events.types][:, scored.types].T, w[events.types][:, scored.types].T
+    triggered = (size * rate * np.exp(-rate * np.abs(dt)) * _densities(scored, events, sigma) * (dt > 0)).sum(axis=1)
+
+    inside = (1 - eps) * rectangle_mass(anchors.x, anchors.y, bounds, sigma_mu) + eps
+    expected = span.duration / fit.duration * inside @ k_mu[anchors.types].sum(axis=1)
+    since, until = (np.maximum(edge - events.t, 0)[:, None] for edge in (span.start, span.end))
+    released = k[events.types] * (np.exp(-w[events.types] * since) - np.exp(-w[events.types] * until))
+    expected += rectangle_mass(events.x, events.y, bounds, sigma) @ released.sum(axis=1)
+    return (expected - np.log(background + triggered).sum()) / len(span)
+
+
+def differences(function, vector, step=1e-5):
+    """Central finite differences."""
+    return np.array([(function(vector + h) - function(vector - h)) / (2 * step) for h in step * np.eye(len(vector))])
