@@ -38,18 +38,24 @@ class Writer:
 
     def __init__(self) -> None:
         self._arrays: dict[str, NDArray[Any]] = {}
+        self._axis_orders: dict[str, list[int]] = {}
 
     def floats(self, values: ArrayLike | None) -> str | None:
-        return None if values is None else self._add(np.ascontiguousarray(values, dtype=_FLOATS))
+        return None if values is None else self._add(np.asarray(values, dtype=_FLOATS))
 
     def ints(self, values: ArrayLike) -> str:
-        return self._add(np.ascontiguousarray(values, dtype=_INTS))
+        return self._add(np.asarray(values, dtype=_INTS))
 
     def _add(self, array: NDArray[Any]) -> str:
-        digest = hashlib.sha256(f"{array.dtype.str}{array.shape}".encode())
+        """The order of the axes in memory is noted too: it decides the order of sums, and so a score's last bit."""
+        order = np.argsort(-np.abs(array.strides), kind="stable").tolist()
+        order = [] if array.flags.c_contiguous or order == sorted(order) else order
+        digest = hashlib.sha256(f"{array.dtype.str}{array.shape}{order}".encode())
         digest.update(array.tobytes())
         name = f"arrays/{digest.hexdigest()[:24]}.npy"
-        self._arrays[name] = array
+        self._arrays[name] = np.ascontiguousarray(array)
+        if order:
+            self._axis_orders[name] = order
         return name
 
     def write(self, document: dict[str, Any], stream: BinaryIO) -> None:
@@ -60,7 +66,7 @@ class Writer:
                 member.external_attr = 0o644 << 16
                 archive.writestr(member, content, zipfile.ZIP_DEFLATED, compresslevel=1)
 
-            add(DOCUMENT, json.dumps(document, indent=1, default=_plain).encode())
+            add(DOCUMENT, json.dumps(document | {"axis_orders": self._axis_orders}, indent=1, default=_plain).encode())
             for name, array in self._arrays.items():
                 buffer = io.BytesIO()
                 npy.write_array(buffer, array, version=(1, 0), allow_pickle=False)
@@ -92,6 +98,7 @@ class Reader:
                 f"({MAX_DOCUMENT_BYTES / 2**20:g} MB for its description). Save it with fewer events or fits."
             )
         self._arrays: dict[str, NDArray[Any]] = {}
+        self._axis_orders: Any = {}
 
     def document(self) -> "Record":
         try:
@@ -100,6 +107,7 @@ class Reader:
             raise Damaged("its description cannot be read") from None
         if not isinstance(values, dict):
             raise NotAProject
+        self._axis_orders = values.get("axis_orders", {})
         return Record(values, "", self)
 
     def array(self, name: str) -> NDArray[Any]:
@@ -111,7 +119,9 @@ class Reader:
                 shape, by_column, dtype = npy.read_array_header_1_0(stream)
                 if by_column or dtype not in (_FLOATS, _INTS) or min(shape, default=0) < 0:
                     raise ValueError(name)
-                self._arrays[name] = np.frombuffer(content, dtype, offset=stream.tell()).reshape(shape).copy()
+                values = np.frombuffer(content, dtype, offset=stream.tell()).reshape(shape)
+                order = self._axis_orders.get(name, range(len(shape)))
+                self._arrays[name] = values.transpose(order).copy().transpose(np.argsort(order))
             except Exception:  # numpy's header parser raises many kinds
                 raise Damaged("an array cannot be read") from None
         return self._arrays[name]
