@@ -13,3 +13,16 @@ def shared_data():
     if not folder.is_dir():
         pytest.skip("the published catalogues are not in ../shared/data")
     return folder
+
+
+@pytest.fixture
+def publishers(tmp_path, monkeypatch):
+    """Mock publishers on loopback, an empty download cache, and retries without pauses."""
+    from hawkes_core.io import downloads_http
+    from tests.io.mock_publishers import serving
+
+    monkeypatch.setattr(downloads_http, "PAUSES", (0.0,) * len(downloads_http.PAUSES))
+    with serving(tmp_path / "cache") as (mock, environment):
+        for name, value in environment.items():
+            monkeypatch.setenv(name, value)
+        yield mock

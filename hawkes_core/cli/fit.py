@@ -12,7 +12,16 @@ from hawkes_core.cli.data_options import data_options, load_and_report
 from hawkes_core.cli.fit_options import fit_options
 from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitResult, FitSettings, FitStopped, Progress, fit
+from hawkes_core.estimators import (
+    DEFAULT_METHODS,
+    METHODS,
+    FitResult,
+    FitSettings,
+    FitStopped,
+    Progress,
+    estimate_seconds,
+    fit,
+)
 from hawkes_core.estimators.registry import find_method
 from hawkes_core.events import Catalogue
 from hawkes_core.events.clock import describe_duration
@@ -82,7 +91,7 @@ def _plan(
     seconds, skipped = {}, {}
     for method in methods:
         try:
-            seconds[method] = 0.0 * len(settings.split(catalogue).fit)  # ESTIMATE
+            seconds[method] = estimate_seconds(catalogue, method, settings)
         except HawkesError as error:
             if method in named:
                 raise

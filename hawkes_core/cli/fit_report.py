@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from hawkes_core.estimators import FitResult, FitSettings, fit
+from hawkes_core.analysis.comparison import baseline
+from hawkes_core.estimators import FitResult, FitSettings
 from hawkes_core.io import Loaded
 from hawkes_core.io.export import replacing, to_csv_bytes
 from hawkes_core.io.project import SUFFIX, Project, save_project
@@ -48,7 +49,7 @@ def _entry(result: FitResult) -> dict[str, Any]:
 
 def leaderboard(fits: Sequence[FitResult]) -> pd.DataFrame:
     """Best test score first; fits on all data, which have none, stay in their order."""
-    poisson = fit(fits[0].catalogue, "poisson", fits[0].settings).test_nll
+    poisson = None if fits[0].test_nll is None else baseline(fits[0].catalogue, fits[0].settings).test_nll
     rows = []
     for result in sorted(fits, key=lambda result: result.test_nll or 0.0):
         entry = {name: value for name, value in _entry(result).items() if not _is_list(name, value)}
