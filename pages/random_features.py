@@ -11,7 +11,7 @@ from hawkes_core.ui import models, navigation, widgets
 OWN = "The paper's, or your own"
 
 workspace = navigation.page(
-    "Random features", "RFF-GD is fast because it replaces the Gaussian kernel with a sum of D random waves."
+    "Random features", "RFF-GD replaces the Gaussian kernel with D random waves, so it never visits a pair of events."
 )
 kernels = {
     label: choice.model.triggering.covariances[0]
@@ -56,8 +56,9 @@ fewest, most = min(drawn, key=lambda one: one.count), max(drawn, key=lambda one:
 st.markdown(
     f"**With D = {fewest.count:,} the kernel is typically off by {fewest.error:.1%} of its peak"
     + (f", and with D = {most.count:,} by {most.error:.1%}" if most.count > fewest.count else "")
-    + f".** The ripples do not fade with distance, and {most.negative_share:.0%} of the area comes out below zero "
-    "(blue), which no intensity can. So RFF-GD uses the waves only to find its way; its scores use the exact kernel."
+    + f".** The ripples do not fade with distance, and at D = {most.count:,}, {most.negative_share:.0%} of the area "
+    "is below zero (blue), which no intensity can be. So RFF-GD uses the waves only to find its way; "
+    "its scores use the exact kernel."
 )
 widgets.chart(plots.kernel_maps(grid, drawn, unit), "features-maps", "The exact kernel, approximations and errors")
 width_x, width_y, correlation = widths_of(covariance)

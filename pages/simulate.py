@@ -26,9 +26,9 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         help="The same seed and settings give the same events. Change it for another run.",
     )  # fmt: skip
     algorithm = st.selectbox(
-        "Algorithm", ALGORITHMS, format_func=str.capitalize, key="simulate-algorithm", persist_state="session", width=150,
-        help="Both draw from the same process. Branching grows families and is fast. Thinning is the paper's way: "
-        "it proposes many events and keeps a few.",
+        "Algorithm", ALGORITHMS, format_func=str.capitalize, key="simulate-algorithm", persist_state="session",
+        width=150, help="Both draw from the same process. Branching grows families and is fast. Thinning is the "
+        "paper's way: it proposes many events and keeps a few.",
     )  # fmt: skip
     action = st.container(width="content")
 status = st.container()
@@ -44,8 +44,8 @@ if title in fits:
             key=f"simulate-duration-{fitted.fingerprint}", persist_state="session",
         )  # fmt: skip
         st.caption(
-            f"The run has the window and types of the {len(fitted):,} fitted events, and starts with no earlier events. "
-            "If it looks unlike them, the model is missing something."
+            f"The run has the window and types of the {len(fitted):,} fitted events, and starts with no earlier "
+            "events. If it looks unlike them, the model is missing something."
         )
         if (triggering := fits[title].model.triggering) is not None and triggering.uses_magnitudes:
             st.caption("Magnitudes follow a Gutenberg-Richter law fitted to the data, up to the largest fitted.")

@@ -47,13 +47,14 @@ def kernel_maps(grid: KernelGrid, drawn: Sequence[Approximation], unit: str) -> 
         )  # fmt: skip
     worst = max(float(np.abs(one.image - grid.exact).max()) for one in drawn)
     bar = {"len": 0.45, "thickness": 12, "title_side": "right"}
+    upper, lower = bar | {"y": 0.8, "title_text": "Kernel"}, bar | {"y": 0.2, "title_text": "Error"}
     figure.update_annotations(font_size=14)
     return styled(
         figure,
         420,
-        coloraxis={"colorscale": DIVERGING, "cmin": -1, "cmax": 1, "colorbar": bar | {"y": 0.8, "title_text": "Kernel"}},
+        coloraxis={"colorscale": DIVERGING, "cmin": -1, "cmax": 1, "colorbar": upper},
         coloraxis2={
-            "colorscale": "PuOr_r", "cmin": -worst, "cmax": worst, "colorbar": bar | {"y": 0.2, "title_text": "Error"},
+            "colorscale": "PuOr_r", "cmin": -worst, "cmax": worst, "colorbar": lower,
         },
     )  # fmt: skip
 

@@ -93,7 +93,8 @@ class BaseMap:
             credits = [f"Outlines: {source}."] if outlines(self.bounds) else []
             view = pdk.View(type="MapView", controller={"dragRotate": False}, repeat=True)
         else:
-            credits = [f"Axes are x and y in {self.catalogue.length_unit}."]
+            unit = self.catalogue.length_unit
+            credits = [f"x runs across and y up, in {'their own units' if unit == 'units' else unit}."]
             view = pdk.View(type="OrthographicView", controller=True, flipY=False)
         deck = _CompactDeck(
             [*under, *lines, *self._frame(), *over],
@@ -134,10 +135,7 @@ class BaseMap:
         if high <= low or last <= first:
             return []
         pixels = self._extent()[axis] * 2 ** self._zoom()
-        rough = (high - low) / max(pixels / (70 if axis == 0 else 55), 1.0)
-        power = 10.0 ** math.floor(math.log10(rough))
-        step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= rough)
-        values = step * np.arange(math.ceil(low / step - 1e-4), math.floor(high / step + 1e-4) + 1) + 0.0
+        values = round_values(low, high, pixels / (70 if self.geographic and axis == 0 else 55))
         places = first + (values - low) / (high - low) * (last - first)
         labels = [_degrees(value, axis) if self.geographic else f"{value:.10g}" for value in values]
         return list(zip(places.tolist(), labels, strict=True))
@@ -159,6 +157,16 @@ class BaseMap:
             return {"target": [(west + east) / 2, (south + north) / 2, 0], "zoom": self._zoom()}
         latitude = math.degrees(math.atan(math.sinh((_mercator(south) + _mercator(north)) / 2)))
         return {"longitude": (west + east) / 2, "latitude": latitude, "zoom": max(self._zoom(), 0.0)}
+
+
+def round_values(low: float, high: float, most: float) -> Floats:
+    """Multiples of 1, 2 or 5 times a power of ten, with at most ``most`` steps between the two ends."""
+    if high <= low:
+        return np.array([low])
+    rough = (high - low) / max(most, 1.0)
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= 0.999 * rough)
+    return step * np.arange(math.ceil(low / step - 1e-4), math.floor(high / step + 1e-4) + 1) + 0.0
 
 
 def _mercator(latitude: float) -> float:

@@ -14,9 +14,10 @@ from pydeck.types import String
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Window
-from hawkes_core.plots.maps_base import BaseMap
+from hawkes_core.plots.maps_base import BaseMap, round_values
 
 _LEVELS = 256
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +61,10 @@ class ColourScale:
     def legend(self) -> str:
         stops = ",".join(f"rgba({r},{g},{b},{a / 255:.2f})" for r, g, b, a in self.colours[::15].tolist())
         ticks = self._ticks()
+        plain = bool(((ticks == 0) | ((np.abs(ticks) > 0.99e-4) & (np.abs(ticks) < 1e5))).all())
         labels = "".join(
             f'<span style="position:absolute;left:{100 * share:.1f}%;transform:translateX(-50%);white-space:nowrap">'
-            f"{_tick_label(value)}</span>"
+            f"{_tick_label(value, plain)}</span>"
             for value, share in zip(ticks, self.share(ticks), strict=True)
         )
         return (
@@ -74,11 +76,13 @@ class ColourScale:
 
     def _ticks(self) -> Floats:
         if not self.log:
-            return np.linspace(self.low, self.high, 5)
+            return round_values(self.low, self.high, 6)
         first, last = math.ceil(math.log10(self.low) - 1e-9), math.floor(math.log10(self.high) + 1e-9)
         if last - first >= 2:
             return 10.0 ** np.arange(last, first - 1, -math.ceil((last - first + 1) / 7))
-        return np.geomspace(self.low, self.high, 4)
+        ticks = np.outer(10.0 ** np.arange(first - 1, last + 1), [1, 3]).ravel()
+        ticks = ticks[(ticks >= self.low) & (ticks <= self.high)]
+        return ticks if len(ticks) > 1 else np.array([self.low, self.high])
 
 
 def _ramp(name: str, along: Floats, opacity: Floats) -> Ints:
@@ -86,11 +90,11 @@ def _ramp(name: str, along: Floats, opacity: Floats) -> Ints:
     return np.rint(255 * np.column_stack([colours, opacity])).astype(np.uint8)
 
 
-def _tick_label(value: float) -> str:
-    if value == 0 or 1e-3 <= abs(value) < 1e5:
-        return f"{float(f'{value:.2g}'):,g}"
+def _tick_label(value: float, plain: bool) -> str:
+    if plain or value == 0:
+        return f"{float(f'{value:.3g}'):,g}"
     digits, exponent = f"{value:.1e}".split("e")
-    return f"{'' if digits == '1.0' else digits + '&times;'}10<sup>{int(exponent)}</sup>"
+    return f"{'' if digits == '1.0' else digits + '&times;'}10{str(int(exponent)).translate(_RAISED)}"
 
 
 def grid_shape(window: Window, cells: int = 90_000) -> tuple[int, int]:

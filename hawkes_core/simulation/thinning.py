@@ -16,7 +16,7 @@ from hawkes_core.model import Background, HawkesModel
 from hawkes_core.simulation.branching import Runs
 
 _FORGOTTEN = 40.0
-"""An event is ignored after this many of the longest mean delay, when 4e-18 of its effect is left."""
+"""An event is ignored where its exponent in time or in space is below minus this: 4e-18 of its peak."""
 _MOST_WORK = 5e8
 """Kernel evaluations, which is several seconds."""
 
@@ -114,11 +114,14 @@ def _run(
                 break
             dx, dy, source = x - events[j, 1], y - events[j, 2], int(events[j, 3])
             space = exponent[0] * dx * dx + exponent[1] * dx * dy + exponent[2] * dy * dy
+            if space < -_FORGOTTEN:
+                continue
+            work += n_types
             for target in range(n_types):
                 left -= jumps[source, target] * math.exp(space - decay[source, target] * (t - events[j, 0]))
                 if left < 0 and kind < 0:
                     kind, parent = target, j
-        work += 4 + n_types * (n_types + count - oldest) + len(spots)
+        work += 4 + n_types * n_types + len(spots) + (count - oldest) // 4
         if kind >= 0:
             if count == len(events):
                 return count, t

@@ -97,8 +97,13 @@ def _peaks(view: View, surface: Surface) -> None:
         st.caption("The intensity is the same everywhere, so it has no peak.")
     else:
         peaks["times the average"] = peaks[view.part] / average_intensity(catalogue, view.kind)
+        small = peaks[view.part].max() < 0.01
         place = "%.4f" if catalogue.projection else "%.6g"
-        formats = dict.fromkeys(peaks.columns[:2], place) | dict.fromkeys(PARTS, "%.3g") | {"times the average": "%.1f"}
+        formats = (
+            dict.fromkeys(peaks.columns[:2], place)
+            | dict.fromkeys(PARTS, "%.2e" if small else "%.3g")
+            | {"times the average": "%,.1f"}
+        )
         config = {name: st.column_config.NumberColumn(name.capitalize(), format=form) for name, form in formats.items()}
         st.dataframe(peaks, hide_index=True, column_config=config)
         st.caption(f"Intensities are in {widgets.literal(unit(catalogue))}, as means over each cell of the map.")

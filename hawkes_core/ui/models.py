@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from hawkes_core.analysis.comparison import TRUTH
 from hawkes_core.estimators import FitResult
 from hawkes_core.model import HawkesModel
-from hawkes_core.plots.theme import TRUTH, method_label
+from hawkes_core.plots.theme import method_label
 from hawkes_core.ui.workspace import Workspace
 
 

@@ -64,7 +64,7 @@ def fits_on_offer(workspace: Workspace) -> dict[str, FitResult]:
 
 def run_and_use(workspace: Workspace, request: Request) -> None:
     simulation = simulate(request.source, seed=request.seed, algorithm=request.algorithm, duration=request.duration)
-    data = Data(simulation.catalogue, f"Simulated: {request.title} (seed {request.seed})", simulation.model)
+    data = Data(simulation.catalogue, f"{request.title} (simulated, seed {request.seed})", simulation.model)
     earlier = workspace.data, (*workspace.fits.values(), *workspace.refits.values()), workspace.settings
     if (last := current_run(workspace)) is not None:
         earlier = last.earlier, last.earlier_fits, last.earlier_settings
@@ -80,11 +80,11 @@ def outlook(workspace: Workspace, source: Specification) -> str:
     size = f"Expect about {float(f'{expected:.{3 if expected > 100 else 2}g}'):,.10g} events"
     if not source.excitation.any():
         return f"**Stable: no event triggers another.** {size}."
-    share = 1 - source.background_rate.sum() * source.duration / expected
+    share = max(1 - source.background_rate.sum() * source.duration / expected, 0.0)
     verdict = "Stable" if source.spectral_radius < 0.9 else "Close to exploding"
     return (
         f"**{verdict}: in the long run each event triggers {source.spectral_radius:.3g} more** (the spectral radius; "
-        f"1 explodes). {size}, {share:.0%} of them triggered, allowing for those lost over the edges."
+        f"1 explodes). {size} in the window, {share:.0%} triggered."
     )
 
 
@@ -109,7 +109,9 @@ def show_background(source: Specification) -> None:
 def show_run(workspace: Workspace, run: Run, *, stale: bool) -> None:
     events, triggered = run.simulation.catalogue, run.simulation.parents >= 0
     changed = " :orange-badge[Settings changed since]" * stale
-    st.markdown(f"**{len(events):,} events, {triggered.mean():.0%} triggered**, are now the current data.{changed}")
+    st.markdown(
+        f"**The current data is now {len(events):,} simulated events**, {triggered.mean():.0%} triggered.{changed}"
+    )
     for warning in run.simulation.warnings:
         st.warning(widgets.literal(warning), icon=":material/warning:")
     dark = map_view.dark()
