@@ -24,23 +24,34 @@ def show(workspace: Workspace) -> None:
             key="project-save", on_click="ignore", icon=":material/save:",
             help="Download a project file with these events, their settings and every finished fit.",
         )  # fmt: skip
-        # New keys empty the uploader and close the popover once a project has opened.
-        opened = state.get("projects-opened", 0)
-        with st.popover("Open project", icon=":material/folder_open:", key=f"project-open-{opened}"):
-            upload = st.file_uploader(f"A saved project ({SUFFIX})", key=f"project-upload-{opened}", width=320)
-            if upload is not None:
-                try:
-                    with st.spinner("Opening the project"):
-                        state["project-opened"] = use(workspace, open_project(upload.getvalue()))
-                except HawkesError as error:
-                    st.error(f"{literal(error)} Your current work is unchanged.", icon=":material/error:", width=320)
-                else:
-                    state["projects-opened"] = opened + 1
-                    st.rerun()
+        if st.button("Open project", icon=":material/folder_open:"):
+            state["project-choosing"] = True
+    if state.get("project-choosing"):
+        _choose(workspace)
     if message := state.pop("project-opened", None):
         st.toast(literal(message), icon=":material/check:", duration="long")
     if message := workspace.kept.pop(_SAVE_ERROR, None):
         st.error(literal(message), icon=":material/error:")
+
+
+def _close() -> None:
+    st.session_state["project-choosing"] = False
+
+
+@st.dialog("Open a project", on_dismiss=_close)
+def _choose(workspace: Workspace) -> None:
+    upload = st.file_uploader(f"A saved project ({SUFFIX})", key="project-upload")
+    st.caption("One made by Save project, or by `hawkes-lab fit --out`.")
+    if upload is None:
+        return
+    try:
+        with st.spinner("Opening the project"):
+            st.session_state["project-opened"] = use(workspace, open_project(upload.getvalue()))
+    except HawkesError as error:
+        st.error(f"{literal(error)} Your current work is unchanged.", icon=":material/error:")
+    else:
+        _close()
+        st.rerun()
 
 
 def file_name(title: str) -> str:

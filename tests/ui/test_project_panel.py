@@ -17,6 +17,7 @@ def upload(app, content):
 def test_a_damaged_file_changes_nothing_and_a_sound_one_brings_everything_back():
     workspace = workspace_of()
     data, app = workspace.data, open_page("data", workspace)
+    checked(labelled(app.button, "Open project").click().run())
     assert "damaged" in text_of(upload(app, VERSION_1.read_bytes()[:-9])) and workspace.data is data
     upload(app, VERSION_1.read_bytes())
     assert "9 fits" in app.toast[0].value and data.title in workspace.recent
