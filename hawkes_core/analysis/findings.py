@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from hawkes_core.analysis.comparison import listed
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.events.clock import describe_duration
@@ -19,6 +20,7 @@ MIN_EXCITATION = 0.001
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WORTH_A_SENTENCE = 0.02
 _FEW_SOURCES = 30
+_FEW_FOLLOWERS = 20
 
 
 def source_counts(catalogue: Catalogue, span: Span) -> Floats:
@@ -99,8 +101,11 @@ def findings(model: HawkesModel, catalogue: Catalogue, span: Span, share: float)
     if (rhythm := weekly_rhythm(model, catalogue)) is not None:
         overall = rhythm @ model.background.rates / model.background.rates.sum()
         day, hour = divmod(int(overall.argmax()), 24)
+        peaks = overall.reshape(7, 24).max(axis=1)
+        days = [f"{name}s" for name, peak in zip(WEEKDAYS, peaks, strict=True) if peak > 0.98 * peaks[day]]
+        when = "each day " if len(days) == 7 else f"on {listed(days)} " if len(days) <= 2 else ""
         sentences.append(
-            f"The background follows the clock: it peaks on {WEEKDAYS[day]}s around {hour:02}:00, "
+            f"The background follows the clock: it peaks {when}around {hour:02}:00, "
             f"at {overall.max():.1f} times its average."
         )
     radius = model.spectral_radius or 0.0
@@ -137,5 +142,9 @@ def _about_pairs(model: HawkesModel, catalogue: Catalogue, counts: Floats) -> It
             rate = f"Every 100 {first}events are followed by about {100 * profile.offspring:.0f}"
         delay = describe_duration(profile.delay_quantile(0.5) or 0.0, catalogue.origin is not None)
         distance = f"{rounded(profile.distance_quantile(0.5) or 0.0)} {catalogue.length_unit}"
-        caution = f" (from only {counts[source]:.0f} cases)" if counts[source] < _FEW_SOURCES else ""
+        caution, followers = "", profile.offspring * counts[source]
+        if counts[source] < _FEW_SOURCES:
+            caution = f" (from only {counts[source]:.0f} cases)"
+        elif followers < _FEW_FOLLOWERS:
+            caution = f" (only {followers:.0f} in all, so perhaps chance)"
         yield f"{rate} extra {second}events: half within {delay}, half within {distance}{caution}."

@@ -54,7 +54,7 @@ def heatmaps(
         )  # fmt: skip
         lowest = index + columns >= count
         figure.update_xaxes(
-            ticktext=[_wrapped(name, letters) if upright else plotly_text(name, 18) for name in type_names],
+            ticktext=[_wrapped(name, letters) if upright else plotly_text(name, 25) for name in type_names],
             tickangle=0 if upright else -40, showticklabels=lowest, range=[-0.5, size - 0.5],
             title="Following event" if row == rows - 1 else None, row=row + 1, col=column + 1,
         )  # fmt: skip
@@ -67,7 +67,7 @@ def heatmaps(
     figure.update_xaxes(axis).update_yaxes(axis).update_annotations(font_size=14)
     scale = _colour_axis(np.array(list(matrices.values())), unit, log, days)
     scale["colorbar"] |= {"lenmode": "pixels", "len": min(inner + 40, 260), "y": 1, "yanchor": "top"}
-    return styled(figure, inner + (105 if upright else 150), coloraxis=scale)
+    return styled(figure, inner + (105 if upright else 170), coloraxis=scale)
 
 
 def _colour_axis(values: Floats, unit: str, log: bool, days: bool) -> dict:

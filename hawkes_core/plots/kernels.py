@@ -52,17 +52,21 @@ def magnitude_curves(curves: Mapping[str, pd.Series]) -> go.Figure:
 
 
 def rhythm_curves(factors: Floats, type_names: Sequence[str]) -> go.Figure:
-    """``factors`` is [hour from Monday 00:00, type]."""
+    """``factors`` is [hour from Monday 00:00, type]. Where all days are alike, one is drawn."""
+    daily = np.allclose(factors[24:], factors[:-24])
+    factors = factors[:24] if daily else factors
     hours, figure = np.arange(len(factors)), go.Figure()
-    labels = [f"{WEEKDAYS[hour // 24]} {hour % 24:02}:00" for hour in hours]
+    labels = [f"{'' if daily else WEEKDAYS[hour // 24]} {hour % 24:02}:00".strip() for hour in hours]
     shared = np.allclose(factors, factors[:, :1])
     for index, name in enumerate(["All types"] if shared else type_names):
         figure.add_scatter(
             x=hours + 0.5, y=factors[:, index], mode="lines", name=plotly_text(name, 30), text=labels,
-            line=type_line(index) | ({"color": NEUTRAL} if shared else {}), hovertemplate="%{y:.2f} on %{text}",
+            line=type_line(index) | ({"color": NEUTRAL} if shared else {}), hovertemplate="%{y:.2f}, %{text}",
         )  # fmt: skip
     midnights = {"tickvals": hours[::24], "showgrid": True, "gridcolor": "rgba(133, 139, 148, 0.35)"}
-    xaxis = {"title": "Hour of the week (lines mark midnight)", "tickvals": hours[12::24], "ticktext": WEEKDAYS}
+    xaxis: dict = {"title": "Hour of the week (lines mark midnight)", "tickvals": hours[12::24], "ticktext": WEEKDAYS}
+    if daily:
+        xaxis = {"title": "Time of day, on every weekday", "tickvals": hours[::3], "ticktext": labels[::3]}
     yaxis = {"title": "Background rate ÷ its average", "rangemode": "tozero"}
     return styled(figure, 320, showlegend=True, xaxis=xaxis | {"minor": midnights}, yaxis=yaxis)
 

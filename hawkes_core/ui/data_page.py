@@ -77,15 +77,15 @@ def _headline(workspace: Workspace) -> str:
 
 
 def _notices(edit: data_forms.Editing, loaded: Loaded) -> None:
-    if not loaded.notices:
-        return
-    count = len(loaded.notices)
-    with st.expander(f"{count} thing{'s' * (count > 1)} to know about these events", True, icon=":material/warning:"):
+    with st.container(gap="xxsmall"):
         for index, notice in enumerate(loaded.notices):
-            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                st.markdown(literal(notice.message), width="stretch")
-                clicked = notice.remedy and st.button(literal(notice.remedy.label), key=f"remedy-{index}")
-            if notice.remedy and clicked:
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                st.markdown(f":orange[:material/warning:] {literal(notice.message)}", width="content")
+                if notice.remedy is None:
+                    continue
+                label = f":primary[{literal(notice.remedy.label)}]"
+                clicked = st.button(label, key=f"remedy-{index}", type="tertiary", icon=":material/build:")
+            if clicked:
                 edit.apply(**notice.remedy.changes)
 
 

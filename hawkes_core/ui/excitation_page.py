@@ -192,7 +192,7 @@ def magnitudes(view: View) -> None:
 def rhythms(view: View) -> None:
     for name, model in view.models.items():
         if (factors := findings.weekly_rhythm(model, view.catalogue)) is not None:
-            st.subheader(f"Weekly rhythm of the background ({method_label(name)})", anchor=False)
+            st.subheader(f"Rhythm of the background ({method_label(name)})", anchor=False)
             figure = kernels.rhythm_curves(factors, model.type_names)
             widgets.chart(figure, f"rhythm-{name}", "The background rate through the week")
             st.caption("Hours are the file's clock time, or UTC where it gives offsets.")
@@ -206,8 +206,10 @@ def numbers(view: View) -> None:
         label_visibility="collapsed", persist_state="session",
     )  # fmt: skip
     frame = view.cached(name, partial(tables[name], view))
-    config = {column: st.column_config.NumberColumn(format="%.3f") for column in frame.select_dtypes("number")}
-    config |= {column: st.column_config.NumberColumn(format="%.0f") for column in config if str(column)[-2] in "%°"}
+    forms = {"Triggered (%)": "%.0f", "Bearing (°)": "%.0f"} | dict.fromkeys(("Followers", "Background"), "%.3f")
+    config = {
+        c: st.column_config.NumberColumn(format=forms.get(c, "%.3g")) for c in frame.select_dtypes("number").columns
+    }
     widgets.table(frame, f"excitation-{name.lower().replace(' ', '-')}", column_config=config)
     if name == "By method":
         st.caption(
@@ -236,11 +238,11 @@ def _by_method(view: View) -> pd.DataFrame:
 def _by_pair(view: View) -> pd.DataFrame:
     names, time, length = view.catalogue.type_names, view.catalogue.time_unit, view.catalogue.length_unit
     columns: dict[str, dict[str, Any]] = {
-        "Followers per event": {name: model.excitation for name, model in view.models.items()},
+        "Followers": {name: model.excitation for name, model in view.models.items()},
         f"Mean delay ({time})": view.matrices("mean_delay"),
         f"Median delay ({time})": view.matrices("median_delay"),
         f"Median distance ({length})": view.matrices("median_distance"),
-        "Background weight": {name: model.background.excitation for name, model in view.models.items()},
+        "Background": {name: model.background.excitation for name, model in view.models.items()},
     }
     return pd.DataFrame(
         {"Earlier event": names[u], "Following event": names[v], "Method": method_label(method)}

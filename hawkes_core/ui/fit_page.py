@@ -65,13 +65,15 @@ def results(workspace: Workspace, busy: bool) -> None:
             icon=":material/info:",
         )
         return
-    if busy:
+    # A refit's progress belongs beside its button, which is far down the page.
+    refitting = busy and bool(fits) and all(job.done for job in workspace.fit_jobs.values())
+    if busy and not refitting:
         _live(workspace)
     if not fits:
         return
     key = ("leaderboard", *fits.values())
     board = workspace.cached(key, lambda: comparison.leaderboard(fits.values(), workspace.data.truth))
-    if not busy:
+    if refitting or not busy:
         test = next(iter(fits.values())).split.test
         assert test is not None
         first, *rest = comparison.verdict(board, len(test))
@@ -80,14 +82,17 @@ def results(workspace: Workspace, busy: bool) -> None:
     _leaderboard(board, fits)
     _warnings(fits)
     _refit(workspace, busy)
+    if refitting:
+        _live(workspace, curves=False)
 
 
 @st.fragment(run_every=0.8)
-def _live(workspace: Workspace) -> None:
+def _live(workspace: Workspace, curves: bool = True) -> None:
     if not workspace.fitting:
         st.rerun()
     fitting.show_status(workspace)
-    _curves(workspace)
+    if curves:
+        _curves(workspace)
 
 
 def _curves(workspace: Workspace) -> None:
@@ -156,4 +161,6 @@ def _refit(workspace: Workspace, busy: bool) -> None:
     if refits := workspace.refits:
         labels = comparison.listed([METHODS[method].label for method in refits])
         st.success(f"Refitted on all data: {labels}. Other pages now offer these too.", icon=":material/check:")
-        _warnings(refits)
+        if any(result.warnings for result in refits.values()):
+            with st.expander("Warnings about the refits", icon=":material/warning:"):
+                _warnings(refits)

@@ -33,6 +33,7 @@ _ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app" / "pages").is_dir() else _PACKAG
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 3.2rem 2.5rem 4rem; max-width: 1600px}
 [data-testid="stFileUploaderDropzone"] {padding: 0 .75rem 0 0; min-height: 0; height: auto}
+[class*="st-key-remedy-"] button {min-height: 0; padding: 0}
 .st-key-session {display: none}
 </style>"""
 _ICON = (
@@ -43,6 +44,8 @@ _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 
 
 def run() -> None:
+    # Set before the navigation, or the browser fetches the page's own icon from the internet.
+    st.set_page_config(page_icon=_ICON, layout="wide")
     warmup.start()
     sections: dict[str, list[st.Page]] = {}
     for entry in PAGES:
@@ -56,7 +59,7 @@ def run() -> None:
         else:
             pages.append(st.Page(script, title=entry.title, icon=icon))
     chosen = st.navigation(sections, expanded=True)
-    st.set_page_config(f"{chosen.title} · Hawkes Lab", _ICON, layout="wide", initial_sidebar_state=250)
+    st.set_page_config(f"{chosen.title} · Hawkes Lab", _ICON)
     st.html(_STYLE)
     workspace = session.current()
     with st.sidebar:

@@ -30,8 +30,8 @@ def eventually(app, condition):
 
 def shows_literally(app, names):
     """In the charts, and nowhere as bold text or as a formula."""
-    app.page.locator(".ytick").first.wait_for()
-    assert set(names) <= set(app.page.locator(".ytick").all_text_contents())
+    app.page.locator(".ytick text").first.wait_for()
+    assert set(names) <= set(app.page.locator(".ytick text").all_text_contents())
     assert app.page.locator(".katex").count() == 0
     assert app.page.locator("b", has_text="x").count() == 0
 

@@ -67,3 +67,5 @@ def test_the_rhythm_is_told_by_the_calendar():
     model = model_of(np.zeros((2, 2)))
     model = replace(model, background=replace(model.background, cycle=cycle))
     assert any("Saturdays around 22:00" in sentence for sentence in findings.findings(model, EVENTS, SPAN, 0.0))
+    cycle[22::24] = 3
+    assert any("each day around 22:00" in sentence for sentence in findings.findings(model, EVENTS, SPAN, 0.0))

@@ -75,7 +75,7 @@ def test_columns_that_cannot_be_guessed_can_be_chosen():
 def test_a_remedy_is_one_click_and_the_dropped_rows_are_listed():
     frame = clustered_frame()
     workspace = workspace_of(pd.concat([frame, frame.head(3), frame.head(2).assign(lat=None)]))
-    app = checked(labelled(open_page("data", workspace).button, "Drop the duplicates").click().run())
+    app = checked(labelled(open_page("data", workspace).button, ":primary[Drop the duplicates]").click().run())
     assert len(workspace.catalogue) == len(frame)
     reasons, rows = (table.value for table in run_in(app, "Dropped rows").dataframe)
     assert sorted(reasons["Rows"]) == [2, 3] and list(rows["row"]) == [301, 302, 303, 304, 305]
