@@ -13,7 +13,7 @@ import numpy as np
 from hawkes_core.arrays import Floats
 from hawkes_core.kernels import pool
 from hawkes_core.kernels.elementary import exp, sincos
-from hawkes_core.kernels.jit import inlined, kernel
+from hawkes_core.kernels.jit import inlined, kernel, leaf
 from hawkes_core.kernels.pairs import LAG, PP, PQ, QQ, VALUE
 from hawkes_core.kernels.points import Queries, Sources
 from hawkes_core.kernels.tiles import (
@@ -104,7 +104,7 @@ def _evaluate(p: float, q: float, features: Features, z: Floats) -> None:
             z[1, count + d] = -z[0, d]
 
 
-@kernel
+@leaf
 def _sweep(
     near: Floats,
     n_near: int,

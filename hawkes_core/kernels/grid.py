@@ -12,7 +12,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.kernels.elementary import exp
-from hawkes_core.kernels.jit import inlined, kernel
+from hawkes_core.kernels.jit import inlined, kernel, leaf
 from hawkes_core.kernels.lanes import WIDTH, fill, load, store, total
 from hawkes_core.kernels.pairs import LAG, PP, PQ, QQ, VALUE
 from hawkes_core.kernels.tiles import GROUP, NUMBER, WEIGHT, P, Q, T
@@ -63,7 +63,21 @@ def _collapse(grid: Floats, at: int, rows: Floats, first: int) -> Any:
     return line
 
 
+@inlined
+def extremes(values: Floats) -> tuple[float, float]:
+    low = high = values[0]
+    for value in values:
+        low, high = min(low, value), max(high, value)
+    return low, high
+
+
 @kernel
+def grid_scratch(groups: int) -> Floats:
+    """Two layers of cells per group, then three stencils."""
+    return np.empty(2 * groups * CELLS + 3 * WIDTH)
+
+
+@leaf
 def _rescale(grid: Floats, rates: Floats, elapsed: float, layers: int) -> None:
     """Move the reference time forward. A group's second layer holds its terms times their age."""
     for group in range(len(rates)):
@@ -77,7 +91,7 @@ def _rescale(grid: Floats, rates: Floats, elapsed: float, layers: int) -> None:
             values[cell] = value if value > 1e-40 else 0.0
 
 
-@kernel
+@leaf
 def add_grid(
     near: Floats,
     n_near: int,
@@ -88,11 +102,11 @@ def add_grid(
     grid: Floats,
     out: Floats,
 ) -> None:
-    """Sweep through time, forwards (1) or backwards (-1). ``grid`` is scratch: two layers per group."""
-    fastest, moments = rates.max(), out.shape[1] > 1
+    """Sweep through time, forwards (1) or backwards (-1). ``grid`` is from :func:`grid_scratch`."""
+    fastest, moments = extremes(rates)[1], out.shape[1] > 1
     layers = 2 if moments and fastest > 0 else 1
     grid[: len(rates) * layers * CELLS] = 0.0
-    rows = np.empty(3 * WIDTH)
+    rows = grid[len(grid) - 3 * WIDTH :]
     spread, reference = 0, direction * near[T, 0 if direction > 0 else n_near - 1]
     for step in range(n_here):
         k = step if direction > 0 else n_here - 1 - step

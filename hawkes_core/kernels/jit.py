@@ -17,6 +17,11 @@ def kernel(function: _Function) -> _Function:
     return cast(_Function, numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")(function))
 
 
+def leaf(function: _Function) -> _Function:
+    """A kernel that only kernels call and that makes no array. Counting references would cost more than its work."""
+    return cast(_Function, numba.njit(fastmath=True, error_model="numpy", _nrt=False)(function))
+
+
 def inlined(function: _Function) -> _Function:
-    """A helper that only kernels call."""
-    return cast(_Function, numba.njit(fastmath=True, error_model="numpy", forceinline=True)(function))
+    """A :func:`leaf` small enough to inline."""
+    return cast(_Function, numba.njit(fastmath=True, error_model="numpy", forceinline=True, _nrt=False)(function))

@@ -1,10 +1,11 @@
 """A short vector of doubles for kernels, one grid stencil wide.
 
-Numba unrolls loops this short into scalar code. As an LLVM vector the same arithmetic uses whatever SIMD
-the processor has. Loads and stores are unchecked and take a flat offset into a contiguous array.
+Numba unrolls loops this short into scalar code. As three LLVM vectors of four, the same arithmetic uses whatever
+SIMD the processor has. Loads and stores are unchecked and take a flat offset into a contiguous array.
 """
 
 import operator
+from collections.abc import Iterable
 from typing import Any
 
 from llvmlite import ir
@@ -12,8 +13,10 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-WIDTH = 12
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_PARTS, _PART_WIDTH = 3, 4
+WIDTH = _PARTS * _PART_WIDTH
+_PART = ir.VectorType(ir.DoubleType(), _PART_WIDTH)
+_FAST = ("fast",)
 
 
 class _LanesType(types.Type):
@@ -27,24 +30,34 @@ _lanes = _LanesType()
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _VECTOR)
+        super().__init__(manager, numba_type, ir.ArrayType(_PART, _PARTS))
 
 
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(builder.gep(data, [args[1]]), _VECTOR.as_pointer())
+def _join(builder: Any, parts: Iterable[Any]) -> Any:
+    return cgutils.pack_array(builder, list(parts))
+
+
+def _parts(builder: Any, value: Any) -> list[Any]:
+    return [builder.extract_value(value, part) for part in range(_PARTS)]
+
+
+def _addresses(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+    first = builder.gep(context.make_array(signature.args[0])(context, builder, args[0]).data, [args[1]])
+    starts = (builder.gep(first, [ir.IntType(32)(part * _PART_WIDTH)]) for part in range(_PARTS))
+    return [builder.bitcast(start, _PART.as_pointer()) for start in starts]
 
 
 def _load(typing_context: Any, array: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=8)
+        return _join(builder, (builder.load(at, align=8) for at in _addresses(context, builder, signature, args)))
 
     return _lanes(array, types.intp), generate
 
 
 def _store(typing_context: Any, array: Any, offset: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        builder.store(args[2], _address(context, builder, signature, args), align=8)
+        for part, at in zip(_parts(builder, args[2]), _addresses(context, builder, signature, args), strict=True):
+            builder.store(part, at, align=8)
         return context.get_dummy_value()
 
     return types.none(array, types.intp, _lanes), generate
@@ -52,17 +65,20 @@ def _store(typing_context: Any, array: Any, offset: Any, value: Any) -> Any:
 
 def _fill(typing_context: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        first = builder.insert_element(ir.Constant(_VECTOR, None), args[0], ir.IntType(32)(0))
-        return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(ir.IntType(32), WIDTH), None))
+        first = builder.insert_element(ir.Constant(_PART, None), args[0], ir.IntType(32)(0))
+        everywhere = ir.Constant(ir.VectorType(ir.IntType(32), _PART_WIDTH), None)
+        return _join(builder, [builder.shuffle_vector(first, first, everywhere)] * _PARTS)
 
     return _lanes(types.float64), generate
 
 
 def _total(typing_context: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType(), _VECTOR])
-        add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fadd.v{WIDTH}f64")
-        return builder.call(add, [ir.DoubleType()(0.0), args[0]], fastmath=("fast",))
+        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType(), _PART])
+        add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fadd.v{_PART_WIDTH}f64")
+        first, second, third = _parts(builder, args[0])
+        together = builder.fadd(builder.fadd(first, second, flags=_FAST), third, flags=_FAST)
+        return builder.call(add, [ir.DoubleType()(0.0), together], fastmath=_FAST)
 
     return types.float64(_lanes), generate
 
@@ -71,7 +87,8 @@ def _define(python_operator: Any, instruction: str) -> None:
     @intrinsic
     def apply(typing_context: Any, left: Any, right: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            return getattr(builder, instruction)(*args, flags=("fast",))
+            pairs = zip(_parts(builder, args[0]), _parts(builder, args[1]), strict=True)
+            return _join(builder, (getattr(builder, instruction)(a, b, flags=_FAST) for a, b in pairs))
 
         return _lanes(_lanes, _lanes), generate
 

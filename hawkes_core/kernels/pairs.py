@@ -6,7 +6,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.kernels.elementary import exp
-from hawkes_core.kernels.jit import inlined, kernel
+from hawkes_core.kernels.jit import inlined, leaf
 from hawkes_core.kernels.tiles import GROUP, NUMBER, WEIGHT, P, Q, T
 
 CUTOFF = 23.0
@@ -42,7 +42,7 @@ def _add_run(
     out[i, VALUE] += value
 
 
-@kernel
+@leaf
 def add_pairs(
     near: Floats,
     n_near: int,
@@ -73,7 +73,7 @@ def add_pairs(
                 _add_run(near, later, n_near, t, p, q, 0.0, out, i)
 
 
-@kernel
+@leaf
 def select_cell(
     points: Floats, count: int, p0: float, p1: float, q0: float, q1: float, reach: float, chosen: Floats
 ) -> int:

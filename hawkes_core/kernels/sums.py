@@ -10,8 +10,8 @@ import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.kernels import pool
-from hawkes_core.kernels.grid import CELLS, HALO, RESCALE_AT, TILE, add_grid
-from hawkes_core.kernels.jit import kernel
+from hawkes_core.kernels.grid import CELLS, HALO, RESCALE_AT, TILE, add_grid, grid_scratch
+from hawkes_core.kernels.jit import kernel, leaf
 from hawkes_core.kernels.pairs import CUTOFF, REACH, add_pairs, select_cell
 from hawkes_core.kernels.points import Queries, Sources
 from hawkes_core.kernels.tiles import P, Q, T, Tiles, gather_queries, gather_sources, make_tiles, scratch
@@ -21,7 +21,7 @@ _CELLS_ACROSS = 5
 _CELL = TILE / _CELLS_ACROSS
 
 # Rough nanoseconds, of which only the ratios matter.
-_PAIR_NS, _SELECT_NS, _SPREAD_NS, _READ_NS, _CELL_NS = 1.0, 1.5, 20.0, 30.0, 0.25
+_PAIR_NS, _SELECT_NS, _SPREAD_NS, _READ_NS, _CELL_NS = 1.0, 1.5, 35.0, 35.0, 0.25
 
 
 def gaussian_sums(
@@ -68,7 +68,7 @@ def _cell_pair_count(near: Floats, n_near: int, here: Floats, n_here: int) -> fl
     return pairs
 
 
-@kernel
+@leaf
 def _timely_pair_count(near: Floats, n_near: int, here: Floats, n_here: int, rate: float) -> float:
     pairs, first, stop = 0.0, 0, 0
     for k in range(n_here):
@@ -130,7 +130,7 @@ def _sum_segments(
     near, here = scratch(tiles, first, stop)
     strip_near, strip_here = scratch(tiles, first, stop)
     cell_near, cell_here = scratch(tiles, first, stop)
-    grid, oldest = np.empty(2 * rates.shape[2] * CELLS), np.empty(rates.shape[2], np.int64)
+    grid, oldest = grid_scratch(rates.shape[2]), np.empty(rates.shape[2], np.int64)
     ways, gathered, n_here = np.full(rates.shape[1], way, np.int64), -1, 0
     for segment in range(first, stop):
         if tiles.segment_tile[segment] != gathered:
@@ -165,7 +165,7 @@ def _sum_segments(
                         add_pairs(cell_near, n_close, cell_here, n_cell, rate, both_ways, oldest, target)
 
 
-@kernel
+@leaf
 def _cell_edges(index: int) -> tuple[float, float]:
     """The outer cells reach a little past the tile, since rounding can put a query just outside it."""
     return index * _CELL - 0.01 * (index == 0), (index + 1) * _CELL + 0.01 * (index == _CELLS_ACROSS - 1)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
-from hawkes_core.kernels.jit import inlined, kernel
+from hawkes_core.kernels.jit import inlined, kernel, leaf
 from hawkes_core.kernels.points import Queries, Sources
 
 
@@ -140,7 +140,7 @@ def scratch(tiles: Tiles, first: int, stop: int) -> tuple[Floats, Floats]:
     return np.empty((4, most_sources + 1)), np.empty((5, most_queries + 1))
 
 
-@kernel
+@leaf
 def gather_sources(tiles: Tiles, segment: int, sources: Sources, whiten: Floats, near: Floats) -> int:
     start, tile = tiles.segment_start[segment], tiles.segment_tile[segment]
     count = tiles.segment_start[segment + 1] - start
@@ -152,7 +152,7 @@ def gather_sources(tiles: Tiles, segment: int, sources: Sources, whiten: Floats,
     return count
 
 
-@kernel
+@leaf
 def gather_queries(tiles: Tiles, tile: int, queries: Queries, whiten: Floats, here: Floats) -> int:
     start = tiles.query_start[tile]
     count = tiles.query_start[tile + 1] - start
