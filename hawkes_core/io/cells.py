@@ -24,7 +24,9 @@ _SEXAGESIMAL = re.compile(
 def as_text(column: pd.Series) -> pa.LargeStringArray:
     """Trimmed text, with full-width digits and typographic minus signs made plain. Missing cells are empty."""
     text = _stored_text(column)
-    text = pc.fill_null(text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text, "")
+    if isinstance(text, pa.ChunkedArray):
+        text = text.chunk(0) if text.num_chunks == 1 else text.combine_chunks()
+    text = pc.fill_null(text, "") if text.null_count else text
     if _bytes(text).max(initial=0) > 127:
         text = pc.replace_substring_regex(pc.utf8_normalize(text, "NFKC"), "[\u2212\u2010-\u2014]", "-")
         return pc.utf8_trim_whitespace(text)
@@ -37,7 +39,11 @@ def _stored_text(column: pd.Series) -> pa.Array | pa.ChunkedArray:
 
 
 def _bytes(text: pa.LargeStringArray) -> Ints:
-    return np.frombuffer(text.buffers()[2] or b"", np.uint8)
+    _, offsets, data = text.buffers()
+    if not len(text) or not data:
+        return np.zeros(0, np.uint8)
+    first, last = np.frombuffer(offsets, np.int64)[[text.offset, text.offset + len(text)]]
+    return np.frombuffer(data, np.uint8)[first:last]
 
 
 def matches(text: pa.Array, pattern: str) -> Bools:

@@ -63,7 +63,6 @@ _PATTERNS = [
     rf"(?!0+(?:[.,-]0*)?$){_CLOCK}",
 ]  # fmt: skip
 _DIGIT_FIELDS = ("year", "month", "day", "first", "middle", "hour", "minute", "second", "zh", "zm")
-_TO_SHAPE = bytes.maketrans(b"123456789", b"0" * 9)
 
 
 @dataclass(frozen=True)
@@ -119,9 +118,8 @@ def split_fields(column: pd.Series) -> Fields:
     clock = np.zeros(count, np.int64)
     zones: dict[str, list[Ints]] = {}
     _, offsets, buffer = text.buffers()
-    raw = buffer.to_pybytes() if buffer else b""
-    data, starts = np.frombuffer(raw, np.uint8), np.frombuffer(offsets, np.int64)[text.offset :]
-    shaped = pa.py_buffer(raw.translate(_TO_SHAPE))
+    data, starts = np.frombuffer(buffer or b"", np.uint8), np.frombuffer(offsets, np.int64)[text.offset :]
+    shaped = pa.py_buffer(_zero_digits(data))
     shapes = pa.LargeStringArray.from_buffers(count, offsets, shaped, offset=text.offset).dictionary_encode()
     codes = shapes.indices.to_numpy()
     sizes, order = np.bincount(codes), np.argsort(codes, kind="stable")
@@ -157,6 +155,15 @@ def split_fields(column: pd.Series) -> Fields:
     clock[np.abs(numbers["offset"]) > 15 * 60] = -1
     named = {zone: np.concatenate(parts) for zone, parts in zones.items()}
     return Fields(**flags, **numbers, clock=clock, zones=named)  # type: ignore[arg-type]
+
+
+def _zero_digits(data: Ints) -> Ints:
+    shaped = np.empty_like(data)
+    for at in range(0, len(data), 2**17):
+        part = data[at : at + 2**17]
+        digit = part - 48
+        np.subtract(part, digit * (digit < 10), out=shaped[at : at + 2**17])
+    return shaped
 
 
 def _digits(data: Ints, starts: Ints, found: re.Match[str], group: str, limit: int = 9) -> Ints:

@@ -155,6 +155,7 @@ def _to_utc(fields: Fields, rows: Bools, name: str) -> tuple[Ints, str, list[Not
 def _with_clock(dates: Times, columns: list[pd.Series]) -> Times:
     """Add a time of day, or an hour, a minute and a second."""
     first, *rest = columns
+    clock: Floats
     halves = cells.as_text(rest.pop()) if rest and holds_halves(rest[-1]) else None
     notices: list[Notice] = []
     if len(rest) > 2:

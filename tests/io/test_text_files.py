@@ -103,6 +103,8 @@ def test_separator_and_header_can_be_chosen():
     table = read_table(("a\nb\n" + PLAIN.replace(",", "~")).encode(), DataOptions(separator="~", header_row=3))
     assert (table.columns, len(table)) == (("time", "lat", "lon", "type"), 28)
     assert len(read_table(PLAIN.encode(), DataOptions(header_row=0))) == 29
+    with pytest.raises(HawkesError, match="Line 30 is empty"):
+        read_table(PLAIN.encode(), DataOptions(header_row=30))
 
 
 @pytest.mark.parametrize(

@@ -30,7 +30,7 @@ _BATCH_CELLS = 200_000
 
 
 def read(data: bytes, options: DataOptions) -> RawTable:
-    line_count = data.count(b"\n")
+    line_count = _count_lines(data)
     limits.check_lines(line_count)
     lines = head_lines(data)
     layout = find_layout(lines, options.separator, options.header_row)
@@ -59,6 +59,8 @@ def read(data: bytes, options: DataOptions) -> RawTable:
             f"Most rows do not have the header's {len(header)} cells. Put quotes around cells that contain the "
             "separator, or choose the separator (--separator) and the header line (--header-row)."
         )
+    for index in range(table.num_columns):  # picking rows from a column in chunks would join them every time
+        table = table.set_column(index, str(index), table.column(index).combine_chunks())
     frame = table.to_pandas()
     kind, header = ("delimited text", header) if layout.header else _known_layout(frame)
     frame.columns = pd.Index(unique_names(header))
@@ -68,6 +70,12 @@ def read(data: bytes, options: DataOptions) -> RawTable:
         frame, "CSEP" if tuple(frame.columns[3:]) == _CSEP[3:] else kind, separator=layout.separator,
         header_row=layout.header_row, faults={} if faulty is None else {"wrong number of cells": faulty},
     )  # fmt: skip
+
+
+def _count_lines(data: bytes) -> int:
+    """Several times faster than ``bytes.count``."""
+    view = np.frombuffer(data, np.uint8)
+    return sum(int(np.count_nonzero(view[at : at + 2**18] == 10)) for at in range(0, len(view), 2**18))
 
 
 def _read_regular(data: bytes, start: int, layout: Layout, width: int, crowded: bool) -> pa.Table | None:

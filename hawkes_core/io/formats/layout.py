@@ -80,6 +80,8 @@ def _splitters(separator: str) -> list[Splitter]:
 def find_layout(lines: list[str], separator: str | None, header_row: int | None) -> Layout:
     if header_row and header_row > len(lines):
         raise HawkesError(f"The header cannot be in line {header_row}. Give one of the first {len(lines)} lines.")
+    if header_row and not _COMMENT_MARK.sub("", lines[header_row - 1]).strip():
+        raise HawkesError(f"Line {header_row} is empty, so it cannot be the header. Give the line with the names.")
     if separator is None and (stated := re.match(r'(?i)"?sep=([ -~\t])', lines[0])):
         separator = stated[1]
     candidates = []
@@ -117,8 +119,8 @@ def _layout(lines: list[str], separator: str, split: Splitter, header_row: int |
     if found is None and (header_row == 0 or not body):
         below = next((i for i, line in enumerate(lines) if line.strip() and not is_comment(line)), 0)
         if header_row is None:
-            found, row, below = rows[below], below + 1, below + 1
-    width = len(found) if found else width or len(rows[below])
+            found, row, below = rows[below] or [""], below + 1, below + 1
+    width = len(found) if found else width or len(rows[below]) or 1
     matching = [index for index in body if index >= below and len(rows[index]) == width]
     regular = len(matching) / max(1, sum(bool(line.strip()) and not is_comment(line) for line in lines[below:]))
     numeric = sum(counts[index] for index in matching) / max(1, len(matching) * min(width, 100))
