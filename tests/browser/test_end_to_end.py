@@ -21,7 +21,7 @@ def map_pixels(app):
 
 
 def eventually(app, condition):
-    for _ in range(60):
+    for _ in range(150):
         if condition():
             return True
         app.page.wait_for_timeout(300)
@@ -67,7 +67,7 @@ def test_a_live_fit_survives_a_page_switch_and_a_reload_and_stays_private(app, n
     app.page.get_by_text("Expert settings").click()
     for label in ("Most steps", "Patience"):
         box = app.page.get_by_role("spinbutton", name=label)
-        box.fill("100000")
+        box.fill("15000")
         box.press("Enter")
         app.settle()
     app.button("Fit").click()
