@@ -1,5 +1,6 @@
 """The events' places, from the chosen columns."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -199,9 +200,11 @@ def _placeholders(x: Floats, y: Floats, rows: Bools) -> Bools:
 
 
 def _distance_from_origin(x: Floats, y: Floats) -> tuple[float, float]:
-    """From (0, 0) to the points' box, and that box's diagonal."""
-    across, up = (max(values.min(), -values.max(), 0) for values in (x, y))
-    return float(np.hypot(across, up)), float(np.hypot(np.ptp(x), np.ptp(y)))
+    """From (0, 0) to the box around the bulk of the points, and that box's diagonal."""
+    stride = len(x) // 10_000 + 1
+    low, high = np.quantile(np.c_[x[::stride], y[::stride]], [0.02, 0.98], axis=0, method="nearest")
+    across, up = np.maximum(np.maximum(low, -high), 0)
+    return math.hypot(across, up), math.dist(low, high)
 
 
 def _origin_belongs(x: Floats, y: Floats, options: DataOptions, numeric_time: bool) -> bool:

@@ -54,6 +54,12 @@ def test_the_origin_is_a_place_on_a_plane_around_it():
     assert text(file("x,y", "0,0", "490412,5459133", "492837,5458068")).dropped == {"coordinates at (0, 0)": 1}
 
 
+def test_one_stray_row_does_not_make_the_origin_a_place():
+    frame = forms.projected(forms.events(), 32611)
+    frame.loc[[0, 1], ["Easting", "Northing"]] = [[0, 0], [3e7, 2e8]]
+    assert load(frame).dropped == {"coordinates at (0, 0)": 1}
+
+
 def test_a_catalogue_across_the_180th_meridian_gets_a_small_window():
     content = file("lon,lat", "179,-20", "-179.5,-21", "181,-19")
     assert text(content).catalogue.bbox == (179, -21, -179, -19)
