@@ -53,7 +53,9 @@ class KernelGrid:
         """``z(offset) . z(0)``. A plane wave is a wave in x times one in y, so the grid is one matrix product."""
         (x, y), (along_x, along_y) = self.axes, self._whiten @ features.frequencies
         weights = 2 / len(features.phases) * np.cos(features.phases) * np.exp(1j * features.phases)
-        return ((np.exp(1j * np.outer(y, along_y)) * weights) @ np.exp(1j * np.outer(along_x, x))).real
+        rows, columns = np.exp(1j * np.outer(y, along_y)) * weights, np.exp(-1j * np.outer(x, along_x))
+        # Not BLAS: on a busy machine its threads take far longer to meet than these small products take.
+        return np.einsum("yd,xd->yx", rows.view(float), columns.view(float))
 
     def error(self, image: Floats) -> float:
         """Root mean square, as a share of the kernel's peak."""
