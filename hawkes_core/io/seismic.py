@@ -75,7 +75,7 @@ def holds_kinds(column: pd.Series, has_magnitudes: bool) -> bool:
     """Mostly "earthquake", as in the ``type`` column of USGS files."""
     sample = cells.as_text(cells.filled(column))
     earthquakes = cells.matches(sample, _EARTHQUAKE) | (has_magnitudes & cells.matches(sample, _EARTHQUAKE_CODE))
-    if len(set(pc.utf8_lower(sample.filter(earthquakes)).to_pylist())) > 1 and cells.matches(sample, _EARTHQUAKE).all():
+    if cells.matches(sample, "(?i)earthquake").all() and not cells.matches(sample, "(?i)^earthquake$").any():
         return False  # "small earthquake" and "large earthquake" are types
     return cells.share(earthquakes[~cells.matches(sample, _NOT_STATED)]) > 0.5
 

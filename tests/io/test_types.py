@@ -25,6 +25,11 @@ def test_kinds_of_seismic_event_are_reported_not_taken_as_types():
     assert load(loaded.table, DataOptions(type_column="type")).catalogue.n_types == 2
 
 
+def test_sorts_of_earthquake_are_types_only_when_none_is_plain():
+    assert counts(file("type", "earthquake", "earthquake.", "induced earthquake")) == {"event": 3}
+    assert len(counts(file("type", "small earthquake", "large earthquake"))) == 2
+
+
 def test_magnitude_scales_are_not_types_but_words_like_them_are():
     assert counts(file("Type,Magnitude,TypeName", "MW,4,A", "ML,3,B", "Ms,5,A")) == {"event": 3}
     assert counts(file("Type,Magnitude", "Mild,4", "Major,6")) == {"Major": 1, "Mild": 1}
