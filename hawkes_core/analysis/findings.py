@@ -130,6 +130,13 @@ def rounded(value: float) -> str:
 def _about_pairs(model: HawkesModel, catalogue: Catalogue, counts: Floats) -> Iterator[str]:
     assert model.triggering is not None
     strength = np.where(has_offspring(model, counts), model.triggering.excitation, 0.0)
+    excitation = model.triggering.excitation
+    if len(counts) > 1 and strength.any() and np.allclose(excitation, excitation[0], rtol=1e-6, atol=0):
+        yield (
+            "This fit makes no difference between types: every 100 events are followed by about "
+            f"{rounded(100 * excitation[0].sum())} extra ones."
+        )
+        return
     for flat in np.argsort(-strength, axis=None, kind="stable")[:3]:
         source, target = divmod(int(flat), len(counts))
         if strength[source, target] < _WORTH_A_SENTENCE:
@@ -141,7 +148,8 @@ def _about_pairs(model: HawkesModel, catalogue: Catalogue, counts: Floats) -> It
         else:
             rate = f"Every 100 {first}events are followed by about {100 * profile.offspring:.0f}"
         delay = describe_duration(profile.delay_quantile(0.5) or 0.0, catalogue.origin is not None)
-        distance = f"{rounded(profile.distance_quantile(0.5) or 0.0)} {catalogue.length_unit}"
+        reach, unit = profile.distance_quantile(0.5) or 0.0, catalogue.length_unit
+        distance = f"{rounded(1000 * reach)} m" if unit == "km" and reach < 1 else f"{rounded(reach)} {unit}"
         caution, followers = "", profile.offspring * counts[source]
         if counts[source] < _FEW_SOURCES:
             caution = f" (from only {counts[source]:.0f} cases)"

@@ -97,7 +97,7 @@ def types(edit: Editing) -> None:
     if kind == kinds[0]:
         _types_from_column(edit)
     elif kind == kinds[2]:
-        if kind != now:
+        if kind != now and not options.no_types:
             edit.apply(**_NO_TYPES | {"no_types": True})
     elif columns.magnitude is None:
         st.info("No magnitude column was found. Choose one under Columns and format.", icon=":material/info:")
@@ -117,7 +117,7 @@ def _types_from_column(edit: Editing) -> None:
     now = edit.columns.type
     left, right = st.columns([1, 2], gap="medium")
     column = left.selectbox("Type column", names, names.index(now) if now in names else None, key=edit.key("types"))
-    if column is not None and column != now:
+    if column not in (None, now, options.type_column):
         edit.apply(**_NO_TYPES | {"type_column": column})
     if loaded is None or now is None:
         return

@@ -133,7 +133,7 @@ def _dropped(loaded: Loaded) -> None:
     with right:
         rows = loaded.dropped_rows
         shown = rows.groupby(rows.columns[1], sort=False).head(_ROWS_SHOWN // len(reasons))
-        st.dataframe(shown.astype(dict.fromkeys(shown.columns[1:], "str")), hide_index=True, height=300, placeholder="")
+        st.dataframe(shown.astype(dict.fromkeys(shown.columns[1:], "str")), hide_index=True, placeholder="")
         widgets.download(lambda: rows, "dropped-rows", "Download the dropped rows")
         if len(shown) < len(rows):
             st.caption(f"{len(shown):,} of {len(rows):,} are shown, some for each reason. The download has them all.")

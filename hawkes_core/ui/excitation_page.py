@@ -90,7 +90,9 @@ def choose(workspace: Workspace) -> View:
         if len(groups) > 1:
             group = st.segmented_control("Show", list(groups), default=group, required=True, key="excitation-group")
         fits, scores = groups[group], {method: fit.test_nll or 0.0 for method, fit in workspace.fits.items()}
-        ranked = sorted((m for m in fits if fits[m].model.triggering), key=lambda m: scores.get(m, np.inf))
+        ranked = sorted(
+            (m for m in fits if fits[m].model.triggering), key=lambda m: (fits[m].stopped, scores.get(m, np.inf))
+        )
         lead = first.selectbox(
             "Findings according to", ranked, format_func=method_label, key=f"excitation-lead-{ranked}",
             persist_state="session", help="The method with the best test score is listed first.",
@@ -100,15 +102,21 @@ def choose(workspace: Workspace) -> View:
 
 def sentences(view: View) -> None:
     result = view.fits[view.lead]
+    if unfinished := [method_label(name) for name, fit in view.fits.items() if fit.stopped and fit.model.triggering]:
+        st.warning(
+            f"Stopped before the end: {listed(unfinished)}. Such numbers may be little more than starting guesses, "
+            "so fit again before relying on them.",
+            icon=":material/warning:",
+        )
+    if result.stopped:
+        return
     first, *rest = view.cached(
         ("findings", view.lead),
         lambda: findings.findings(result.model, view.catalogue, view.span, view.share(view.lead)),
     )
     st.markdown("\n".join([f"**{literal(first)}**", *(f"- {literal(sentence)}" for sentence in rest)]))
     if result.warnings:
-        count = len(result.warnings)
-        with st.expander(f"{count} warning{'s' * (count > 1)} about this fit", icon=":material/warning:"):
-            st.markdown("\n".join(f"- {literal(warning)}" for warning in result.warnings))
+        st.caption("  \n".join(f":orange[:material/warning:] {literal(warning)}" for warning in result.warnings))
 
 
 def matrices(view: View) -> None:
@@ -206,7 +214,9 @@ def numbers(view: View) -> None:
         label_visibility="collapsed", persist_state="session",
     )  # fmt: skip
     frame = view.cached(name, partial(tables[name], view))
-    forms = {"Triggered (%)": "%.0f", "Bearing (°)": "%.0f"} | dict.fromkeys(("Followers", "Background"), "%.3f")
+    forms = {"Triggered (%)": "%.0f", "Bearing (°)": "%.0f"} | dict.fromkeys(
+        ("Followers", "Background", "Spectral radius"), "%.3f"
+    )
     config = {
         c: st.column_config.NumberColumn(format=forms.get(c, "%.3g")) for c in frame.select_dtypes("number").columns
     }

@@ -33,7 +33,7 @@ _ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app" / "pages").is_dir() else _PACKAG
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 3.2rem 2.5rem 4rem; max-width: 1600px}
 [data-testid="stFileUploaderDropzone"] {padding: 0 .75rem 0 0; min-height: 0; height: auto}
-[class*="st-key-remedy-"] button {min-height: 0; padding: 0}
+[class*="st-key-remedy-"] button {min-height: 0; padding: 0; margin-top: 3px}
 .st-key-session {display: none}
 </style>"""
 _ICON = (

@@ -1,6 +1,7 @@
 """Opening a file. Until it reads, it is only a draft, and the current data and fits stay as they are."""
 
 import logging
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -15,6 +16,8 @@ from hawkes_core.ui.text import literal
 from hawkes_core.ui.workspace import Workspace
 
 _DRAFT = "data-draft"
+_FLAG_HINT = re.compile(r" \(--[a-z][^()]*\)")
+"""The readers name command-line flags in brackets, which mean nothing on a page."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def attempt(workspace: Workspace, source: Source, options: DataOptions | None = 
     try:
         data = source.read(options)
     except HawkesError as error:
-        message, choices = str(error), error.choices if isinstance(error, Question) else ()
+        message, choices = _FLAG_HINT.sub("", str(error)), error.choices if isinstance(error, Question) else ()
     except MemoryError:
         message, choices = "The file does not fit in memory. Export a shorter period or fewer columns.", ()
     except Exception:

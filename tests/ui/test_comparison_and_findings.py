@@ -51,6 +51,11 @@ def test_sentences_read_rows_as_causes_and_give_closed_form_medians():
     assert "without end" in findings.findings(model_of([[1.2, 0], [0, 0]]), EVENTS, SPAN, 0.4)[-1]
 
 
+def test_a_fit_that_ignores_types_names_no_pair():
+    sentences = findings.findings(model_of([[0.3, 0.1], [0.3, 0.1]]), EVENTS, SPAN, 0.4)
+    assert "about 40 extra ones" in sentences[1] and not any("“" in sentence for sentence in sentences)
+
+
 def test_the_triggered_share_is_that_planted():
     assert findings.triggered_share(fit(EVENTS, "exact").model, EVENTS, SPAN) == pytest.approx(0.5, abs=0.03)
 

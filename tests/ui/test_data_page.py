@@ -54,7 +54,7 @@ def test_day_or_month_is_asked_and_the_answer_is_used(answer, first):
     rows = [f"{a:02}/{b:02}/2021 10:{a + b:02},{10 + a / 9},{50 + b / 9}" for a in range(1, 13) for b in range(2, 13)]
     workspace = workspace_of()
     app = upload(open_page("data", workspace), "\n".join(["date,lon,lat", *rows]).encode())
-    assert workspace.data.title == "events.csv" and app.info
+    assert workspace.data.title == "events.csv" and "day first" in text_of(app) and "--day" not in text_of(app)
     choices = workspace.kept["data-draft"].choices
     index = next(i for i, choice in enumerate(choices) if choice.changes["day_first"] is answer)
     checked(app.button(key=f"data-answer-{index}").click().run())

@@ -100,6 +100,13 @@ def test_every_method_appears_in_every_view():
         assert set(app.dataframe[0].value["Method"]) == triggering
 
 
+def test_a_stopped_fit_is_flagged_and_gives_no_findings():
+    workspace, points = workspace_of(), []
+    workspace.add_fit(fit(workspace.catalogue, "em", progress=points.append, stop=lambda: bool(points)))
+    text = text_of(open_page("excitation", workspace))
+    assert "Stopped before the end: EM" in text and "followed by" not in text
+
+
 def test_without_triggering_the_page_says_what_to_do():
     assert "Fit one that has" in text_of(open_page("excitation", fitted(workspace_of(), "poisson")))
 
