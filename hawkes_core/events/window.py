@@ -132,7 +132,10 @@ class Projection:
 
     def inverse(self, x: ArrayLike, y: ArrayLike, *, wrap: bool = True) -> tuple[Floats, Floats]:
         """Km to degrees. With ``wrap=False`` longitudes run on past 180, as a map needs them to."""
-        offset, lat = self._proj()(np.asarray(x, dtype=float), np.asarray(y, dtype=float), inverse=True)
+        proj, x, y = self._proj(), np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+        # PROJ's inverse is a series, off by a millimetre or two. Aiming that much the other way cancels it.
+        missed = proj(*proj(x, y, inverse=True))[1] - y
+        offset, lat = proj(x, y - missed, inverse=True)
         lon = np.asarray(offset) + self.middle_longitude
         return (wrap_longitude(lon) if wrap else lon), np.asarray(lat)
 

@@ -28,6 +28,7 @@ def test_calendar_times_and_places_come_back():
     frame = events.to_frame()
     assert np.abs(frame.time.to_numpy() - times).max() <= np.timedelta64(1, "us")
     assert frame.longitude.tolist() == [179.5, -179.25] and frame.type.tolist() == ["b", "a"]
+    assert frame.latitude.tolist() == [-20, -18.5]
     assert events.bbox == (179.5, -20, -179.25, -18.5) and events.window.width < 140
     assert events.model_time("1901-04-01T03:00+03:00") == 1
 
