@@ -4,7 +4,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 SOURCE := $(wildcard hawkes_core app.py pages benchmarks scripts)
 
-.PHONY: run test lint setup
+.PHONY: run test lint bench setup
 
 run: $(INSTALLED)
 	$(BIN)/hawkes-lab $(ARGS)
@@ -16,6 +16,9 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy $(SOURCE)
+
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks $(ARGS)
 
 setup: $(INSTALLED)
 

@@ -48,7 +48,8 @@ def fit(
             raise FitStopped(f"{estimator.label} was stopped before its first step, so there is nothing to keep.")
         raise HawkesError(f"{estimator.label} found no usable fit. Try its default settings, or another method.")
     state, point = recorder.kept
-    test_nll = None if split.test is None else negative_log_likelihood(state.model, catalogue, split.test)
+    with pool.stoppable(None):
+        test_nll = None if split.test is None else negative_log_likelihood(state.model, catalogue, split.test)
     return FitResult(
         method=method,
         model=state.model,

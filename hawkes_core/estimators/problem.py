@@ -13,6 +13,7 @@ from hawkes_core.estimators.limits import Limits, find_limits
 from hawkes_core.estimators.result import Progress
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue, Span, Split
+from hawkes_core.kernels import pool
 from hawkes_core.kernels.mass import window_mass
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.background import Anchors
@@ -146,6 +147,17 @@ class Report(Protocol):
 
     def __call__(self, step: int, state: Callable[[], State], *, always: bool = False) -> int:
         """Returns how many recorded states have followed the best one."""
+
+
+class Unreported:
+    """A report for a fit whose states nobody watches. It still notices a stop."""
+
+    def __init__(self) -> None:
+        self.history: list[Progress] = []
+
+    def __call__(self, step: int, state: Callable[[], State], *, always: bool = False) -> int:
+        pool.checkpoint()
+        return 0
 
 
 @dataclass(frozen=True)

@@ -35,6 +35,11 @@ def stoppable(stop: Callable[[], bool] | None) -> Iterator[None]:
         _stop.reset(token)
 
 
+def current_stop() -> Callable[[], bool] | None:
+    """The enclosing :func:`stoppable`'s callback, to hand to a fit."""
+    return _stop.get()
+
+
 def checkpoint() -> None:
     stop = _stop.get()
     if stop is not None and stop():

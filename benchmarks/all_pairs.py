@@ -1,0 +1,46 @@
+"""The paper's likelihood and gradient over all pairs, in blocked NumPy: the fair yardstick for the fast sums.
+
+It visits each causal pair once, in blocks that stay in the cache, and leaves the reductions to BLAS. The integral
+is linear in the events and is shared with the library.
+"""
+
+import numpy as np
+
+from hawkes_core.arrays import Floats
+from hawkes_core.kernels.points import Queries, Sources
+
+_ROWS, _COLUMNS = 32, 1024
+
+
+def all_pair_sums(sources: Sources, at: Queries, whiten: Floats, rates: Floats, *, background: bool) -> Floats:
+    """A stand-in for ``exact_sums``."""
+    out = np.zeros((len(rates), 1, len(at.t), 5))
+    places = np.stack([at.x - at.x[0], at.y - at.y[0]], axis=1) @ whiten
+    for kind in range(len(rates)):
+        mine = sources.take(np.flatnonzero(sources.kind == kind))
+        p, q = (np.stack([mine.x - at.x[0], mine.y - at.y[0]], axis=1) @ whiten).T.copy()
+        factors = mine.weight[:, None] * np.stack([np.ones_like(p), mine.t, p, q, p * p, p * q, q * q], axis=1)
+        totals = np.zeros((len(at.t), 7))
+        for first in range(0, len(at.t), _ROWS):
+            rows = slice(first, first + _ROWS)
+            t, rate = at.t[rows, None], rates[kind, 0, at.group[rows], None]
+            needed = len(p) if background else int(np.searchsorted(mine.t, t[-1, 0]))
+            for start in range(0, needed, _COLUMNS):
+                columns = slice(start, min(start + _COLUMNS, needed))
+                exponent = (places[rows, :1] - p[columns]) ** 2
+                exponent += (places[rows, 1:] - q[columns]) ** 2
+                exponent *= -0.5
+                delay = t - mine.t[columns]
+                if not background:
+                    exponent -= rate * delay
+                terms = np.exp(exponent.clip(-200, 0, out=exponent), out=exponent)  # subnormals would be slow
+                terms *= (delay != 0) if background else (delay > 0)
+                totals[rows] += terms @ factors[columns]
+        (a, b), (one, by_t, by_p, by_q, pp, pq, qq) = places.T, totals.T
+        moments = [
+            a * a * one - 2 * a * by_p + pp,
+            a * b * one - a * by_q - b * by_p + pq,
+            b * b * one - 2 * b * by_q + qq,
+        ]
+        out[kind, 0] = np.stack([one, at.t * one - by_t, *moments], axis=1)
+    return out

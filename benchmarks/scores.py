@@ -1,0 +1,25 @@
+"""Test NLL per event, in nats for days and km, with default settings and seed 0. Lower is better; the best is bold."""
+
+from pathlib import Path
+
+from benchmarks.harness import header, row
+from benchmarks.workloads import PUBLISHED, published
+from hawkes_core import HawkesError, fit
+from hawkes_core.estimators import METHODS
+
+
+def run(data: Path) -> None:
+    header("Catalogue", "Events", *(f"`{method}`" for method in METHODS))
+    for name in PUBLISHED:
+        if (found := published(data, name)) is None:
+            continue
+        scores = {}
+        for method in METHODS:
+            try:
+                result = fit(found[0], method, found[1])
+            except HawkesError:
+                continue
+            scores[method] = (round(result.test_nll or 0.0, 3), "" if result.converged else " (unsettled)")
+        best = min(score for score, _ in scores.values())
+        cells = {m: f"**{s:.3f}**{note}" if s == best else f"{s:.3f}{note}" for m, (s, note) in scores.items()}
+        row(name, f"{len(found[0]):,}", *(cells.get(method, "refused") for method in METHODS))

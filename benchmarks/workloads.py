@@ -1,0 +1,63 @@
+"""The simulated and published catalogues that measurements run on."""
+
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hawkes_core import Catalogue, FitSettings, read, simulate
+from hawkes_core.simulation import Specification
+
+_CITY = {"preset": "chicago", "bbox": (-87.95, 41.64, -87.52, 42.03)}
+
+
+class Published(NamedTuple):
+    file: str
+    options: dict[str, Any]
+    settings: FitSettings = FitSettings()
+
+
+PUBLISHED = {
+    "Turkey": Published("turkey_usgs_m45_1986_2025.csv", {"preset": "turkey", "end": "2020-01-01"}),
+    "Downtown Chicago": Published("chicago_downtown_2018_06.csv", {"preset": "chicago"}),
+    "San Jacinto": Published(
+        "san_jacinto_qtm_2008_2017.csv.gz",
+        {"bbox": (-117, 33, -116, 34)},
+        FitSettings(fit_start="2009-01-01", test_start="2016-01-01"),
+    ),
+    "Chicago, a month": Published("chicago_city_2018_06.csv.gz", _CITY),
+    "Chicago, a year": Published("chicago_city_2017.csv.gz", _CITY),
+    "Northern California": Published("northern_california_ncss_1987_1996.csv.gz", {}),
+    "Peer check": Published("peer_check_483.csv", {"bbox": (0, 0, 1, 1), "start": "0"}),
+}
+
+
+def published(folder: Path, name: str) -> tuple[Catalogue, FitSettings] | None:
+    """None, with a line that says so, where the file is absent."""
+    entry = PUBLISHED[name]
+    if not (folder / entry.file).exists():
+        print(f"| {name}: skipped, since {entry.file} is not in {folder} |")
+        return None
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return read(folder / entry.file, **entry.options), entry.settings
+
+
+def town(count: int) -> Specification:
+    """About ``count`` events of two types over a year. The area and its hot spots grow, so the density stays."""
+    side, spots = (count / 500) ** 0.5, max(count // 1000, 1)
+    return Specification(
+        duration=365,
+        background_rate=np.array([0.32, 0.22]) * count / 365,
+        bbox=(0, 0, side, side),
+        excitation=[[0.35, 0.2], [0.1, 0.25]],
+        decay=[[1.0, 0.5], [0.8, 2.0]],
+        covariance=[[0.0025, 0.001], [0.001, 0.0016]],
+        hot_spots=np.random.default_rng(0).uniform(0, side, (spots, 2)),
+        hot_spot_shares=0.7 / spots,
+        hot_spot_covariance=0.04,
+    )
+
+
+def simulated(count: int) -> Catalogue:
+    return simulate(town(count), max_events=2 * count).catalogue
