@@ -134,8 +134,9 @@ class Projection:
         """Km to degrees. With ``wrap=False`` longitudes run on past 180, as a map needs them to."""
         proj, x, y = self._proj(), np.asarray(x, dtype=float), np.asarray(y, dtype=float)
         # PROJ's inverse is a series, off by a millimetre or two. Aiming that much the other way cancels it.
-        missed = proj(*proj(x, y, inverse=True))[1] - y
-        offset, lat = proj(x, y - missed, inverse=True)
+        missed = np.nan_to_num(proj(*proj(x, y, inverse=True))[1] - y, posinf=0.0, neginf=0.0)
+        pole = proj(0.0, 90.0)[1]
+        offset, lat = proj(x, np.clip(y - missed, -pole, pole), inverse=True)
         lon = np.asarray(offset) + self.middle_longitude
         return (wrap_longitude(lon) if wrap else lon), np.asarray(lat)
 
