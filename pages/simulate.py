@@ -38,15 +38,13 @@ request, specification = None, None
 if title in fits:
     fitted = fits[title].catalogue
     with settings:
-        span = fitted.end - fitted.start
+        view.show_original(workspace, fitted)
         duration = st.number_input(
-            f"Duration ({fitted.time_unit})", value=None, format="%g", placeholder=f"{span:,.6g}, as in the data",
-            key=f"simulate-duration-{fitted.fingerprint}", persist_state="session",
+            f"Duration ({fitted.time_unit})", value=None, format="%g", persist_state="session",
+            placeholder=f"{fitted.end - fitted.start:,.5g}, as in the data",
+            key=f"simulate-duration-{fitted.fingerprint}",
         )  # fmt: skip
-        st.caption(
-            f"The run has the window and types of the {len(fitted):,} fitted events, and starts with no earlier "
-            "events. If it looks unlike them, the model is missing something."
-        )
+        st.caption("The run has the original window and types, and starts with no earlier events.")
         if (triggering := fits[title].model.triggering) is not None and triggering.uses_magnitudes:
             st.caption("Magnitudes follow a Gutenberg-Richter law fitted to the data, up to the largest fitted.")
     status.markdown(view.fit_outlook(fits[title]))
@@ -76,7 +74,11 @@ if action.button("Simulate and use", type="primary", icon=":material/casino:", d
         st.rerun()
 
 with result:
-    if run is not None:
+    if run is not None and (request is None or request.key[0] == run.request.key[0]):
         view.show_run(workspace, run, stale=request is None or request.key != run.request.key)
     elif specification is not None:
         view.show_background(specification)
+    elif request is not None:
+        st.info('Press "Simulate and use" to see a run here.', icon=":material/info:")
+    if run is not None:
+        view.offer_return(workspace, run)

@@ -17,13 +17,15 @@ def events_map(catalogue: Catalogue, *, dark: bool = False, size: tuple[int, int
 
 
 def grid_map(
-    base: BaseMap, values: Floats, scale: ColourScale, events: Catalogue | None = None, events_title: str = ""
+    base: BaseMap, values: Floats, scale: ColourScale, events: Catalogue | None = None, earlier: Catalogue | None = None
 ) -> Map:
-    """Values for the window's cells, with some events on top."""
+    """Values for the window's cells. On top go a frame's ``events`` as dots, and a few ``earlier`` ones as rings."""
     bitmap = bitmap_layer(base, values, scale)
     if events is None:
         return base.draw(under=[bitmap], legends=[scale.legend()])
     shown, notes = thin(events, 2000)
-    points = points_layer(base, shown, radius=2.6 if len(shown) < 300 else 1.8)
-    legends = [scale.legend(), points_legend(events, events_title)]
-    return base.draw(under=[bitmap], over=[points], legends=legends, notes=notes)
+    points = [points_layer(base, shown, radius=2.6 if len(shown) < 300 else 1.8)]
+    if earlier is not None:
+        points.insert(0, points_layer(base, earlier, radius=3.0, name="earlier", rings=True))
+    legend = points_legend(events, "Events in this frame", "" if earlier is None else "Earlier, still triggering")
+    return base.draw(under=[bitmap], over=points, legends=[scale.legend(), legend], notes=notes)

@@ -17,11 +17,16 @@ from pydeck.types import String
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.events.window import Box
+from hawkes_core.io.samples import CHICAGO_NOTICE
 from hawkes_core.plots.maps_outlines import outlines, shows_chicago
 
 _PLANE = 500.0
 """A plane is scaled to this size, since the browser's 32-bit floats cannot hold just any coordinates."""
 _LAST_LATITUDE = 85.0
+_CHICAGO_NOTICE = (
+    '<details style="font-size:13px;opacity:.7;flex-basis:100%"><summary>Notice from the City of Chicago</summary>'
+    f"{CHICAGO_NOTICE}</details>"
+)
 
 
 @dataclass(frozen=True)
@@ -88,9 +93,10 @@ class BaseMap:
         tiles = self.geographic and os.environ.get("HAWKES_LAB_OFFLINE", "0") in ("", "0")
         lines, credits = [], []
         if self.geographic:
-            lines = [self._paths("outlines", outlines(self.bounds), 120)]
+            lines = [self._paths("outlines", outlines(self.bounds), 70 if shows_chicago(self.bounds) else 120)]
             source = "City of Chicago community areas" if shows_chicago(self.bounds) else "Natural Earth"
             credits = [f"Outlines: {source}."] if outlines(self.bounds) else []
+            legends = [*legends, _CHICAGO_NOTICE] if shows_chicago(self.bounds) else legends
             view = pdk.View(type="MapView", controller={"dragRotate": False}, repeat=True)
         else:
             unit = self.catalogue.length_unit
@@ -124,7 +130,8 @@ class BaseMap:
         text = pdk.Layer(
             "TextLayer", labels, id="ticks", get_position="at", get_text="text", get_text_anchor="anchor",
             get_pixel_offset="offset", get_size=12, get_color=[*self.ink, 230], character_set=String("auto"),
-            font_family=String("sans-serif"), font_settings={"fontSize": 24},
+            font_family=String("sans-serif"), font_settings={"fontSize": 24}, background=True,
+            get_background_color=[22, 22, 22, 170] if self.dark else [255, 255, 255, 190],
         )  # fmt: skip
         return [self._paths("grid", grid, 28), self._paths("window", [edge], 170), text]
 

@@ -10,6 +10,7 @@ from scipy.ndimage import maximum_filter
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel, Intensity
+from hawkes_core.model.parents import Parents
 from hawkes_core.plots.maps_frames import Frames
 from hawkes_core.plots.maps_grid import ColourScale, grid_shape
 
@@ -60,7 +61,8 @@ class Surface:
         y = window.ymin + (cells // columns + 0.5) * window.height / rows
         place = {"x": x, "y": y}
         if projection is not None:
-            place = dict(zip(("longitude", "latitude"), projection.inverse(x, y), strict=True))
+            lon, lat = projection.inverse(x, y)
+            place = {"longitude": lon, "latitude": lat}
         return pd.DataFrame(place | {part: self.values(part, kind).ravel()[cells] for part in PARTS})
 
     def peaks(self, part: str, kind: int | None, most: int = 5) -> pd.DataFrame:
@@ -73,6 +75,17 @@ class Surface:
     @property
     def _shape(self) -> tuple[int, ...]:
         return self.parts.background.shape[1:]
+
+
+def still_triggering(model: HawkesModel, frames: Frames, frame: int, kind: int | None) -> Catalogue | None:
+    """Recent events from before the frame that explain its bright spots: up to 40, with over 0.02 offspring in it."""
+    if model.triggering is None:
+        return None
+    (start, end), before = frames.period(frame), int(frames.counts()[:frame].sum())
+    past = frames.catalogue.select(slice(max(before - 5000, 0), before))
+    offspring = model.triggering.offspring(Parents(past.types, past.magnitudes), start - past.t, end - past.t)
+    offspring = offspring.sum(axis=1) if kind is None else offspring[:, kind]
+    return past.select(offspring > np.sort(np.r_[np.full(41, 0.02), offspring])[-41])
 
 
 def highest_ratio(models: Iterable[HawkesModel], frames: Frames) -> float:

@@ -55,29 +55,38 @@ def _radii(events: Catalogue, whole: Catalogue, radius: float) -> Floats:
     return radius * 0.8 + 6 * np.nan_to_num((events.magnitudes - low) / ((high - low) or 1.0)) ** 2
 
 
-def points_layer(base: BaseMap, events: Catalogue, *, radius: float | None = None, name: str = "events") -> pdk.Layer:
-    """:func:`thin` the events first. Larger and rarer events are drawn on top."""
-    radius = radius or (3.2 if len(events) < 1200 else 2.4)
-    radii, counts = _radii(events, base.catalogue, radius), np.bincount(events.types, minlength=1)
-    order = np.lexsort((counts[events.types] < len(events) / 10, radii))
-    fills = [[*rgb(type_colour(kind)), 215] for kind in range(events.n_types)]
+def points_layer(
+    base: BaseMap, events: Catalogue, *, radius: float | None = None, name: str = "events", rings: bool = False
+) -> pdk.Layer:
+    """:func:`thin` the events first. Larger events are drawn on top, and ``rings`` are hollow."""
+    radius = radius or float(np.interp(len(events), [300, 3000], [3.2, 2.2]))
+    radii = _radii(events, base.catalogue, radius)
+    order = np.argsort(radii, kind="stable")
+    fills = [[*rgb(type_colour(kind)), 0 if rings else 215] for kind in range(events.n_types)]
     places, labels = base.positions(events.x, events.y).tolist(), event_labels(events)
     sizes, types = radii.round(1).tolist(), events.types.tolist()
     rows = [{"at": places[i], "fill": fills[types[i]], "r": sizes[i], "label": labels[i]} for i in order.tolist()]
+    edge = [14, 17, 23, 200] if base.dark else [255, 255, 255, 220]
     return pdk.Layer(
         "ScatterplotLayer", rows, id=name, get_position="at", get_fill_color="fill", get_radius="r",
-        radius_units=String("pixels"), stroked=True, get_line_width=0.7, line_width_units=String("pixels"),
-        get_line_color=[14, 17, 23, 200] if base.dark else [255, 255, 255, 220], pickable=True,
+        radius_units=String("pixels"), stroked=True, get_line_width=1.3 if rings else 0.7,
+        line_width_units=String("pixels"), get_line_color=[0, 190, 210, 255] if rings else edge, pickable=True,
     )  # fmt: skip
 
 
-def points_legend(events: Catalogue, title: str = "") -> str:
+def points_legend(events: Catalogue, title: str = "", rings: str = "") -> str:
     entries = "".join(
         f'<span style="margin-right:14px;display:inline-block"><span style="display:inline-block;width:10px;'
         f'height:10px;border-radius:50%;margin-right:5px;background:{type_colour(kind)}"></span>'
         f"{html.escape(name)}</span>"
         for kind, name in enumerate(events.type_names)
     )
+    if rings:
+        entries += (
+            '<span style="margin-right:14px;display:inline-block"><span style="display:inline-block;width:10px;'
+            'height:10px;border-radius:50%;margin-right:5px;border:1.5px solid rgb(0,190,210)"></span>'
+            f"{html.escape(rings)}</span>"
+        )
     if events.magnitudes is not None:
         entries += '<span style="opacity:.7;display:inline-block">Size shows magnitude</span>'
     heading = f"<div>{html.escape(title)}</div>" if title else ""

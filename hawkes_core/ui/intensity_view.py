@@ -10,11 +10,13 @@ from hawkes_core.plots.maps import grid_map
 from hawkes_core.plots.maps_base import BaseMap
 from hawkes_core.plots.maps_frames import Frames, describe_length
 from hawkes_core.plots.maps_grid import ColourScale
-from hawkes_core.plots.maps_intensity import PARTS, Surface, average_intensity, unit
+from hawkes_core.plots.maps_intensity import PARTS, Surface, average_intensity, still_triggering, unit
 from hawkes_core.ui import map_view, widgets
 from hawkes_core.ui.models import Choice
 from hawkes_core.ui.player import Player
 from hawkes_core.ui.workspace import Workspace
+
+_NOT_A_FORECAST = "The intensity follows the events as they happen, so it is not a forecast."
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +39,11 @@ def show(workspace: Workspace, player: Player, view: View) -> None:
     surface = _surface(workspace, view, frame)
     events = frames.events(frame)
     events = events if kind is None else events.select(events.types == kind)
-    finding.markdown(_finding(view, frame, surface, len(events)))
+    finding.markdown(_finding(view, frame, surface, len(events)), help=_NOT_A_FORECAST)
 
     base, values = BaseMap(frames.catalogue, map_view.dark(), (760, 400)), surface.values(view.part, kind)
-    drawn = grid_map(base, values, view.scale, events if view.with_events else None, "Events in this frame")
+    marks = (events, still_triggering(view.choice.model, frames, frame, kind)) if view.with_events else ()
+    drawn = grid_map(base, values, view.scale, *marks)
     map_view.show(drawn, "intensity-map", "Map of the intensity, with the frame's events")
     player.timeline(frames, frame, kind)
     st.caption(f"Click a bar to go there. {_standing(view.choice.fit, *frames.period(frame))}")
@@ -63,7 +66,7 @@ def _finding(view: View, frame: int, surface: Surface, happened: int) -> str:
     frames, catalogue, (start, end) = view.frames, view.frames.catalogue, view.frames.period(frame)
     rate = surface.rate("total", view.kind)
     share = surface.rate("triggered", view.kind) / rate if rate > 0 else 0.0
-    triggered = "none" if view.choice.model.triggering is None else f"{share:.0%}"
+    triggered = "over 99%" if share > 0.99 else "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
     if view.instant:
         ratio = rate / (average_intensity(catalogue, view.kind) * catalogue.window.area)
         return (
@@ -82,12 +85,13 @@ def _number(value: float) -> str:
 
 
 def _standing(fit: FitResult | None, start: float, end: float) -> str:
-    follows = "The intensity follows the events as they happen, so it is not a forecast."
     if fit is None:
-        return f"This is the model that the events were simulated from. {follows}"
+        return f"This is the model that the events were simulated from. {_NOT_A_FORECAST}"
     if start < fit.split.fit.end and end > fit.split.fit.start:
-        return f"The model was fitted to events in this frame, so its background knows where they fell. {follows}"
-    return f"The model was not fitted to the events in this frame. {follows}"
+        return (
+            f"The model was fitted to events in this frame, so its background knows where they fell. {_NOT_A_FORECAST}"
+        )
+    return f"The model was not fitted to the events in this frame. {_NOT_A_FORECAST}"
 
 
 def _peaks(view: View, surface: Surface) -> None:

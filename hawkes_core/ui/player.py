@@ -61,10 +61,10 @@ class Player:
                 self.playing = not self.playing
                 self.go(frames, 0 if self.playing and frame == last else frame)
                 st.rerun()
-            for step, name, icon in ((-1, "Previous", "chevron_left"), (1, "Next", "chevron_right")):
+            for step, name in ((-1, "Back"), (1, "Next")):
                 st.button(
-                    "", key=f"map-{name.lower()}", icon=f":material/{icon}:", help=f"{name} frame",
-                    disabled=not 0 <= frame + step <= last, on_click=self.go, args=(frames, frame + step),
+                    name, key=f"map-{name.lower()}", disabled=not 0 <= frame + step <= last,
+                    on_click=self.go, args=(frames, frame + step),
                 )  # fmt: skip
             st.space("xxsmall")
             self._slider(frames, frame)

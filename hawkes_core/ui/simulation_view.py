@@ -3,12 +3,14 @@
 import json
 from collections.abc import Hashable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from hawkes_core.estimators import FitResult, FitSettings
+from hawkes_core.events import Catalogue
 from hawkes_core.plots.maps import events_map, grid_map
 from hawkes_core.plots.maps_base import BaseMap
 from hawkes_core.plots.maps_grid import ColourScale, grid_shape
@@ -32,8 +34,8 @@ class Request:
     duration: float | None = None
 
     @property
-    def key(self) -> Hashable:
-        """Equal for requests that give the same events."""
+    def key(self) -> tuple[Hashable, ...]:
+        """Equal for requests that give the same events. Its first item stands for the model."""
         source = json.dumps(self.source.to_dict()) if isinstance(self.source, Specification) else id(self.source)
         return source, self.seed, self.algorithm, self.duration
 
@@ -106,6 +108,17 @@ def show_background(source: Specification) -> None:
     map_view.show(grid_map(BaseMap(frame, dark, (500, 340)), values, scale), "simulate-background", "The background")
 
 
+def show_original(workspace: Workspace, events: Catalogue) -> None:
+    st.markdown(f"**The original {len(events):,} events.** A good model's runs resemble them.")
+    _show_events(workspace, events, "simulate-original")
+
+
+def _show_events(workspace: Workspace, events: Catalogue, key: str) -> None:
+    dark = map_view.dark()
+    draw = partial(events_map, events, dark=dark, size=_MAP_SIZE)
+    map_view.show(workspace.cached(("simulate-map", events.fingerprint, dark), draw, uses_fits=False), key)
+
+
 def show_run(workspace: Workspace, run: Run, *, stale: bool) -> None:
     events, triggered = run.simulation.catalogue, run.simulation.parents >= 0
     changed = " :orange-badge[Settings changed since]" * stale
@@ -114,11 +127,7 @@ def show_run(workspace: Workspace, run: Run, *, stale: bool) -> None:
     )
     for warning in run.simulation.warnings:
         st.warning(widgets.literal(warning), icon=":material/warning:")
-    dark = map_view.dark()
-    drawn = workspace.cached(
-        ("simulate-map", dark), lambda: events_map(events, dark=dark, size=_MAP_SIZE), uses_fits=False
-    )
-    map_view.show(drawn, "simulate-map", "Map of the simulated events")
+    _show_events(workspace, events, "simulate-map")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.page_link("pages/fit.py", label="Fit these events", icon=":material/play_circle:")
         st.page_link("pages/intensity_map.py", label="See the true intensity", icon=":material/map:")
@@ -127,9 +136,12 @@ def show_run(workspace: Workspace, run: Run, *, stale: bool) -> None:
     )
     counts = {"Events": background + offspring, "Background": background, "Triggered": offspring}
     if isinstance(source := run.request.source, FitResult) and run.request.duration is None:
-        counts["In the fitted data"] = np.array(list(source.catalogue.type_counts().values()))
+        counts["Original data"] = np.array(list(source.catalogue.type_counts().values()))
     st.dataframe(pd.DataFrame({"Type": events.type_names, **counts}), hide_index=True)
     widgets.download(run.simulation.to_frame, "simulated-events", "Download the events with their parents (CSV)")
+
+
+def offer_return(workspace: Workspace, run: Run) -> None:
     st.button(
         f"Go back to {widgets.literal(run.earlier.title)}", icon=":material/undo:", type="tertiary",
         on_click=workspace.use, args=(run.earlier, run.earlier_fits, run.earlier_settings),

@@ -12,7 +12,7 @@ from hawkes_core.plots.maps import events_map, grid_map
 from hawkes_core.plots.maps_base import BaseMap
 from hawkes_core.plots.maps_frames import Frames, frame_lengths
 from hawkes_core.plots.maps_grid import ColourScale
-from hawkes_core.plots.maps_intensity import Surface
+from hawkes_core.plots.maps_intensity import Surface, still_triggering
 
 
 def layers(drawn):
@@ -96,6 +96,14 @@ def test_frames_share_out_every_event_and_the_whole_compensator():
     assert frames.busiest()[0] == frames.counts().argmax()
     expected = model.expected_counts(events, [20, 25.5]).triggered[0, 1]
     assert Surface.of(model, frames, 2).rate("triggered", 1) * 5.5 == pytest.approx(expected, rel=0.005)
+
+
+def test_only_earlier_events_that_still_trigger_are_ringed():
+    events = Catalogue.from_arrays([0.5, 8.5, 9.9, 10.5], range(4), range(4), end=12)
+    triggering = Triggering.exponential(np.full((1, 1), 0.5), 1.0, np.eye(2))
+    model = HawkesModel(events.type_names, Background(events.window, np.ones(1)), triggering)
+    assert still_triggering(model, Frames(events, 1.0), 10, None).t.tolist() == [8.5, 9.9]
+    assert len(still_triggering(model, Frames(events, 1.0), 0, 0)) == 0
 
 
 def test_events_on_the_hour_belong_to_the_frame_that_starts_then():
