@@ -35,7 +35,7 @@ def run(data: Path) -> None:
         events = simulate(truth).catalogue
         ours, seconds = fit(events, "exact", settings), fastest(partial(fit, events, "exact", settings))
         job = {"t": events.t.tolist(), "x": events.x.tolist(), "y": events.y.tolist(), "end": events.end}
-        command = [_environment(name, requirements), Path(__file__).with_name("peer_fits.py"), name]
+        command = [str(_environment(name, requirements)), str(Path(__file__).with_name("peer_fits.py")), name]
         done = subprocess.run(command, input=json.dumps(job), stdout=subprocess.PIPE, text=True, check=True)
         theirs = json.loads(done.stdout.splitlines()[-1])
         kernel = Triggering.exponential(

@@ -9,7 +9,7 @@ from hawkes_core.events.clock import describe_duration
 from hawkes_core.model import HawkesModel
 
 _FEW_EVENTS = 30
-_NEAR = 1.1
+NEAR_LIMIT = 1.1
 """A value within this factor of a limit sits on it."""
 
 
@@ -56,7 +56,7 @@ def _about_widths(problem: Problem, model: HawkesModel) -> Iterator[str]:
     if background.anchors is not None and background.anchors.scale is None:
         kernels.append(("background", background.covariances))
     for name, covariances in kernels:
-        if len(covariances) == 1 and np.linalg.eigvalsh(covariances[0])[0] < (_NEAR * floor) ** 2:
+        if len(covariances) == 1 and np.linalg.eigvalsh(covariances[0])[0] < (NEAR_LIMIT * floor) ** 2:
             yield (
                 f"The {name} kernel's width sits on its floor of {floor:.3g} {problem.events.length_unit}, so the "
                 "data cannot tell how narrow it is. Repeated or rounded locations usually cause this."
@@ -69,9 +69,9 @@ def _about_delays(problem: Problem, model: HawkesModel) -> Iterator[str]:
     limits, names, calendar = problem.limits, model.type_names, problem.events.origin is not None
     matters = model.excitation * problem.counts[:, None] >= 1
     for on_limit, delay, meaning in (
-        (1 / model.decay < limits.min_delay * _NEAR, limits.min_delay, "the finest that these times can resolve"),
+        (1 / model.decay < limits.min_delay * NEAR_LIMIT, limits.min_delay, "the finest that these times can resolve"),
         (
-            1 / model.decay > limits.max_delay / _NEAR,
+            1 / model.decay > limits.max_delay / NEAR_LIMIT,
             limits.max_delay,
             "a fifth of the fit span; a trend can cause this",
         ),

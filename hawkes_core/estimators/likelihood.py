@@ -160,7 +160,7 @@ class Likelihood:
             mass = problem.mass(anchors.x, anchors.y, covariance_of(parameters.background_whiten))
             by_type = tabulate(mass[None, None], anchors.weight, anchors.kind, problem.n_types)[0]
             inside, slopes = by_type[:, 0], fraction * (1 - share) * outgoing @ by_type[:, 1:]
-            gradient.background_stretch += _mass_stretch(slopes, parameters.background_whiten)
+            gradient.background_stretch += mass_stretch(slopes, parameters.background_whiten)
         exposure = fraction * ((1 - share) * inside + share * problem.counts)
         gradient.background_excitation += exposure[:, None]
         gradient.uniform_share += float(fraction * outgoing @ (problem.counts - inside))
@@ -183,7 +183,7 @@ class Likelihood:
         )
         gradient.excitation += table[..., 0]
         gradient.decay += excitation * table[..., 1]
-        gradient.stretch += _mass_stretch(np.tensordot(excitation, table[..., 2:], 2), parameters.whiten)
+        gradient.stretch += mass_stretch(np.tensordot(excitation, table[..., 2:], 2), parameters.whiten)
         return float((excitation * table[..., 0]).sum())
 
     def _live_sources(self, parameters: Parameters, start: float, end: float) -> points.Sources:
@@ -253,6 +253,6 @@ def _stretch(moments: Floats) -> Floats:
     return moments[VALUE] * np.eye(2) - np.array([[moments[PP], moments[PQ]], [mirrored, moments[QQ]]])
 
 
-def _mass_stretch(slopes: Floats, whiten: Floats) -> Floats:
+def mass_stretch(slopes: Floats, whiten: Floats) -> Floats:
     colour = np.linalg.inv(whiten)
     return -2 * colour @ covariance_gradient(slopes, covariance_of(whiten)) @ colour.T

@@ -1,0 +1,27 @@
+"""95% intervals for a fit's numbers: from the information matrix where that is valid, otherwise by bootstrap."""
+
+from collections.abc import Callable
+
+from hawkes_core.analysis.executor import Executor, LocalThreads
+from hawkes_core.analysis.uncertainty.bootstrap import REPEATS, bootstrap_intervals
+from hawkes_core.analysis.uncertainty.information import information_intervals
+from hawkes_core.analysis.uncertainty.result import Interval, Intervals
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitResult
+
+__all__ = ["Interval", "Intervals", "intervals"]
+
+
+def intervals(
+    result: FitResult,
+    *,
+    repeats: int = REPEATS,
+    progress: Callable[[float], object] | None = None,
+    executor: Executor | None = None,
+) -> Intervals:
+    """A bootstrap refits ``repeats`` simulated catalogues, and tells ``progress`` the fraction done."""
+    if result.model.triggering is None:
+        raise HawkesError("This model has no triggering, so it has no excitation to give intervals for.")
+    if result.stopped:
+        raise HawkesError("This fit was stopped early, so intervals around it would mislead. Fit it to the end first.")
+    return information_intervals(result) or bootstrap_intervals(result, repeats, progress, executor or LocalThreads())

@@ -1,0 +1,65 @@
+"""Intervals, whichever way they were found."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hawkes_core.analysis.findings import kernel_axes, pair_matrix
+from hawkes_core.arrays import Bools, Floats
+from hawkes_core.model import HawkesModel
+
+
+class Interval(NamedTuple):
+    """Arrays of one shape. A bound is NaN where there is none, as for a value that sits on a limit."""
+
+    estimate: Floats
+    low: Floats
+    high: Floats
+    standard_error: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Intervals:
+    type_names: tuple[str, ...]
+    quantities: dict[str, Interval]
+    """By pair of types: excitation, mean_delay, median_delay, median_distance and, where the model has it, decay.
+    By type: background_rate. Single numbers: spectral_radius and, with one Gaussian, long_width and short_width."""
+    source: str
+    """How they were found, in words."""
+    notes: tuple[str, ...] = ()
+
+    def __getitem__(self, name: str) -> Interval:
+        return self.quantities[name]
+
+    @property
+    def above_zero(self) -> Bools:
+        """[source, target]: the excitations that can be told from zero."""
+        return self["excitation"].low > 0
+
+    def to_frame(self) -> pd.DataFrame:
+        rows = []
+        for name, interval in self.quantities.items():
+            for index in np.ndindex(np.shape(interval.estimate)):
+                types = [None, None, *(self.type_names[i] for i in index)][-2:]
+                rows.append([name, *types, *(float(np.asarray(part)[index]) for part in interval)])
+        frame = pd.DataFrame(rows, columns=["quantity", "source", "target", *Interval._fields])
+        return frame.dropna(subset="estimate").reset_index(drop=True)
+
+
+def measure(model: HawkesModel, counts: Floats) -> dict[str, Floats]:
+    """The estimates that :attr:`Intervals.quantities` lists. ``counts`` are the fitted events by type."""
+    found = {"excitation": np.array(model.excitation), "spectral_radius": np.array(model.spectral_radius)}
+    found |= {name: pair_matrix(model, counts, name) for name in ("mean_delay", "median_delay", "median_distance")}
+    if model.decay is not None:
+        found["decay"] = 1 / found["mean_delay"]
+    if (axes := kernel_axes(model)) is not None:
+        found |= {"long_width": np.array(axes[0]), "short_width": np.array(axes[1])}
+    return found | {"background_rate": model.background.rates}
+
+
+def log_interval(estimate: Floats, log_error: Floats, reach: float) -> Interval:
+    """For a positive quantity, ``reach`` standard errors either way on a logarithmic scale."""
+    factor = np.exp(np.minimum(reach * log_error, 50))
+    return Interval(estimate, estimate / factor, estimate * factor, estimate * log_error)
