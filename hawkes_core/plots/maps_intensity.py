@@ -59,7 +59,7 @@ class Surface:
         cells = np.arange(rows * columns) if cells is None else cells
         x = window.xmin + (cells % columns + 0.5) * window.width / columns
         y = window.ymin + (cells // columns + 0.5) * window.height / rows
-        place = {"x": x, "y": y}
+        place: dict[str, Floats] = {"x": x, "y": y}
         if projection is not None:
             lon, lat = projection.inverse(x, y)
             place = {"longitude": lon, "latitude": lat}

@@ -23,8 +23,9 @@ def deck(app):
     return {layer["id"]: layer for layer in json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"]}
 
 
-def legend(app):
-    return next(element.proto.body for element in app.get("html") if "Intensity" in element.proto.body)
+def colour_scale(app):
+    body = next(element.proto.body for element in app.get("html") if "Intensity" in element.proto.body)
+    return body.split("Events in this frame")[0]
 
 
 def test_one_click_makes_the_librarys_simulation_current_and_another_undoes_it():
@@ -77,14 +78,14 @@ def test_the_map_asks_for_a_fit_unless_the_truth_is_known():
 def test_the_colours_stay_while_the_time_the_part_and_the_method_change():
     workspace = fitted(workspace_of(clustered_frame(AWKWARD)), "em", "poisson")
     app = open_page("intensity_map", workspace)
-    first, images = legend(app), {deck(app)["values"]["image"]}
+    first, images = colour_scale(app), {deck(app)["values"]["image"]}
     for change in (
         lambda: checked(app.button("map-next").click().run()),
         lambda: checked(app.slider[0].set_value(datetime.datetime(2021, 3, 4)).run()),
         lambda: put(app, app.selectbox, "Part", "triggered"),
         lambda: put(app, app.selectbox, "Method", "Poisson"),
     ):
-        assert legend(change()) == first
+        assert colour_scale(change()) == first
         images.add(deck(app)["values"]["image"])
     assert len(images) == 5 and "from 2021-03-04" in text_of(app) and "no peak" in text_of(app)
     put(app, app.selectbox, "Type", 3)
