@@ -20,6 +20,7 @@ COMMANDS = {
     "inspect": "hawkes_core.cli.inspect",
     "simulate": "hawkes_core.cli.simulate",
     "fit": "hawkes_core.cli.fit",
+    "forecast": "hawkes_core.cli.forecast",
     "download": "hawkes_core.cli.download",
 }
 

@@ -25,6 +25,7 @@ PAGES = (
     PageEntry("Model", "fit", "Fit", "play_circle"),
     PageEntry("Model", "excitation", "Excitation", "grid_on"),
     PageEntry("Model", "intensity_map", "Intensity map", "map"),
+    PageEntry("Model", "forecast", "Forecast", "online_prediction"),
     PageEntry("Learn", "random_features", "Random features", "waves"),
 )
 
