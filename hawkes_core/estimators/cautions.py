@@ -26,6 +26,7 @@ def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: boo
     yield from _about_data(problem, model)
     yield from _about_widths(problem, model)
     yield from _about_delays(problem, model)
+    yield from _about_slow_tails(problem, model)
 
 
 def _about_data(problem: Problem, model: HawkesModel) -> Iterator[str]:
@@ -82,3 +83,20 @@ def _about_delays(problem: Problem, model: HawkesModel) -> Iterator[str]:
                 "" if len(names) == 1 else f" of {len(pairs)} pairs" if len(pairs) > 2 else f" of {' and '.join(pairs)}"
             )
             yield f"The mean delay{which} sits on its limit of {describe_duration(delay, calendar)} ({meaning})."
+
+
+def _about_slow_tails(problem: Problem, model: HawkesModel) -> Iterator[str]:
+    """For kernels with many delays, which have no single one to sit on a limit."""
+    if (triggering := model.triggering) is None or model.decay is not None or (model.spectral_radius or 0) < 0.02:
+        return
+    tenth = problem.fit.duration / 10
+    slow, whole = (
+        triggering.typical_counts @ triggering.offspring(triggering.typical, since, triggering.horizon).sum(axis=1)
+        for since in (tenth, 0.0)
+    )
+    if slow > whole / 3:
+        yield (
+            f"About {slow / whole:.0%} of the triggering comes after more than "
+            f"{describe_duration(tenth, problem.events.origin is not None)}, a tenth of the fit span. "
+            "A trend, a season or shifting hot spots can look the same."
+        )

@@ -93,7 +93,7 @@ class _Recorder:
             return self._since_kept
         scored = self._score(state())
         assert scored.train_nll is not None
-        point = Progress(step, self.seconds(), scored.train_nll, scored.validation_nll)
+        point = Progress(step, self.seconds(), float(scored.train_nll), scored.validation_nll)
         self._since_kept += 1
         if math.isfinite(point.train_nll + (point.validation_nll or 0.0)):
             self.history.append(point)

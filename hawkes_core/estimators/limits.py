@@ -34,8 +34,9 @@ def find_limits(fitted: Catalogue, duration: float, min_scale: float | None) -> 
 def place_resolution(events: Catalogue) -> float:
     """Half the step that coordinates are rounded to, or more where events repeat a place.
 
-    If a share of events repeat an earlier place, the true offsets were probably as small as that same share
-    of the distances between neighbouring places. So that quantile is taken, up to the median.
+    A repeated place is an address or a block, whose size the file does not give. The more events repeat, the larger
+    it must be next to the spacing of places. Near-repeats (points shifted within a block) crowd the low end of that
+    spacing, so the quantile taken is the square root of the repeating share, up to the median.
     """
     tiny = 1e-9 * events.window.diagonal
     rounding = max(_smallest_gap(events.x, tiny), _smallest_gap(events.y, tiny)) / 2
@@ -47,7 +48,7 @@ def place_resolution(events: Catalogue) -> float:
         return rounding
     xy = np.stack([places.real, places.imag], axis=1)
     spacing = KDTree(xy).query(xy, k=[2])[0]
-    return max(rounding, float(np.quantile(spacing, min(repeating, 0.5))))
+    return max(rounding, float(np.quantile(spacing, min(repeating**0.5, 0.5))))
 
 
 def time_resolution(events: Catalogue) -> float:

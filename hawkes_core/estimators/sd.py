@@ -85,7 +85,9 @@ def run(problem: Problem, report: Report) -> bool:
         if change < _TOLERANCE or settings.background == "uniform":
             return best.converged
         steady = etas.background_rate(vector) * density
-        weights = steady / (steady + etas.triggered(vector))
+        shares = steady / (steady + etas.triggered(vector))
+        # Tenths feed each other's background, and undamped they can swing back and forth for ever.
+        weights = shares if round_ < 2 else (weights + shares) / 2
     return best.converged and change < 10 * _TOLERANCE
 
 
