@@ -42,7 +42,7 @@ def leaderboard(fits: Iterable[FitResult], truth: HawkesModel | None = None) -> 
     if truth is not None:
         spans = {"train_nll": split.fit, "validation_nll": split.validation, "test_nll": split.test}
         scores = {name: negative_log_likelihood(truth, catalogue, span) for name, span in spans.items() if span}
-        rows[TRUTH] = {"label": "Truth", "warnings": "", "settings": ""} | scores
+        rows[TRUTH] = {"label": "Truth", "warnings": "", "settings": "", **scores}
     board = pd.DataFrame.from_dict(rows, orient="index").rename_axis("method").astype({"n_parameters": "Int64"})
     board.insert(2, "gain", board["test_nll"][BASELINE] - board["test_nll"])
     return board.sort_values("test_nll", kind="stable")

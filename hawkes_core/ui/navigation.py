@@ -26,6 +26,7 @@ PAGES = (
     PageEntry("Model", "excitation", "Excitation", "grid_on"),
     PageEntry("Model", "intensity_map", "Intensity map", "map"),
     PageEntry("Model", "forecast", "Forecast", "online_prediction"),
+    PageEntry("Learn", "learn", "Learn", "school"),
     PageEntry("Learn", "random_features", "Random features", "waves"),
 )
 

@@ -14,6 +14,9 @@ from tests.ui.events import AWKWARD, clustered_frame, csv
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkes_core.io.DataWarning")
 
+TRACK_SOCKET = """window.sockets = [];
+window.WebSocket = class extends WebSocket { constructor(...a) { super(...a); sockets.push(this); } };"""
+
 
 def map_pixels(app):
     picture = app.page.get_by_test_id("stDeckGlJsonChart").first.screenshot()
@@ -62,7 +65,8 @@ def test_from_an_upload_through_a_fit_to_a_map_with_awkward_names(app):
     assert all(name in app.text for name in AWKWARD)
 
 
-def test_a_live_fit_survives_a_page_switch_and_a_reload_and_stays_private(app, new_user):
+def test_a_live_fit_survives_a_page_switch_a_reload_and_a_disconnect_and_stays_private(app, new_user):
+    app.page.add_init_script(TRACK_SOCKET)
     app.open().upload("private.csv", csv(clustered_frame())).go("Fit")
     app.page.get_by_text("Expert settings").click()
     for label in ("Most steps", "Patience"):
@@ -82,6 +86,8 @@ def test_a_live_fit_survives_a_page_switch_and_a_reload_and_stays_private(app, n
     badge.wait_for()
     app.page.reload()
     badge.wait_for()
+    app.page.evaluate("sockets.at(-1).close()")
+    app.page.wait_for_function("sockets.length > 1 && sockets.at(-1).readyState === WebSocket.OPEN")
     assert "private.csv" in app.text
     app.button("Stop fit").click()
     app.wait_for("Stopped early")
