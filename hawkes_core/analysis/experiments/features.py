@@ -1,0 +1,108 @@
+"""Scores and time against the number of random features D, with exact kernels as the limit."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from hawkes_core.analysis.experiments import evidence, paper
+from hawkes_core.analysis.experiments.evidence import Claim
+from hawkes_core.analysis.experiments.result import Design, Experiment, Findings
+from hawkes_core.analysis.experiments.runs import Run, Trial, over_seeds, perform
+from hawkes_core.estimators import METHODS
+
+DIMENSIONS = (10, 20, 40, 70, 200, 1000)
+"""The paper's range, with the two values that it found best."""
+LIMIT, _METHODS = "exact", ("rff-gd", "rff-gd-paper")
+_Curve = dict[int, list[Run]]
+
+
+def _trials(design: Design) -> list[Trial]:
+    trials = [
+        Trial(count, method, replace(design.settings, features=count))
+        for count in design.dimensions
+        for method in _METHODS
+    ]
+    return over_seeds([Trial(None, LIMIT, design.settings), *trials], design.repeats)
+
+
+def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
+    groups = evidence.grouped(runs)
+    limit, rows, sentences = groups.get((None, LIMIT)), [], []
+    claims: list[Claim] = []
+    for method in _METHODS:
+        curve = {count: groups[count, method] for count in design.dimensions if (count, method) in groups}
+        for count, found in curve.items():
+            gap = evidence.score_gap(found, limit).columns() if limit else {}
+            rows.append({"method": method, "features": count} | evidence.summary(found) | gap)
+        if curve:
+            claims += _claims(design, METHODS[method].label, curve, limit)
+            sentences.append(_sentence(METHODS[method].label, curve, limit))
+    if limit:
+        rows.append({"method": LIMIT, "features": None} | evidence.summary(limit))
+    notes = (
+        "A gap is a test NLL less that of exact kernels, the limit of large D. Its 95% interval allows for chance in "
+        "the test events and in the seeds. One that includes zero is a tie.",
+        "Exact kernels draw no random numbers, so they are fitted once and have no spread over seeds. They also train "
+        "to the end, while gradient descent stops early, so a lead over them need not come from the features.",
+        "Fits that run side by side share the processor, so read the seconds as a trend.",
+        paper.likeness(design.events),
+        "The paper's values of D are from Ilhan and Kozat, who show these scores as curves and print no table.",
+    )
+    table = pd.DataFrame(rows).astype({"features": "Int64"})
+    return Findings(
+        " ".join(sentences) or "No fit with random features has finished.", {"scores": table}, claims, notes
+    )
+
+
+def _best(curve: _Curve) -> int:
+    return min(curve, key=lambda count: evidence.mean(curve[count], "validation_nll"))
+
+
+def _sentence(label: str, curve: _Curve, limit: list[Run] | None) -> str:
+    best = _best(curve)
+    if not limit:
+        return f"{label} does best on validation at D = {best:,}."
+    gap = evidence.score_gap(curve[best], limit)
+    outcome = "ties with" if gap.tie else "trails" if gap.value > 0 else "beats"
+    size = "" if gap.tie else f" by {abs(gap.value):.2g} nats per event"
+    return f"{label} does best on validation at D = {best:,}, where its test score {outcome} exact kernels{size}."
+
+
+def _claims(design: Design, label: str, curve: _Curve, limit: list[Run] | None) -> Iterator[Claim]:
+    studies = paper.studies_for(design.events).values()
+    wanted, printed = (
+        max(s.best_features for s in studies),
+        "; ".join(f"{s.best_features} on {s.label}" for s in studies),
+    )
+    fewest, middle, most = min(curve), min(curve, key=lambda count: abs(math.log(count / wanted))), max(curve)
+    if wanted / 2 <= middle <= wanted * 2:
+        if fewest <= middle / 2:
+            gap = evidence.score_gap(curve[fewest], curve[middle])
+            here = f"D = {fewest} less D = {middle}: {gap.text()}"
+            yield Claim(f"{label}: very few features score worse", evidence.is_positive(gap), here, "A clear drop")
+        if most >= middle * 2:
+            gap = evidence.score_gap(curve[most], curve[middle])
+            yield Claim(
+                f"{label}: a moderate D scores better than a very large one", evidence.is_positive(gap),
+                f"D = {most:,} less D = {middle}: {gap.text()}", f"Best D: {printed}",
+            )  # fmt: skip
+    if limit:
+        gap = evidence.score_gap(limit, curve[_best(curve)])
+        yield Claim(
+            f"{label}: a tuned D beats the exact Gaussian kernel", evidence.is_positive(gap),
+            f"Exact less D = {_best(curve):,}: {gap.text()}", "Inferred from its curves",
+        )  # fmt: skip
+
+
+FEATURES = Experiment(
+    "features",
+    "Number of features",
+    "Fits RFF-GD, corrected and as published, with few to many random features, and exact kernels as the limit.",
+    3,
+    _trials,
+    lambda design: partial(perform, design.events),
+    _conclude,
+)

@@ -1,0 +1,167 @@
+"""Checks a request, runs its jobs through an executor, and sums up whichever of them finished."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+from hawkes_core.analysis.executor import Executor, LocalThreads
+from hawkes_core.analysis.experiments.compare import COMPARE
+from hawkes_core.analysis.experiments.features import DIMENSIONS, FEATURES
+from hawkes_core.analysis.experiments.result import Design, Experiment, ExperimentResult
+from hawkes_core.analysis.experiments.runs import Failure, Outcome, Run, Trial
+from hawkes_core.analysis.experiments.search import CANDIDATES, SEARCH
+from hawkes_core.analysis.experiments.synthetic import SYNTHETIC
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import METHODS, FitSettings, estimate_seconds
+from hawkes_core.events import Catalogue
+from hawkes_core.kernels import pool
+from hawkes_core.simulation import simulate
+
+EXPERIMENTS: dict[str, Experiment] = {entry.name: entry for entry in (SYNTHETIC, COMPARE, FEATURES, SEARCH)}
+MOST_REPEATS, MOST_CANDIDATES = 100, 200
+_MOST_WARNINGS = 6
+
+
+class ExperimentStopped(HawkesError):
+    """The experiment was stopped before any of its jobs had finished."""
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    experiment: Experiment
+    design: Design
+    trials: tuple[Trial, ...]
+
+    @classmethod
+    def make(
+        cls,
+        name: str,
+        catalogue: Catalogue | None = None,
+        settings: FitSettings | None = None,
+        *,
+        repeats: int | None = None,
+        dimensions: Sequence[int] = DIMENSIONS,
+        candidates: int = CANDIDATES,
+    ) -> "Plan":
+        if name not in EXPERIMENTS:
+            raise HawkesError(f"There is no experiment '{name}'. Choose from: {', '.join(EXPERIMENTS)}.")
+        experiment, settings = EXPERIMENTS[name], settings or FitSettings()
+        if experiment.needs_events and catalogue is None:
+            raise HawkesError(f"The experiment '{name}' needs events. Give it a catalogue.")
+        if not experiment.needs_events and catalogue is not None:
+            raise HawkesError(f"The experiment '{name}' simulates its own events. Leave out the catalogue.")
+        if settings.all_data:
+            raise HawkesError("An experiment needs validation and test events, so it cannot fit all the data.")
+        if len(dimensions) == 0:
+            raise HawkesError("Give at least one number of features.")
+        design = Design(
+            catalogue,
+            settings,
+            _count(experiment.repeats if repeats is None else repeats, "repeats", MOST_REPEATS),
+            tuple(sorted({FitSettings(features=count).features for count in dimensions})),
+            _count(candidates, "candidates", MOST_CANDIDATES),
+        )
+        return cls(experiment, design, tuple(experiment.trials(design)))
+
+    def seconds(self) -> float:
+        """A rough time for all the jobs, good to a few times. It raises if none of them could start."""
+        total, refusals = 0.0, []
+        kinds = Counter((trial.group, trial.method) for trial in self.trials)
+        for trial in {(trial.group, trial.method): trial for trial in self.trials}.values():
+            events = self.design.catalogue or simulate(str(trial.group)).catalogue
+            try:
+                total += kinds[trial.group, trial.method] * estimate_seconds(events, trial.method, trial.settings)
+            except HawkesError as error:
+                refusals.append(error)
+        if len(refusals) == len(kinds):
+            raise refusals[0]
+        return total
+
+    def run(
+        self,
+        executor: Executor | None = None,
+        progress: Callable[[Mapping[int, Outcome]], object] | None = None,
+        stop: Callable[[], bool] | None = None,
+    ) -> ExperimentResult:
+        """``progress`` receives the outcomes so far, by the index of their trial."""
+        outcomes: dict[int, Outcome] = {}
+        error = None
+
+        def keep(index: int, outcome: Outcome) -> None:
+            outcomes[index] = outcome
+            if progress is not None:
+                progress(dict(outcomes))
+
+        try:
+            with pool.stoppable(stop or pool.current_stop()):
+                (executor or LocalThreads()).map(self.experiment.job(self.design), self.trials, keep)
+        except pool.Stopped:
+            if not outcomes:
+                raise ExperimentStopped("Stopped before the first repeat ended, so there is nothing to keep.") from None
+        except HawkesError as lost:
+            if not outcomes:
+                raise
+            error = str(lost)
+        return self.result(outcomes, error)
+
+    def result(self, outcomes: Mapping[int, Outcome], error: str | None = None) -> ExperimentResult:
+        """The order in which the jobs ended makes no difference."""
+        ordered = [outcomes[index] for index in sorted(outcomes)]
+        failures = [outcome for outcome in ordered if isinstance(outcome, Failure)]
+        runs = tuple(run for outcome in ordered if not isinstance(outcome, Failure) for run in outcome)
+        if not runs:
+            raise HawkesError(failures[0].reason)
+        found, warnings = self.experiment.conclude(self.design, runs), []
+        if len(outcomes) < len(self.trials):
+            warnings.append(
+                f"{error or ''} Stopped after {len(outcomes):,} of {len(self.trials):,} {self.experiment.unit}. "
+                "The figures and verdicts rest on those that finished.".strip()
+            )
+        if self.design.repeats == 1:
+            warnings.append("One repeat shows no spread, and the intervals leave out the effect of the seed.")
+        for (method, reason), count in Counter((f.trial.method, f.reason) for f in failures).items():
+            warnings.append(f"{METHODS[method].label} failed in {count} of its fits, which are left out. {reason}")
+        return ExperimentResult(
+            self.experiment.name, self.design, found.finding, found.tables, tuple(found.claims), tuple(found.notes),
+            tuple(warnings), _fit_warnings(runs), runs, len(outcomes), len(self.trials), found.winner, error,
+        )  # fmt: skip
+
+
+def run_experiment(
+    name: str,
+    catalogue: Catalogue | None = None,
+    settings: FitSettings | None = None,
+    *,
+    repeats: int | None = None,
+    dimensions: Sequence[int] = DIMENSIONS,
+    candidates: int = CANDIDATES,
+    executor: Executor | None = None,
+    progress: Callable[[float], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> ExperimentResult:
+    """Run ``synthetic``, ``compare``, ``features`` (at each of ``dimensions``) or ``search`` (of ``candidates``).
+
+    Repeat ``r`` has the seed ``settings.seed + r``. ``progress`` receives the share of the jobs that are done. Once
+    ``stop`` returns true, the result is that of the finished jobs.
+    """
+    plan = Plan.make(name, catalogue, settings, repeats=repeats, dimensions=dimensions, candidates=candidates)
+    return plan.run(executor, lambda outcomes: progress and progress(len(outcomes) / len(plan.trials)), stop)
+
+
+def _count(value: int, name: str, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= value <= most:
+        raise HawkesError(f"The number of {name} is {value!r}, but it must be a whole number from 1 to {most}.")
+    return int(value)
+
+
+def _fit_warnings(runs: Sequence[Run]) -> tuple[str, ...]:
+    """The commonest few, since warnings that quote a figure differ from fit to fit."""
+    fits = Counter(run.trial.method for run in runs)
+    counts = Counter((run.trial.method, warning) for run in runs for warning in run.warnings)
+    lines = [
+        f"{METHODS[method].label}, {count} of {fits[method]} fits: {warning}"
+        for (method, warning), count in counts.most_common(_MOST_WARNINGS)
+    ]
+    rest = len(counts) - len(lines)
+    return (*lines, f"Rarer warnings that are not shown: {rest}.") if rest else tuple(lines)

@@ -1,0 +1,142 @@
+"""The pictures of the four experiments."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from hawkes_core.analysis.experiments import ExperimentResult, features, search, synthetic
+from hawkes_core.plots.curves import training_curves
+from hawkes_core.plots.theme import NEUTRAL, method_colour, method_label, method_line, styled
+
+_NLL = "NLL per event (lower is better)"
+_PAPER = {"color": NEUTRAL, "symbol": "diamond-open", "size": 11, "line_width": 2}
+
+
+def figures(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
+    """Each with a caption that says how to read it."""
+    return _FIGURES[result.name](result)
+
+
+def _panels(titles: list[str], spacing: float = 0.07, **options: Any) -> go.Figure:
+    figure = make_subplots(1, len(titles), subplot_titles=titles, horizontal_spacing=spacing, **options)
+    return figure.update_annotations(font_size=14)
+
+
+def _bars(deviation: pd.Series) -> dict[str, Any]:
+    return {"array": [None if pd.isna(value) else value for value in deviation], "thickness": 1.2, "width": 3}
+
+
+def _synthetic(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
+    table, figure = result.table, _panels([f"Simulation {name}" for name in synthetic.SIMULATIONS.values()])
+    for column, simulation in enumerate(synthetic.SIMULATIONS, 1):
+        rows = table[(table["simulation"] == simulation) & table["gap"].notna()]
+        if rows.empty:
+            continue
+        names, first = [synthetic.MODELS[method] for method in rows["method"]], not figure.data
+        figure.add_bar(
+            x=names, y=rows["gap"], marker_color=[method_colour(method) for method in rows["method"]], width=0.5,
+            error_y={"array": rows["gap_high"] - rows["gap"], "arrayminus": rows["gap"] - rows["gap_low"],
+                     "color": NEUTRAL, "thickness": 1.5},
+            name="Here", showlegend=False, hovertemplate="%{y:+.3f}", row=1, col=column,
+        )  # fmt: skip
+        figure.add_scatter(
+            x=names, y=rows["paper_gap"], mode="markers", marker=_PAPER, name="The paper's gap", legendgroup="paper",
+            showlegend=first, hovertemplate="%{y:+.2f}", row=1, col=column,
+        )  # fmt: skip
+    styled(figure, 310, margin_t=60, showlegend=True, yaxis_title="Test NLL less Hawkes's (nats)")
+    caption = "Above zero, the Hawkes model predicts better. Whiskers are 95% intervals. Each panel has its own scale."
+    return [(figure, caption), *([_recovery(result.tables["recovery"])] if "recovery" in result.tables else [])]
+
+
+def _recovery(table: pd.DataFrame) -> tuple[go.Figure, str]:
+    names, figure = [" ".join(name.replace(" ", "<br>", 1).split()) for name in table["parameter"]], go.Figure()
+    figure.add_scatter(
+        x=names, y=table["error"], error_y=_bars(table["estimate_sd"] / table["true"]), mode="markers", name="Here",
+        marker={"color": method_colour(synthetic.HAWKES), "size": 9}, hovertemplate="%{y:+.1%}",
+    )  # fmt: skip
+    figure.add_scatter(
+        x=names, y=table["paper_error"], mode="markers", marker=_PAPER, name="The paper", hovertemplate="%{y:+.1%}"
+    )
+    figure.add_hline(0, line={"color": NEUTRAL, "width": 1})
+    styled(figure, 280, yaxis_title="Error of the estimate", yaxis_tickformat="+.0%", xaxis_tickangle=0)
+    return figure, "Recovered against true parameters in simulation 3: mean and standard deviation over the repeats."
+
+
+def _compare(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
+    first = {run.trial.method: run for run in reversed(result.runs)}
+    shown = {method: first[method] for method in result.table["method"]}
+    figure = training_curves(
+        {method: run.history for method, run in shown.items()}, {method: run.kept_step for method, run in shown.items()}
+    )
+    for run in [run for run in result.runs if run is not shown[run.trial.method]]:
+        points = [point for point in run.history if point.step > 0]
+        for column, score in enumerate(("train_nll", "validation_nll"), 1):
+            figure.add_scatter(
+                x=[point.step for point in points], y=[getattr(point, score) for point in points], mode="lines",
+                line=method_line(run.trial.method) | {"width": 1}, opacity=0.35, legendgroup=run.trial.method,
+                showlegend=False, hoverinfo="skip", row=1, col=column,
+            )  # fmt: skip
+    return [(figure, "Training curves. Faint lines are the other seeds, and a diamond marks the state that is kept.")]
+
+
+def _features(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
+    measures = {"train_nll": "Training score", "test_nll": "Test score", "seconds": "Time for one fit"}
+    figure, counts = _panels(list(measures.values()), 0.08), result.design.dimensions
+    ends = [counts[0] / 1.3, counts[-1] * 1.3]
+    for name, rows in result.table.groupby("method", sort=False):
+        method = str(name)
+        for column, measure in enumerate(measures, 1):
+            trace: dict[str, Any] = {"x": rows["features"].tolist(), "y": rows[measure], "line": method_line(method)}
+            if method == features.LIMIT:
+                trace = {"x": ends, "y": [rows[measure].iloc[0]] * 2, "line": method_line(method) | {"dash": "dash"}}
+            else:
+                trace["error_y"] = _bars(rows[f"{measure}_sd"])
+            figure.add_scatter(
+                **trace, mode="lines" if method == features.LIMIT else "lines+markers", name=method_label(method),
+                legendgroup=method, showlegend=column == 1, hovertemplate="%{y:.3f}", row=1, col=column,
+            )  # fmt: skip
+    figure.update_xaxes(title="Features D (log scale)", type="log", tickvals=counts, range=list(map(math.log10, ends)))
+    figure.update_yaxes(title=_NLL, zeroline=False)
+    figure.update_yaxes(title="Seconds", rangemode="tozero", col=3)
+    caption = "Mean and standard deviation over the seeds. The dashed line is the limit of large D."
+    return [(styled(figure, 330, margin_t=60, showlegend=True), caption)]
+
+
+def _search(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
+    titles = {
+        "features": "Features D", "learning_rate": "Learning rate (log units)", "batch_size": "Batch size",
+        "softplus_scale": "Softplus scale s",
+    }  # fmt: skip
+    figure, table = make_subplots(1, 4, shared_yaxes=True, horizontal_spacing=0.03), result.table
+    kinds = {
+        "Other candidates": (table[~table["winner"]], {"color": NEUTRAL, "size": 7}),
+        "Winner": (table[table["winner"]], {"color": method_colour("rff-gd"), "size": 16, "symbol": "star"}),
+    }
+    for column, (setting, title) in enumerate(titles.items(), 1):
+        for name, (rows, marker) in kinds.items():
+            rows = rows[rows[setting].notna()]
+            figure.add_scatter(
+                x=rows[setting].tolist(), y=rows["validation_nll"], error_y=_bars(rows["validation_nll_sd"]),
+                text=rows["candidate"], mode="markers", marker=marker, name=name, legendgroup=name,
+                showlegend=column == 1, hovertemplate="%{text}: %{y:.4f} at %{x}<extra></extra>", row=1, col=column,
+            )  # fmt: skip
+        low, high = search.RANGES[setting]
+        ticks = [float(f"{tick:.2g}") if tick < 100 else round(tick) for tick in (low, math.sqrt(low * high), high)]
+        span = [low, high, *table[setting].dropna()]
+        reach = [math.log10(min(span) / 1.4), math.log10(max(span) * 1.4)]
+        figure.update_xaxes(title=title, type="log", tickvals=ticks, range=reach, col=column)
+    styled(figure, 300, showlegend=True, yaxis_title="Validation NLL (lower is better)", yaxis_zeroline=False)
+    caption = "Each candidate against each setting, on log scales: mean and standard deviation over the seeds."
+    return [(figure, f"{caption} A setting left automatic has no point in its panel.")]
+
+
+_FIGURES: dict[str, Callable[[ExperimentResult], list[tuple[go.Figure, str]]]] = {
+    "synthetic": _synthetic,
+    "compare": _compare,
+    "features": _features,
+    "search": _search,
+}

@@ -1,0 +1,10 @@
+"""Repeat the paper's experiments, and see which of its claims hold."""
+
+from hawkes_core.ui import experiments_page, navigation
+
+workspace = navigation.page(
+    "Experiments", "Repeat the experiments of Ilhan and Kozat's paper, and see which of its claims hold."
+)
+experiment = experiments_page.choose()
+experiments_page.controls(workspace, experiment)
+experiments_page.results(workspace, experiment)
