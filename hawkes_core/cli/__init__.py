@@ -21,6 +21,8 @@ COMMANDS = {
     "simulate": "hawkes_core.cli.simulate",
     "fit": "hawkes_core.cli.fit",
     "forecast": "hawkes_core.cli.forecast",
+    "experiment": "hawkes_core.cli.experiment",
+    "report": "hawkes_core.cli.report",
     "download": "hawkes_core.cli.download",
 }
 
