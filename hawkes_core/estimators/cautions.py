@@ -7,8 +7,11 @@ import numpy as np
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.events.clock import describe_duration
 from hawkes_core.model import HawkesModel
+from hawkes_core.model.parents import Parents
 
 _FEW_EVENTS = 30
+_MANY_EVENTS = 20_000
+"""Beyond this, noise gives no triggering worth a pass over the events."""
 NEAR_LIMIT = 1.1
 """A value within this factor of a limit sits on it."""
 
@@ -23,10 +26,37 @@ def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: boo
             f"The spectral radius is {model.spectral_radius:.2f}: at 1 or more, events would multiply without end. "
             "A trend, or one large sequence, may be passing for triggering."
         )
+    yield from _about_evidence(problem, model)
     yield from _about_data(problem, model)
     yield from _about_widths(problem, model)
     yield from _about_delays(problem, model)
     yield from _about_slow_tails(problem, model)
+
+
+def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[str]:
+    """Noise gives a small catalogue's fit some triggering, and a kernel that spills out of the window inflates it."""
+    if (triggering := model.triggering) is None or (model.spectral_radius or 0) < 0.02:
+        return
+    events, fitted, span = problem.events, problem.fitted, problem.fit
+    if len(fitted) > _MANY_EVENTS:
+        return
+    expected = model.expected_counts(events, [span.start, span.end])
+    found = model.intensity(events, fitted.t, fitted.x, fitted.y, fitted.types, leave_out=True)
+    alone = found.background * (problem.counts / expected.background[0])[fitted.types]
+    gain = np.log(found.total / alone).sum() - expected.total.sum() + len(fitted)
+    if gain < 5 + problem.allowed.sum():
+        yield (
+            "This triggering explains the events hardly better than the background alone, so it may be pure chance. "
+            "Do not read the excitation as a finding."
+        )
+    causes = problem.causes
+    ages = np.maximum(span.start - causes.t, 0), span.end - causes.t
+    inside = expected.triggered.sum() / triggering.offspring(Parents(causes.types, causes.magnitudes), *ages).sum()
+    if inside < 0.7:
+        yield (
+            f"The triggering kernel is so wide for this window that only {inside:.0%} of offspring fall inside it. "
+            "Excitation counts the others too, although they could not be seen."
+        )
 
 
 def _about_data(problem: Problem, model: HawkesModel) -> Iterator[str]:

@@ -40,7 +40,7 @@ def _maximise_background(likelihood: Likelihood, old: Parameters, expectation: E
         float((old.background_excitation * slopes.background_excitation).sum()),
         slopes,
         (anchored, np.trace(logs.background_stretch) / 2, np.trace(slopes.background_stretch) / 2),
-        _precision_bounds(problem, old.background_whiten),
+        _precision_bounds(problem, old.background_whiten, problem.limits.max_scale),
     )
     # Where uniform / share - anchored / (1 - share) equals the compensator's slope: a quadratic.
     middle = slopes.uniform_share + uniform + anchored
@@ -62,7 +62,7 @@ def _maximise_triggering(likelihood: Likelihood, old: Parameters, expectation: E
         float((old.excitation * slopes.excitation).sum()),
         slopes,
         (counts.sum(), np.trace(logs.stretch) / 2, np.trace(slopes.stretch) / 2),
-        _precision_bounds(problem, old.whiten),
+        _precision_bounds(problem, old.whiten, limits.max_reach),
     )
     new, slopes = _improve(
         problem,
@@ -76,8 +76,8 @@ def _maximise_triggering(likelihood: Likelihood, old: Parameters, expectation: E
     return replace(new, excitation=counts / np.maximum(slopes.excitation, 1e-300))
 
 
-def _precision_bounds(problem: Problem, whiten: Floats) -> tuple[float, float]:
-    return (problem.limits.max_scale * whiten[0, 0]) ** -2, (problem.limits.min_scale * whiten[0, 0]) ** -2
+def _precision_bounds(problem: Problem, whiten: Floats, widest: float) -> tuple[float, float]:
+    return (widest * whiten[0, 0]) ** -2, (problem.limits.min_scale * whiten[0, 0]) ** -2
 
 
 def _improve(
@@ -117,7 +117,7 @@ def _within_limits(likelihood: Likelihood, vector: Floats) -> Parameters:
     problem, limits = likelihood.problem, likelihood.problem.limits
     background, excitation = (vector[:-4] ** 2).reshape(2, problem.n_types, problem.n_types)
     scales = np.exp((vector[-3:] / 0.3).clip(-300, 300))
-    background_whiten, whiten = scales[:2].clip(1 / limits.max_scale, 1 / limits.min_scale)
+    background_whiten, whiten = scales[:2].clip([1 / limits.max_scale, 1 / limits.max_reach], 1 / limits.min_scale)
     return Parameters(
         np.maximum(background, problem.least_share),
         min(max(vector[-4] ** 2, problem.least_share), 1 - _TINY) if likelihood.kernel_background else 1.0,

@@ -59,7 +59,7 @@ class Etas:
         alpha = most_alpha / 5
         self.initial = np.array([math.log(1 - share), math.log(share), alpha, -2.0, 1.2, -alpha * self._mean_mark])
         shortest, longest = (math.log(delay / self._time) for delay in (limits.min_delay, limits.max_delay))
-        narrowest, widest = (2 * math.log(width / start.width) for width in (limits.min_scale, limits.max_scale))
+        narrowest, widest = (2 * math.log(width / start.width) for width in (limits.min_scale, limits.max_reach))
         self.low = np.array([math.log(problem.least_share), -20.0, 0.0, shortest, _LEAST_P, narrowest])
         self.high = np.array([3.0, 5.0, most_alpha, longest, 5.0, widest])
         self.initial = self.initial.clip(self.low, self.high)

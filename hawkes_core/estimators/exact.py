@@ -50,13 +50,13 @@ class Coordinates:
             ),
             (np.full(int(self._kernel), math.asin(math.sqrt(start.uniform_share))), -10.0, 10.0, 0.7),
         ]
-        for whiten, used, share in (
-            (start.background_whiten, self._kernel, 0.1),
-            (start.whiten, self._triggering, triggered.sum() / total),
+        for whiten, used, widest, share in (
+            (start.background_whiten, self._kernel, limits.max_scale, 0.1),
+            (start.whiten, self._triggering, limits.max_reach, triggered.sum() / total),
         ):
             width = 1 / whiten[0, 0]
             root = math.sqrt(1 - (self._floor / width) ** 2) * self._shapes[:, 0, 0].clip(self._shapes[:, 1, 1])
-            blocks.append((root[: used * len(root)], -limits.max_scale / width, limits.max_scale / width, share**0.5))
+            blocks.append((root[: used * len(root)], -widest / width, widest / width, share**0.5))
         self._cuts = np.cumsum([len(block[0]) for block in blocks])[:-1]
         self.initial, self.low, self.high, self.scale = (
             np.concatenate([np.broadcast_to(block[column], block[0].shape) for block in blocks]) for column in range(4)

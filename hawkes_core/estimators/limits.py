@@ -20,6 +20,12 @@ class Limits:
     min_delay: float
     max_delay: float
 
+    @property
+    def max_reach(self) -> float:
+        """The widest triggering kernel. A wider one drops most offspring outside the window, where none is counted,
+        so noise could give it any excitation."""
+        return max(self.max_scale / 4, 2 * self.min_scale)
+
 
 def find_limits(fitted: Catalogue, duration: float, min_scale: float | None) -> Limits:
     window = fitted.window

@@ -76,8 +76,8 @@ def run(problem: Problem, report: Report) -> bool:
             etas.high,
             scale=etas.scale,
             steps=settings.steps or 60,
-            tolerance=2e-5,
-            patience=2,
+            tolerance=2e-6,
+            patience=3,
         )
         change = max(np.abs((best.vector - vector) * etas.scale).max(), abs(best.value - value))
         vector, value, step = best.vector, best.value, step + max(best.steps, 1)
@@ -85,9 +85,7 @@ def run(problem: Problem, report: Report) -> bool:
         if change < _TOLERANCE or settings.background == "uniform":
             return best.converged
         steady = etas.background_rate(vector) * density
-        shares = steady / (steady + etas.triggered(vector))
-        # Tenths feed each other's background, and undamped they can swing back and forth for ever.
-        weights = shares if round_ < 2 else (weights + shares) / 2
+        weights = steady / (steady + etas.triggered(vector))
     return best.converged and change < 10 * _TOLERANCE
 
 

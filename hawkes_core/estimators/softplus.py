@@ -24,7 +24,8 @@ class SoftplusCoordinates:
         self._units = np.r_[np.ones(2 * pairs), start.decay.ravel(), variances]
         amounts = np.r_[start.background_excitation.ravel() - self._least, start.excitation.ravel()].clip(1e-9)
         low = np.r_[np.full(2 * pairs, 1e-9), np.full(pairs, 1 / limits.max_delay), 1e-6 * variances]
-        high = np.r_[np.full(2 * pairs, 1e4), np.full(pairs, 1 / limits.min_delay), np.full(4, limits.max_scale**2)]
+        widest = np.repeat([limits.max_scale, limits.max_reach], 2)
+        high = np.r_[np.full(2 * pairs, 1e4), np.full(pairs, 1 / limits.min_delay), widest**2]
         self._low, self._high = np.r_[self._raw(low), -20], np.r_[self._raw(high), 20]
         share = logit(min(start.uniform_share, 0.99))
         self.initial = np.r_[self._raw(np.r_[amounts, self._units[2 * pairs :]]), share, np.tile([1.0, 0, 0, 1], 2)]

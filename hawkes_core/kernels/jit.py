@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_UNCOUNTED: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "_nrt": False}
 
 
 def kernel(function: _Function) -> _Function:
@@ -19,9 +20,9 @@ def kernel(function: _Function) -> _Function:
 
 def leaf(function: _Function) -> _Function:
     """A kernel that only kernels call and that makes no array. Counting references would cost more than its work."""
-    return cast(_Function, numba.njit(fastmath=True, error_model="numpy", _nrt=False)(function))
+    return cast(_Function, numba.njit(**_UNCOUNTED)(function))
 
 
 def inlined(function: _Function) -> _Function:
     """A :func:`leaf` small enough to inline."""
-    return cast(_Function, numba.njit(fastmath=True, error_model="numpy", forceinline=True, _nrt=False)(function))
+    return cast(_Function, numba.njit(forceinline=True, **_UNCOUNTED)(function))

@@ -141,3 +141,16 @@ def papers_catalogues(folder):
             read(folder / "catalogues/turkey_usgs_m45_1986_2025.csv", preset="turkey", end="2020-01-01"),
             read(folder / "catalogues/chicago_downtown_2018_06.csv", preset="chicago"),
         )
+
+
+@pytest.mark.parametrize("method", ["rff-gd", "em", "sd", "exact", "multiscale"])
+def test_triggering_found_in_pure_noise_is_flagged(method):
+    unflagged = 0
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        result = fit(
+            Catalogue.from_arrays(*rng.random((3, 150)), rng.integers(0, 2, 150)), method, worlds.quick(method)
+        )
+        unflagged += result.spectral_radius > 0.1 and not any("pure chance" in text for text in result.warnings)
+    assert unflagged <= 1
+    assert not any("pure chance" in text for text in worlds.fitted(method).warnings)

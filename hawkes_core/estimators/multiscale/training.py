@@ -99,7 +99,9 @@ def _choose_rhythm(full: _Solution, steps: int) -> _Solution:
         by_chance = max(float((richer.determined - kept.determined)[-size:].sum()) / 2, 1.0)
         ours, theirs = richer.validation_total(), kept.validation_total()
         validated = ours is None or theirs is None or ours < theirs
-        if validated and kept.value - richer.value > by_chance + 4 * math.sqrt(by_chance):
+        # Claiming a rhythm at all takes four standard deviations, and refining one takes one.
+        margin = (1 if kept.objective.rhythmic else 4) * math.sqrt(by_chance)
+        if validated and kept.value - richer.value > by_chance + margin:
             kept = richer
     return kept
 
