@@ -66,7 +66,11 @@ def fits_on_offer(workspace: Workspace) -> dict[str, FitResult]:
 
 def run_and_use(workspace: Workspace, request: Request) -> None:
     simulation = simulate(request.source, seed=request.seed, algorithm=request.algorithm, duration=request.duration)
-    data = Data(simulation.catalogue, f"{request.title} (simulated, seed {request.seed})", simulation.model)
+    recipe: dict[str, object] = {"seed": request.seed, "algorithm": request.algorithm, "duration": request.duration}
+    if not isinstance(request.source, FitResult):
+        recipe["specification"] = request.source.to_dict()
+    title = f"{request.title} (simulated, seed {request.seed})"
+    data = Data(simulation.catalogue, title, simulation.model, simulation=recipe)
     earlier = workspace.data, (*workspace.fits.values(), *workspace.refits.values()), workspace.settings
     if (last := current_run(workspace)) is not None:
         earlier = last.earlier, last.earlier_fits, last.earlier_settings

@@ -8,7 +8,7 @@ import pytest
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitSettings, fit
-from hawkes_core.io import DataOptions, project_records
+from hawkes_core.io import DataOptions, load, project_records
 from hawkes_core.io.project import Project, open_project, project_bytes, save_project
 from hawkes_core.model import negative_log_likelihood
 from hawkes_core.simulation import PRESETS, simulate
@@ -120,3 +120,8 @@ def test_what_would_not_open_again_is_not_saved():
     ):
         with pytest.raises(HawkesError, match=message):
             project_bytes(project)
+
+
+def test_a_project_opened_as_events_says_what_it_is():
+    with pytest.raises(HawkesError, match="saved project"):
+        load(VERSION_1.with_suffix(".hawkes"))

@@ -84,6 +84,8 @@ def zip_members(data: bytes) -> list[zipfile.ZipInfo]:
 def unzip(data: bytes, wanted: str | None) -> tuple[bytes, str, tuple[str, ...]]:
     """The one file of events in a zip, its name, and the names of all the files that could be meant."""
     with _damage_explained(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "project.json" in archive.namelist() and any(name.endswith(".npy") for name in archive.namelist()):
+            raise HawkesError("This is a saved project, not a file of events. Use Open project in the app's sidebar.")
         members = {
             info.filename: info
             for info in archive.infolist()
