@@ -10,7 +10,7 @@ from benchmarks.harness import header, row, verdict
 from hawkes_core import fit, simulate
 from hawkes_core.analysis.executor import LocalThreads
 from hawkes_core.analysis.uncertainty import intervals
-from hawkes_core.analysis.uncertainty.result import measure
+from hawkes_core.analysis.uncertainty.measures import measure
 from hawkes_core.simulation import Specification
 
 _TWO_TYPES = Specification(

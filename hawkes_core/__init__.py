@@ -7,6 +7,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hawkes_core.analysis.uncertainty import intervals
     from hawkes_core.errors import HawkesError
     from hawkes_core.estimators import FitResult, FitSettings, fit
     from hawkes_core.events import Catalogue
@@ -19,10 +20,11 @@ _HOMES = {
     "FitSettings": "estimators",
     "HawkesError": "errors",
     "fit": "estimators",
+    "intervals": "analysis.uncertainty",
     "read": "io",
     "simulate": "simulation",
 }
-__all__ = ["Catalogue", "FitResult", "FitSettings", "HawkesError", "fit", "read", "simulate"]
+__all__ = ["Catalogue", "FitResult", "FitSettings", "HawkesError", "fit", "intervals", "read", "simulate"]
 
 
 def __getattr__(name: str) -> Any:

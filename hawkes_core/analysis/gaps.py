@@ -10,16 +10,14 @@ from scipy import stats
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.model import HawkesModel
+from hawkes_core.model.score import score_by_event
 
 _RESAMPLES = 2000
 
 
 def event_scores(model: HawkesModel, catalogue: Catalogue, span: Span) -> Floats:
-    """Each event's part in the span's score: the integral since the event before it, less its log intensity."""
-    events = catalogue.select(span.events)
-    intensity = model.intensity(catalogue, events.t, events.x, events.y, events.types, leave_out=True).total
-    expected = model.expected_counts(catalogue, np.r_[span.start, events.t[:-1], span.end]).total.sum(axis=1)
-    return expected - np.log(intensity)
+    """Each event's part in the span's score."""
+    return score_by_event(model, catalogue, span)[1]
 
 
 def gaps(scores: Mapping[str, Floats], best: str) -> pd.DataFrame:

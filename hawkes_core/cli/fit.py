@@ -7,9 +7,13 @@ from pathlib import Path
 
 import click
 
+from hawkes_core.analysis.cluster import open_executor
+from hawkes_core.analysis.executor import Executor
+from hawkes_core.analysis.uncertainty import Intervals, intervals
 from hawkes_core.cli import fit_report
 from hawkes_core.cli.data_options import data_options, load_and_report
 from hawkes_core.cli.fit_options import fit_options
+from hawkes_core.cli.scheduler_option import scheduler_option
 from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import (
@@ -26,6 +30,7 @@ from hawkes_core.estimators.registry import find_method
 from hawkes_core.events import Catalogue
 from hawkes_core.events.clock import describe_duration
 from hawkes_core.io import DataOptions
+from hawkes_core.kernels import pool
 
 _LONG_SECONDS = 10
 
@@ -45,10 +50,19 @@ _LONG_SECONDS = 10
     help="Write tables, and a project that the app opens, to this folder.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to standard error.")
+@click.option("--intervals", "with_intervals", is_flag=True, help="Add 95% intervals. Some methods need 40 refits.")
+@scheduler_option
 @fit_options
 @data_options
 def command(
-    file: Path, options: DataOptions, settings: FitSettings, method: tuple[str, ...], out: Path | None, as_json: bool
+    file: Path,
+    options: DataOptions,
+    settings: FitSettings,
+    method: tuple[str, ...],
+    out: Path | None,
+    as_json: bool,
+    with_intervals: bool,
+    scheduler: str | None,
 ) -> None:
     """Fit methods to the events in FILE and compare their scores. Ctrl-C stops and keeps the best state so far."""
     methods, named = _chosen(method)
@@ -56,17 +70,18 @@ def command(
     seconds, skipped = _plan(loaded.catalogue, methods, named, settings)
     if out is not None:
         _check_folder(out)
-    with stop_on_interrupt() as stop:
+    with open_executor(scheduler if with_intervals else None) as executor, stop_on_interrupt() as stop:
         fits, failed = _fit_each(loaded.catalogue, seconds, settings, stop)
+        bounds = _find_intervals(fits, executor, stop) if with_intervals else None
         interrupted = stop()
         if fits:
-            summary = fit_report.summary(fits, skipped | failed)
+            summary = fit_report.summary(fits, skipped | failed, bounds)
             try:
                 if out is not None:
-                    fit_report.write(out, loaded, settings, fits, summary)
+                    fit_report.write(out, loaded, settings, fits, summary, bounds)
                     click.echo(f"Wrote the tables and {fit_report.PROJECT} to {out}.", err=True)
             finally:  # a full disk must not cost the printed results, nor a closed pipe the files
-                click.echo(json.dumps(summary, allow_nan=False) if as_json else fit_report.text(fits))
+                click.echo(json.dumps(summary, allow_nan=False) if as_json else fit_report.text(fits, bounds))
     if interrupted:
         click.echo("Stopped." if fits else "Stopped before the first step, so there is nothing to keep.", err=True)
         raise click.exceptions.Exit(INTERRUPTED)
@@ -150,3 +165,26 @@ def _fit_each(
         for warning in result.warnings:
             status.say(f"  Warning: {warning}")
     return fits, failed
+
+
+def _find_intervals(fits: list[FitResult], executor: Executor, stop: Callable[[], bool]) -> dict[str, Intervals]:
+    """Neither a failure nor Ctrl-C costs the fits, or the intervals already found."""
+    found, status = {}, Status()
+    for result in (result for result in fits if result.excitation is not None):
+
+        def show(fraction: float, method: str = result.method) -> None:
+            status.update(f"{method}: bootstrap {fraction:.0%} done")
+
+        try:
+            with pool.stoppable(stop):
+                found[result.method] = intervals(result, progress=show, executor=executor)
+        except pool.Stopped:
+            break
+        except HawkesError as error:
+            status.say(f"{result.method}: no intervals. {error}")
+            continue
+        finally:
+            status.clear()
+        for note in found[result.method].notes:
+            status.say(f"{result.method}: {note}")
+    return found

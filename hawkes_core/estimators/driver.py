@@ -14,6 +14,7 @@ from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.kernels import pool
 from hawkes_core.model import negative_log_likelihood
+from hawkes_core.model.score import score_by_event
 
 
 class FitStopped(HawkesError):
@@ -49,7 +50,8 @@ def fit(
         raise HawkesError(f"{estimator.label} found no usable fit. Try its default settings, or another method.")
     state, point = recorder.kept
     with pool.stoppable(None):
-        test_nll = None if split.test is None else negative_log_likelihood(state.model, catalogue, split.test)
+        warnings = (*cautions(problem, state.model, converged, stopped), *state.notes)
+        test_nll, by_event = (None, None) if split.test is None else score_by_event(state.model, catalogue, split.test)
     return FitResult(
         method=method,
         model=state.model,
@@ -64,9 +66,10 @@ def fit(
         seconds=recorder.seconds(),
         converged=bool(converged),
         stopped=stopped,
-        warnings=(*cautions(problem, state.model, converged, stopped), *state.notes),
+        warnings=warnings,
         history=tuple(recorder.history),
         kept_step=point.step,
+        test_scores=by_event,
     )
 
 

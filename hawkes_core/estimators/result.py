@@ -1,6 +1,6 @@
 """The one result type of every method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +42,8 @@ class FitResult:
     warnings: tuple[str, ...]
     history: tuple[Progress, ...]
     kept_step: int
+    test_scores: Floats | None = field(default=None, compare=False)
+    """Each test event's part in ``test_nll``, kept to save comparisons a pass. A project does not store it."""
 
     def __repr__(self) -> str:
         test = "none" if self.test_nll is None else f"{self.test_nll:.4f}"

@@ -8,6 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from hawkes_core.analysis.interval import Interval
 from hawkes_core.arrays import Floats
 from hawkes_core.plots.scales import log_ticks
 from hawkes_core.plots.text import plotly_text, shortened
@@ -29,8 +30,13 @@ def heatmaps(
     write: Callable[[float], str] = two_decimals,
     log: bool = False,
     days: bool = False,
+    intervals: Mapping[str, Interval] | None = None,
 ) -> go.Figure:
-    """One annotated panel per method. NaN leaves a cell blank. With ``days``, a log scale is labelled in durations."""
+    """One annotated panel per method. NaN leaves a cell blank. With ``days``, a log scale is labelled in durations.
+
+    A method's ``intervals`` go under its values where there is room, and a value whose interval reaches zero is
+    put in brackets.
+    """
     count, size = len(matrices), len(type_names)
     rows = math.ceil(count / min(max(_CELLS_ACROSS // size, 1), 5))
     columns = math.ceil(count / rows)
@@ -45,10 +51,10 @@ def heatmaps(
     upright = letters >= min(max(len(word) for name in type_names for word in (name.split() or [""])), 14)
     for index, (method, matrix) in enumerate(matrices.items()):
         row, column = divmod(index, columns)
-        text = [["" if np.isnan(value) else write(value) for value in values] for values in matrix]
+        text, hover = _cells(matrix, (intervals or {}).get(method), write, roomy=size * columns <= 12 and size <= 6)
         figure.add_heatmap(
             z=np.log10(matrix) if log else matrix, x=positions, y=positions, text=text, texttemplate="%{text}",
-            hovertext=[[f"{a} → {b}: {text[u][v]}" for v, b in enumerate(names)] for u, a in enumerate(names)],
+            hovertext=[[f"{a} → {b}: {hover[u][v]}" for v, b in enumerate(names)] for u, a in enumerate(names)],
             hoverinfo="text", hoverongaps=False, coloraxis="coloraxis", xgap=2, ygap=2, name=method_label(method),
             textfont_size=13 if size * columns <= 12 else 11, row=row + 1, col=column + 1,
         )  # fmt: skip
@@ -68,6 +74,23 @@ def heatmaps(
     scale = _colour_axis(np.array(list(matrices.values())), unit, log, days)
     scale["colorbar"] |= {"lenmode": "pixels", "len": min(inner + 40, 260), "y": 1, "yanchor": "top"}
     return styled(figure, inner + (105 if upright else 170), coloraxis=scale)
+
+
+def _cells(
+    matrix: Floats, interval: Interval | None, write: Callable[[float], str], *, roomy: bool
+) -> tuple[list[list[str]], list[list[str]]]:
+    """What each cell says, and what it says on hovering."""
+    text = [["" if np.isnan(value) else write(value) for value in values] for values in matrix]
+    hover = [list(row) for row in text]
+    if interval is not None:
+        for u, v in np.argwhere(np.isfinite(interval.low + interval.high + matrix)):
+            low, high = write(interval.low[u, v]), write(interval.high[u, v])
+            hover[u][v] += f" (95%: {low} to {high})"
+            if interval.low[u, v] <= 0:
+                text[u][v], hover[u][v] = f"[{text[u][v]}]", f"{hover[u][v]}, cannot be told from zero"
+            if roomy and len(low + high) <= 10:
+                text[u][v] += f'<br><span style="font-size:10px">{low}\N{EN DASH}{high}</span>'
+    return text, hover
 
 
 def _colour_axis(values: Floats, unit: str, log: bool, days: bool) -> dict:

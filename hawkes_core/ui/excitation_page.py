@@ -11,6 +11,7 @@ import streamlit as st
 
 from hawkes_core.analysis import findings
 from hawkes_core.analysis.comparison import TRUTH, listed
+from hawkes_core.analysis.interval import Intervals
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators import FitResult
 from hawkes_core.events import Catalogue, Span
@@ -20,13 +21,14 @@ from hawkes_core.plots import kernels
 from hawkes_core.plots.heatmaps import heatmaps
 from hawkes_core.plots.scales import short_duration
 from hawkes_core.plots.theme import method_label
-from hawkes_core.ui import widgets
+from hawkes_core.ui import intervals, widgets
 from hawkes_core.ui.text import literal
 from hawkes_core.ui.workspace import Workspace
 
 Value = TypeVar("Value")
 
 _BLANK = "A blank cell has next to no followers, so its value would mean nothing."
+_MARKS = " Ranges are 95% intervals, also shown on hovering. A value in [brackets] cannot be told from zero."
 MATRICES = {
     "Triggering": "How many extra events of the column's type directly follow one event of the row's type (K).",
     "Mean delay": f"How long followers take on average (1/W). A slow tail can make it far exceed the median. {_BLANK}",
@@ -44,6 +46,7 @@ class View:
     workspace: Workspace
     fits: dict[str, FitResult]
     lead: str
+    intervals: dict[str, Intervals]
 
     @property
     def models(self) -> dict[str, HawkesModel]:
@@ -68,7 +71,7 @@ class View:
         return self.workspace.cached(("share", model, self.span), work)
 
     def cached(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        return self.workspace.cached((key, *self.models.values()), compute)
+        return self.workspace.cached((key, *self.models.values(), *self.intervals), compute)
 
     def matrices(self, quantity: str) -> dict[str, Floats]:
         models = {name: model for name, model in self.models.items() if model.triggering is not None}
@@ -97,7 +100,7 @@ def choose(workspace: Workspace) -> View:
             "Findings according to", ranked, format_func=method_label, key=f"excitation-lead-{ranked}",
             persist_state="session", help="The method with the best test score is listed first.",
         )  # fmt: skip
-    return View(workspace, fits, lead)
+    return View(workspace, fits, lead, intervals.known(fits))
 
 
 def sentences(view: View) -> None:
@@ -112,11 +115,14 @@ def sentences(view: View) -> None:
         return
     first, *rest = view.cached(
         ("findings", view.lead),
-        lambda: findings.findings(result.model, view.catalogue, view.span, view.share(view.lead)),
+        lambda: findings.findings(
+            result.model, view.catalogue, view.span, view.share(view.lead), view.intervals.get(view.lead)
+        ),
     )
     st.markdown("\n".join([f"**{literal(first)}**", *(f"- {literal(sentence)}" for sentence in rest)]))
-    if result.warnings:
-        st.caption("  \n".join(f":orange[:material/warning:] {literal(warning)}" for warning in result.warnings))
+    if cautions := (*result.warnings, *(view.intervals[view.lead].notes if view.lead in view.intervals else ())):
+        st.caption("  \n".join(f":orange[:material/warning:] {literal(caution)}" for caution in cautions))
+    intervals.offer(view.workspace, view.fits)
 
 
 def matrices(view: View) -> None:
@@ -138,12 +144,15 @@ def matrices(view: View) -> None:
         values, unit = view.matrices(kind.lower().replace(" ", "_")), kind if calendar else f"{kind} (time units)"
         options = {"log": True, "days": calendar, "write": partial(short_duration, calendar=calendar)}
     values = {name: matrix for name, matrix in values.items() if matrix is not None}
+    quantity = "excitation" if kind == "Triggering" else kind.lower().replace(" ", "_")
+    options["intervals"] = {name: found[quantity] for name, found in view.intervals.items() if kind != "Background"}
     lacking = [method_label(name) for name in view.models if name not in values]
     if values:
         figure = view.cached(("heatmap", kind), lambda: heatmaps(values, view.catalogue.type_names, unit, **options))
         widgets.chart(figure, "matrices", f"{kind} for each pair of types, by method")
+    marks = _MARKS * bool(view.intervals and kind == "Triggering")
     st.caption(
-        f"{literal(MATRICES[kind])} {f'No such matrix in: {listed(lacking)}. ' if lacking else ''}"
+        f"{literal(MATRICES[kind] + marks)} {f'No such matrix in: {listed(lacking)}. ' if lacking else ''}"
         "Triggering is association in time and place, not proof of cause."
     )
 
@@ -209,6 +218,8 @@ def rhythms(view: View) -> None:
 def numbers(view: View) -> None:
     st.subheader("The numbers", anchor=False)
     tables = {"By method": _by_method, "By pair of types": _by_pair, "Background rates": _background_rates}
+    if view.intervals:
+        tables["95% intervals"] = _intervals
     name = st.segmented_control(
         "Table", list(tables), default="By method", required=True, key="excitation-table",
         label_visibility="collapsed", persist_state="session",
@@ -221,6 +232,8 @@ def numbers(view: View) -> None:
         c: st.column_config.NumberColumn(format=forms.get(c, "%.3g")) for c in frame.select_dtypes("number").columns
     }
     widgets.table(frame, f"excitation-{name.lower().replace(' ', '-')}", column_config=config)
+    if name == "95% intervals":
+        st.caption(" ".join(f"{method_label(m)}: from {found.source}." for m, found in view.intervals.items()))
     if name == "By method":
         st.caption(
             "The spectral radius is the followers per event in the long run; below 1, chains die out. Widths are the "
@@ -266,3 +279,15 @@ def _background_rates(view: View) -> pd.DataFrame:
     per = view.catalogue.time_unit.removesuffix("s")
     rates = {f"{method_label(name)} (per {per})": model.background.rates for name, model in view.models.items()}
     return pd.DataFrame({"Type": view.catalogue.type_names} | rates)
+
+
+def _intervals(view: View) -> pd.DataFrame:
+    time, length = view.catalogue.time_unit, view.catalogue.length_unit
+    units = {"delay": time, "distance": length, "width": length} | dict.fromkeys(("decay", "rate"), f"per {time[:-1]}")
+    frame = pd.concat({method_label(m): found.to_frame() for m, found in view.intervals.items()}, names=["method"])
+    frame["quantity"] = [
+        name.replace("_", " ").capitalize() + (f" ({unit})" if (unit := units.get(name.split("_")[-1])) else "")
+        for name in frame["quantity"]
+    ]
+    titles = ["Method", "Quantity", "Earlier event", "Following event", "Estimate", "Low", "High", "Standard error"]
+    return frame.reset_index("method").reset_index(drop=True).set_axis(titles, axis=1)

@@ -14,6 +14,12 @@ from hawkes_core.ui.workspace import Workspace
 _COLUMNS = {
     "label": ("Method", None, None),
     "test_nll": ("Test NLL", "%.3f", "Surprise per event, in nats, on events that no method saw. Lower is better."),
+    "gap": (
+        "Gap to the best (95%)",
+        None,
+        "Test NLL less the best method's, with an interval from resampling blocks of test events. "
+        "It is a tie when that includes zero.",
+    ),
     "gain": ("Gain over Poisson", "%.3f", "Poisson's test NLL less this one's. A gain of 0.69 doubles the likelihood."),
     "validation_nll": ("Validation NLL", "%.3f", "On the events that decide when training stops."),
     "train_nll": ("Train NLL", "%.3f", "On the fitted events. It can flatter a method, so rank by the test score."),
@@ -129,8 +135,11 @@ def _leaderboard(board: pd.DataFrame, fits: dict[str, FitResult]) -> None:
     }
     frame = board[shown].rename(columns={name: column[0] for name, column in _COLUMNS.items()})
     counts = [f"{len(fits[m].warnings)}, below" if m in fits and fits[m].warnings else "" for m in board.index]
-    st.dataframe(frame.assign(Warnings=counts), hide_index=True, placeholder="", column_config=config)
-    widgets.download(lambda: frame.reset_index(drop=True), "leaderboard")
+    readable = {"Warnings": counts, _COLUMNS["gap"][0]: comparison.describe_gaps(board)}
+    st.dataframe(frame.assign(**readable), hide_index=True, placeholder="", column_config=config)
+    bounds = board[["gap_low", "gap_high", "tie"]].set_axis(["Gap, low", "Gap, high", "Tie"], axis=1)
+    whole = frame.rename(columns={_COLUMNS["gap"][0]: "Gap to the best"}).join(bounds)
+    widgets.download(lambda: whole.reset_index(drop=True), "leaderboard")
 
 
 def _warnings(results: dict[str, FitResult]) -> None:

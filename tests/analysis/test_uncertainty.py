@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks.coverage import covered
 from hawkes_core import FitSettings, HawkesError, fit, read, simulate
-from hawkes_core.analysis.gaps import event_scores, gaps
+from hawkes_core.analysis.gaps import gaps
 from hawkes_core.analysis.uncertainty import intervals
 from hawkes_core.analysis.uncertainty.slopes import Surroundings
 from hawkes_core.estimators import METHODS
@@ -98,7 +98,7 @@ def test_refusals_and_stopping():
 
 def test_event_scores_average_to_the_test_score_and_tell_a_lead_from_a_tie():
     fits = {method: worlds.fitted(method) for method in ("exact", "rff-gd", "poisson")}
-    scores = {method: event_scores(r.model, r.catalogue, r.split.test) for method, r in fits.items()}
+    scores = {method: r.test_scores for method, r in fits.items()}
     assert [values.mean() for values in scores.values()] == pytest.approx([r.test_nll for r in fits.values()], abs=1e-5)
     assert gaps(scores, "exact").tie.to_dict() == {"exact": False, "rff-gd": True, "poisson": False}
 

@@ -2,6 +2,7 @@ import dataclasses
 import json
 import signal
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -158,3 +159,15 @@ def test_the_figure_that_other_packages_reach(shared_data):
     flags = "--bbox=0,0,1,1 --start 0 --end 262 --all-data --background uniform --isotropic --min-scale 0"
     result = run(shared_data / "catalogues" / "peer_check_483.csv", "-m", "exact", *flags.split(), "--json")
     assert json.loads(result.stdout)["fits"]["exact"]["log_likelihood"] == pytest.approx(236.9859, abs=1e-4)
+
+
+def test_intervals_bracket_the_estimates_and_are_null_without_triggering(path, tmp_path):
+    result = run(path, "--method", "em,sd,poisson", "--intervals", "--json", "--out", tmp_path / "out")
+    fits = json.loads(result.stdout)["fits"]
+    for method in ("em", "sd"):
+        low, value, high = (np.array(fits[method][f"excitation{side}"]) for side in ("_low", "", "_high"))
+        assert (low <= value).all() and (value < high).all()
+    assert "bootstrap" in fits["sd"]["intervals_from"] and fits["sd"]["decay_low"] is None
+    assert fits["poisson"]["excitation_low"] is None and fits["poisson"]["gap_low"] > 0
+    assert set(pd.read_csv(tmp_path / "out" / "intervals.csv").method) == {"em", "sd"}
+    assert "95% intervals from" in run(path, "--method", "em", "--intervals").stdout

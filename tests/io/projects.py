@@ -36,7 +36,7 @@ def rescored(fit):
 def assert_same(a, b, path="project"):
     if dataclasses.is_dataclass(a):
         assert type(a) is type(b), path
-        for field in dataclasses.fields(a):
+        for field in (field for field in dataclasses.fields(a) if field.compare):
             assert_same(getattr(a, field.name), getattr(b, field.name), f"{path}.{field.name}")
     elif isinstance(a, tuple | list):
         assert len(a) == len(b), path

@@ -5,10 +5,13 @@ import pandas as pd
 import pytest
 
 from hawkes_core.analysis import findings
-from hawkes_core.analysis.comparison import leaderboard, verdict
+from hawkes_core.analysis.comparison import describe_gaps, leaderboard, verdict
+from hawkes_core.analysis.interval import Interval, Intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings, fit
 from hawkes_core.model import Background, HawkesModel, Triggering
+from hawkes_core.plots.heatmaps import heatmaps
+from tests import worlds
 from tests.ui.events import workspace_of
 
 EVENTS = workspace_of().catalogue
@@ -20,8 +23,11 @@ def model_of(excitation, covariance=((1, 0), (0, 1))):
     return HawkesModel(EVENTS.type_names, Background(EVENTS.window, np.array([0.5, 0.1])), triggering)
 
 
-def board_of(**scores):
-    rows = [{"label": name, "test_nll": nll, "gain": scores["poisson"] - nll} for name, nll in scores.items()]
+def board_of(ties=(), **scores):
+    rows = [
+        {"label": name, "test_nll": nll, "gain": scores["poisson"] - nll, "tie": name in ties}
+        for name, nll in scores.items()
+    ]
     return pd.DataFrame(rows, index=list(scores)).sort_values("test_nll")
 
 
@@ -31,12 +37,37 @@ def test_scores_of_different_events_are_not_ranked_together():
             leaderboard([fit(EVENTS, "poisson"), fit(EVENTS, "em", other)])
 
 
-def test_the_verdict_names_the_winner_and_calls_close_gaps_close():
-    sentences = verdict(board_of(truth=0.5, A=1.0, B=1.05, C=1.5, poisson=1 + np.log(4)), 100)
-    assert sentences[0] == "A predicts the 100 test events best."
-    assert "4.0 times" in sentences[1] and sentences[2].startswith("B is so close")
-    assert len(verdict(board_of(A=1.0, B=1.05, poisson=2.0), 10_000)) == 2
+def test_the_verdict_names_the_winner_and_calls_a_tie_a_tie():
+    scores = {"truth": 0.5, "A": 1.0, "B": 1.05, "C": 1.5, "poisson": 1 + np.log(4)}
+    sentences = verdict(board_of(**scores), 100)
+    assert sentences[0] == "A predicts the 100 test events best, by more than chance." and "4.0 times" in sentences[1]
+    assert verdict(board_of(["B"], **scores), 100)[0] == "A and B tie for best on the 100 test events."
+    assert verdict(board_of(["B", "poisson"], **scores), 100)[0].startswith("No method")
     assert verdict(board_of(A=1.2, poisson=1.0), 100)[0].startswith("No method")
+
+
+def test_the_leaderboard_has_gaps_with_intervals_for_fresh_and_reopened_fits():
+    fits = [worlds.fitted("exact"), worlds.fitted("rff-gd")]
+    board = leaderboard(fits)
+    assert board["gap"].to_numpy() == pytest.approx(board["test_nll"] - board["test_nll"].min(), abs=1e-9)
+    assert [text.endswith("a tie") for text in describe_gaps(board)] == [False, True, False]
+    pd.testing.assert_frame_equal(board, leaderboard([replace(result, test_scores=None) for result in fits]))
+
+
+def test_sentences_and_heatmaps_set_aside_what_cannot_be_told_from_zero():
+    model = model_of([[0.3, 1.9], [0, 0]])
+
+    def known(low):
+        excitation = Interval(model.excitation, np.array(low), model.excitation + 0.2, np.ones((2, 2)))
+        radius = Interval(0.3, low[0][0], 1.1, 0.1)
+        return Intervals(EVENTS.type_names, {"excitation": excitation, "spectral_radius": radius}, "a test")
+
+    one_pair = known([[0.1, 0], [0, 0]])
+    text = " ".join(findings.findings(model, EVENTS, SPAN, 0.4, one_pair))
+    assert "about 30 (10 to 50) extra" in text and "1.9" not in text and "may or may not die out" in text
+    assert findings.findings(model, EVENTS, SPAN, 0.4, known([[0, 0], [0, 0]]))[0].startswith("No triggering")
+    cells = heatmaps({"em": model.excitation}, "ab", "K", intervals={"em": one_pair["excitation"]}).data[0].text
+    assert cells[0][0].startswith("0.30<br>") and cells[0][1].startswith("[1.90]")
 
 
 def test_sentences_read_rows_as_causes_and_give_closed_form_medians():

@@ -118,3 +118,22 @@ def test_simulated_data_shows_the_truth_beside_each_estimate():
     app = open_page("excitation", workspace)
     assert [[trace["name"] for trace in chart["data"]] for chart in charts(app)] == [["Truth", "EM"]] * 3
     assert app.dataframe[0].value["Spectral radius"][0] == workspace.data.truth.spectral_radius
+
+
+def test_quick_intervals_come_at_once_and_a_bootstrap_on_request():
+    workspace = workspace_of()
+    for method in ("em", "sd"):
+        workspace.add_fit(fit(workspace.catalogue, method))
+    app = open_page("excitation", workspace)
+
+    def panels_with_ranges():
+        return [trace["name"] for trace in charts(app)[0]["data"] if "95%" in trace["hovertext"][0][0]]
+
+    assert panels_with_ranges() == ["EM"] and "No error bars yet for Stochastic declustering" in text_of(app)
+    checked(labelled(app.button, "Find intervals").click().run())
+    assert workspace.jobs["intervals"].wait(120)
+    checked(app.run())
+    assert panels_with_ranges() == ["EM", "Stochastic declustering"] and "No error bars" not in text_of(app)
+    checked(app.segmented_control(key="excitation-table").set_value("95% intervals").run())
+    table = app.dataframe[0].value.dropna(subset="Low")
+    assert ((table["Low"] <= table["Estimate"]) & (table["Estimate"] <= table["High"])).all() and len(table) > 10

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from hawkes_core.analysis.executor import Executor, LocalThreads
+from hawkes_core.analysis.interval import Interval, Intervals
 from hawkes_core.analysis.uncertainty.bootstrap import REPEATS, bootstrap_intervals
 from hawkes_core.analysis.uncertainty.information import information_intervals
-from hawkes_core.analysis.uncertainty.result import Interval, Intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
 

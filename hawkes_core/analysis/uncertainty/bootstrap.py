@@ -10,7 +10,8 @@ from scipy import stats
 
 from hawkes_core.analysis.executor import Executor
 from hawkes_core.analysis.findings import source_counts
-from hawkes_core.analysis.uncertainty.result import Interval, Intervals, log_interval, measure
+from hawkes_core.analysis.interval import Interval, Intervals, log_interval
+from hawkes_core.analysis.uncertainty.measures import measure
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, fit

@@ -10,8 +10,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from hawkes_core.analysis.findings import has_offspring, source_counts
+from hawkes_core.analysis.interval import Interval, Intervals, log_interval
 from hawkes_core.analysis.uncertainty.bootstrap import free_pairs
-from hawkes_core.analysis.uncertainty.result import Interval, Intervals, log_interval, measure
+from hawkes_core.analysis.uncertainty.measures import measure
 from hawkes_core.analysis.uncertainty.slopes import Slopes, Surroundings
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators import FitResult
@@ -71,12 +72,14 @@ def _free_directions(result: FitResult, around: Surroundings, counts: Floats) ->
     layout, limits, unit = around.layout, result.limits, np.eye(around.layout.size)
     offspring, delay = around.excitation * counts[:, None], 1 / around.decay
     within = (delay > NEAR_LIMIT * limits.min_delay) & (delay < limits.max_delay / NEAR_LIMIT)
-    groups = [[index] for index in (*layout.excitation[offspring >= 0.5], *layout.background[counts > 0])]
+    steady = result.model.background.rates * result.split.fit.duration
+    groups = [[index] for index in (*layout.excitation[offspring >= 0.5], *layout.background[steady >= 3])]
     if np.ptp(delay) == 0:
         groups += [list(layout.decay.ravel())] * bool(within.all() and offspring.sum() >= 5)
     else:
         groups += [[index] for index in layout.decay[within & (offspring >= 10)]]
-    wide = (around.widths > NEAR_LIMIT * limits.min_scale) & (offspring.sum() >= 10)
+    wide = (around.widths > NEAR_LIMIT * limits.min_scale) & (around.widths < limits.max_reach / NEAR_LIMIT)
+    wide &= offspring.sum() >= 10
     if np.ptp(around.widths) < 1e-9 * around.widths[0]:
         groups += [list(layout.stretch[:2])] * bool(wide.all())
     else:

@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hawkes_core.analysis.findings import kernel_axes, pair_matrix
 from hawkes_core.arrays import Bools, Floats
-from hawkes_core.model import HawkesModel
 
 
 class Interval(NamedTuple):
@@ -46,17 +44,6 @@ class Intervals:
                 rows.append([name, *types, *(float(np.asarray(part)[index]) for part in interval)])
         frame = pd.DataFrame(rows, columns=["quantity", "source", "target", *Interval._fields])
         return frame.dropna(subset="estimate").reset_index(drop=True)
-
-
-def measure(model: HawkesModel, counts: Floats) -> dict[str, Floats]:
-    """The estimates that :attr:`Intervals.quantities` lists. ``counts`` are the fitted events by type."""
-    found = {"excitation": np.array(model.excitation), "spectral_radius": np.array(model.spectral_radius)}
-    found |= {name: pair_matrix(model, counts, name) for name in ("mean_delay", "median_delay", "median_distance")}
-    if model.decay is not None:
-        found["decay"] = 1 / found["mean_delay"]
-    if (axes := kernel_axes(model)) is not None:
-        found |= {"long_width": np.array(axes[0]), "short_width": np.array(axes[1])}
-    return found | {"background_rate": model.background.rates}
 
 
 def log_interval(estimate: Floats, log_error: Floats, reach: float) -> Interval:
