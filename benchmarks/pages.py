@@ -1,0 +1,106 @@
+"""The app in headless Chromium, which shares the cores and draws maps without a GPU: from a click to a settled page."""
+
+import io
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import pandas as pd
+from playwright.sync_api import sync_playwright
+
+from benchmarks.harness import header, row, verdict
+from benchmarks.workloads import PUBLISHED
+from hawkes_core import fit
+from hawkes_core.estimators import DEFAULT_METHODS, METHODS
+from hawkes_core.io import load
+from hawkes_core.io.samples import DEFAULT_SAMPLE, SAMPLES
+from tests.browser.driver import App, launch
+
+_SETTLING = 0.3
+"""The driver waits this long to be sure that a page has settled."""
+
+
+def run(data: Path) -> None:
+    header("Work", "Measured", "Budget", "")
+    with _server(data) as url, sync_playwright() as playwright:
+        browser = launch(playwright, shutil.which("chromium"))
+        _five_users([App(browser, url) for _ in range(5)])
+        if (data / PUBLISHED["Chicago, a year"].file).exists():
+            _large(App(browser, url))
+
+
+def _five_users(users: list[Any]) -> None:
+    """The first fits alone, which also waits for the kernels to load."""
+    for user in users:
+        user.open("fit")
+    users[0].button("Fit").click()
+    users[0].wait_for("times as likely")
+    began = time.perf_counter()
+    for user in users:
+        user.button("Fit").click()
+    switch = _seconds(partial(users[0].go, "Random features"))
+    users[0].go("Fit")
+    sample, boards = SAMPLES[DEFAULT_SAMPLE], []
+    for user in users:
+        user.wait_for("times as likely")
+    total = time.perf_counter() - began
+    for user in users:
+        boards.append(pd.read_csv(io.BytesIO(user.download("Download CSV")), index_col="Method")["Test NLL"])
+        user.context.close()
+    events = load(sample.path, sample.options).catalogue
+    expected = pd.Series({METHODS[method].label: fit(events, method).test_nll for method in DEFAULT_METHODS})
+    right = all((board[expected.index] - expected).abs().max() < 1e-9 for board in boards)
+    measured = f"all done in {total:.0f} s, scores {'equal' if right else 'differ from'} a lone fit's; a page switch {switch:.1f} s"
+    row("Five users fit the default sample at once", measured, "right answers", verdict(right))
+
+
+def _large(user: Any) -> None:
+    user.open().choose("Events", PUBLISHED["Chicago, a year"].file).wait_for("264,995")
+    user.go("Fit")
+    for method in set(DEFAULT_METHODS) - {"rff-gd"}:
+        user.page.get_by_text(METHODS[method].label, exact=True).first.click()
+        user.settle()
+    user.button("Fit").click()
+    user.wait_for("times as likely", timeout=900)
+    pages = ("Excitation", "Intensity map", "Data", "Fit")
+    visits = [[_seconds(partial(user.go, page)) for page in pages] for _ in range(4)]
+    for page, (first, *later) in zip(pages, zip(*visits, strict=True), strict=True):
+        measured = f"{median(later):.1f} s; first visit {first:.1f} s"
+        row(f"Switch to {page}, 265,000 events of 20 types", measured, "1 s", verdict(median(later) <= 1))
+    user.go("Intensity map")
+    frame = median(_seconds(partial(user.click, "Next")) for _ in range(7))
+    row("A map frame, same events", f"{frame:.1f} s", "1 s", verdict(frame <= 1))
+
+
+def _seconds(action: Callable[[], object]) -> float:
+    began = time.perf_counter()
+    action()
+    return time.perf_counter() - began - _SETTLING
+
+
+@contextmanager
+def _server(data: Path) -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = [str(Path(sys.executable).with_name("hawkes-lab")), "--port", str(port), "--no-browser"]
+    command += ["--data-dir", str(data)] * data.is_dir()
+    server = subprocess.Popen(command, env=os.environ | {"HAWKES_LAB_OFFLINE": "1"}, stdout=subprocess.DEVNULL)
+    try:
+        for _ in range(300):
+            with socket.socket() as client:
+                if client.connect_ex(("127.0.0.1", port)) == 0:
+                    break
+            time.sleep(0.2)
+        yield f"http://127.0.0.1:{port}"
+    finally:
+        server.kill()
+        server.wait()

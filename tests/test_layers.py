@@ -1,0 +1,29 @@
+import ast
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1] / "hawkes_core"
+LAYERS = ["cli", "ui", "report", "plots", "io", "analysis", "estimators", "simulation", "model", "kernels", "events"]
+
+
+def imports():
+    for layer in LAYERS:
+        for path in (PACKAGE / layer).rglob("*.py"):
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                if isinstance(node, ast.Import):
+                    yield from ((layer, path.name, alias.name.split(".")) for alias in node.names)
+                elif isinstance(node, ast.ImportFrom):
+                    yield from ((layer, path.name, [*node.module.split("."), alias.name]) for alias in node.names)
+
+
+def test_imports_point_down():
+    assert {path.parent.name for path in PACKAGE.glob("*/__init__.py")} == set(LAYERS)
+    upward = [
+        (layer, file, name)
+        for layer, file, name in imports()
+        if name[0] == "hawkes_core" and name[1] in LAYERS[: LAYERS.index(layer)]
+    ]
+    assert upward == []
+
+
+def test_only_the_ui_imports_streamlit():
+    assert {layer for layer, _, name in imports() if name[0] == "streamlit"} == {"ui"}
