@@ -1,0 +1,131 @@
+"""The residual checks as pictures. ``kind`` None is all types together."""
+
+import numpy as np
+import plotly.graph_objects as go
+import pydeck as pdk
+from scipy.stats import kstwo, poisson
+
+from hawkes_core.analysis.residuals import ALL_TYPES, Diagnosis
+from hawkes_core.analysis.residuals_space import deviance_residual
+from hawkes_core.analysis.residuals_time import Series
+from hawkes_core.events.clock import describe_duration
+from hawkes_core.plots.maps_base import BaseMap, Map
+from hawkes_core.plots.maps_grid import ColourScale
+from hawkes_core.plots.text import plotly_text
+from hawkes_core.plots.theme import NEUTRAL, rgb, styled, type_colour, type_line
+
+_BAND = "rgba(133,139,148,0.25)"
+_MOST_POINTS = 400
+_LIMIT = 5.0
+_TOO_FEW, _TOO_MANY = "#2A85D0", "#E8590C"
+
+
+def qq_chart(found: Diagnosis, kind: int | None, *, dark: bool = False) -> go.Figure:
+    """Rescaled gaps against a right model's, on the uniform scale where the KS test's limits are straight."""
+    series = found.time.series
+    main = next((s for s in series if s.kind == kind), series[0])
+    figure = go.Figure()
+    if main.observed:
+        limit = min(float(kstwo.isf(0.05, main.observed)), 1.0)
+        figure.add_scatter(
+            x=[0, limit, 1, 1, 1 - limit, 0], y=[0, 0, 1 - limit, 1, 1, limit], fill="toself", fillcolor=_BAND,
+            mode="none", name="95% band", hoverinfo="skip",
+        )  # fmt: skip
+    figure.add_scatter(
+        x=[0, 1], y=[0, 1], mode="lines", line={"color": NEUTRAL, "width": 1}, showlegend=False, hoverinfo="skip"
+    )
+    if main.observed:
+        _add_gaps(figure, found, main, dark)
+    return styled(
+        figure, xaxis={"title": "Quantile under the model", "range": [0, 1]},
+        yaxis={"title": "Observed: 1 - exp(-rescaled gap)", "range": [0, 1]},
+    )  # fmt: skip
+
+
+def _add_gaps(figure: go.Figure, found: Diagnosis, series: Series, dark: bool) -> None:
+    ranks = np.unique(np.linspace(0, series.observed - 1, _MOST_POINTS).round().astype(int))
+    name = ALL_TYPES if series.kind is None else plotly_text(found.catalogue.type_names[series.kind], 30)
+    figure.add_scatter(
+        x=(ranks + 0.5) / series.observed, y=series.gaps.values[ranks], name=name, showlegend=True,
+        mode="lines" if series.observed > 40 else "lines+markers",
+        line={"color": _ink(dark), "width": 2} if series.kind is None else type_line(series.kind),
+        hovertemplate="Model %{x:.3f}, observed %{y:.3f}<extra></extra>",
+    )  # fmt: skip
+
+
+def _ink(dark: bool) -> str:
+    return "#EBEEF2" if dark else "#232832"
+
+
+def counts_chart(found: Diagnosis, kind: int | None, *, dark: bool = False) -> go.Figure:
+    """What happened in each bar of time, and what the model expected as it followed the events."""
+    events, time = found.catalogue, found.time
+    types = slice(None) if kind is None else slice(kind, kind + 1)
+    observed, expected, steady = (
+        counts[:, types].sum(axis=1) for counts in (time.observed, time.expected.total, time.expected.background)
+    )
+    edges, middles = events.clock_times(time.edges), events.clock_times((time.edges[1:] + time.edges[:-1]) / 2)
+    low, high = poisson.interval(0.95, np.maximum(expected, 1e-12))
+    figure, steps = go.Figure(), np.repeat(edges, 2)[1:-1]
+    figure.add_scatter(
+        x=np.r_[steps, steps[::-1]], y=np.r_[np.repeat(low, 2), np.repeat(high, 2)[::-1]], fill="toself",
+        fillcolor=_BAND, mode="none", name="95% band", hoverinfo="skip",
+    )  # fmt: skip
+    lines = [("Expected", expected, "solid"), ("Background", steady, "dot")]
+    for name, counts, dash in lines[: 1 + (found.model.triggering is not None)]:
+        figure.add_scatter(
+            x=steps, y=np.repeat(counts, 2), mode="lines", name=name, hoverinfo="skip",
+            line={"color": NEUTRAL, "width": 1.8, "dash": dash},
+        )  # fmt: skip
+    figure.add_scatter(
+        x=middles, y=observed, mode="markers", name="Happened", customdata=expected,
+        marker={"color": _ink(dark) if kind is None else type_colour(kind), "size": 6},
+        hovertemplate="%{x}: %{y:,} happened, %{customdata:,.1f} expected<extra></extra>",
+    )  # fmt: skip
+    calendar, top = events.origin is not None, float(max(high.max(), observed.max()))
+    per = describe_duration(time.edges[1] - time.edges[0], calendar).removeprefix("1 ")
+    axis: dict[str, object] = {"title": f"Events per {per}", "rangemode": "tozero"}
+    if top > 8 * max(float(np.median(high)), 1):  # one burst would flatten everything else
+        ticks = [0, *(f * 10**p for p in range(9) for f in (1, 3) if top / 400 <= f * 10**p <= 1.2 * top)]
+        figure.data[-1].update(
+            customdata=np.column_stack([observed, expected]),
+            hovertemplate="%{x}: %{customdata[0]:,} happened, %{customdata[1]:,.1f} expected<extra></extra>",
+        )
+        figure.for_each_trace(lambda trace: trace.update(y=np.sqrt(trace.y)))
+        axis |= {"title": f"Events per {per} (root scale)", "tickvals": np.sqrt(ticks), "ticktext": [*map(str, ticks)]}
+    return styled(figure, xaxis_title=None if calendar else "Time (time units)", yaxis=axis)
+
+
+def residual_scale() -> ColourScale:
+    """Blue and orange, which fade into either theme's background towards zero."""
+    along = np.linspace(-1, 1, 256)
+    hues = np.where(along[:, None] < 0, rgb(_TOO_FEW), rgb(_TOO_MANY))
+    colours = np.column_stack([hues, np.rint(240 * np.abs(along) ** 1.5)]).astype(np.uint8)
+    return ColourScale(-_LIMIT, _LIMIT, "Fewer (blue) or more (orange) than expected, in standard errors", colours)
+
+
+def residual_map(found: Diagnosis, kind: int | None, *, dark: bool = False, size: tuple[int, int] = (900, 420)) -> Map:
+    """Each cell's deviance residual, with its counts as a tooltip."""
+    base, window, scale = BaseMap(found.catalogue, dark, size), found.catalogue.window, residual_scale()
+    observed, expected = found.cells.of(kind)
+    residual, (rows, columns) = deviance_residual(observed, expected), observed.shape
+    x, y = np.linspace(window.xmin, window.xmax, columns + 1), np.linspace(window.ymin, window.ymax, rows + 1)
+    corners = base.positions(np.tile(x, rows + 1), np.repeat(y, columns + 1)).reshape(rows + 1, columns + 1, 2)
+    fills = scale.paint(residual)
+    cells = [
+        {
+            "corners": corners[[r, r, r + 1, r + 1], [c, c + 1, c + 1, c]].tolist(),
+            "fill": fills[r, c].tolist(),
+            "label": f"{observed[r, c]:,} happened, {expected[r, c]:,.2f} expected\nResidual {residual[r, c]:+.1f}",
+        }
+        for r, c in np.ndindex(rows, columns)
+    ]
+    layer = pdk.Layer(
+        "PolygonLayer", cells, id="residuals", get_polygon="corners", get_fill_color="fill", stroked=False,
+        pickable=True,
+    )  # fmt: skip
+    note = (
+        f"Deviance residuals in cells of {window.width / columns:.3g} by {window.height / rows:.3g} "
+        f"{found.catalogue.length_unit}. By chance up to one cell in twenty passes ±2, and hardly any ±4."
+    )
+    return base.draw(under=[layer], legends=[scale.legend()], notes=[note])

@@ -1,0 +1,26 @@
+"""The Diagnostics page as a user meets it: a verdict, drawn maps and a download."""
+
+import io
+
+import numpy as np
+import pandas as pd
+from PIL import Image
+
+
+def coloured_share(app):
+    chart = app.page.locator('[data-testid="stDeckGlJsonChart"]:visible')
+    for _ in range(40):
+        pixels = np.array(Image.open(io.BytesIO(chart.screenshot())).convert("RGB")).astype(int)
+        if share := np.mean(np.ptp(pixels, axis=2) > 40):
+            break
+    return share
+
+
+def test_check_a_simulation_then_decluster_it(app):
+    app.open("simulate").click("Simulate and use").wait_for("The current data is now")
+    app.go("Diagnostics").wait_for("The checks find no misfit")
+    assert app.page.get_by_test_id("stPlotlyChart").count() == 2 and coloured_share(app) > 0.005
+    app.tab("Declustering").wait_for("the very parent drawn")
+    assert coloured_share(app) > 0
+    kept = pd.read_csv(io.BytesIO(app.download("Declustered catalogue (CSV)")))
+    assert f"This keeps {len(kept):,} of" in app.text and "at random" in kept["thinning"][0]
