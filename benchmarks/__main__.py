@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.harness import describe_machine, warm_up
 
 SPEED = ("ratios", "accuracy", "scaling", "budgets", "pages")
-ON_REQUEST = ("peers", "scores", "coverage")
+ON_REQUEST = ("peers", "scores", "coverage", "calibration", "forecasts")
 
 
 def main() -> None:

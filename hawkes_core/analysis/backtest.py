@@ -10,7 +10,7 @@ from scipy.stats import poisson
 
 from hawkes_core.analysis.forecast import check
 from hawkes_core.analysis.forecast_basis import Basis
-from hawkes_core.analysis.forecast_cautions import about_explosion
+from hawkes_core.analysis.forecast_cautions import about_explosion, about_rounding
 from hawkes_core.analysis.forecast_grid import Grid
 from hawkes_core.analysis.forecast_runs import Continuations, Effort, Simulator, interval
 from hawkes_core.arrays import Floats, Ints
@@ -135,7 +135,8 @@ def backtest(
             f"In {capped} of {len(starts)} windows some continuations reached the limit on events, so the counts "
             "forecast there are lower bounds. Shorten the horizon."
         )
-    return Backtest(result, float(horizon), grid, scores, baseline, (*about_explosion(result.model), *notes))
+    warnings = (*about_explosion(result.model), *about_rounding(basis, horizon), *notes)
+    return Backtest(result, float(horizon), grid, scores, baseline, warnings)
 
 
 def window_starts(result: FitResult, horizon: float) -> tuple[Floats, list[str]]:

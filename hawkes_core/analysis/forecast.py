@@ -25,7 +25,7 @@ __all__ = ["Forecast", "fit_before", "forecast"]
 ALL_TYPES = "All types"
 _LONGEST = 1e12
 _STANDS_OUT = 1.5
-"""A hot spot is at least this many times as active as the median cell."""
+"""A hot spot is at least this many times as active as the median cell, and above the mean."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +83,7 @@ class Forecast:
         """Cells likelier than any other within two cells, likeliest first. A nearly flat map has none."""
         values = self.runs.families[-1 if kind is None else kind]
         peak = values == maximum_filter(values.reshape(self.grid.shape), 5).ravel()
-        cells = np.flatnonzero(peak & (values > _STANDS_OUT * np.median(values)))
+        cells = np.flatnonzero(peak & (values > max(_STANDS_OUT * np.median(values), values.mean())))
         return cells[np.argsort(-values[cells], kind="stable")[:most]]
 
     def hot_spots(self, kind: int | None = None, most: int = 10) -> pd.DataFrame:

@@ -20,6 +20,8 @@ _MISSED_EVENTS = 2.0
 """An unrecorded stretch is long once the model expects this many events in it."""
 _LONG_HORIZON = 0.25
 """Of the fit span. There the error of the fitted rate brings a 95% interval's coverage down to about 92%."""
+_RECENT_EVENTS, _OFF_BY = 50, 1.5
+"""A right model's integral over that many events is off by this factor less than once in a hundred."""
 
 
 def cautions(basis: Basis, start: float, horizon: float, runs: Continuations) -> Iterator[str]:
@@ -30,7 +32,9 @@ def cautions(basis: Basis, start: float, horizon: float, runs: Continuations) ->
         )
     yield from about_explosion(basis.model)
     yield from about_cap(runs)
+    yield from about_rounding(basis, horizon)
     yield from _about_silence(basis, start)
+    yield from _about_recent_record(basis, start)
     yield from _about_magnitudes(basis, start, horizon)
     if basis.fit is not None and horizon > _LONG_HORIZON * (span := basis.fit.split.fit.duration):
         yield (
@@ -58,6 +62,14 @@ def about_cap(runs: Continuations) -> Iterator[str]:
         )
 
 
+def about_rounding(basis: Basis, horizon: float) -> Iterator[str]:
+    if basis.fit is not None and horizon < 0.999 * (step := basis.fit.limits.min_delay):
+        yield (
+            f"The events' times resolve only about {describe_duration(step, basis.events.origin is not None)}, so "
+            "counts in a shorter horizon cannot be forecast or checked well. Lengthen it."
+        )
+
+
 def _about_silence(basis: Basis, start: float) -> Iterator[str]:
     events = basis.events
     last = float(events.t[-1])
@@ -73,16 +85,38 @@ def _about_silence(basis: Basis, start: float) -> Iterator[str]:
         )
 
 
-def largest_fitted(basis: Basis) -> float:
-    """The magnitude beyond which a model that uses magnitudes extrapolates; infinite where that does not apply."""
+def _about_recent_record(basis: Basis, start: float) -> Iterator[str]:
+    """A trend that the model lacks, such as a fading sequence or a change in reporting, shows here first."""
+    history = basis.events.before(start)
+    # From one event to another, ties whole, so that rounded times bias neither side.
+    first = int(np.searchsorted(history.t, history.t[-_RECENT_EVENTS])) if len(history) > _RECENT_EVENTS else 0
+    if first == 0:
+        return
+    since, until, count = history.t[first - 1], history.t[-1], len(history) - first
+    expected = float(basis.model.expected_counts(history, [since, until]).total.sum())
+    if not count / _OFF_BY < expected < count * _OFF_BY:
+        level = "high" if expected > count else "low"
+        yield (
+            f"The model has lately run too {level}: in the time that the last {count:,} events took, it expected "
+            f"{rounded(expected)}. This forecast may be too {level} as well."
+        )
+
+
+def largest_fitted(basis: Basis, horizon: float) -> float:
+    """The magnitude beyond which a model that uses magnitudes extrapolates; infinite where that does not apply.
+
+    An event at the very end of the fit span does not count, since the fit has not seen what follows it.
+    """
     sizes = basis.events.magnitudes
     if basis.fit is None or sizes is None or not basis.uses_magnitudes:
         return np.inf
-    return float(np.nanmax(sizes[basis.fit.split.fit.events]))
+    span = basis.fit.split.fit
+    seen = sizes[span.events][basis.events.t[span.events] <= span.end - min(horizon, span.duration / 10)]
+    return float(np.nanmax(seen)) if np.isfinite(seen).any() else np.inf
 
 
 def _about_magnitudes(basis: Basis, start: float, horizon: float) -> Iterator[str]:
-    history, triggering, largest = basis.events.before(start), basis.model.triggering, largest_fitted(basis)
+    history, triggering, largest = basis.events.before(start), basis.model.triggering, largest_fitted(basis, horizon)
     if triggering is None or history.magnitudes is None:
         return
     larger = history.select(history.magnitudes > largest)
@@ -90,6 +124,6 @@ def _about_magnitudes(basis: Basis, start: float, horizon: float) -> Iterator[st
         ages = start - larger.t
         if triggering.offspring(Parents(larger.types, larger.magnitudes), ages, ages + horizon).sum() >= 1:
             yield (
-                f"An earlier event of magnitude {larger.magnitudes.max():g} is larger than any that was fitted "
-                f"({largest:g}), so the number of its offspring is an extrapolation."
+                f"An earlier event of magnitude {larger.magnitudes.max():g} is larger than any whose aftermath was "
+                f"fitted ({largest:g}), so the number of its offspring is an extrapolation."
             )

@@ -42,14 +42,16 @@ def chance(probability: float) -> str:
 def about_forecast(forecast: Forecast) -> list[str]:
     events, runs = forecast.basis.events, forecast.runs
     counts, period = runs.counts[:, -1], horizon_label(events, forecast.horizon)
-    found = [f"In the {period} from {moment_label(events, forecast.start)}, expect {_amount(runs, 'event')}."]
+    found = [
+        f"In the {period.removeprefix('1 ')} from {moment_label(events, forecast.start)}, expect {_amount(runs, 'event')}."
+    ]
     if counts.mean() > 1.5 * np.median(counts) + 1 and runs.capped_share < 0.5:
         found.append(f"Half of the continuations have {np.quantile(counts, 0.5, method='lower'):,} or fewer.")
     if (any_event := float(np.mean(counts > 0))) <= 0.99:
         found.append(f"The chance of at least one is {chance(any_event)}.")
-    usual = len(history := events.before(forecast.start)) / (forecast.start - events.start) * forecast.horizon
-    if len(history) >= _FEW_EVENTS and not runs.capped_share:
-        found.append(f"The average so far is {rounded(usual)} in that time.")
+    history = events.before(forecast.start)
+    if len(history) >= _FEW_EVENTS and (span := history.end - history.start) >= 4 * forecast.horizon:
+        found.append(f"Earlier periods of that length averaged {rounded(len(history) / span * forecast.horizon)}.")
     if forecast.observed is not None:
         observed, (low, high) = int(forecast.observed[-1]), interval(counts)
         where = "above" if observed > high else "below" if observed < low else "inside"
@@ -68,7 +70,7 @@ def about_what_if(change: WhatIf) -> list[str]:
     period, cell = horizon_label(change.event, forecast.horizon), int(change.added_probability[-1].argmax())
     before = float(forecast.runs.probability[-1, cell])
     return [
-        f"In the {period} after this event, expect {_amount(change.cascade, 'extra event')}.",
+        f"In the {period.removeprefix('1 ')} after this event, expect {_amount(change.cascade, 'extra event')}.",
         f"That takes the forecast from {rounded(total['mean_without'])} to {rounded(total['mean_with'])}.",
         f"Where it matters most, a cell's chance of an event goes from {chance(before)} to "
         f"{chance(before + change.added_probability[-1, cell])}.",

@@ -26,6 +26,7 @@ STEPS = 24
 _BATCH_EVENTS = 100_000
 _FIRST_BATCH = 16
 _FEWEST_RUNS = 100
+_CAPS = (20_000, 200_000)
 _POOLING = 20.0
 """A cell with fewer simulated descendants than this leans mostly on the cells like it."""
 
@@ -38,7 +39,7 @@ class Effort(NamedTuple):
     most_runs: int = 100_000
     most_events: int = 2_000_000
     cap: int | None = None
-    """Events in one run. By default 50 times its expected founders, from 20,000 to 200,000."""
+    """Events in one run. By default 50 times its expected founders, within ``_CAPS``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,11 +119,12 @@ class Simulator:
     ) -> Continuations:
         effort, n_types = self.effort, len(model.type_names)
         founders = self._per_cell(model.surface(history, self.start, self.grid.shape, self.end).total)
-        cap = effort.cap or int(np.clip(50 * founders[-1].sum(), 20_000, 200_000))
+        least = float(founders[-1].sum())
+        cap = effort.cap or _cap(least)
         counts, so_far = [], []
         sums = np.zeros((3, *founders.shape))
         done = events = cut = 0
-        size = min(_FIRST_BATCH, effort.most_runs)
+        size = int(min(_FIRST_BATCH, effort.most_runs, max(_BATCH_EVENTS / (10 * least + 1), 1)))
         while size > 0:
             pool.checkpoint()
             runs = branch(
@@ -136,8 +138,8 @@ class Simulator:
             each = max(events / done, 1e-9)
             affordable = max(effort.most_events / each, _FEWEST_RUNS)
             wanted = int(min(max(effort.runs, effort.events / each), effort.most_runs, affordable))
-            if 2 * cut > done:  # more runs would only meet the cap again
-                wanted = done
+            if 2 * cut > done:  # many more runs would only meet the cap again
+                wanted = max(done, 4 if cut == done else _FIRST_BATCH)
             # Batches grow by steps, so that an explosion too rare to have shown yet cannot fill the memory.
             size = min(wanted - done, 8 * done, max(int(_BATCH_EVENTS / each), 1))
             if progress is not None:
@@ -178,6 +180,12 @@ class Simulator:
         reached = np.bincount(visits[np.diff(visits, prepend=-1) > 0] % slots, minlength=slots)
         tallies = np.stack([np.bincount(slot, minlength=slots), reached]) - founders
         return np.concatenate([self._per_cell(smooth)[None], tallies.reshape(2, -1, cells)])
+
+
+def _cap(founders: float) -> int:
+    """Where the founders alone would pass the larger limit, the smaller one says the same sooner."""
+    low, high = _CAPS
+    return low if founders > high else int(np.clip(50 * founders, low, high))
 
 
 def _with_total(by_type: np.ndarray) -> np.ndarray:

@@ -78,8 +78,8 @@ def what_if(
         magnitude = None
     elif magnitude is None:
         raise HawkesError("This model's triggering depends on magnitudes. Give the added event one.")
-    elif magnitude > (largest := largest_fitted(basis)):
-        warnings.append(f"No fitted event is larger than magnitude {largest:g}, so this is an extrapolation.")
+    elif magnitude > (largest := largest_fitted(basis, forecast.horizon)):
+        warnings.append(f"The fit has seen the aftermath of nothing above magnitude {largest:g}, so this extrapolates.")
     event = _event(basis.events, forecast.start, type_name, x, y, magnitude)
     law = basis.magnitude_law(forecast.start)
     simulator = Simulator(basis.model, forecast.start, forecast.end, forecast.grid, law, effort or Effort())

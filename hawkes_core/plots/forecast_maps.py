@@ -88,13 +88,16 @@ def _marks(base: BaseMap, x: Floats, y: Floats, texts: list[str]) -> list[pdk.La
     """Rings with a label beside them. The first is drawn on top."""
     rows = [{"at": at, "text": text} for at, text in zip(base.positions(x, y).tolist(), texts, strict=True)][::-1]
     paper = [14, 17, 23, 215] if base.dark else [255, 255, 255, 215]
-    rings = pdk.Layer(
-        "ScatterplotLayer", rows, id="rings", get_position="at", get_radius=7, radius_units=String("pixels"),
-        filled=False, stroked=True, get_line_color=base.ink, get_line_width=1.3, line_width_units=String("pixels"),
-    )  # fmt: skip
+    rings = [
+        pdk.Layer(
+            "ScatterplotLayer", rows, id=name, get_position="at", get_radius=radius, radius_units=String("pixels"),
+            filled=False, stroked=True, get_line_color=colour, get_line_width=1.2, line_width_units=String("pixels"),
+        )
+        for name, radius, colour in (("halos", 8.2, paper), ("rings", 7, base.ink))
+    ]  # fmt: skip
     text = pdk.Layer(
         "TextLayer", rows, id="marks", get_position="at", get_text="text", get_size=12, get_color=base.ink,
         get_text_anchor=String("start"), get_pixel_offset=[9, -9], background=True, get_background_color=paper,
         background_padding=[2, 0], font_family=String("sans-serif"), font_weight=700, font_settings={"fontSize": 24},
     )  # fmt: skip
-    return [rings, text]
+    return [*rings, text]

@@ -131,7 +131,7 @@ def _start(workspace: Workspace) -> Start:
     else:
         at = st.datetime_input(
             "Start", None, _EARLIEST, _LATEST, key=key, persist_state="session", format="YYYY-MM-DD", step=60,
-            width=210, required=True, help=f"{hint} It is in the data's own clock time, or UTC.",
+            width=210, help=f"{hint} It is in the data's own clock time, or UTC.",
         )  # fmt: skip
 
     def jump() -> None:

@@ -89,14 +89,17 @@ def cautions(result: Forecast) -> None:
     if not result.in_sample:
         warn(result.warnings)
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    message, remedy = st.columns([5, 1.1], vertical_alignment="center")
+    with message:
         warn(result.warnings)
+    with remedy:
         st.button("Fit on earlier events", on_click=st.session_state.update, args=({"forecast-refit": True},))
 
 
 def base_map(events: Catalogue) -> BaseMap:
-    window = events.window
-    return BaseMap(events, map_view.dark(), (590, int(min(max(480 * window.height / window.width + 70, 300), 480))))
+    aspect = events.window.height / events.window.width
+    height = 560 if aspect > 2 else int(min(max(480 * aspect + 70, 300), 400))
+    return BaseMap(events, map_view.dark(), (590, height))
 
 
 def pick_type(events: Catalogue) -> int | None:
@@ -168,8 +171,11 @@ def _hot_spots(result: Forecast, kind: int | None) -> None:
 
 def _method(result: Forecast, request: Request) -> str:
     text = f"From {len(result.runs.counts):,} simulated continuations, offspring of offspring included. "
-    if request.refit and result.basis.fit is not None:
-        text += f"The method was fitted again, on the {len(result.basis.fit.split.fit):,} events before the start. "
+    if (fit := result.basis.fit) is not None:
+        if request.refit:
+            text += f"The method was fitted again, on the {len(fit.split.fit):,} events before the start. "
+        elif (unused := len(result.basis.events.before(result.start)) - fit.split.fit.stop) > 0:
+            text += f"The last {unused:,} earlier events trigger but were not fitted; More can fit them too. "
     if (law := result.basis.magnitude_law(result.start)) is not None:
         text += f"Magnitudes follow a Gutenberg-Richter law with b = {law.b_value:.2f}, up to {law.largest:g}. "
     return text + "The intervals take the model as right: they leave out the error of the fit."

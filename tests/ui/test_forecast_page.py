@@ -1,0 +1,53 @@
+import datetime
+
+import pytest
+
+from hawkes_core import simulate
+from hawkes_core.analysis import forecast, forecast_what_if
+from hawkes_core.analysis.forecast_runs import Effort
+from hawkes_core.ui.data import Data
+from hawkes_core.ui.workspace import Workspace
+from tests.ui.events import AWKWARD, checked, clustered_frame, fitted, labelled, open_page, text_of, workspace_of
+
+
+@pytest.fixture(autouse=True)
+def few_runs(monkeypatch):
+    for module in (forecast, forecast_what_if):
+        monkeypatch.setattr(module, "Effort", lambda: Effort(runs=100, events=0))
+
+
+def settled(app, workspace, tab="Forecast"):
+    """AppTest forgets the open tab at each run."""
+    for _ in range(4):
+        app.session_state["forecast-tab"] = tab
+        checked(app.run())
+        if all(job.done for job in workspace.jobs.values()) and not app.get("progress"):
+            break
+        assert all(job.wait(120) for job in workspace.jobs.values())
+    return text_of(app)
+
+
+def test_an_in_sample_start_is_labelled_until_the_method_is_fitted_on_earlier_events():
+    workspace = workspace_of(clustered_frame(AWKWARD, parents=40))
+    assert "needs a fitted model" in text_of(open_page("forecast", workspace))
+    app = open_page("forecast", fitted(workspace, "em"))
+    text = settled(app, workspace)
+    assert "95% interval" in text and "not official warnings" in text and "In-sample" not in text
+    assert app.dataframe[0].value["Type"].tolist() == [*workspace.catalogue.type_names, "All types"]
+    labelled(app.datetime_input, "Start").set_value(datetime.datetime(2021, 6, 1))
+    assert "In-sample" in settled(app, workspace)
+    labelled(app.button, "Fit on earlier events").click()
+    text = settled(app, workspace)
+    assert "In-sample" not in text and "fitted again" in text and "In fact" in text
+    labelled(app.number_input, "Horizon (days)").set_value(-1.0)
+    assert "must be a number above 0" in settled(app, workspace)
+
+
+def test_a_simulations_truth_forecasts_without_a_fit_but_has_no_backtest():
+    run = simulate("one-way", duration=40)
+    workspace = Workspace(Data(run.catalogue, "run", run.model))
+    app = open_page("forecast", workspace)
+    assert "extra events" in settled(app, workspace, "What if")
+    labelled(app.number_input, "X").set_value(99.0)
+    assert "outside the study window" in settled(app, workspace, "What if")
+    assert "needs a fit that kept a test span" in settled(app, workspace, "Backtest")
