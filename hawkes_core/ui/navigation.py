@@ -25,9 +25,12 @@ PAGES = (
     PageEntry("Model", "fit", "Fit", "play_circle"),
     PageEntry("Model", "excitation", "Excitation", "grid_on"),
     PageEntry("Model", "intensity_map", "Intensity map", "map"),
+    PageEntry("Model", "diagnostics", "Diagnostics", "fact_check"),
     PageEntry("Model", "forecast", "Forecast", "online_prediction"),
+    PageEntry("Model", "share", "Share", "share"),
     PageEntry("Learn", "learn", "Learn", "school"),
     PageEntry("Learn", "random_features", "Random features", "waves"),
+    PageEntry("Learn", "experiments", "Experiments", "science"),
 )
 
 _PACKAGE = Path(__file__).resolve().parents[1]

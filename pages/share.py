@@ -1,0 +1,9 @@
+"""A report to hand on, and the lines that reproduce the fits."""
+
+from hawkes_core.ui import navigation, share_page
+
+workspace = navigation.page("Share")
+fits = share_page.choose(workspace)
+source = share_page.supply(workspace)
+share_page.report(workspace, fits, source.origin)
+share_page.reproduce(fits, source)
