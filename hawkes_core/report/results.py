@@ -18,7 +18,7 @@ from hawkes_core.plots.diagnostics import counts_chart, qq_chart, residual_scale
 from hawkes_core.plots.heatmaps import heatmaps
 from hawkes_core.plots.scales import short_duration
 from hawkes_core.plots.theme import method_label
-from hawkes_core.report.charts import HALF, chart
+from hawkes_core.report.charts import HALF, WIDTH, chart
 from hawkes_core.report.evidence import Evidence
 from hawkes_core.report.maps import Sheet
 from hawkes_core.report.markup import Html, bullets, join, note, table, tag
@@ -27,6 +27,7 @@ from hawkes_core.report.study import Study
 __all__: list[str] = []
 
 _MOST_PAIRS = 16
+_MOST_TYPES = 8
 
 
 def maps(study: Study) -> Iterator[Html]:
@@ -71,21 +72,27 @@ def matrices(study: Study, evidence: Evidence) -> Iterator[Html]:
     if stopped := [method_label(fit.method) for fit in study.fits if fit.stopped and fit.method in models]:
         text = f"Stopped before the end: {listed(stopped)}. Such numbers may be little more than starting guesses."
         yield tag("p", text, class_="warning")
-    excitation = {name: np.asarray(model.excitation) for name, model in models.items()}
+    drawn, width = models, min(WIDTH, 320 + 170 * len(models) * events.n_types)
+    if events.n_types > _MOST_TYPES and len(models) > 2:  # more would not fit on a printed page
+        drawn = dict(list(models.items())[:2])
+        yield note(f"With so many types, matrices are drawn for {listed([*map(method_label, drawn)])} only.")
+    excitation = {name: np.asarray(model.excitation) for name, model in drawn.items()}
     yield tag("h3", "Direct followers per event")
     bounds = {name: found["excitation"] for name, found in evidence.intervals.items()}
-    yield chart(heatmaps(excitation, events.type_names, "Followers per event", intervals=bounds), "Excitation by pair")
+    figure = heatmaps(excitation, events.type_names, "Followers per event", intervals=bounds)
+    yield chart(figure, "Excitation by pair", width)
     yield note(
         "How many extra events of the column's type directly follow one event of the row's type. This is association, "
         "not proof of cause.",
         " A value in [square brackets] cannot be told from zero." * bool(bounds),
     )
-    delays = {name: findings.pair_matrix(model, counts, "median_delay") for name, model in models.items()}
+    delays = {name: findings.pair_matrix(model, counts, "median_delay") for name, model in drawn.items()}
     calendar = events.origin is not None
     if np.isfinite(list(delays.values())).any():
         unit, write = "Median delay" + " (time units)" * (not calendar), partial(short_duration, calendar=calendar)
         yield tag("h3", "Median delay")
-        yield chart(heatmaps(delays, events.type_names, unit, write=write, log=True, days=calendar), "Delays by pair")
+        figure = heatmaps(delays, events.type_names, unit, write=write, log=True, days=calendar)
+        yield chart(figure, "Delays by pair", width)
         yield note("Half of the followers come within this time. A blank cell has next to no followers.")
     rows = [
         (
