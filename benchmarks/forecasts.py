@@ -1,7 +1,6 @@
 """How often the 95% forecast interval holds the count that follows, with true and with fitted parameters.
 
-Each simulation is fitted up to a fixed moment and forecast from there. The target is at least 90%. The second table
-is the backtest on the published catalogues, with default settings.
+Each simulation is fitted up to a fixed moment and forecast from there. The target is at least 90%.
 """
 
 from functools import partial
@@ -10,15 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import header, row, verdict
-from benchmarks.workloads import published
-from hawkes_core import FitSettings, fit, simulate
-from hawkes_core.analysis.backtest import backtest
+from hawkes_core import FitSettings, simulate
 from hawkes_core.analysis.executor import LocalThreads
 from hawkes_core.analysis.forecast import fit_before, forecast
 from hawkes_core.analysis.forecast_basis import Basis
 from hawkes_core.analysis.forecast_runs import STEPS, Effort, interval
-from hawkes_core.arrays import Bools, Floats
-from hawkes_core.estimators import DEFAULT_METHODS
+from hawkes_core.arrays import Bools
 from hawkes_core.simulation import PRESETS
 
 SIMULATIONS = 200
@@ -27,7 +23,6 @@ FITTED = 4.0 * STEPS
 HORIZONS = (1, 7, 24)
 TRUTH = "true parameters"
 METHODS = (TRUTH, "poisson", "em", "multiscale", "sd", "rff-gd")
-BACKTESTS = {"Turkey": 30.0, "Downtown Chicago": 0.25}
 _EFFORT = Effort(runs=400, events=0)
 
 
@@ -44,25 +39,10 @@ def covered(method: str, seed: int, *, fitted: float = FITTED, horizon: float = 
     return (low <= counts) & (counts <= high)
 
 
-def coverage(method: str, horizon: float = FITTED / 4) -> Floats:
-    return np.mean(LocalThreads().map(partial(covered, method, horizon=horizon), range(SIMULATIONS)), axis=0)
-
-
 def run(data: Path) -> None:
     header("Parameters", *(f"Horizon {horizon}" for horizon in HORIZONS), "Target")
     for method in METHODS:
-        shares = coverage(method)[np.array(HORIZONS) - 1]
+        held = LocalThreads().map(partial(covered, method), range(SIMULATIONS))
+        shares = np.mean(held, axis=0)[np.array(HORIZONS) - 1]
         outcome = "none: a wrong model" if method == "poisson" else verdict(shares.min() >= 0.9)
         row(method, *(f"{share:.1%}" for share in shares), outcome)
-    far = coverage("em", FITTED)[-1]
-    print(f"\nWith a horizon as long as the fit span, where a warning is given, em covers {far:.1%}.\n")
-    header("Catalogue", "Forecast", "Windows", "Coverage", "Expected", "Observed", "Top 1%", "Top 5%", "Top 10%")
-    for name, horizon in BACKTESTS.items():
-        if (found := published(data, name)) is None:
-            continue
-        tests = [backtest(fit(found[0], method, found[1]), horizon) for method in DEFAULT_METHODS]
-        for line in [test.summary().iloc[0] for test in tests] + [tests[0].summary().iloc[1]]:
-            row(
-                name, line["forecast"], len(tests[0].model.windows), f"{line['coverage']:.0%}",
-                f"{line['expected']:.0f}", line["observed"], *(f"{line[f'top_{area}']:.0%}" for area in (1, 5, 10)),
-            )  # fmt: skip

@@ -41,10 +41,8 @@ def chance(probability: float) -> str:
 
 def about_forecast(forecast: Forecast) -> list[str]:
     events, runs = forecast.basis.events, forecast.runs
-    counts, period = runs.counts[:, -1], horizon_label(events, forecast.horizon)
-    found = [
-        f"In the {period.removeprefix('1 ')} from {moment_label(events, forecast.start)}, expect {_amount(runs, 'event')}."
-    ]
+    counts, period = runs.counts[:, -1], horizon_label(events, forecast.horizon).removeprefix("1 ")
+    found = [f"In the {period} from {moment_label(events, forecast.start)}, expect {_amount(runs, 'event')}."]
     if counts.mean() > 1.5 * np.median(counts) + 1 and runs.capped_share < 0.5:
         found.append(f"Half of the continuations have {np.quantile(counts, 0.5, method='lower'):,} or fewer.")
     if (any_event := float(np.mean(counts > 0))) <= 0.99:

@@ -55,6 +55,7 @@ def windows_chart(test: Backtest, *, dark: bool = False) -> go.Figure:
     title = f"Events per {horizon_label(events, test.horizon).removeprefix('1 ')} (square-root scale)"
     return styled(
         figure, 360, legend_traceorder="normal", xaxis_title="Start of the window", margin_t=50,
+        yaxis_rangemode="tozero",
         yaxis={"title": title, "tickvals": np.sqrt(ticks), "ticktext": [f"{tick:,.0f}" for tick in ticks]},
     )  # fmt: skip
 

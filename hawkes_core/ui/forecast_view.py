@@ -60,7 +60,7 @@ def show(workspace: Workspace, request: Request) -> None:
         grid_downloads(result.cells, "forecast_grid", result.to_dict)
     with picture:
         drawn = probability_map(base_map(events), result, kind, with_events=with_events)
-        map_view.show(drawn, "forecast-map", "Map of the chance of at least one event, with ranked hot spots")
+        map_view.show(drawn, f"forecast-map-{events.fingerprint}", "Map of the chance of an event, with hot spots")
     left, right = st.columns(2, gap="medium")
     with left:
         _hot_spots(result, kind)

@@ -39,7 +39,9 @@ def show(workspace: Workspace, request: Request) -> None:
         widgets.download(change.summary, "what_if_counts", "Counts (CSV)")
     with picture:
         drawn = change_map(forecast_view.base_map(forecast.basis.events), change, kind)
-        map_view.show(drawn, "what-if-map", "Map of the rise in the chance of an event")
+        map_view.show(
+            drawn, f"what-if-map-{forecast.basis.events.fingerprint}", "Map of the rise in the chance of an event"
+        )
     st.caption(
         "The event is added at the start and is not itself counted. The model learned which events follow which, so "
         "this shows what tends to follow such an event, not what preventing one would achieve."
@@ -86,7 +88,7 @@ def _counts(change: WhatIf) -> None:
             "Type": table["type"],
             "Extra": [f"{'≥ ' * (capped > 0)}{rounded(mean)}" for mean in table["extra"]],
             "95%": forecast_view.span(table["extra_low"], table["extra_high"], bounds=change.cascade.open_ended),
-            "Chance of any": [" → ".join(dict.fromkeys(map(chance, pair))) for pair in chances],
+            "Any, before → after": [" → ".join(dict.fromkeys(map(chance, pair))) for pair in chances],
         }
     )
     st.dataframe(shown.iloc[1:] if len(shown) == 2 else shown, hide_index=True)
