@@ -29,7 +29,7 @@ ROUNDINGS = {
     "days": {1440: 1.0},
     "heaped": {1: 0.3, 5: 0.15, 15: 0.1, 30: 0.15, 60: 0.3},
 }
-_TRIED = {"busy": tuple(ROUNDINGS), "one-way": ("exact", "days", "heaped"), "paper-3": ("exact", "days")}
+_TRIED = {"busy": tuple(ROUNDINGS), "one-way": ("exact", "days"), "paper-3": ("exact",)}
 _BINS = (0, 0.1, 0.3, 0.5, 0.7, 0.9, 1)
 
 

@@ -77,8 +77,9 @@ def _settle(
     steady = model.background.intensity(points.queries(near.t, near.x, near.y, near.types), leave_out=True)
     steady = steady if cycle is None else steady / cycle[hour_of_week(near.t), near.types]
     steady = np.maximum(steady, 1e-12 * len(events) / (events.window.area * (events.end - events.start)))
-    source = target = np.empty(0, dtype=np.int64)
-    height, rate, rest = np.empty((0, 1)), np.empty((0, 1)), np.zeros(len(t))
+    source: Ints = np.empty(0, dtype=np.int64)
+    height: Floats = np.empty((0, 1))
+    target, rate, rest = source, height, np.zeros(len(t))
     if triggering is not None:
         order = np.argsort(t, kind="stable")
         at = points.queries(t[order], near.x[order], near.y[order], near.types[order])

@@ -60,7 +60,7 @@ def run_checks(
     """``inflation`` multiplies the variance of counts."""
     return (
         _number(time.series, events, inflation),
-        _trend(time),
+        _trend(time, events),
         _gaps(time, model, events),
         _places(cells, model, inflation),
         _clusters(close, time.series[0].observed, model, events, inflation),
@@ -129,22 +129,39 @@ def _number(series: Sequence[Series], events: Catalogue, inflation: float) -> Ch
     return Check(
         "Number", smallest_of([*values]), f"{worst.observed:,} {which} happened; the model expects {expected}.",
         not large, f"it expects too {'few' if more else 'many'} {which}",
-        "Look at the counts over time. If the level has shifted (a new way of recording, a season, one great "
-        "sequence), fit on a period like the one that you care about, or refit on all data before forecasting.",
+        "Look at the counts over time. If the level has shifted, fit on a period like the one that you care about, "
+        "or refit on all data before forecasting.",
     )  # fmt: skip
 
 
-def _trend(time: TimeResiduals) -> Check:
+def _trend(time: TimeResiduals, events: Catalogue) -> Check:
     if time.trend.p is None:
         return Check("Trend")
-    distance = time.trend.distance
+    distance, calendar = time.trend.distance, events.origin is not None
+    finding = f"The running count strays from the model's by up to {distance:.1%} of the total."
+    observed, expected = time.observed.sum(axis=1), time.expected.total.sum(axis=1)
+    residual = np.abs(deviance_residual(observed, expected))
+    if residual[bar := int(residual.argmax())] > 4:
+        start, length = events.clock_times(time.edges[bar]), time.edges[bar + 1] - time.edges[bar]
+        when = (
+            str(np.datetime_as_string(start, "D" if length >= 1 else "m")).replace("T", " ")
+            if calendar
+            else f"{start:.6g}"
+        )
+        finding += (
+            f" It is furthest off in the {describe_duration(length, calendar).removeprefix('1 ')} from {when}, with "
+            f"{observed[bar]:,} events against {expected[bar]:,.0f}."
+        )
+    advice = "The background has no trend or season. If the counts drift, fit a shorter, steadier period."
+    if events.magnitudes is not None:
+        advice = (
+            "If one sequence stands out, it was more or less productive than those fitted, so expect forecasts of "
+            "such sequences to be as far off. If the counts drift, raise the minimum magnitude until the catalogue "
+            "is complete."
+        )
     return Check(
-        "Trend", time.trend.p, f"The running count strays from the model's by up to {distance:.1%} of the total.",
-        distance < _SMALL_DISTANCE, "it misses rises and falls over time",
-        "Find where the counts over time leave the band. The background has no trend or season, so a shorter, "
-        "steadier period may fit better. After a great earthquake, raise the minimum magnitude: small ones go "
-        "unrecorded.",
-    )  # fmt: skip
+        "Trend", time.trend.p, finding, distance < _SMALL_DISTANCE, "it misses rises and falls over time", advice
+    )
 
 
 def _gaps(time: TimeResiduals, model: HawkesModel, events: Catalogue) -> Check:

@@ -128,14 +128,19 @@ def family_map(base: BaseMap, family: Family) -> Map:
     )  # fmt: skip
     dots = points_layer(base, events.select(np.isin(np.arange(len(family)), shown)), radius=3 + (len(shown) < 100))
     founder = points_layer(base, events.select(slice(1)), radius=8, name="founder", rings=True)
-    notes = ["Arcs bend clockwise from parent to offspring. The fainter an arc, the less sure the link."]
+    wide, tall = (f"{float(f'{np.ptp(values):.2g}'):,g}" for values in (events.x, events.y))
+    notes = [
+        f"The family spans {wide} by {tall} {events.length_unit}. Arcs bend clockwise from parent to offspring, and "
+        "are fainter where the link is less sure."
+    ]
     if len(shown) < len(family):
         notes.append(f"The map shows {len(shown):,} of the {len(family):,} members.")
     drawn = base.draw(over=[paths, dots, founder], legends=[points_legend(events, rings="First event")], notes=notes)
 
-    low, high = np.quantile(places[shown], [0.01, 0.99] if len(shown) > 100 else [0, 1], axis=0)
-    whole, view = np.subtract(base.bounds[2:], base.bounds[:2]), drawn.deck.initial_view_state
-    middle = ((low + high) / 2).tolist()
-    view["zoom"] += -math.log2(np.clip(1.2 * ((high - low) / whole).max(), 1 / 64, 1))
+    xy, window = np.column_stack([events.x, events.y])[shown], events.window
+    low, high = np.quantile(xy, [0.01, 0.99] if len(shown) > 100 else [0, 1], axis=0)
+    share = ((high - low) / base.size).max() / (np.array([window.width, window.height]) / base.size).max()
+    middle, view = base.positions(*((low + high) / 2)[:, None])[0].tolist(), drawn.deck.initial_view_state
+    view["zoom"] -= math.log2(np.clip(1.1 * share, 1 / 32, 1))
     view |= {"longitude": middle[0], "latitude": middle[1]} if base.geographic else {"target": [*middle, 0]}
     return drawn

@@ -14,6 +14,12 @@ from hawkes_core.ui.models import Choice
 from hawkes_core.ui.workspace import Workspace
 
 _SPANS: dict[str, Literal["test", "fit"]] = {"Test span": "test", "Fit span (in-sample)": "fit"}
+_BADGES = {
+    "good": ":green-badge[:material/check_circle: Passes]",
+    "small": ":blue-badge[:material/info: Close]",
+    "poor": ":red-badge[:material/warning: Misfit]",
+    "unknown": ":gray-badge[:material/help: Too few events]",
+}
 
 
 def show(workspace: Workspace, choice: Choice, seed: int) -> None:
@@ -51,20 +57,13 @@ def show(workspace: Workspace, choice: Choice, seed: int) -> None:
 
 def _verdict(found: Diagnosis) -> None:
     verdict = found.verdict
-    box, icon = {
-        "good": (st.success, "check_circle"),
-        "small": (st.info, "info"),
-        "poor": (st.warning, "warning"),
-        "unknown": (st.info, "help"),
-    }[verdict.level]
-    text = f"**{widgets.literal(verdict.headline)}**"
-    if verdict.evidence:
-        text += f" {widgets.literal(' '.join(verdict.evidence))}"
-    if verdict.advice:
-        text += "\n\nWhat to try:\n" + "".join(f"\n- {widgets.literal(line)}" for line in verdict.advice)
-    box(text, icon=f":material/{icon}:")
-    if verdict.notes:
-        st.caption(widgets.literal(" ".join(verdict.notes)))
+    with st.container(border=True, gap="xsmall"):
+        text = f"{_BADGES[verdict.level]} **{widgets.literal(verdict.headline)}**"
+        st.markdown(f"{text} {widgets.literal(' '.join(verdict.evidence))}")
+        if verdict.advice:
+            st.markdown("What to try:\n" + "".join(f"\n- {widgets.literal(line)}" for line in verdict.advice))
+        if verdict.notes:
+            st.caption(widgets.literal(" ".join(verdict.notes)))
 
 
 def _pictures(found: Diagnosis, kind: int | None) -> None:
@@ -72,7 +71,7 @@ def _pictures(found: Diagnosis, kind: int | None) -> None:
     with left:
         st.subheader("Counts over time", anchor=False)
         widgets.chart(counts_chart(found, kind, dark=dark), "diagnostics-counts", "Observed and expected counts")
-        st.caption("About 19 dots in 20 should lie in the band. The model follows events as they happen: no forecast.")
+        st.caption("About 19 dots in 20 should lie in the band. This is not a forecast: the model sees each event.")
     with right:
         st.subheader("Gaps between events", anchor=False)
         widgets.chart(qq_chart(found, kind, dark=dark), "diagnostics-qq", "QQ plot of the rescaled gaps")

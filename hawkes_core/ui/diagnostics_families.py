@@ -82,7 +82,7 @@ def _families(found: Declustering, families: list[Family], label: str) -> None:
     family = families[
         st.selectbox("Family", range(len(families)), format_func=describe, key=key, persist_state="session", width=380)
     ]
-    later, lasted = len(family) - 1, describe_duration(np.ptp(family.events.t), events.origin is not None)
+    later, lasted = len(family) - 1, describe_duration(float(np.ptp(family.events.t)), events.origin is not None)
     st.markdown(
         f"**{len(family):,} events over {lasted}.** Of the {later:,} after the first, about "
         f"{_count(family.inside_probability.sum())} should have their true parent in this family, and about "
