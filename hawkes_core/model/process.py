@@ -44,9 +44,9 @@ class HawkesModel:
 
     @property
     def decay(self) -> Floats | None:
-        """The paper's W, where each pair of types has one exponential decay."""
+        """The paper's W, where each pair of types has one exponential and one Gaussian."""
         triggering = self.triggering
-        if triggering is None or len(triggering.rates) > 1 or triggering.uses_magnitudes:
+        if triggering is None or triggering.amplitude.shape[:2] != (1, 1) or triggering.uses_magnitudes:
             return None
         return np.array(triggering.full_rates[0])
 

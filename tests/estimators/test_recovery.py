@@ -65,7 +65,7 @@ def reports(seed, amplitude=0.0, heaped=0.0, count=4000, days=120):
 )
 def test_rhythm_and_heaped_times_do_not_pass_for_triggering(seed, amplitude, heaped):
     result = fit(reports(seed, amplitude, heaped), "multiscale")
-    assert result.spectral_radius < 0.05
+    assert result.spectral_radius < 0.05 and result.decay is None
     cycle = result.model.background.cycle
     assert (cycle is not None) == (amplitude > 0)
     if amplitude:
