@@ -6,11 +6,11 @@ from pathlib import Path
 import click
 
 from hawkes_core.cli.data_options import data_options, load_and_report
-from hawkes_core.cli.fit import _check_folder, _chosen, _fit_each, _plan
 from hawkes_core.cli.fit_options import fit_options
+from hawkes_core.cli.fitting import check_folder, choose_methods, fit_each, method_option, plan_fits
 from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitSettings
+from hawkes_core.estimators import FitSettings
 from hawkes_core.io import DataOptions
 from hawkes_core.io.export import replacing
 from hawkes_core.io.samples import SAMPLES
@@ -24,10 +24,7 @@ from hawkes_core.report.study import Study
     "--out", type=click.Path(dir_okay=False, path_type=Path), default="report.html", show_default=True,
     help="The HTML file to write.",
 )  # fmt: skip
-@click.option(
-    "--method", "-m", multiple=True, metavar="A,B,...",
-    help=f"Any of {', '.join(METHODS)}; or all. Default: {', '.join(DEFAULT_METHODS)}.",
-)  # fmt: skip
+@method_option
 @click.option("--title", metavar="TEXT", help="The report's heading (default: the file's name).")
 @click.option("--credit", metavar="TEXT", help="Who published the events.")
 @click.option("--intervals", is_flag=True, help="Give the leading method intervals even if that takes a bootstrap.")
@@ -41,12 +38,12 @@ def command(
     file, out = file.expanduser(), out.expanduser()
     if out.exists() and file.exists() and out.samefile(file):
         raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
-    methods, named = _chosen(method)
+    methods, named = choose_methods(method)
     loaded = load_and_report(file, options)
-    seconds, skipped = _plan(loaded.catalogue, methods, named, settings)
-    _check_folder(out.parent)
+    seconds, skipped = plan_fits(loaded.catalogue, methods, named, settings)
+    check_folder(out.parent)
     with stop_on_interrupt() as stop:
-        fits, failed = _fit_each(loaded.catalogue, seconds, settings, stop)
+        fits, failed = fit_each(loaded.catalogue, seconds, settings, stop)
         interrupted = stop()
     if fits:
         sample = next((s for s in SAMPLES.values() if file.is_file() and filecmp.cmp(file, s.path, False)), None)

@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from hawkes_core.cli import fit as fit_command
-from hawkes_core.cli import main
+from hawkes_core.cli import fitting, main
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitSettings, fit
 from hawkes_core.io import load
@@ -49,7 +48,7 @@ def test_json_is_alone_on_standard_output_and_agrees_with_the_library(path):
     [([], list(DEFAULT_METHODS)), (["all"], list(METHODS)), (["EM, poisson", "em"], ["em", "poisson"])],
 )
 def test_the_choice_of_methods(words, methods):
-    assert fit_command._chosen(tuple(words))[0] == methods
+    assert fitting.choose_methods(tuple(words))[0] == methods
 
 
 def test_the_leaderboard_ranks_by_test_score(path):
@@ -97,7 +96,7 @@ def test_ctrl_c_keeps_the_best_state_and_a_second_gives_up(path, tmp_path, monke
 
         return fit(*arguments, progress=press, stop=stop)
 
-    monkeypatch.setattr(fit_command, "fit", interrupted)
+    monkeypatch.setattr(fitting, "fit", interrupted)
     before = signal.getsignal(signal.SIGINT)
     result = run(path, "-m", "rff-gd,em", "--json", "--out", tmp_path)
     assert signal.getsignal(signal.SIGINT) is before
@@ -115,7 +114,7 @@ def test_a_method_too_slow_for_the_data_is_skipped_unless_it_was_named(path, mon
             raise HawkesError("Too many events.")
         return 200
 
-    monkeypatch.setattr(fit_command, "estimate_seconds", estimate)
+    monkeypatch.setattr(fitting, "estimate_seconds", estimate)
     result = run(path, "-m", "all", "--json")
     assert result.exit_code == 0 and "roughly 3 minutes" in result.stderr and "Skipped sd" in result.stderr
     assert json.loads(result.stdout)["skipped"].keys() == METHODS.keys() - {"poisson"}
@@ -129,7 +128,7 @@ def test_one_failure_does_not_cost_the_other_fits(path, monkeypatch):
             raise HawkesError("No usable fit.")
         return fit(catalogue, method, *arguments, **options)
 
-    monkeypatch.setattr(fit_command, "fit", failing)
+    monkeypatch.setattr(fitting, "fit", failing)
     result = run(path, "-m", "em,poisson", "--json")
     assert (result.exit_code, list(json.loads(result.stdout)["fits"])) == (2, ["poisson"])
     assert "No usable fit." in result.stderr

@@ -64,7 +64,7 @@ def test_every_field_arrives_unchanged(options, settings, monkeypatch):
         return SimpleNamespace(catalogue=None)
 
     monkeypatch.setattr(fit_command, "load_and_report", load)
-    monkeypatch.setattr(fit_command, "_plan", stop_at_plan)
+    monkeypatch.setattr(fit_command, "plan_fits", stop_at_plan)
     CliRunner().invoke(main, *words_of(lines.shell))
     assert got == {"file": ODD, "options": options, "settings": settings}
 
