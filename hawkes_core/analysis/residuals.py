@@ -45,7 +45,7 @@ class Diagnosis:
 
     @cached_property
     def verdict(self) -> Verdict:
-        return judge(self.checks, self.catalogue, len(self.span), self.in_sample, self.rounding)
+        return judge(self.checks, self.model, self.catalogue, len(self.span), self.in_sample, self.rounding)
 
     def summary(self) -> pd.DataFrame:
         """One row per check. ``p`` allows for the tests within a check, and ``result`` for the number of checks."""

@@ -19,6 +19,10 @@ LEVEL = 0.05
 CHECKS = 5
 PASSES, NARROW, SMALL, MISFIT, UNTESTED = "passes", "passes narrowly", "small misfit", "misfit", "not tested"
 _FEW_EVENTS = 100
+_FINER_TIMES = (
+    "Use finer times if you can get them. Much of the triggering is quicker than these times can show, and a fit "
+    "does not see it between events that share a time. That alone can cause this misfit, with any method."
+)
 # A misfit is small below these: a KS distance, a factor on a count or share, and a typical error of a block's count.
 _SMALL_DISTANCE, _SMALL_FACTOR, _SMALL_ERROR = 0.05, 1.15, 0.2
 
@@ -32,6 +36,7 @@ class Check(NamedTuple):
     small: bool = True
     fault: str = ""
     advice: str = ""
+    further_advice: str = ""
 
     @property
     def result(self) -> str:
@@ -68,7 +73,12 @@ def run_checks(
 
 
 def judge(
-    checks: Sequence[Check], events: Catalogue, count: int, in_sample: bool, rounding: dict[float, float]
+    checks: Sequence[Check],
+    model: HawkesModel,
+    events: Catalogue,
+    count: int,
+    in_sample: bool,
+    rounding: dict[float, float],
 ) -> Verdict:
     notes = [note for note in [_about_rounding(rounding, events)] if note]
     subject = f"these {count:,} events"
@@ -77,7 +87,9 @@ def judge(
         notes.insert(0, "In-sample: the model has seen these events, so a pass says little. A misfit still counts.")
     failed = [check for check in checks if check.result == MISFIT]
     slight = [check for check in checks if check.result == SMALL]
-    advice = tuple(dict.fromkeys(check.advice for check in failed or slight))
+    advice = tuple(dict.fromkeys(line for c in failed or slight for line in (c.advice, c.further_advice) if line))
+    if {"Gaps", "Clusters"} & {check.name for check in failed or slight} and _too_coarse(model, rounding):
+        advice = (_FINER_TIMES, *advice)
     evidence = tuple(check.finding for check in failed or slight)
     if failed:
         headline = f"The model does not fit {subject}: {_faults(failed)}."
@@ -175,15 +187,15 @@ def _gaps(time: TimeResiduals, model: HawkesModel, events: Catalogue) -> Check:
     gaps = worst.gaps.values
     excess = (np.arange(len(gaps)) + 0.5) / len(gaps) - gaps
     short = excess.max() > -excess.min()
-    advice = _richer(model)
+    rhythm = ""
     if events.origin is not None and model.background.cycle is None and events.magnitudes is None:
-        advice += " If events follow the hour or the weekday, Multiscale can learn that rhythm."
+        rhythm = "If events follow the hour or the weekday, Multiscale can learn that rhythm."
     return Check(
         "Gaps", time.ks_p,
         f"The share of short gaps{which} is up to {100 * worst.gaps.distance:.1f} points too "
         f"{'high' if short else 'low'} (the KS distance).",
         worst.gaps.distance < _SMALL_DISTANCE, f"gaps between events are {'shorter' if short else 'longer'} than it "
-        "expects", advice,
+        "expects", _richer(model), rhythm,
     )  # fmt: skip
 
 
@@ -234,6 +246,17 @@ def _richer(model: HawkesModel) -> str:
         "Compare the other methods here, and check the data for duplicate rows and for changes in how events were "
         "recorded."
     )
+
+
+def _too_coarse(model: HawkesModel, rounding: dict[float, float]) -> bool:
+    """Whether over a twentieth of offspring would share their parent's recorded time."""
+    if (triggering := model.triggering) is None:
+        return False
+
+    def within(delay: float) -> float:
+        return float(triggering.typical_counts @ triggering.offspring(triggering.typical, 0.0, delay).sum(axis=1))
+
+    return sum(share * within(step / 2) for step, share in rounding.items()) > within(triggering.horizon) / 20
 
 
 def _about_rounding(shares: dict[float, float], events: Catalogue) -> str:

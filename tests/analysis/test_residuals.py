@@ -71,6 +71,14 @@ def test_an_even_spread_would_blame_the_truth(monkeypatch):
     assert ks_p(SPARSE.model(), recorded(run_of(SPARSE).catalogue, ROUNDINGS["days"], 0)) < 1e-3
 
 
+def test_a_fit_spoilt_by_coarse_times_is_told_so():
+    events = run_of(WORLDS["one-way"]).catalogue
+    by_day = diagnose(fit(recorded(events, ROUNDINGS["days"], 0), "exact")).verdict
+    assert by_day.advice[0].startswith("Use finer times") and "1 day (100%)" in by_day.notes[0]
+    wrong = diagnose_model(WORLDS["one-way"].replace(decay=20).model(), recorded(events, ROUNDINGS["minutes"], 0))
+    assert results(wrong)["Clusters"] == "misfit" and "finer times" not in " ".join(wrong.verdict.advice)
+
+
 def test_heaps_are_measured_and_exact_times_left_alone():
     exact = run_of(WORLDS["busy"].replace(duration=60)).catalogue
     assert not find_rounding(exact, generator(0)).width.any()
