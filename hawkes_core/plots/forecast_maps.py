@@ -15,6 +15,8 @@ from hawkes_core.plots.maps_grid import ColourScale, bitmap_layer
 from hawkes_core.plots.maps_points import points_layer, points_legend, thin
 
 _PIXELS = 700
+_ABOVE_FLOOR = 1.25
+"""Colours start this far above the quiet cells, so that what noise is left in a flat background does not show."""
 _MOST_TOOLTIPS = 3000
 
 
@@ -57,7 +59,7 @@ def change_map(base: BaseMap, change: WhatIf, kind: int | None) -> Map:
 def _scale(base: BaseMap, shares: Floats, title: str) -> ColourScale:
     """Up to three decades below the peak, but not so far that the whole window is coloured."""
     high = max(100 * float(shares.max()), 1e-9)
-    low = float(np.clip(100 * np.quantile(shares, 0.1), high / 1000, high / 10))
+    low = float(np.clip(100 * _ABOVE_FLOOR * np.quantile(shares, 0.1), high / 1000, high / 10))
     return ColourScale.sequential(low, high, f"{title} (log scale)", dark=base.dark, log=True)
 
 

@@ -19,8 +19,9 @@ def test_forecast_export_what_if_and_backtest(app):
     app.wait_for("In the 15 days from")
 
     def coloured():
-        red, _, blue = map_pixels(app).T
-        return (red - blue > 30).mean() > 0.02
+        """The background is flat here, so only the few cells around the last events have a strong colour."""
+        red, green, _ = map_pixels(app).T
+        return (red - green > 60).sum() > 50
 
     assert eventually(app, coloured) and "not official warnings" in app.text
     cells = pd.read_csv(io.BytesIO(app.download("Grid (CSV)")))
