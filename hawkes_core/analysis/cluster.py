@@ -1,12 +1,14 @@
 """Independent jobs on a Dask cluster. Dask is an optional extra, and is imported only when a cluster is asked for."""
 
+import asyncio
 import importlib
+import logging
 import pickle
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from types import ModuleType
 from typing import Any, TypeVar
@@ -21,6 +23,7 @@ SCHEDULER_VARIABLE = "HAWKES_LAB_SCHEDULER"
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _POLL_SECONDS = 0.05
+_QUIET_ABOUT_SIZE = {"distributed.admin.large-graph-warning-threshold": "2GB"}
 _SAME_INSTALL = "Install the same release of hawkes-lab[dask] here, on the scheduler and on every worker."
 
 
@@ -43,10 +46,11 @@ class DaskCluster:
     def __init__(self, address: str, *, timeout: float = 10, patience: float = 60) -> None:
         self.address, self._patience = address, patience
         distributed = _distributed()
+        logging.getLogger("distributed.client").addFilter(_is_news)
         try:
             if not address.strip():
                 raise ValueError("empty address")
-            self._client = distributed.Client(address, timeout=timeout, set_as_default=False)
+            self._client = _connect(distributed.Client, address, timeout)
         except (ValueError, TypeError, AssertionError, OverflowError, RuntimeError) as error:
             raise HawkesError(
                 f"'{address}' cannot be used as a scheduler's address ({error}). Write it as tcp://HOST:PORT."
@@ -129,7 +133,21 @@ class DaskCluster:
             ) from error
 
 
-_QUIET_ABOUT_SIZE = {"distributed.admin.large-graph-warning-threshold": "2GB"}
+def _connect(client_type: Any, address: str, timeout: float) -> Any:
+    """A client that fails to connect is closed at once. Left to the garbage collector, it can deadlock the next."""
+    client = client_type.__new__(client_type)
+    try:
+        client.__init__(address, timeout=timeout, set_as_default=False)
+    except Exception:
+        with suppress(Exception):
+            client.close()
+        raise
+    return client
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Closing a client that has lost its scheduler cancels its reconnection, which Dask logs as a traceback."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 def _distributed() -> ModuleType:

@@ -38,22 +38,22 @@ def _synthetic(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
             continue
         names, first = [synthetic.MODELS[method] for method in rows["method"]], not figure.data
         figure.add_bar(
-            x=names, y=rows["gap"], marker_color=[method_colour(method) for method in rows["method"]], width=0.5,
+            x=names, y=rows["gap"], marker_color=method_colour(synthetic.HAWKES), name="Here", legendgroup="here",
             error_y={"array": rows["gap_high"] - rows["gap"], "arrayminus": rows["gap"] - rows["gap_low"],
                      "color": NEUTRAL, "thickness": 1.5},
-            name="Here", showlegend=False, hovertemplate="%{y:+.3f}", row=1, col=column,
+            offsetgroup="here", showlegend=first, hovertemplate="%{y:+.3f}", row=1, col=column,
         )  # fmt: skip
-        figure.add_scatter(
-            x=names, y=rows["paper_gap"], mode="markers", marker=_PAPER, name="The paper's gap", legendgroup="paper",
-            showlegend=first, hovertemplate="%{y:+.2f}", row=1, col=column,
+        figure.add_bar(
+            x=names, y=rows["paper_gap"], marker={"color": NEUTRAL, "opacity": 0.6}, name="The paper",
+            legendgroup="paper", offsetgroup="paper", showlegend=first, hovertemplate="%{y:+.2f}", row=1, col=column,
         )  # fmt: skip
-    styled(figure, 310, margin_t=60, showlegend=True, yaxis_title="Test NLL less Hawkes's (nats)")
+    styled(figure, 310, margin_t=60, showlegend=True, yaxis_title="Hawkes's lead on test (nats)")
     caption = "Above zero, the Hawkes model predicts better. Whiskers are 95% intervals. Each panel has its own scale."
     return [(figure, caption), *([_recovery(result.tables["recovery"])] if "recovery" in result.tables else [])]
 
 
 def _recovery(table: pd.DataFrame) -> tuple[go.Figure, str]:
-    names, figure = [" ".join(name.replace(" ", "<br>", 1).split()) for name in table["parameter"]], go.Figure()
+    names, figure = [name.replace(" ", "<br>", 1) for name in table["parameter"]], go.Figure()
     figure.add_scatter(
         x=names, y=table["error"], error_y=_bars(table["estimate_sd"] / table["true"]), mode="markers", name="Here",
         marker={"color": method_colour(synthetic.HAWKES), "size": 9}, hovertemplate="%{y:+.1%}",
@@ -72,14 +72,18 @@ def _compare(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
     figure = training_curves(
         {method: run.history for method, run in shown.items()}, {method: run.kept_step for method, run in shown.items()}
     )
-    for run in [run for run in result.runs if run is not shown[run.trial.method]]:
-        points = [point for point in run.history if point.step > 0]
-        for column, score in enumerate(("train_nll", "validation_nll"), 1):
+    for method, kept in shown.items():
+        others = [run for run in result.runs if run.trial.method == method and run is not kept]
+        points = [point for run in others for point in (*run.history[1:], None)]  # None breaks the line
+        for column, score in enumerate(("train_nll", "validation_nll") if others else (), 1):
             figure.add_scatter(
-                x=[point.step for point in points], y=[getattr(point, score) for point in points], mode="lines",
-                line=method_line(run.trial.method) | {"width": 1}, opacity=0.35, legendgroup=run.trial.method,
+                x=[point and point.step for point in points], y=[point and getattr(point, score) for point in points],
+                mode="lines", line=method_line(method) | {"width": 1}, opacity=0.35, legendgroup=method,
                 showlegend=False, hoverinfo="skip", row=1, col=column,
             )  # fmt: skip
+            low, high = figure.get_subplot(1, column).yaxis.range
+            scores = [getattr(point, score) for point in points if point]
+            figure.update_yaxes(range=[min([low, *scores]), max([high, *scores])], col=column)
     return [(figure, "Training curves. Faint lines are the other seeds, and a diamond marks the state that is kept.")]
 
 

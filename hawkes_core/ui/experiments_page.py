@@ -1,7 +1,7 @@
 """The Experiments page: choosing an experiment, running it, and keeping its result."""
 
 import os
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -17,6 +17,7 @@ from hawkes_core.analysis.experiments.runs import Failure, Outcome
 from hawkes_core.analysis.experiments.search import CANDIDATES
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
+from hawkes_core.events import Catalogue
 from hawkes_core.events.clock import describe_duration
 from hawkes_core.ui import experiments_view, warmup, widgets
 from hawkes_core.ui.jobs import Job
@@ -34,14 +35,16 @@ class _Attempt:
     plan: Plan
     title: str
     outcomes: Mapping[int, Outcome] = field(default_factory=dict)
-    preview: ExperimentResult | None = None
+    drawn: tuple[int, Callable[[], None]] | None = None
+    """How many outcomes the preview shows, and what draws it."""
 
-    def so_far(self) -> ExperimentResult | None:
+    def preview(self) -> None:
         outcomes = self.outcomes
-        known = self.preview is not None and self.preview.finished == len(outcomes)
-        if not known and not all(isinstance(outcome, Failure) for outcome in outcomes.values()):
-            self.preview = self.plan.result(outcomes)
-        return self.preview
+        if all(isinstance(outcome, Failure) for outcome in outcomes.values()):
+            return
+        if self.drawn is None or self.drawn[0] != len(outcomes):
+            self.drawn = len(outcomes), experiments_view.preview(self.plan.result(outcomes))
+        self.drawn[1]()
 
 
 def choose() -> Experiment:
@@ -74,7 +77,7 @@ def controls(workspace: Workspace, experiment: Experiment) -> None:
             return
         go = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=busy)
         data = f" of {literal(workspace.data.title)}" if catalogue else ""
-        length = describe_duration(float(f"{max(seconds, 1):.1g}") / 86400, True)
+        length = describe_duration(float(f"{max(seconds, 5):.1g}") / 86400, True)
         where = "on this server's Dask cluster" if _scheduler() else f"in roughly {length}"
         st.caption(f"{len(plan.trials):,} {experiment.unit}{data}, {where}. A stop keeps those that have finished.")
     if go and not busy:
@@ -84,18 +87,23 @@ def controls(workspace: Workspace, experiment: Experiment) -> None:
 
 def results(workspace: Workspace, experiment: Experiment) -> None:
     job, attempt = workspace.jobs.get(_key(experiment)), workspace.kept.get(_key(experiment))
+    ours = False
     if job is not None and attempt is not None:
         ours = _shelf_key(experiment, attempt.plan.design.catalogue) == _shelf_key(experiment, workspace.catalogue)
         if not job.done:
             if not ours:
                 st.caption(f"This run is on the data that was open when it began: {literal(attempt.title)}.")
-            widgets.job_progress(job, experiment.name, partial(_live, attempt))
+            widgets.job_progress(job, experiment.name, attempt.preview)
             return
         if ours and job.error:
             st.error(literal(job.error), icon=":material/error:")
         elif ours and job.result is None:
             st.info("Stopped before the first repeat ended, so that run left nothing to keep.", icon=":material/info:")
     result = workspace.kept.get("experiment-results", {}).get(_shelf_key(experiment, workspace.catalogue))
+    if job is not None and job.result is not None and result is not None and job.result is not result and ours:
+        st.info(
+            "The latest run was stopped. This earlier one with the same settings got further.", icon=":material/info:"
+        )
     if result is None:
         st.info("Press **Run**. Results appear here as the repeats finish.", icon=":material/info:")
     else:
@@ -132,9 +140,9 @@ def _key(experiment: Experiment) -> Hashable:
     return "experiment", experiment.name
 
 
-def _shelf_key(experiment: Experiment, catalogue: Any) -> Hashable:
+def _shelf_key(experiment: Experiment, catalogue: Catalogue | None) -> Hashable:
     """A result is shown only while its own events are open."""
-    return experiment.name, catalogue.fingerprint if experiment.needs_events else None
+    return experiment.name, catalogue.fingerprint if catalogue and experiment.needs_events else None
 
 
 def _scheduler() -> str | None:
@@ -175,8 +183,3 @@ def _work(workspace: Workspace, attempt: _Attempt, job: Job[ExperimentResult]) -
 
 def _same(earlier: ExperimentResult, plan: Plan) -> bool:
     return tuple(plan.experiment.trials(earlier.design)) == plan.trials
-
-
-def _live(attempt: _Attempt) -> None:
-    if (result := attempt.so_far()) is not None:
-        experiments_view.preview(result)

@@ -1,6 +1,7 @@
 """An experiment's result: the finding, the picture, the paper's claims, and the numbers."""
 
 import json
+from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
@@ -20,11 +21,15 @@ _BADGES = {
 }
 
 
-def preview(result: ExperimentResult) -> None:
-    """While it runs: the picture and the scores, but no verdict yet."""
-    figure, caption = figures(result)[0]
-    widgets.chart(figure, "experiment-live", caption)
-    st.dataframe(display.readable(result, "scores"), hide_index=True, height="content")
+def preview(result: ExperimentResult) -> Callable[[], None]:
+    """Draws a running experiment's picture and scores, but no verdict yet. Built once, to be drawn often."""
+    (figure, caption), scores = figures(result)[0], display.readable(result, "scores")
+
+    def draw() -> None:
+        widgets.chart(figure, "experiment-live", caption)
+        _table(scores)
+
+    return draw
 
 
 def show(workspace: Workspace, result: ExperimentResult) -> None:
@@ -39,7 +44,7 @@ def show(workspace: Workspace, result: ExperimentResult) -> None:
     _claims(result)
     for name in result.tables:
         st.subheader(display.TITLES[name], anchor=False)
-        st.dataframe(display.readable(result, name), hide_index=True, height="content")
+        _table(display.readable(result, name))
         if name == "scores":
             st.caption(f"{display.SPREAD} {literal(result.notes[0])}")
     st.caption("\n".join(f"- {literal(note)}" for note in result.notes[1:]))
@@ -65,7 +70,10 @@ def _claims(result: ExperimentResult) -> None:
         for c in result.claims
     ]
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
-    st.caption("Brackets hold 95% intervals. A tie means that the claimed difference cannot be told from chance here.")
+    st.caption(
+        "Brackets hold 95% intervals. A tie means that the claimed difference cannot be told from chance here. "
+        "More repeats narrow the intervals."
+    )
 
 
 def _adopt(workspace: Workspace, winner: FitSettings) -> None:
@@ -80,3 +88,7 @@ def _adopt(workspace: Workspace, winner: FitSettings) -> None:
             st.page_link("pages/fit.py", label="Go to Fit", icon=":material/play_circle:")
         else:
             st.caption("Copies its four settings to the Fit page.")
+
+
+def _table(frame: pd.DataFrame) -> None:
+    st.table(frame.map(literal), hide_index=True)

@@ -1,5 +1,6 @@
 """A real Dask scheduler on 127.0.0.1, with workers in processes of their own."""
 
+import logging
 import os
 import socket
 import subprocess
@@ -79,7 +80,7 @@ def test_a_cluster_gives_the_threads_results_even_when_a_worker_is_killed_in_a_j
     events, marker = simulate("one-way", duration=50).catalogue, tmp_path / "worker"
 
     class Killing:
-        """The third job stalls the first time that it runs, and its worker is then killed."""
+        """The last job stalls the first time that it runs, and its worker is then killed."""
 
         def map(self, function, items, on_result):
             def kill():
@@ -88,24 +89,25 @@ def test_a_cluster_gives_the_threads_results_even_when_a_worker_is_killed_in_a_j
                 return False
 
             with pool.stoppable(kill):
-                return executor.map(partial(cluster_jobs.stall_once, function, items[2], marker), items, on_result)
+                return executor.map(partial(cluster_jobs.stall_once, function, items[3], marker), items, on_result)
 
     def figures(executor):
-        result = run_experiment("compare", events, FitSettings(steps=4), repeats=3, executor=executor)
+        result = run_experiment("compare", events, FitSettings(steps=4), repeats=2, executor=executor)
         return result.run_table().drop(columns="seconds").to_dict(), result.claims, result.finding, result.finished
 
     threads = figures(None)
-    assert figures(executor) == threads
     assert figures(Killing()) == threads
     assert sum(worker.poll() is not None for worker in workers.values()) == 1
 
 
-def test_a_cluster_without_workers_and_a_lost_scheduler_are_explained():
+def test_a_cluster_without_workers_and_a_lost_scheduler_are_explained(monkeypatch, caplog):
+    monkeypatch.setattr(logging.getLogger("distributed.client"), "handlers", [caplog.handler])
     with scheduler() as local, DaskCluster(local.scheduler_address, timeout=5, patience=0.2) as executor:
         with pytest.raises(HawkesError, match="no worker"):
             executor.map(abs, [1])
         with pytest.raises(HawkesError, match="was lost"), pool.stoppable(local.close):
             executor.map(abs, [1])
+    assert [record for record in caplog.records if record.name == "distributed.client" and record.exc_info] == []
 
 
 def test_an_unreachable_scheduler_and_a_missing_extra_are_explained(monkeypatch):

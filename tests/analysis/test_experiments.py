@@ -14,7 +14,7 @@ from hawkes_core.analysis.experiments.search import RANGES, candidates
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings, fit
 from hawkes_core.events import Catalogue
-from hawkes_core.io.presets import PRESETS
+from hawkes_core.events.presets import PRESETS
 from hawkes_core.model import negative_log_likelihood
 from hawkes_core.plots.experiments import figures
 from hawkes_core.simulation import simulate
@@ -71,7 +71,7 @@ def test_a_method_is_repeated_exactly_when_the_seed_changes_its_fit(events, meth
     assert (first != second) == (method in SEEDED)
 
 
-def test_synthetic_scores_new_events_each_repeat_against_the_truth():
+def test_synthetic_scores_new_events_each_repeat_against_the_truth(one_thread):
     result = run_experiment("synthetic", settings=QUICK, repeats=2)
     truths = []
     for simulation in (simulate("paper-3", seed=seed) for seed in (7, 8)):
@@ -148,9 +148,9 @@ def test_a_gaps_interval_covers_chance_in_both_events_and_seeds():
     assert 0.91 < covered / 150 < 1
 
 
-def test_a_small_gap_is_refuted_only_by_its_whole_interval():
-    gaps = Gap(0.05, 0, 0.1), Gap(0.2, 0, 0.4), Gap(-0.2, -0.25, -0.15)
-    assert [evidence.is_within([gap], 0.1) for gap in gaps] == ["holds", "undecided", "does not hold"]
+def test_a_small_gap_is_decided_only_by_its_whole_interval():
+    gaps = Gap(0.05, 0, 0.1), Gap(0, -1, 1), Gap(0.2, 0, 0.4), Gap(-0.2, -0.25, -0.15)
+    assert [evidence.is_within([gap], 0.1) for gap in gaps] == ["holds", "undecided", "undecided", "does not hold"]
 
 
 def test_only_the_papers_own_box_and_types_count_as_its_data(events):

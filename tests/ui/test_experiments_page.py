@@ -36,7 +36,8 @@ def test_a_stop_shows_the_finished_repeats():
     job.stop()
     assert job.wait(180)
     assert f"Stopped after {job.result.finished} of 102 fits" in text_of(checked(app.run()))
-    assert app.dataframe[0].value["Runs"].astype(int).sum() == job.result.finished
+    scores = next(table.value for table in app.table if "Runs" in table.value)
+    assert scores["Runs"].astype(int).sum() == job.result.finished
 
 
 def test_too_few_events_are_refused_before_the_run():

@@ -11,7 +11,7 @@ from hawkes_core.analysis.experiments.result import Design, Experiment, Findings
 from hawkes_core.analysis.experiments.runs import Run, Trial, over_seeds, perform
 from hawkes_core.estimators import METHODS
 
-_OURS, _RIVALS = "rff-gd", ("em", "sd")
+_OURS, _RIVALS = "rff-gd", {"em": "EM", "sd": "declustering"}
 
 
 def _trials(design: Design) -> list[Trial]:
@@ -32,9 +32,9 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
         rows.append(row)
     claims = [
         Claim(
-            f"RFF-GD has a better {title} than {METHODS[rival].label}",
+            f"RFF-GD has a better {title} than {_RIVALS[rival]}",
             evidence.is_positive(gap),
-            f"{METHODS[rival].label} less RFF-GD: {gap.text(decimals)}",
+            f"{METHODS[rival].label} minus RFF-GD: {gap.text(decimals)}",
             "; ".join(f"{_paper_gap(s, rival, measure):+,.{min(decimals, 2)}f} on {s.label}" for s in studies.values()),
         )
         for title, measure, found, decimals in (("test score", "test_nll", test, 3), ("AIC", "aic", aic, 0))
@@ -46,7 +46,7 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
         for method, scores in study.scores.items()
     ]
     notes = (
-        "A gap is a method's test NLL less RFF-GD's, so above zero RFF-GD is better. Its 95% interval allows for "
+        "A gap is a method's test NLL minus RFF-GD's, so above zero RFF-GD is better. Its 95% interval allows for "
         "chance in the test events and in the seeds. One that includes zero is a tie.",
         "EM and declustering draw no random numbers, so each is fitted once and has no spread over seeds. That does "
         "not make their scores certain: see the gaps' intervals.",
@@ -66,9 +66,9 @@ def _finding(gaps: dict[str, Gap]) -> str:
     if not gaps:
         return "There is nothing to compare: that takes a finished fit of RFF-GD and one of another method."
     parts = [
-        f"ties with {METHODS[rival].label}"
+        f"ties with {_RIVALS[rival]}"
         if gap.tie
-        else f"{'beats' if gap.value > 0 else 'loses to'} {METHODS[rival].label} by {abs(gap.value):.2g} nats per event"
+        else f"{'beats' if gap.value > 0 else 'loses to'} {_RIVALS[rival]} by {abs(gap.value):.2g} nats per event"
         for rival, gap in gaps.items()
     ]
     return f"On the test events RFF-GD {' and '.join(parts)}."

@@ -106,10 +106,10 @@ def is_positive(*found: Gap) -> Verdict:
 
 
 def is_within(found: Sequence[Gap], margin: float) -> Verdict:
-    """For a claim that the gaps are small. One over the margin refutes it only if its whole interval is."""
+    """For a claim that the gaps are small. It takes whole intervals, inside or outside the margin, to decide."""
     if any(gap.low > margin or gap.high < -margin for gap in found):
         return "does not hold"
-    return "holds" if all(abs(gap.value) <= margin for gap in found) else "undecided"
+    return "holds" if all(-margin <= gap.low and gap.high <= margin for gap in found) else "undecided"
 
 
 def _reach(found: Sequence[float]) -> float:

@@ -43,7 +43,7 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
     if limit:
         rows.append({"method": LIMIT, "features": None} | evidence.summary(limit))
     notes = (
-        "A gap is a test NLL less that of exact kernels, the limit of large D. Its 95% interval allows for chance in "
+        "A gap is a test NLL minus that of exact kernels, the limit of large D. Its 95% interval allows for chance in "
         "the test events and in the seeds. One that includes zero is a tie.",
         "Exact kernels draw no random numbers, so they are fitted once and have no spread over seeds. They also train "
         "to the end, while gradient descent stops early, so a lead over them need not come from the features.",
@@ -81,19 +81,19 @@ def _claims(design: Design, label: str, curve: _Curve, limit: list[Run] | None) 
     if wanted / 2 <= middle <= wanted * 2:
         if fewest <= middle / 2:
             gap = evidence.score_gap(curve[fewest], curve[middle])
-            here = f"D = {fewest} less D = {middle}: {gap.text()}"
-            yield Claim(f"{label}: very few features score worse", evidence.is_positive(gap), here, "A clear drop")
+            here = f"D = {fewest} minus D = {middle}: {gap.text()}"
+            yield Claim(f"{label}: very few features score worse", evidence.is_positive(gap), here, "Clearly worse")
         if most >= middle * 2:
             gap = evidence.score_gap(curve[most], curve[middle])
             yield Claim(
                 f"{label}: a moderate D scores better than a very large one", evidence.is_positive(gap),
-                f"D = {most:,} less D = {middle}: {gap.text()}", f"Best D: {printed}",
+                f"D = {most:,} minus D = {middle}: {gap.text()}", f"Best D: {printed}",
             )  # fmt: skip
     if limit:
         gap = evidence.score_gap(limit, curve[_best(curve)])
         yield Claim(
             f"{label}: a tuned D beats the exact Gaussian kernel", evidence.is_positive(gap),
-            f"Exact less D = {_best(curve):,}: {gap.text()}", "Inferred from its curves",
+            f"Exact minus D = {_best(curve):,}: {gap.text()}", "Inferred from its curves",
         )  # fmt: skip
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.events import Catalogue
-from hawkes_core.io.presets import PRESETS
+from hawkes_core.events.presets import PRESETS
 
 SCALING = (
     "The paper's figures are from Ilhan and Kozat, \"Modeling of Spatio-Temporal Hawkes Processes with Randomized "

@@ -20,7 +20,7 @@ from hawkes_core.simulation import simulate
 
 EXPERIMENTS: dict[str, Experiment] = {entry.name: entry for entry in (SYNTHETIC, COMPARE, FEATURES, SEARCH)}
 MOST_REPEATS, MOST_CANDIDATES = 100, 200
-_MOST_WARNINGS = 6
+_MOST_WARNINGS, _SCORING_SECONDS = 6, 0.15
 
 
 class ExperimentStopped(HawkesError):
@@ -71,7 +71,8 @@ class Plan:
         for trial in {(trial.group, trial.method): trial for trial in self.trials}.values():
             events = self.design.catalogue or simulate(str(trial.group)).catalogue
             try:
-                total += kinds[trial.group, trial.method] * estimate_seconds(events, trial.method, trial.settings)
+                seconds = _SCORING_SECONDS + estimate_seconds(events, trial.method, trial.settings)
+                total += kinds[trial.group, trial.method] * seconds
             except HawkesError as error:
                 refusals.append(error)
         if len(refusals) == len(kinds):
@@ -120,6 +121,8 @@ class Plan:
             )
         if self.design.repeats == 1:
             warnings.append("One repeat shows no spread, and the intervals leave out the effect of the seed.")
+        if steps := self.design.settings.steps:
+            warnings.append(f"Steps were limited to {steps:,}, so this may not show the methods at their best.")
         for (method, reason), count in Counter((f.trial.method, f.reason) for f in failures).items():
             warnings.append(f"{METHODS[method].label} failed in {count} of its fits, which are left out. {reason}")
         return ExperimentResult(

@@ -102,7 +102,7 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
             )  # fmt: skip
     notes = (
         "The winner has the lowest mean validation NLL. Test scores play no part in the choice, and picking by them "
-        "would spoil them. A gap is a validation NLL less the winner's, with a 95% interval; being the best of "
+        "would spoil them. A gap is a validation NLL minus the winner's, with a 95% interval; being the best of "
         "several flatters the winner there.",
         "Our learning rate is a step in the logarithm of a parameter, so Ilhan and Kozat's values (0.0001 to 0.1) do "
         "not carry over. It is searched from {:g} to {:g}, and their choice is tried with our automatic rate. The "

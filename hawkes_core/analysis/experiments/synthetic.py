@@ -63,12 +63,12 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
     for simulation in done:
         for method in MODELS:
             row = {"simulation": simulation, "method": method}
-            gap = {} if method == HAWKES else _gap(groups, simulation, method, HAWKES).columns()
+            lead = {} if method == HAWKES else _gap(groups, simulation, method, HAWKES).columns()
             if method != TRUTH:
                 printed.append(row | paper.SIMULATIONS[simulation][method]._asdict())
             if method not in (HAWKES, TRUTH):
-                gap["paper_gap"] = _paper_gap(simulation, method, HAWKES)
-            rows.append(row | evidence.summary(groups[simulation, method]) | gap)
+                lead["paper_gap"] = _paper_gap(simulation, method, HAWKES)
+            rows.append(row | evidence.summary(groups[simulation, method]) | lead)
     tables, claims = {"scores": pd.DataFrame(rows)}, list(_claims(groups, done))
     finding = "The simulation with triggering has not been run."
     if "paper-3" in done:
@@ -81,9 +81,10 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
             f"{abs(gap.value):.2f} nats per event). Its mean estimates are within {errors.max():.0%} of the truth."
         )
     notes = (
-        "Each repeat simulates new events and fits all three models to them. A gap is a model's test NLL less the "
+        "Each repeat simulates new events and fits all three models to them. A gap is a model's test NLL minus the "
         "Hawkes model's on the same events, with a 95% interval over the repeats.",
-        "A claim that something is small is held to the largest such figure in the paper's own tables.",
+        "A claim that something is small is held to the largest such figure in the paper's own tables, and is "
+        "undecided while an interval straddles that.",
         "The paper's third excitation matrix explodes, so it is divided by 4 here, and its background cannot be "
         "simulated, so fixed hot spots stand in. Gaps can match the paper's in sign, but need not in size.",
         paper.SCALING,
@@ -115,15 +116,21 @@ def _claims(groups: _Groups, done: list[str]) -> Iterator[Claim]:
         found = [_gap(groups, simulation, *pair) for pair in pairs]
         printed = [_paper_gap(simulation, *pair) for pair in pairs]
         verdict = evidence.is_within(found, max(printed)) if simulation == "paper-1" else evidence.is_positive(*found)
-        here = [f"{MODELS[a]} less {MODELS[b]}: {gap.text()}" for (a, b), gap in zip(pairs, found, strict=True)]
+        here = [f"{MODELS[a]} minus {MODELS[b]}: {gap.text()}" for (a, b), gap in zip(pairs, found, strict=True)]
         yield Claim(statement, verdict, "; ".join(here), "; ".join(f"{gap:+.2f}" for gap in printed))
-    found = [evidence.mean_of([run.test_nll - run.train_nll for run in groups[name, HAWKES]]) for name in done]
+    found = [_overfit(groups[name, HAWKES], groups[name, TRUTH]) for name in done]
     margin = max(abs(row[HAWKES].test_nll - row[HAWKES].train_nll) for row in paper.SIMULATIONS.values())
     largest = max(found, key=lambda gap: abs(gap.value))
     yield Claim(
         "Hawkes scores about as well on test as on training events", evidence.is_within(found, margin),
-        f"Test less training, at most: {largest.text()}", f"At most {margin:.2f}",
+        f"Test minus training, beyond the truth's own, at most: {largest.text()}", f"At most {margin:.2f}",
     )  # fmt: skip
+
+
+def _overfit(runs: list[Run], truths: list[Run]) -> Gap:
+    """Test minus training score. The true model's own difference is pure chance, so taking it off removes noise."""
+    pairs = zip(runs, truths, strict=True)
+    return evidence.mean_of([(run.test_nll - run.train_nll) - (true.test_nll - true.train_nll) for run, true in pairs])
 
 
 def _recovery(runs: list[Run]) -> tuple[pd.DataFrame, Claim]:
@@ -142,7 +149,8 @@ def _recovery(runs: list[Run]) -> tuple[pd.DataFrame, Claim]:
     margin = float(table["paper_error"].abs().max())
     return table, Claim(
         "The triggering parameters are recovered", evidence.is_within(list(errors.values()), margin),
-        f"Largest error of a mean estimate: {errors[worst].value:+.0%} ({worst})", f"At most {margin:.0%}",
+        f"Largest error, in percent: {Gap(*(100 * end for end in errors[worst])).text(0)} for {worst}",
+        f"At most {margin:.0%}",
     )  # fmt: skip
 
 
