@@ -59,7 +59,9 @@ def _five_users(users: list[Any]) -> None:
     events = load(sample.path, sample.options).catalogue
     expected = pd.Series({METHODS[method].label: fit(events, method).test_nll for method in DEFAULT_METHODS})
     right = all((board[expected.index] - expected).abs().max() < 1e-9 for board in boards)
-    measured = f"all done in {total:.0f} s, scores {'equal' if right else 'differ from'} a lone fit's; a page switch {switch:.1f} s"
+    measured = (
+        f"done in {total:.0f} s, {'same' if right else 'different'} scores as alone; a page switch {switch:.1f} s"
+    )
     row("Five users fit the default sample at once", measured, "right answers", verdict(right))
 
 

@@ -27,6 +27,7 @@ def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: boo
             "A trend, or one large sequence, may be passing for triggering."
         )
     yield from _about_evidence(problem, model)
+    yield from _about_drift(problem, model)
     yield from _about_data(problem, model)
     yield from _about_widths(problem, model)
     yield from _about_delays(problem, model)
@@ -56,6 +57,23 @@ def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[str]:
         yield (
             f"The triggering kernel is so wide for this window that only {inside:.0%} of offspring fall inside it. "
             "Excitation counts the others too, although they could not be seen."
+        )
+
+
+def _about_drift(problem: Problem, model: HawkesModel) -> Iterator[str]:
+    """Over the last third of the time that the fit has seen, validation included."""
+    if model.triggering is None:
+        return
+    end = (problem.validation or problem.fit).end
+    since = end - (end - problem.fit.start) / 3
+    expected = float(model.expected_counts(problem.events, [since, end]).total.sum())
+    happened = int(np.count_nonzero(problem.events.t > since))
+    if abs(happened - expected) > max(3.5 * expected**0.5, 0.2 * expected):
+        trend = "fading, as after a main shock that came before the first event" if happened < expected else "growing"
+        yield (
+            f"In the last third of the time fitted or validated, the model expects {expected:,.0f} events and "
+            f"{happened:,} happened: activity is {trend}. A steady background cannot follow that, so the split into "
+            "background and triggering is unreliable."
         )
 
 

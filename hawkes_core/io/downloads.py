@@ -15,12 +15,12 @@ from typing import Literal
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Projection, clock
+from hawkes_core.events.presets import PRESETS
 from hawkes_core.events.window import Box
 from hawkes_core.io import downloads_sources as sources
 from hawkes_core.io.downloads_http import Client, DownloadProgress, DownloadStopped, Service
 from hawkes_core.io.export import replacing
 from hawkes_core.io.options import DataOptions
-from hawkes_core.io.presets import PRESETS
 from hawkes_core.io.samples import CHICAGO_NOTICE
 
 __all__ = ["PAPER_DATA", "Download", "DownloadProgress", "DownloadStopped", "Selection", "download", "usgs_selection"]

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue, Projection, Window, clock
+from hawkes_core.events.presets import PRESETS
 from hawkes_core.events.window import Box
 from hawkes_core.io import checks, grouping, seismic
 from hawkes_core.io.columns import column_notices, require_columns
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.places import Places, read_places
-from hawkes_core.io.presets import PRESETS
 from hawkes_core.io.reading import Source, read_table
 from hawkes_core.io.results import Columns, DataWarning, Loaded, Notice, Remedy
 from hawkes_core.io.table import RawTable

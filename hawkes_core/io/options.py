@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from hawkes_core.errors import HawkesError
+from hawkes_core.events.presets import PRESETS
 from hawkes_core.events.window import Box
 from hawkes_core.io.limits import MAX_TYPES
-from hawkes_core.io.presets import PRESETS
 
 TIME_FORMATS = {
     "number": "plain numbers",

@@ -8,7 +8,7 @@ from hawkes_core.analysis.residuals import ALL_TYPES, Diagnosis, diagnose, diagn
 from hawkes_core.analysis.residuals_verdict import CHECKS, LEVEL
 from hawkes_core.plots.diagnostics import counts_chart, qq_chart, residual_map
 from hawkes_core.ui import map_view, widgets
-from hawkes_core.ui.forecast_controls import answer
+from hawkes_core.ui.background import answer
 from hawkes_core.ui.jobs import Job
 from hawkes_core.ui.models import Choice
 from hawkes_core.ui.workspace import Workspace
@@ -59,7 +59,7 @@ def _verdict(found: Diagnosis) -> None:
     verdict = found.verdict
     with st.container(border=True, gap="xsmall"):
         text = f"{_BADGES[verdict.level]} **{widgets.literal(verdict.headline)}**"
-        st.markdown(f"{text} {widgets.literal(' '.join(verdict.evidence))}")
+        st.markdown(text + "\n" + "".join(f"\n- {widgets.literal(line)}" for line in verdict.evidence))
         if verdict.advice:
             st.markdown("What to try:\n" + "".join(f"\n- {widgets.literal(line)}" for line in verdict.advice))
         if verdict.notes:

@@ -12,7 +12,7 @@ from hawkes_core.plots.families import TREE_MEMBERS, family_map, family_tree, pr
 from hawkes_core.plots.maps_base import BaseMap
 from hawkes_core.plots.maps_points import time_labels
 from hawkes_core.ui import map_view, widgets
-from hawkes_core.ui.forecast_controls import answer
+from hawkes_core.ui.background import answer
 from hawkes_core.ui.jobs import Job
 from hawkes_core.ui.models import Choice
 from hawkes_core.ui.workspace import Workspace

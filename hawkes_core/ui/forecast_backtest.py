@@ -8,7 +8,8 @@ from hawkes_core.analysis.forecast_findings import about_backtest, cell_label, h
 from hawkes_core.plots.forecast_charts import hit_chart, windows_chart
 from hawkes_core.plots.theme import method_label
 from hawkes_core.ui import forecast_view, map_view, widgets
-from hawkes_core.ui.forecast_controls import Request, answer
+from hawkes_core.ui.background import answer
+from hawkes_core.ui.forecast_controls import Request
 from hawkes_core.ui.jobs import Job
 from hawkes_core.ui.workspace import Workspace
 

@@ -1,10 +1,9 @@
-"""What the Forecast page asks for, and the background jobs that answer it."""
+"""What the Forecast page asks for."""
 
 import datetime
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,13 +14,10 @@ from hawkes_core.analysis.forecast_grid import round_near, usual_cell_size
 from hawkes_core.events import Catalogue
 from hawkes_core.plots.maps_frames import Frames, frame_lengths
 from hawkes_core.ui import models, widgets
-from hawkes_core.ui.jobs import Job
 from hawkes_core.ui.workspace import Workspace
 
-Value = TypeVar("Value")
 Start = datetime.datetime | float
 
-_QUICK_SECONDS = 1.0
 _EARLIEST, _LATEST = datetime.datetime(1, 1, 1), datetime.datetime(9998, 1, 1)
 
 
@@ -71,40 +67,6 @@ def ask(workspace: Workspace) -> Request:
                 help="Fit the method again on every event before the start and on none after it, as the command does.",
             )  # fmt: skip
     return Request(choices[method], at, length / per_day, refit and choices[method].fit is not None, cell_size, seed)
-
-
-def answer(
-    workspace: Workspace,
-    name: str,
-    key: Hashable,
-    label: str,
-    work: Callable[[Job[Value]], Value],
-    *,
-    button: str | None = None,
-) -> Value | None:
-    """The result of ``work`` for ``key``, or None while it is not there. With ``button`` it waits for a click."""
-
-    def begin() -> None:
-        workspace.derived[name] = key
-        workspace.start(name, Job(label, work)).wait(_QUICK_SECONDS)
-
-    if button is None and (name not in workspace.jobs or workspace.derived.get(name) != key):
-        begin()
-    job: Job[Value] | None = workspace.jobs.get(name)
-    if job is not None and workspace.derived.get(name) != key:
-        job.stop()
-    elif job is not None:
-        done = job.done
-        if done and job.result is not None:
-            return job.result
-        widgets.job_progress(job, name)
-        if not done and job.done:
-            st.rerun()
-        if job.error or not done:
-            return None
-        st.info("Stopped, with no result.", icon=":material/stop:")
-    st.button(button or "Run again", key=f"run-{name}", type="primary", icon=":material/play_arrow:", on_click=begin)
-    return None
 
 
 def _usual_horizon(events: Catalogue) -> tuple[float, int]:

@@ -17,7 +17,8 @@ from hawkes_core.plots.forecast_charts import fan_chart
 from hawkes_core.plots.forecast_maps import probability_map
 from hawkes_core.plots.maps_base import BaseMap
 from hawkes_core.ui import map_view, warmup, widgets
-from hawkes_core.ui.forecast_controls import Request, answer
+from hawkes_core.ui.background import answer
+from hawkes_core.ui.forecast_controls import Request
 from hawkes_core.ui.jobs import Job
 from hawkes_core.ui.workspace import Workspace
 

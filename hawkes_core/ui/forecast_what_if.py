@@ -12,7 +12,8 @@ from hawkes_core.analysis.forecast_findings import about_what_if, chance
 from hawkes_core.analysis.forecast_what_if import WhatIf, what_if
 from hawkes_core.plots.forecast_maps import change_map
 from hawkes_core.ui import forecast_view, map_view, widgets
-from hawkes_core.ui.forecast_controls import Request, answer
+from hawkes_core.ui.background import answer
+from hawkes_core.ui.forecast_controls import Request
 from hawkes_core.ui.workspace import Workspace
 
 

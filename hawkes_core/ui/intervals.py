@@ -11,7 +11,7 @@ from hawkes_core.analysis.uncertainty import Intervals, intervals
 from hawkes_core.analysis.uncertainty.bootstrap import REPEATS
 from hawkes_core.analysis.uncertainty.information import information_intervals
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import FitResult
+from hawkes_core.estimators import FitResult, estimate_seconds
 from hawkes_core.events.clock import describe_duration
 from hawkes_core.plots.theme import method_label
 from hawkes_core.ui import widgets
@@ -42,18 +42,23 @@ def offer(workspace: Workspace, fits: Mapping[str, FitResult]) -> None:
         if isinstance(reason := _found.get(result), str):
             st.warning(literal(f"{method_label(name)}: {reason}"), icon=":material/warning:")
     if missing := [result for result in _eligible(fits).values() if _found.get(result) is None]:
-        seconds = max(float(f"{REPEATS * sum(result.seconds for result in missing) / 2:.1g}"), 5)
+        seconds = max(float(f"{REPEATS * sum(map(_refit_seconds, missing)) / 2:.1g}"), 5)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button("Find intervals", icon=":material/straighten:", on_click=_start, args=(workspace, missing))
             st.caption(
                 f"No error bars yet for {listed([method_label(result.method) for result in missing])}, so small "
-                f"values there may be chance. That takes up to about {describe_duration(seconds / 86400, True)}.",
+                f"values there may be chance. That takes roughly {describe_duration(seconds / 86400, True)}.",
                 width="stretch",
             )
 
 
 def _eligible(fits: Mapping[str, FitResult]) -> dict[str, FitResult]:
     return {name: result for name, result in fits.items() if result.model.triggering and not result.stopped}
+
+
+def _refit_seconds(result: FitResult) -> float:
+    """The fit's own time may include waiting for other methods, or for compiling."""
+    return min(result.seconds, estimate_seconds(result.catalogue, result.method, result.settings))
 
 
 def _start(workspace: Workspace, results: list[FitResult]) -> None:

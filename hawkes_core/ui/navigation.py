@@ -20,17 +20,17 @@ class PageEntry(NamedTuple):
 
 
 PAGES = (
-    PageEntry("Events", "data", "Data", "table"),
-    PageEntry("Events", "simulate", "Simulate", "casino"),
-    PageEntry("Model", "fit", "Fit", "play_circle"),
-    PageEntry("Model", "excitation", "Excitation", "grid_on"),
-    PageEntry("Model", "intensity_map", "Intensity map", "map"),
-    PageEntry("Model", "diagnostics", "Diagnostics", "fact_check"),
-    PageEntry("Model", "forecast", "Forecast", "online_prediction"),
-    PageEntry("Model", "share", "Share", "share"),
-    PageEntry("Learn", "learn", "Learn", "school"),
-    PageEntry("Learn", "random_features", "Random features", "waves"),
-    PageEntry("Learn", "experiments", "Experiments", "science"),
+    PageEntry("1. Get events", "data", "Data", "table"),
+    PageEntry("1. Get events", "simulate", "Simulate", "casino"),
+    PageEntry("2. Fit and read", "fit", "Fit", "play_circle"),
+    PageEntry("2. Fit and read", "excitation", "Excitation", "grid_on"),
+    PageEntry("2. Fit and read", "intensity_map", "Intensity map", "map"),
+    PageEntry("3. Check and use", "diagnostics", "Diagnostics", "fact_check"),
+    PageEntry("3. Check and use", "forecast", "Forecast", "online_prediction"),
+    PageEntry("3. Check and use", "share", "Share", "share"),
+    PageEntry("How it works", "learn", "Learn", "school"),
+    PageEntry("How it works", "random_features", "Random features", "waves"),
+    PageEntry("How it works", "experiments", "Experiments", "science"),
 )
 
 _PACKAGE = Path(__file__).resolve().parents[1]

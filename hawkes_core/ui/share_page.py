@@ -17,7 +17,7 @@ from hawkes_core.report.evidence import LARGE
 from hawkes_core.report.reproduce import Origin, events_csv, exported, file_stem, recipe
 from hawkes_core.report.study import Study
 from hawkes_core.ui import intervals, project_panel, widgets
-from hawkes_core.ui.forecast_controls import answer
+from hawkes_core.ui.background import answer
 from hawkes_core.ui.jobs import Job
 from hawkes_core.ui.text import literal
 from hawkes_core.ui.workspace import Workspace

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hawkes_core.analysis.declustering import decluster
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitSettings, fit
 from hawkes_core.events import Catalogue
 
@@ -42,3 +43,5 @@ def _compile() -> None:
         ready.set()
     for model in models:
         model.surface(events, events.end, (8, 8))
+    for model in models[:1]:
+        decluster(model, events)

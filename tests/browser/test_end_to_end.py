@@ -97,3 +97,11 @@ def test_a_live_fit_survives_a_page_switch_a_reload_and_a_disconnect_and_stays_p
     stranger.wait_for("Each method learns")
     assert "private.csv" not in stranger.text and "Leaderboard" not in stranger.text
     assert app.context.cookies() != stranger.context.cookies()
+
+
+def test_a_map_survives_a_switch_from_a_plane_to_the_globe(app):
+    app.open()
+    for name in ("one-way", "Chicago shootings"):
+        app.choose("Events", name)
+        assert eventually(app, lambda: (np.abs(map_pixels(app) - rgb(type_colour(0))).max(axis=1) < 45).sum() > 300)
+    assert app.problems == []

@@ -5,6 +5,8 @@ import pytest
 
 from hawkes_core import Catalogue, FitSettings, fit, read
 from hawkes_core.estimators.limits import place_resolution, time_resolution
+from hawkes_core.io import load
+from hawkes_core.io.samples import SAMPLES
 from hawkes_core.simulation import Specification, simulate
 from tests import worlds
 
@@ -154,3 +156,9 @@ def test_triggering_found_in_pure_noise_is_flagged(method):
         unflagged += result.spectral_radius > 0.1 and not any("pure chance" in text for text in result.warnings)
     assert unflagged <= 1
     assert not any("pure chance" in text for text in worlds.fitted(method).warnings)
+
+
+def test_aftershocks_without_their_main_shock_are_flagged():
+    sample = SAMPLES["ridgecrest"]
+    result = fit(load(sample.path, sample.options).catalogue, "em")
+    assert any("activity is fading" in text for text in result.warnings)
