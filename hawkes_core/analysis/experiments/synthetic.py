@@ -78,7 +78,7 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
         outcome = "ties with" if gap.tie else "beats" if gap.value > 0 else "loses to"
         finding = (
             f"Where events trigger each other, the Hawkes model {outcome} spatial Poisson (a gap of "
-            f"{abs(gap.value):.2f} nats per event). Its mean estimates are within {errors.max():.0%} of the truth."
+            f"{abs(gap.value):.2f} nats per event). Its mean estimates miss by up to {errors.max():.0%}."
         )
     notes = (
         "Each repeat simulates new events and fits all three models to them. A gap is a model's test NLL minus the "
