@@ -204,3 +204,9 @@ def test_a_failed_method_or_a_lost_executor_does_not_cost_the_rest(events):
 def test_a_bad_request_gets_a_sentence(events, options, message):
     with pytest.raises(HawkesError, match=message):
         run_experiment(**{"name": "compare", "catalogue": events} | options)
+
+
+def test_warnings_that_differ_only_in_their_figures_are_counted_together(events):
+    plan = Plan.make("compare", events, repeats=2)
+    runs = {i: (replace(invented(plan.trials[i], 0), warnings=(f"It expects {i} events.",)),) for i in (0, 3)}
+    assert plan.result(runs).fit_warnings == ("RFF-GD, 2 of 2 fits, for example: It expects 0 events.",)

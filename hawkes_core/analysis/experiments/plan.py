@@ -1,5 +1,6 @@
 """Checks a request, runs its jobs through an executor, and sums up whichever of them finished."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -20,7 +21,8 @@ from hawkes_core.simulation import simulate
 
 EXPERIMENTS: dict[str, Experiment] = {entry.name: entry for entry in (SYNTHETIC, COMPARE, FEATURES, SEARCH)}
 MOST_REPEATS, MOST_CANDIDATES = 100, 200
-_MOST_WARNINGS, _SCORING_SECONDS = 6, 0.15
+_SCORING_SECONDS = 0.15
+_FIGURE = re.compile(r"(?<= )\d[\d.,]*")
 
 
 class ExperimentStopped(HawkesError):
@@ -159,12 +161,13 @@ def _count(value: int, name: str, most: int) -> int:
 
 
 def _fit_warnings(runs: Sequence[Run]) -> tuple[str, ...]:
-    """The commonest few, since warnings that quote a figure differ from fit to fit."""
-    fits = Counter(run.trial.method for run in runs)
-    counts = Counter((run.trial.method, warning) for run in runs for warning in run.warnings)
-    lines = [
-        f"{METHODS[method].label}, {count} of {fits[method]} fits: {warning}"
-        for (method, warning), count in counts.most_common(_MOST_WARNINGS)
-    ]
-    rest = len(counts) - len(lines)
-    return (*lines, f"Rarer warnings that are not shown: {rest}.") if rest else tuple(lines)
+    """Warnings that differ only in their figures count as one, and the first stands for them all."""
+    fits, alike = Counter(run.trial.method for run in runs), dict[tuple[str, str], list[str]]()
+    for run in runs:
+        for form, warning in {_FIGURE.sub("#", warning): warning for warning in run.warnings}.items():
+            alike.setdefault((run.trial.method, form), []).append(warning)
+    return tuple(
+        f"{METHODS[method].label}, {len(found)} of {fits[method]} fits{', for example' * (len(set(found)) > 1)}: "
+        f"{found[0]}"
+        for (method, _), found in alike.items()
+    )
