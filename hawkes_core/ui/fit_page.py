@@ -50,8 +50,8 @@ def controls(workspace: Workspace, busy: bool) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             go = st.button("Fit", type="primary", icon=":material/play_arrow:", disabled=busy or not plan.methods)
             st.button("Stop fit", icon=":material/stop:", disabled=not busy, on_click=workspace.stop_fits)
-            changed = "The settings have changed since the results below. " * (
-                bool(workspace.fits) and settings != workspace.settings
+            changed = "The settings have changed since some results below. " * (
+                any(result.settings != settings for result in workspace.fits.values())
             )
             st.caption(changed + (plan.describe() if methods else "Pick at least one method."), width="stretch")
     if go and plan.methods:
