@@ -1,5 +1,6 @@
 """Test NLL per event, in nats for days and km, with default settings and seed 0. Lower is better; the best is bold."""
 
+import sys
 from pathlib import Path
 
 from benchmarks.harness import header, row
@@ -19,6 +20,7 @@ def run(data: Path) -> None:
                 result = fit(found[0], method, found[1])
             except HawkesError:
                 continue
+            print(f"{name}: {method} took {result.seconds:.0f} s", file=sys.stderr)
             scores[method] = (round(result.test_nll or 0.0, 3), "" if result.converged else " (unsettled)")
         best = min(score for score, _ in scores.values())
         cells = {m: f"**{s:.3f}**{note}" if s == best else f"{s:.3f}{note}" for m, (s, note) in scores.items()}

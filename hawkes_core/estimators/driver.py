@@ -12,7 +12,7 @@ from hawkes_core.estimators.registry import find_method
 from hawkes_core.estimators.result import FitResult, Progress
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue
-from hawkes_core.kernels import pool
+from hawkes_core.kernels import blas, pool
 from hawkes_core.model import negative_log_likelihood
 from hawkes_core.model.score import score_by_event
 
@@ -21,6 +21,7 @@ class FitStopped(HawkesError):
     """The fit was stopped before it had any state to keep."""
 
 
+@blas.single_threaded()
 def fit(
     catalogue: Catalogue,
     method: str = "rff-gd",

@@ -170,6 +170,6 @@ EM = Method(
     "EM",
     "Expectation-maximisation: shares each event among its possible causes. One delay and round kernels.",
     run,
-    lambda problem: 0.1 + 3e-5 * len(problem.events) * (1 + problem.n_types),
+    lambda problem: 0.1 + 1.2e-5 * len(problem.events) * (1 + problem.n_types),
     default=True,
 )

@@ -153,12 +153,12 @@ EXACT = Method(
     "Exact kernels",
     "The same model as RFF-GD without the random features: where it would end with unlimited features.",
     partial(run, triggering=True),
-    lambda problem: 0.1 + 4e-5 * len(problem.events) * (1 + problem.n_types),
+    lambda problem: 0.1 + 1.4e-5 * len(problem.events) * (1 + problem.n_types),
 )
 SPATIAL_POISSON = Method(
     "spatial-poisson",
     "Spatial Poisson",
     "Steady hot spots with no triggering. A Hawkes model that beats it has found clustering in time.",
     partial(run, triggering=False),
-    lambda problem: 0.1 + 1e-5 * len(problem.events) * (1 + problem.n_types),
+    lambda problem: 0.1 + 4e-6 * len(problem.events) * (1 + problem.n_types),
 )

@@ -103,7 +103,7 @@ def _close_pairs(problem: Problem) -> float:
 
 
 def _seconds(problem: Problem) -> float:
-    seconds = 0.3 + 1e-4 * len(problem.events) + 6e-8 * _close_pairs(problem)
+    seconds = 0.3 + 2.5e-4 * len(problem.events) + 6e-8 * _close_pairs(problem)
     if seconds > _MOST_SECONDS:
         raise HawkesError(
             f"Stochastic declustering visits every pair of nearby events, and {len(problem.events):,} events this "

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from hawkes_core import Catalogue, FitSettings, HawkesError, fit
 from hawkes_core.estimators import METHODS, FitStopped, estimate_seconds
@@ -80,6 +81,16 @@ def test_a_stopped_fit_keeps_its_best_state(method):
     score = "validation_nll" if METHODS[method].early_stopping else "train_nll"
     assert getattr(result, score) == min(getattr(point, score) for point in seen)
     assert_sound(result)
+
+
+def test_a_fit_borrows_the_linear_algebra_threads_and_gives_them_back():
+    def threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    during = []
+    with threadpool_limits(2):
+        fit(worlds.small(), "poisson", progress=lambda _: during.append(threads()))
+        assert (during, threads()) == ([{1}], {2})
 
 
 def test_a_fit_stopped_at_once_says_so():

@@ -1,6 +1,7 @@
 """The Fit and Excitation pages."""
 
 import json
+import re
 from dataclasses import fields
 
 import pytest
@@ -77,11 +78,12 @@ def test_excitation_fits_in_one_click_and_finds_the_planted_pair():
     workspace = workspace_of()
     workspace.methods = ("exact",)
     app = press(open_page("excitation", workspace), "Fit now")
-    assert "“a” event is followed by about 1 extra “b” events" in text_of(app)
+    assert re.search(r"“a” event is followed by about 1 \([\d.]+ to [\d.]+\) extra “b” events", text_of(app))
     assert "not proof of cause" in text_of(app)
     checked(app.button_group(key="excitation-matrix").set_value("Mean delay").run())
     (a_to_a, a_to_b), from_b = charts(app)[0]["data"][0]["text"]
     assert [a_to_a, *from_b] == ["", "", ""]
+    a_to_b, _interval = a_to_b.split("<br>")
     assert a_to_b.endswith(" h") and float(a_to_b[:-2]) == pytest.approx(0.2 * 24, rel=0.25)
 
 

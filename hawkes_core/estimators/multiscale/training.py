@@ -168,7 +168,7 @@ def _seconds(problem: Problem) -> float:
             f"Multiscale would need too much memory for {len(problem.events):,} events in {classes} classes of type "
             "and magnitude. Group the types, use fewer events, or choose RFF-GD or EM."
         )
-    return 0.5 + 5e-5 * len(problem.events) * (1 + classes)
+    return 0.5 + 3e-5 * len(problem.events) * (1 + classes)
 
 
 MULTISCALE = Method(
