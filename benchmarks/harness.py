@@ -1,5 +1,6 @@
 """Timing, memory and tables."""
 
+import ctypes
 import multiprocessing
 import os
 import platform
@@ -66,11 +67,19 @@ def alone(function: Callable[..., _Result], *arguments: Any) -> _Result:
 def measure_fit(events: Catalogue, method: str, settings: FitSettings | None = None) -> Measured:
     """Call it through :func:`alone`."""
     warm_up()
+    _forget_peak()
     before = _peak_gb()
     began = time.perf_counter()
     result = fit(events, method, settings)
     assert result.test_nll is not None
     return Measured(time.perf_counter() - began, _peak_gb(), _peak_gb() - before, result.test_nll, result.converged)
+
+
+def _forget_peak() -> None:
+    """On Linux, hand back freed memory and restart the peak. A small fit would otherwise hide in the slack."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
+        Path("/proc/self/clear_refs").write_text("5")
 
 
 def _peak_gb() -> float:

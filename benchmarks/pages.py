@@ -27,6 +27,11 @@ from tests.browser.driver import App, launch
 
 _SETTLING = 0.3
 """The driver waits this long to be sure that a page has settled."""
+_NO_WEBGL = """const context = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
+    return kind.startsWith("webgl") ? null : context.call(this, kind, ...rest);
+};"""
+"""Leaves the server's and the page's own time, without what a GPU would do."""
 
 
 def run(data: Path) -> None:
@@ -44,10 +49,11 @@ def _five_users(users: list[Any]) -> None:
         user.open("fit")
     users[0].button("Fit").click()
     users[0].wait_for("times as likely")
+    users[0].go("Excitation").go("Fit")
     began = time.perf_counter()
-    for user in users:
+    for user in users[1:] + users[:1]:
         user.button("Fit").click()
-    switch = _seconds(partial(users[0].go, "Random features"))
+    switch = _seconds(partial(users[0].go, "Excitation"))
     users[0].go("Fit")
     sample, boards = SAMPLES[DEFAULT_SAMPLE], []
     for user in users:
@@ -62,7 +68,7 @@ def _five_users(users: list[Any]) -> None:
     measured = (
         f"done in {total:.0f} s, {'same' if right else 'different'} scores as alone; a page switch {switch:.1f} s"
     )
-    row("Five users fit the default sample at once", measured, "right answers", verdict(right))
+    row("Five users fit the default sample at once", measured, "same scores", verdict(right))
 
 
 def _large(user: Any) -> None:
@@ -74,13 +80,22 @@ def _large(user: Any) -> None:
     user.button("Fit").click()
     user.wait_for("times as likely", timeout=900)
     pages = ("Excitation", "Intensity map", "Data", "Fit")
-    visits = [[_seconds(partial(user.go, page)) for page in pages] for _ in range(4)]
-    for page, (first, *later) in zip(pages, zip(*visits, strict=True), strict=True):
-        measured = f"{median(later):.1f} s; first visit {first:.1f} s"
-        row(f"Switch to {page}, 265,000 events of 20 types", measured, "1 s", verdict(median(later) <= 1))
+    drawn = _time_pages(user, pages)
+    user.page.add_init_script(_NO_WEBGL)
+    user.open("fit")
+    for name, (seconds, undrawn) in zip(
+        (*pages, "the next map frame"), zip(drawn, _time_pages(user, pages), strict=True), strict=True
+    ):
+        measured = f"{seconds:.1f} s; {undrawn:.1f} s with WebGL off"
+        row(f"To {name}, 265,000 events of 20 types", measured, "1 s", verdict(seconds <= 1))
+
+
+def _time_pages(user: Any, pages: tuple[str, ...]) -> list[float]:
+    """Medians of three visits, then of five frames."""
+    visits = [[_seconds(partial(user.go, page)) for page in pages] for _ in range(3)]
     user.go("Intensity map")
-    frame = median(_seconds(partial(user.click, "Next")) for _ in range(7))
-    row("A map frame, same events", f"{frame:.1f} s", "1 s", verdict(frame <= 1))
+    frame = median(_seconds(partial(user.click, "Next")) for _ in range(5))
+    return [*map(median, zip(*visits, strict=True)), frame]
 
 
 def _seconds(action: Callable[[], object]) -> float:

@@ -15,8 +15,7 @@ def run(data: Path) -> None:
     for method in ("rff-gd", "exact", "em", "multiscale"):
         found = [alone(measure_fit, events, method) for events in catalogues]
         times = [large.seconds / small.seconds for small, large in pairwise(found)]
-        # A small fit can run wholly within memory that the process already had.
-        memories = [large.added_gb / max(small.added_gb, 0.01) for small, large in pairwise(found)]
+        memories = [large.added_gb / max(small.added_gb, 1e-3) for small, large in pairwise(found)]
         cells = [f"{one.seconds:.1f} s, +{1000 * one.added_gb:.0f} MB" for one in found]
         cells[-1] += f" ({found[-1].peak_gb:.1f} GB in all)"
         ratios = (", ".join(f"{ratio:.1f}" for ratio in values) for values in (times, memories))
