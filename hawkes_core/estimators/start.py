@@ -51,7 +51,7 @@ def find_start(problem: Problem, *, triggering: bool = True) -> Start:
     delays = ladder(1.3 * limits.min_delay, limits.max_delay / 1.3, 7.0)
     sample = problem.fitted.select(slice(None, None, math.ceil(len(problem.fit) / _SAMPLE)))
     at = points.queries(sample.t, sample.x, sample.y)
-    threaded = len(problem.fit) > 1000
+    threaded = 1000 < len(problem.fit) < 200_000  # beyond that, two widths at once would set the peak of memory
 
     # Each candidate is a density over the fit span and the window, relative to the uniform one.
     uniform = np.ones(len(sample))

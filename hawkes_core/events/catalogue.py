@@ -222,11 +222,16 @@ def _type_codes(types: ArrayLike | None, type_names: Sequence[str] | None, count
 
 
 def _canonical_order(t: Floats, x: Floats, y: Floats, types: Ints, magnitudes: Floats | None) -> Ints:
-    """Sort by time, and only the tied events by the other keys, which is much the faster way."""
-    order = np.argsort(t, kind="stable")
-    equal = np.diff(t[order]) == 0
+    """By time, x, y, type, magnitude and row. Plain sorts do nearly all of it, many times faster than a lexsort."""
+    order = np.argsort(t)
+    key = np.r_[0.0, np.cumsum(np.diff(t[order]) > 0)]
+    if key[-1] == len(t) - 1:
+        return order
+    key += (x[order] - x.min()) / (2 * np.ptp(x) or 1.0)
+    refined = np.argsort(key)
+    order, equal = order[refined], np.diff(key[refined]) == 0
     tied = np.flatnonzero(np.r_[equal, False] | np.r_[False, equal])
     rows = order[tied]
-    keys = [key[rows] for key in (magnitudes, types, y, x, t) if key is not None]
-    order[tied] = rows[np.lexsort(keys)]
+    keys = [column[rows] for column in (magnitudes, types, y, x, t) if column is not None]
+    order[tied] = rows[np.lexsort([rows, *keys])]
     return order

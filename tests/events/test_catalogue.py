@@ -18,7 +18,7 @@ def test_row_order_does_not_matter_even_with_ties():
     order = rng.permutation(200)
     first, second = Catalogue.from_arrays(*columns), Catalogue.from_arrays(*(c[order] for c in columns))
     assert first.fingerprint == second.fingerprint
-    assert (columns[1][first.rows] == first.x).all()
+    assert first.rows.tolist() == np.lexsort(columns[::-1]).tolist()
     assert first.fingerprint != Catalogue.from_arrays(*columns, bbox=(0, 0, 5, 5)).fingerprint
 
 
