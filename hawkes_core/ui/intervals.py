@@ -47,7 +47,7 @@ def offer(workspace: Workspace, fits: Mapping[str, FitResult]) -> None:
             st.button("Find intervals", icon=":material/straighten:", on_click=_start, args=(workspace, missing))
             st.caption(
                 f"No error bars yet for {listed([method_label(result.method) for result in missing])}, so small "
-                f"values there may be chance. That takes roughly {describe_duration(seconds / 86400, True)}.",
+                f"values there may be chance. That can take about {describe_duration(seconds / 86400, True)}.",
                 width="stretch",
             )
 
