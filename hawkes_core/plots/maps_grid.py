@@ -39,12 +39,6 @@ class ColourScale:
         along = 0.1 + 0.9 * share if dark else 1 - 0.92 * share
         return cls(low, high, title, _ramp("Magma", along, 0.88 * np.minimum(share / 0.25, 1)), log)
 
-    @classmethod
-    def diverging(cls, limit: float, title: str) -> "ColourScale":
-        """Blue below zero and red above it; zero is clear."""
-        share = np.linspace(0, 1, _LEVELS)
-        return cls(-limit, limit, title, _ramp("RdBu_r", share, 0.88 * np.minimum(np.abs(share - 0.5) / 0.2, 1)))
-
     def share(self, values: Floats) -> Floats:
         """0 at ``low`` and 1 at ``high``."""
         values = np.clip(values, self.low, self.high)

@@ -8,10 +8,5 @@ def plotly_text(text: str, limit: int | None = None) -> str:
     return html.escape(shortened(text, limit), quote=False).replace("$", "&#36;").replace("%", "&#37;")
 
 
-def deck_text(text: str) -> str:
-    """For a value in a pydeck layer's data, where a leading ``@@`` starts an expression. It looks the same."""
-    return f"\u200b{text}" if text.startswith("@@") else text
-
-
 def shortened(text: str, limit: int | None) -> str:
     return text if limit is None or len(text) <= limit else f"{text[: limit - 1].rstrip()}…"

@@ -16,7 +16,7 @@ from hawkes_core.ui.jobs import Job
 from hawkes_core.ui.text import literal
 from hawkes_core.ui.workspace import Workspace
 
-__all__ = ["chart", "download", "explained", "job_progress", "literal", "need_fits", "pick_fit", "table"]
+__all__ = ["chart", "download", "explained", "job_progress", "literal", "need_fits", "table"]
 
 
 @contextmanager
@@ -70,21 +70,6 @@ def need_fits(workspace: Workspace) -> dict[str, FitResult]:
         st.page_link("pages/fit.py", label="Or choose methods and settings", icon=":material/tune:")
     st.caption(plan.describe())
     st.stop()
-
-
-def pick_fit(workspace: Workspace, key: str, *, refits: bool = True) -> FitResult:
-    """A choice among the fits, best test score first; with ``refits``, those on all data too."""
-    need_fits(workspace)
-    ranked = sorted(workspace.fits.values(), key=lambda result: result.test_nll or 0.0)
-    choices = {METHODS[result.method].label: result for result in ranked}
-    if refits or not choices:
-        choices |= {f"{METHODS[method].label}, all data": result for method, result in workspace.refits.items()}
-    return choices[
-        st.selectbox(
-            "Method", list(choices), key=key, persist_state="session",
-            help="The method with the best test score is listed first.",
-        )
-    ]  # fmt: skip
 
 
 def job_progress(job: Job[Any], key: str, draw: Callable[[], object] | None = None) -> None:
