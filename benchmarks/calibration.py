@@ -9,11 +9,11 @@ import numpy as np
 
 from benchmarks.harness import header, row
 from hawkes_core import Catalogue, fit, simulate
-from hawkes_core.analysis.declustering import decluster
-from hawkes_core.analysis.executor import LocalThreads
-from hawkes_core.analysis.families import largest_families
-from hawkes_core.analysis.residuals import Diagnosis, diagnose, diagnose_model
+from hawkes_core.analysis.declustering.families import largest_families
+from hawkes_core.analysis.declustering.origins import decluster
+from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose, diagnose_model
 from hawkes_core.model import HawkesModel
+from hawkes_core.runtime.executor import LocalThreads
 from hawkes_core.simulation import PRESETS, Simulation, Specification
 
 WORLDS = {

@@ -8,9 +8,9 @@ import numpy as np
 
 from benchmarks.harness import header, row, verdict
 from hawkes_core import fit, simulate
-from hawkes_core.analysis.executor import LocalThreads
 from hawkes_core.analysis.uncertainty import intervals
 from hawkes_core.analysis.uncertainty.measures import measure
+from hawkes_core.runtime.executor import LocalThreads
 from hawkes_core.simulation import Specification
 
 _TWO_TYPES = Specification(

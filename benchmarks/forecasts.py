@@ -10,11 +10,11 @@ import numpy as np
 
 from benchmarks.harness import header, row, verdict
 from hawkes_core import FitSettings, simulate
-from hawkes_core.analysis.executor import LocalThreads
-from hawkes_core.analysis.forecast import fit_before, forecast
-from hawkes_core.analysis.forecast_basis import Basis
-from hawkes_core.analysis.forecast_runs import STEPS, Effort, interval
+from hawkes_core.analysis.forecast.basis import Basis, fit_before
+from hawkes_core.analysis.forecast.prediction import forecast
+from hawkes_core.analysis.forecast.runs import STEPS, Effort, interval
 from hawkes_core.arrays import Bools
+from hawkes_core.runtime.executor import LocalThreads
 from hawkes_core.simulation import PRESETS
 
 SIMULATIONS = 200

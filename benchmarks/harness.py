@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from hawkes_core import Catalogue, FitSettings, fit, simulate
 from hawkes_core.estimators import METHODS
-from hawkes_core.kernels.pool import thread_count
+from hawkes_core.runtime.pool import thread_count
 
 _Result = TypeVar("_Result")
 

@@ -12,8 +12,8 @@ from benchmarks.all_pairs import all_pair_sums
 from benchmarks.harness import fastest, header, row, verdict
 from benchmarks.workloads import simulated
 from hawkes_core import FitResult, FitSettings, fit
-from hawkes_core.estimators.exact import descend
-from hawkes_core.estimators.likelihood import Likelihood
+from hawkes_core.estimators.paper.exact import descend
+from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.problem import Problem, Unreported
 
 

@@ -1,6 +1,8 @@
 """Choose events, see how they were read, and correct or filter them."""
 
-from hawkes_core.ui import data_page, download_panel, navigation, opening
+from hawkes_core.ui.components import navigation, opening
+from hawkes_core.ui.views.data import download_panel
+from hawkes_core.ui.views.data import page as data_page
 
 workspace = navigation.page("Data")
 opening.chooser(workspace)

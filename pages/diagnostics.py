@@ -2,12 +2,15 @@
 
 import streamlit as st
 
-from hawkes_core.ui import diagnostics_checks, diagnostics_families, models, navigation, widgets
+from hawkes_core.ui.components import navigation, widgets
+from hawkes_core.ui.state import model_choices
+from hawkes_core.ui.views.diagnostics import checks as diagnostics_checks
+from hawkes_core.ui.views.diagnostics import declustering as diagnostics_families
 
 workspace = navigation.page("Diagnostics")
 if workspace.data.truth is None:
     widgets.need_fits(workspace)
-choices = models.available(workspace)
+choices = model_choices.available(workspace)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     method = st.selectbox(
         "Method", list(choices), key="diagnostics-method", persist_state="session", width=320,

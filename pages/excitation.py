@@ -1,6 +1,7 @@
 """What triggers what, how soon and how far."""
 
-from hawkes_core.ui import excitation_page, navigation
+from hawkes_core.ui.components import navigation
+from hawkes_core.ui.views.excitation import page as excitation_page
 
 workspace = navigation.page("Excitation", "Which events follow which, how soon and how far away.")
 view = excitation_page.choose(workspace)

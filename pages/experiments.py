@@ -1,6 +1,7 @@
 """Repeat the paper's experiments, and see which of its claims hold."""
 
-from hawkes_core.ui import experiments_page, navigation
+from hawkes_core.ui.components import navigation
+from hawkes_core.ui.views.experiments import page as experiments_page
 
 workspace = navigation.page(
     "Experiments", "Repeat the experiments of Ilhan and Kozat's paper, and see which of its claims hold."

@@ -2,15 +2,17 @@
 
 import streamlit as st
 
-from hawkes_core.plots.maps_frames import Frames, describe_length, frame_lengths
-from hawkes_core.plots.maps_intensity import PARTS, highest_ratio, intensity_scale
-from hawkes_core.ui import intensity_view, map_view, models, navigation, widgets
-from hawkes_core.ui.player import Player
+from hawkes_core.plots.maps.frames import Frames, describe_length, frame_lengths
+from hawkes_core.plots.maps.intensity import PARTS, highest_ratio, intensity_scale
+from hawkes_core.ui.components import map_view, navigation, widgets
+from hawkes_core.ui.components.player import Player
+from hawkes_core.ui.state import model_choices
+from hawkes_core.ui.views.intensity_map import frame
 
 workspace = navigation.page("Intensity map")
 if workspace.data.truth is None:
     widgets.need_fits(workspace)
-catalogue, choices = workspace.catalogue, models.available(workspace)
+catalogue, choices = workspace.catalogue, model_choices.available(workspace)
 lengths, usual = frame_lengths(catalogue)
 names, mark = catalogue.type_names, catalogue.fingerprint
 
@@ -52,5 +54,5 @@ with picture, widgets.explained():
     leading = [choice.model for choice in choices.values()][:2]
     ratio = workspace.cached(("map-ratio", length), lambda: highest_ratio(leading, frames))
     scale = intensity_scale(catalogue, kind, ratio, dark=map_view.dark())
-    view = intensity_view.View(choices[method], frames, kind, part, instant, with_events, scale)
-    st.fragment(intensity_view.show, run_every=player.interval)(workspace, player, view)
+    view = frame.View(choices[method], frames, kind, part, instant, with_events, scale)
+    st.fragment(frame.show, run_every=player.interval)(workspace, player, view)

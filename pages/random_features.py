@@ -3,10 +3,11 @@
 import numpy as np
 import streamlit as st
 
-from hawkes_core.analysis.approximation import MOST_FEATURES, KernelGrid, approximations, error_by_count
+from hawkes_core.analysis.teaching.approximation import MOST_FEATURES, KernelGrid, approximations, error_by_count
 from hawkes_core.plots import features as plots
 from hawkes_core.simulation.specification import covariance_of, widths_of
-from hawkes_core.ui import models, navigation, widgets
+from hawkes_core.ui.components import navigation, widgets
+from hawkes_core.ui.state import model_choices
 
 OWN = "The paper's, or your own"
 
@@ -15,7 +16,7 @@ workspace = navigation.page(
 )
 kernels = {
     label: choice.model.triggering.covariances[0]
-    for label, choice in models.available(workspace).items()
+    for label, choice in model_choices.available(workspace).items()
     if choice.model.triggering is not None and choice.model.decay is not None
 }
 

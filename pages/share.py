@@ -1,6 +1,7 @@
 """A report to hand on, and the lines that reproduce the fits."""
 
-from hawkes_core.ui import navigation, share_page
+from hawkes_core.ui.components import navigation
+from hawkes_core.ui.views.share import page as share_page
 
 workspace = navigation.page("Share")
 fits = share_page.choose(workspace)

@@ -6,9 +6,9 @@ import streamlit as st
 
 from hawkes_core.simulation import PRESETS
 from hawkes_core.simulation.run import ALGORITHMS
-from hawkes_core.ui import navigation, widgets
-from hawkes_core.ui import simulation_view as view
-from hawkes_core.ui.specification_form import SpecificationForm
+from hawkes_core.ui.components import navigation, widgets
+from hawkes_core.ui.views.simulate import outcome as view
+from hawkes_core.ui.views.simulate.specification_form import SpecificationForm
 
 workspace = navigation.page(
     "Simulate", "Make events from a known model. Later pages show the truth beside each estimate."

@@ -18,10 +18,10 @@ def shared_data():
 @pytest.fixture
 def publishers(tmp_path, monkeypatch):
     """Mock publishers on loopback, an empty download cache, and retries without pauses."""
-    from hawkes_core.io import downloads_http
+    from hawkes_core.io.downloads import client
     from tests.io.mock_publishers import serving
 
-    monkeypatch.setattr(downloads_http, "PAUSES", (0.0,) * len(downloads_http.PAUSES))
+    monkeypatch.setattr(client, "PAUSES", (0.0,) * len(client.PAUSES))
     with serving(tmp_path / "cache") as (mock, environment):
         for name, value in environment.items():
             monkeypatch.setenv(name, value)

@@ -2,7 +2,20 @@ import ast
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parents[1] / "hawkes_core"
-LAYERS = ["cli", "ui", "report", "plots", "io", "analysis", "estimators", "simulation", "model", "kernels", "events"]
+LAYERS = [
+    "cli",
+    "ui",
+    "report",
+    "plots",
+    "io",
+    "analysis",
+    "estimators",
+    "simulation",
+    "model",
+    "kernels",
+    "runtime",
+    "events",
+]
 
 
 def imports():

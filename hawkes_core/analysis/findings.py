@@ -1,81 +1,24 @@
-"""What a fitted model says about triggering, as numbers and as plain sentences."""
+"""What a fitted model says about triggering, in plain sentences."""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from hawkes_core.analysis.comparison import listed
-from hawkes_core.analysis.interval import Intervals
-from hawkes_core.arrays import Bools, Floats
+from hawkes_core.analysis.comparison.board import listed
+from hawkes_core.analysis.quantities import has_offspring, offspring_by_magnitude, source_counts
+from hawkes_core.analysis.uncertainty.interval import Intervals
+from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.events.clock import describe_duration
-from hawkes_core.model import HawkesModel, Triggering
+from hawkes_core.model import HawkesModel
 from hawkes_core.model.cycle import HOURS
 from hawkes_core.model.profiles import pair_profile
 
-__all__: list[str] = []
-
-MIN_OFFSPRING = 3
-MIN_EXCITATION = 0.001
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WORTH_A_SENTENCE = 0.02
 _FEW_SOURCES = 30
 _FEW_FOLLOWERS = 20
-
-
-def source_counts(catalogue: Catalogue, span: Span) -> Floats:
-    return np.bincount(catalogue.types[span.events], minlength=catalogue.n_types).astype(float)
-
-
-def has_offspring(model: HawkesModel, counts: Floats) -> Bools:
-    """[source, target]: whether a pair has enough offspring for its delay and distance to mean anything."""
-    if (excitation := model.excitation) is None:
-        return np.zeros((len(counts), len(counts)), dtype=bool)
-    return (excitation >= MIN_EXCITATION) & (excitation * counts[:, None] >= MIN_OFFSPRING)
-
-
-def pair_matrix(model: HawkesModel, counts: Floats, quantity: str) -> Floats:
-    """[source, target]: ``mean_delay``, ``median_delay`` or ``median_distance``; NaN without offspring."""
-    matrix = np.full((len(counts), len(counts)), np.nan)
-    for source, target in np.argwhere(has_offspring(model, counts)):
-        assert model.triggering is not None
-        profile = pair_profile(model.triggering, source, target)
-        if quantity == "mean_delay":
-            matrix[source, target] = profile.mean_delay
-        else:
-            quantile = {"median_delay": profile.delay_quantile, "median_distance": profile.distance_quantile}
-            matrix[source, target] = quantile[quantity](0.5)
-    return matrix
-
-
-def triggered_share(model: HawkesModel, catalogue: Catalogue, span: Span) -> float:
-    """The part of the events expected in a span that is due to triggering."""
-    expected = model.expected_counts(catalogue, [span.start, span.end])
-    return float(expected.triggered.sum() / expected.total.sum())
-
-
-def kernel_axes(model: HawkesModel) -> tuple[float, float, float | None] | None:
-    """Where one Gaussian serves all events: its long and short width, and its bearing unless it is nearly round."""
-    triggering = model.triggering
-    if triggering is None or len(triggering.covariances) > 1 or triggering.classes.widening:
-        return None
-    variances, vectors = np.linalg.eigh(triggering.covariances[0])
-    short, long = np.sqrt(variances)
-    return (
-        float(long),
-        float(short),
-        float(np.degrees(np.arctan2(*vectors[:, 1])) % 180) if long > 1.1 * short else None,
-    )
-
-
-def offspring_by_magnitude(triggering: Triggering) -> pd.Series:
-    """The mean direct offspring of the fitted events, by their magnitude to the nearest tenth."""
-    parents, counts = triggering.typical, triggering.typical_counts
-    offspring = triggering.offspring(parents, 0.0, triggering.horizon).sum(axis=1)
-    frame = pd.DataFrame({"magnitude": triggering.classes.magnitudes(parents), "sum": offspring * counts, "n": counts})
-    totals = frame[counts > 0].groupby(frame["magnitude"].round(1))[["sum", "n"]].sum()
-    return (totals["sum"] / totals["n"]).rename("offspring")
 
 
 def weekly_rhythm(model: HawkesModel, catalogue: Catalogue) -> Floats | None:

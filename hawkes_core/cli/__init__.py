@@ -17,13 +17,13 @@ __all__ = ["main"]
 
 # Each module defines a click command named `command`, and is imported only when that command is wanted.
 COMMANDS = {
-    "inspect": "hawkes_core.cli.inspect",
-    "simulate": "hawkes_core.cli.simulate",
-    "fit": "hawkes_core.cli.fit",
-    "forecast": "hawkes_core.cli.forecast",
-    "experiment": "hawkes_core.cli.experiment",
-    "report": "hawkes_core.cli.report",
-    "download": "hawkes_core.cli.download",
+    "inspect": "hawkes_core.cli.commands.inspect",
+    "simulate": "hawkes_core.cli.commands.simulate",
+    "fit": "hawkes_core.cli.commands.fit",
+    "forecast": "hawkes_core.cli.commands.forecast",
+    "experiment": "hawkes_core.cli.commands.experiment",
+    "report": "hawkes_core.cli.commands.report",
+    "download": "hawkes_core.cli.commands.download",
 }
 
 

@@ -12,9 +12,9 @@ from hawkes_core.estimators.registry import find_method
 from hawkes_core.estimators.result import FitResult, Progress
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue
-from hawkes_core.kernels import blas, pool
 from hawkes_core.model import negative_log_likelihood
 from hawkes_core.model.score import score_by_event
+from hawkes_core.runtime import blas, stopping
 
 
 class FitStopped(HawkesError):
@@ -41,16 +41,16 @@ def fit(
     estimator.seconds(problem)  # refuses a size that the method cannot handle
     converged = stopped = False
     try:
-        with pool.stoppable(stop):
+        with stopping.stoppable(stop):
             converged = estimator.run(problem, recorder)
-    except pool.Stopped:
+    except stopping.Stopped:
         stopped = True
     if recorder.kept is None:
         if stopped:
             raise FitStopped(f"{estimator.label} was stopped before its first step, so there is nothing to keep.")
         raise HawkesError(f"{estimator.label} found no usable fit. Try its default settings, or another method.")
     state, point = recorder.kept
-    with pool.stoppable(None):
+    with stopping.stoppable(None):
         warnings = (*cautions(problem, state.model, converged, stopped), *state.notes)
         test_nll, by_event = (None, None) if split.test is None else score_by_event(state.model, catalogue, split.test)
     return FitResult(
@@ -91,7 +91,7 @@ class _Recorder:
         return time.perf_counter() - self._began
 
     def __call__(self, step: int, state: Callable[[], State], *, always: bool = False) -> int:
-        pool.checkpoint()
+        stopping.checkpoint()
         last = self.history[-1].step if self.history else -1
         if step == last or (step < 1.25 * last and not always):
             return self._since_kept

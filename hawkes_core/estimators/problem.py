@@ -13,11 +13,11 @@ from hawkes_core.estimators.limits import Limits, find_limits
 from hawkes_core.estimators.result import Progress
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue, Span, Split
-from hawkes_core.kernels import pool
 from hawkes_core.kernels.mass import window_mass
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.background import Anchors
 from hawkes_core.model.parents import Parents
+from hawkes_core.runtime import stopping
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +156,7 @@ class Unreported:
         self.history: list[Progress] = []
 
     def __call__(self, step: int, state: Callable[[], State], *, always: bool = False) -> int:
-        pool.checkpoint()
+        stopping.checkpoint()
         return 0
 
 

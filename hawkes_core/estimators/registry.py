@@ -1,7 +1,9 @@
 """Every method, by name."""
 
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import em, exact, multiscale, poisson, rff_gd, sd
+from hawkes_core.estimators import multiscale, poisson
+from hawkes_core.estimators.etas import stochastic_declustering
+from hawkes_core.estimators.paper import em, exact, rff_gd
 from hawkes_core.estimators.problem import Method
 
 METHODS: dict[str, Method] = {
@@ -9,7 +11,7 @@ METHODS: dict[str, Method] = {
     for method in (
         rff_gd.RFF_GD,
         em.EM,
-        sd.DECLUSTERING,
+        stochastic_declustering.DECLUSTERING,
         multiscale.MULTISCALE,
         exact.EXACT,
         rff_gd.RFF_GD_PAPER,

@@ -11,11 +11,12 @@ from functools import partial
 import numpy as np
 
 from hawkes_core.arrays import Floats
-from hawkes_core.estimators.likelihood import Parameters
+from hawkes_core.estimators.paper.likelihood import Parameters
 from hawkes_core.estimators.problem import Problem
-from hawkes_core.kernels import points, pool
+from hawkes_core.kernels import points
 from hawkes_core.kernels.mass import window_mass
 from hawkes_core.kernels.sums import gaussian_sums
+from hawkes_core.runtime import pool
 
 _SAMPLE = 1500
 

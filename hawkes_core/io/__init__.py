@@ -8,10 +8,10 @@
 """
 
 from hawkes_core.events.presets import PRESETS
-from hawkes_core.io.columns import guess_columns
-from hawkes_core.io.loading import load, read
+from hawkes_core.io.formats.detect import read_table
 from hawkes_core.io.options import TIME_FORMATS, DataOptions
-from hawkes_core.io.reading import read_table
+from hawkes_core.io.parse.columns import guess_columns
+from hawkes_core.io.parse.loading import load, read
 from hawkes_core.io.results import Columns, DataWarning, DayOrMonthQuestion, Loaded, Notice, Question, Remedy
 from hawkes_core.io.table import RawTable
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
-from hawkes_core.kernels import pool
 from hawkes_core.kernels.elementary import exp
 from hawkes_core.kernels.jit import inlined, kernel
 from hawkes_core.kernels.points import Queries
+from hawkes_core.runtime import pool, stopping
 
 # A node holds the maxima of these columns over its members. Minima are kept as the maxima of negatives.
 _T, _X, _Y, _NEG_T, _NEG_X, _NEG_Y, _VARIANCE, _WEIGHT = range(8)
@@ -55,7 +55,7 @@ def _tree_order(points: Floats, size: int) -> Ints:
     """An order in which every aligned run of 2^k points is cut in two across its longest side."""
     order = position = np.arange(len(points))
     while size > 2:
-        pool.checkpoint()
+        stopping.checkpoint()
         ordered, starts, node = points[order], position[::size], position // size
         low = np.minimum.reduceat(ordered, starts)
         extent = np.maximum.reduceat(ordered, starts) - low

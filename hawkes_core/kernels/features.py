@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats
-from hawkes_core.kernels import pool
 from hawkes_core.kernels.elementary import exp, sincos
 from hawkes_core.kernels.jit import inlined, kernel, leaf
 from hawkes_core.kernels.pairs import LAG, PP, PQ, QQ, VALUE
@@ -28,6 +27,7 @@ from hawkes_core.kernels.tiles import (
     gather_sources,
     scratch,
 )
+from hawkes_core.runtime import pool
 
 QP = 5
 """Features are not symmetric under rotation, so their sums have this one moment more than exact sums."""

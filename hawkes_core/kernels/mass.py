@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from hawkes_core.arrays import Floats
-from hawkes_core.kernels import pool
 from hawkes_core.kernels.elementary import exp
 from hawkes_core.kernels.jit import inlined, kernel
+from hawkes_core.runtime import pool
 
 _FAR = 6.5
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)

@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
-from hawkes_core.kernels import pool
 from hawkes_core.kernels.elementary import exp, log
 from hawkes_core.kernels.jit import inlined, kernel
 from hawkes_core.kernels.points import Queries, Sources
@@ -22,6 +21,7 @@ from hawkes_core.kernels.tiles import (
     make_tiles,
     scratch,
 )
+from hawkes_core.runtime import pool
 
 VALUE, MARK, LOG_LAG, LAG_SHARE, SPREAD, MARK_SPREAD = range(6)
 """The sum, and its terms times: the mark, log(1 + dt/c), dt / (c + dt), r^2 / variance, mark r^2 / variance."""

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import fft
 
 from hawkes_core.arrays import Floats
-from hawkes_core.kernels import pool
 from hawkes_core.kernels.jit import kernel
 from hawkes_core.kernels.mass import tail
+from hawkes_core.runtime import pool
 
 _REACH = 5.0
 _WIDE = 1.5

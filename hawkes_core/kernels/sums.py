@@ -9,12 +9,12 @@ from functools import partial
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
-from hawkes_core.kernels import pool
 from hawkes_core.kernels.grid import CELLS, HALO, RESCALE_AT, TILE, add_grid, grid_scratch
 from hawkes_core.kernels.jit import kernel, leaf
 from hawkes_core.kernels.pairs import CUTOFF, REACH, add_pairs, select_cell
 from hawkes_core.kernels.points import Queries, Sources
 from hawkes_core.kernels.tiles import P, Q, T, Tiles, gather_queries, gather_sources, make_tiles, scratch
+from hawkes_core.runtime import pool
 
 CHEAPEST, PAIRS, CELL_PAIRS, GRID = range(4)
 _CELLS_ACROSS = 5

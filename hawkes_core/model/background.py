@@ -8,7 +8,7 @@ import numpy as np
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Window
 from hawkes_core.kernels import points
-from hawkes_core.kernels.contract import combine
+from hawkes_core.kernels.contraction import combine
 from hawkes_core.kernels.mass import window_mass
 from hawkes_core.kernels.omori import omori_sums
 from hawkes_core.kernels.raster import rasterise

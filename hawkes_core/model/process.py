@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue, Window
-from hawkes_core.kernels import points, pool
+from hawkes_core.kernels import points
 from hawkes_core.model.background import Background
 from hawkes_core.model.triggering import Triggering
+from hawkes_core.runtime import pool
 
 
 class Intensity(NamedTuple):

@@ -15,7 +15,7 @@ import numpy as np
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue, Window
 from hawkes_core.kernels import points
-from hawkes_core.kernels.contract import combine
+from hawkes_core.kernels.contraction import combine
 from hawkes_core.kernels.decay import released_between
 from hawkes_core.kernels.mass import window_mass
 from hawkes_core.kernels.omori import omori_sums

@@ -7,11 +7,11 @@ import plotly.graph_objects as go
 import pydeck as pdk
 from pydeck.types import String
 
-from hawkes_core.analysis.declustering import Declustering
-from hawkes_core.analysis.families import Family
+from hawkes_core.analysis.declustering.families import Family
+from hawkes_core.analysis.declustering.origins import Declustering
 from hawkes_core.arrays import Ints
-from hawkes_core.plots.maps_base import BaseMap, Map
-from hawkes_core.plots.maps_points import event_labels, points_layer, points_legend
+from hawkes_core.plots.maps.base import BaseMap, Map
+from hawkes_core.plots.maps.points import event_labels, points_layer, points_legend
 from hawkes_core.plots.scales import log_ticks
 from hawkes_core.plots.text import plotly_text
 from hawkes_core.plots.theme import NEUTRAL, styled, type_colour

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from hawkes_core.analysis.approximation import Approximation, KernelGrid
+from hawkes_core.analysis.teaching.approximation import Approximation, KernelGrid
 from hawkes_core.plots.text import plotly_text
 from hawkes_core.plots.theme import DIVERGING, NEUTRAL, method_colour, rgb, styled
 

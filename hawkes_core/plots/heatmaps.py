@@ -8,7 +8,7 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from hawkes_core.analysis.interval import Interval
+from hawkes_core.analysis.uncertainty.interval import Interval
 from hawkes_core.arrays import Floats
 from hawkes_core.plots.scales import log_ticks
 from hawkes_core.plots.text import plotly_text, shortened

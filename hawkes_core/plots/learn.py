@@ -6,11 +6,9 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from hawkes_core.analysis import lessons
+from hawkes_core.analysis.teaching import lessons
 from hawkes_core.arrays import Floats
 from hawkes_core.plots.theme import DIVERGING, NEUTRAL, SEQUENTIAL, styled, type_colour
-
-__all__: list[str] = []
 
 SHOWN_FAMILIES = 40
 _BLUE, _ORANGE = type_colour(4), type_colour(5)

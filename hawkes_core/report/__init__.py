@@ -2,5 +2,3 @@
 
 The command ``hawkes-lab report`` is the public way in; nothing here is.
 """
-
-__all__: list[str] = []

@@ -5,7 +5,7 @@ from dataclasses import fields
 
 import numpy as np
 
-from hawkes_core.analysis.comparison import listed
+from hawkes_core.analysis.comparison.board import listed
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.events.clock import describe_duration
@@ -17,8 +17,6 @@ from hawkes_core.report.maps import Sheet
 from hawkes_core.report.markup import Html, bullets, facts, note, table, tag
 from hawkes_core.report.reproduce import changed, recipe
 from hawkes_core.report.study import Study
-
-__all__: list[str] = []
 
 _CAVEATS = (
     "Triggering is association in time and place, not proof of cause. A shared outside cause, a trend or a change in "

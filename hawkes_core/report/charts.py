@@ -8,8 +8,6 @@ from plotly.offline import get_plotlyjs
 
 from hawkes_core.report.markup import Html, join, tag
 
-__all__: list[str] = []
-
 WIDTH = 960
 HALF = WIDTH // 2 - 12
 

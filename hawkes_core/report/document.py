@@ -13,8 +13,6 @@ from hawkes_core.report.evidence import Evidence, gather
 from hawkes_core.report.markup import Html, bullets, join, note, tag
 from hawkes_core.report.study import Study
 
-__all__: list[str] = []
-
 
 def render(study: Study, *, bootstrap: bool = False, progress: Callable[[float, str], object] | None = None) -> bytes:
     """With ``bootstrap``, the leading fit gets intervals even where that takes many refits."""

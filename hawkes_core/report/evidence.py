@@ -5,17 +5,16 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from hawkes_core.analysis import comparison, findings
-from hawkes_core.analysis.residuals import Diagnosis, diagnose
+from hawkes_core.analysis import quantities
+from hawkes_core.analysis.comparison import board as comparison
+from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose
 from hawkes_core.analysis.uncertainty import Intervals, intervals
 from hawkes_core.analysis.uncertainty.information import information_intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
-from hawkes_core.kernels import pool
 from hawkes_core.plots.theme import method_label
 from hawkes_core.report.study import Study
-
-__all__: list[str] = []
+from hawkes_core.runtime import stopping
 
 LARGE = 50_000
 """Past this many events, only the best fit is diagnosed and only the leading one gets new intervals."""
@@ -41,12 +40,12 @@ def gather(study: Study, bootstrap: bool, progress: Callable[[float, str], objec
         found.board = comparison.leaderboard(study.fits, study.truth)
         found.ranking = comparison.verdict(found.board, len(test))
     for name, model in study.triggering_models.items():
-        found.shares[name] = findings.triggered_share(model, events, study.split.fit)
+        found.shares[name] = quantities.triggered_share(model, events, study.split.fit)
     for index, fit in enumerate(study.ranked):
         method = fit.method
 
         def step(part: float, doing: str, index: int = index, method: str = method) -> None:
-            pool.checkpoint()
+            stopping.checkpoint()
             progress(0.1 + 0.9 * (index + part) / len(study.fits), f"{doing} {method_label(method)}")
 
         if fit.model.triggering is not None and method not in found.intervals:

@@ -13,15 +13,13 @@ from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.events.window import Box
 from hawkes_core.model import HawkesModel
-from hawkes_core.plots.maps_base import BaseMap, round_values
-from hawkes_core.plots.maps_grid import ColourScale, grid_shape
-from hawkes_core.plots.maps_intensity import unit
-from hawkes_core.plots.maps_outlines import outlines, shows_chicago
-from hawkes_core.plots.maps_points import points_legend, thin
+from hawkes_core.plots.maps.base import BaseMap, round_values
+from hawkes_core.plots.maps.grid import ColourScale, grid_shape
+from hawkes_core.plots.maps.intensity import unit
+from hawkes_core.plots.maps.outlines import outlines, shows_chicago
+from hawkes_core.plots.maps.points import points_legend, thin
 from hawkes_core.plots.theme import type_colour
 from hawkes_core.report.markup import Html, join, note, tag
-
-__all__: list[str] = []
 
 _LEFT, _BELOW, _MARGIN = 64, 24, 14
 _MOST_DOTS = 4000

@@ -3,8 +3,6 @@
 import html
 from collections.abc import Iterable, Mapping, Sequence
 
-__all__: list[str] = []
-
 
 class Html(str):
     """Finished markup."""

@@ -17,9 +17,7 @@ from hawkes_core.estimators import FitResult, FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions, load
 from hawkes_core.io.export import to_csv_bytes
-from hawkes_core.io.project import SUFFIX
-
-__all__: list[str] = []
+from hawkes_core.io.project.saving import SUFFIX
 
 _OPPOSITES = {"day_first": "--month-first", "geographic": "--planar"}
 _SEPARATORS = {"\t": "tab", " ": "space"}

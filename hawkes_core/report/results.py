@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from hawkes_core.analysis import findings
-from hawkes_core.analysis.comparison import describe_gaps, listed
-from hawkes_core.analysis.residuals_space import deviance_residual
+from hawkes_core.analysis import findings, quantities
+from hawkes_core.analysis.comparison.board import describe_gaps, listed
+from hawkes_core.analysis.residuals.space import deviance_residual
 from hawkes_core.analysis.uncertainty import Intervals
 from hawkes_core.estimators import FitResult
 from hawkes_core.model.profiles import pair_profile
-from hawkes_core.plots import kernels
+from hawkes_core.plots import triggering
 from hawkes_core.plots.diagnostics import counts_chart, qq_chart, residual_scale
 from hawkes_core.plots.heatmaps import heatmaps
 from hawkes_core.plots.scales import short_duration
@@ -23,8 +23,6 @@ from hawkes_core.report.evidence import Evidence
 from hawkes_core.report.maps import Sheet
 from hawkes_core.report.markup import Html, bullets, join, note, table, tag
 from hawkes_core.report.study import Study
-
-__all__: list[str] = []
 
 _MOST_PAIRS = 16
 _MOST_TYPES = 8
@@ -68,7 +66,7 @@ def leaderboard(study: Study, evidence: Evidence) -> Iterator[Html]:
 def matrices(study: Study, evidence: Evidence) -> Iterator[Html]:
     if not (models := study.triggering_models):
         return
-    events, counts = study.catalogue, findings.source_counts(study.catalogue, study.split.fit)
+    events, counts = study.catalogue, quantities.source_counts(study.catalogue, study.split.fit)
     if stopped := [method_label(fit.method) for fit in study.fits if fit.stopped and fit.method in models]:
         text = f"Stopped before the end: {listed(stopped)}. Such numbers may be little more than starting guesses."
         yield tag("p", text, class_="warning")
@@ -86,7 +84,7 @@ def matrices(study: Study, evidence: Evidence) -> Iterator[Html]:
         "not proof of cause.",
         " A value in [square brackets] cannot be told from zero." * bool(bounds),
     )
-    delays = {name: findings.pair_matrix(model, counts, "median_delay") for name, model in drawn.items()}
+    delays = {name: quantities.pair_matrix(model, counts, "median_delay") for name, model in drawn.items()}
     calendar = events.origin is not None
     if np.isfinite(list(delays.values())).any():
         unit, write = "Median delay" + " (time units)" * (not calendar), partial(short_duration, calendar=calendar)
@@ -114,14 +112,15 @@ def matrices(study: Study, evidence: Evidence) -> Iterator[Html]:
 
 def _pairs(fit: FitResult, found: Intervals | None) -> Iterator[Html]:
     events, excitation = fit.catalogue, np.asarray(fit.excitation)
-    counts = findings.source_counts(events, fit.split.fit)
+    counts = quantities.source_counts(events, fit.split.fit)
     writers: dict[str, Callable[[float], str]] = {
         "excitation": "{:.3f}".format,
         "median_delay": partial(short_duration, calendar=events.origin is not None),
         "median_distance": findings.rounded,
     }
     values = {
-        name: excitation if name == "excitation" else findings.pair_matrix(fit.model, counts, name) for name in writers
+        name: excitation if name == "excitation" else quantities.pair_matrix(fit.model, counts, name)
+        for name in writers
     }
     rows = []
     for flat in np.argsort(-excitation, axis=None, kind="stable")[:_MOST_PAIRS]:
@@ -157,37 +156,37 @@ def kernel_shapes(study: Study) -> Iterator[Html]:
     if (lead := study.lead) is None:
         return
     events, models = study.catalogue, study.triggering_models
-    counts = findings.source_counts(events, study.split.fit)
-    followers = np.asarray(lead.excitation) * counts[:, None] * findings.has_offspring(lead.model, counts)
+    counts = quantities.source_counts(events, study.split.fit)
+    followers = np.asarray(lead.excitation) * counts[:, None] * quantities.has_offspring(lead.model, counts)
     source, target = divmod(int(followers.argmax()), events.n_types)
     profiles = {
         name: pair_profile(model.triggering, source, target)
         for name, model in models.items()
-        if model.triggering is not None and findings.has_offspring(model, counts)[source, target]
+        if model.triggering is not None and quantities.has_offspring(model, counts)[source, target]
     }
     if followers.any():
         if events.n_types > 1:
             names = events.type_names
             yield tag("h3", f"From “{names[source]}” to “{names[target]}”, the pair with the most followers in all")
         yield tag(
-            "div", chart(kernels.time_kernels(profiles, events), "Triggering against delay", HALF),
-            chart(kernels.space_kernels(profiles, events), "Triggering against distance", HALF), class_="row",
+            "div", chart(triggering.time_kernels(profiles, events), "Triggering against delay", HALF),
+            chart(triggering.space_kernels(profiles, events), "Triggering against distance", HALF), class_="row",
         )  # fmt: skip
         yield note("The extra events after one earlier event. On these log axes a straight slope is a slow tail.")
     else:
         yield tag("p", f"{method_label(lead.method)} finds next to no followers, so there is no kernel to draw.")
     curves = {
-        name: findings.offspring_by_magnitude(model.triggering)
+        name: quantities.offspring_by_magnitude(model.triggering)
         for name, model in models.items()
         if model.triggering is not None and model.triggering.uses_magnitudes
     }
     if curves:
         yield tag("h3", "Followers by magnitude")
-        yield chart(kernels.magnitude_curves(curves), "Direct followers against magnitude")
+        yield chart(triggering.magnitude_curves(curves), "Direct followers against magnitude")
     for fit in study.ranked:
         if (factors := findings.weekly_rhythm(fit.model, events)) is not None:
             yield tag("h3", f"Rhythm of the background, by {method_label(fit.method)}")
-            yield chart(kernels.rhythm_curves(factors, events.type_names), "The background through the week")
+            yield chart(triggering.rhythm_curves(factors, events.type_names), "The background through the week")
 
 
 def diagnostics(study: Study, evidence: Evidence) -> Iterator[Html]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from hawkes_core.analysis.comparison import TRUTH
+from hawkes_core.analysis.comparison.board import TRUTH
 from hawkes_core.analysis.uncertainty import Intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
@@ -12,8 +12,6 @@ from hawkes_core.events import Catalogue, Split
 from hawkes_core.io import Loaded
 from hawkes_core.model import HawkesModel
 from hawkes_core.report.reproduce import Origin
-
-__all__: list[str] = []
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

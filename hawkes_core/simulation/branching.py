@@ -7,9 +7,9 @@ import numpy as np
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
-from hawkes_core.kernels import pool
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.parents import Parents
+from hawkes_core.runtime import stopping
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
 from hawkes_core.simulation.sampling import Offspring, Points, background_events
 
@@ -80,7 +80,7 @@ def branch(
             first = Points.joined([first, offspring.of_history(history, start, rng, replicates)])
     latest = tree.add(first, rng.integers(replicates, size=len(first.t)), np.full(len(first.t), -1), first.parent)
     while triggering is not None and len(latest["t"]):
-        pool.checkpoint()
+        stopping.checkpoint()
         latest = tree.affordable(latest, offspring.expected(_as_parents(latest)))
         born = offspring.of(latest["t"], latest["x"], latest["y"], _as_parents(latest), rng)
         latest = tree.add(born, *(latest[name][born.parent] for name in ("replicate", "serial", "ancestor")))

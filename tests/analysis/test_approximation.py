@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import multivariate_normal
 
 from hawkes_core import HawkesError
-from hawkes_core.analysis.approximation import SCHEMES, KernelGrid, draw_features, error_by_count
+from hawkes_core.analysis.teaching.approximation import SCHEMES, KernelGrid, draw_features, error_by_count
 from hawkes_core.kernels.features import embed
 from hawkes_core.kernels.points import whitening
 

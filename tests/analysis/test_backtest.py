@@ -5,10 +5,10 @@ import pytest
 from scipy.stats import poisson
 
 from hawkes_core import FitSettings, HawkesError, fit
-from hawkes_core.analysis.backtest import AREAS, MOST_WINDOWS, backtest, caught, number_test, window_starts
-from hawkes_core.analysis.forecast import forecast
-from hawkes_core.analysis.forecast_findings import about_backtest
-from hawkes_core.analysis.forecast_runs import Effort
+from hawkes_core.analysis.forecast.backtest import AREAS, MOST_WINDOWS, backtest, caught, number_test, window_starts
+from hawkes_core.analysis.forecast.findings import about_backtest
+from hawkes_core.analysis.forecast.prediction import forecast
+from hawkes_core.analysis.forecast.runs import Effort
 from tests.worlds import fitted, rebuilt, small, two_types
 
 QUICK = Effort(runs=140, events=0)

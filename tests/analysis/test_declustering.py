@@ -7,8 +7,8 @@ import pytest
 
 from benchmarks.calibration import origins
 from hawkes_core import fit, read, simulate
-from hawkes_core.analysis.declustering import LEAST_PROBABILITY, decluster
-from hawkes_core.analysis.families import family_table, largest_families
+from hawkes_core.analysis.declustering.families import family_table, largest_families
+from hawkes_core.analysis.declustering.origins import LEAST_PROBABILITY, decluster
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.model.parents import Parents
 from hawkes_core.plots.families import leading_members

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hawkes_core.analysis.experiments import ExperimentStopped, display, evidence, paper, run_experiment
-from hawkes_core.analysis.experiments.evidence import Gap
+from hawkes_core.analysis.experiments import ExperimentStopped, display, paper, run_experiment
+from hawkes_core.analysis.experiments import verdicts as evidence
 from hawkes_core.analysis.experiments.plan import Plan
 from hawkes_core.analysis.experiments.runs import SEEDED, Failure, Run, Trial
 from hawkes_core.analysis.experiments.search import RANGES, candidates
+from hawkes_core.analysis.experiments.verdicts import Gap
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings, fit
 from hawkes_core.events import Catalogue

@@ -8,14 +8,14 @@ from scipy.stats import poisson
 
 from benchmarks.forecasts import covered
 from hawkes_core import HawkesError
-from hawkes_core.analysis.forecast import fit_before, forecast
-from hawkes_core.analysis.forecast_basis import Basis
-from hawkes_core.analysis.forecast_findings import about_forecast, about_what_if
-from hawkes_core.analysis.forecast_runs import Effort
-from hawkes_core.analysis.forecast_what_if import what_if
+from hawkes_core.analysis.forecast.basis import Basis, fit_before
+from hawkes_core.analysis.forecast.findings import about_forecast, about_what_if
+from hawkes_core.analysis.forecast.prediction import forecast
+from hawkes_core.analysis.forecast.runs import Effort
+from hawkes_core.analysis.forecast.what_if import what_if
 from hawkes_core.estimators import METHODS
-from hawkes_core.kernels import pool
 from hawkes_core.model import Background, HawkesModel, Triggering
+from hawkes_core.runtime import stopping
 from hawkes_core.simulation.branching import branch
 from tests.worlds import fitted, rebuilt, small
 
@@ -170,6 +170,6 @@ def test_mistakes_are_explained_and_a_stop_is_heard():
         with pytest.raises(HawkesError, match=message):
             attempt()
     shares = []
-    with pytest.raises(pool.Stopped), pool.stoppable(lambda: bool(shares)):
+    with pytest.raises(stopping.Stopped), stopping.stoppable(lambda: bool(shares)):
         forecast(fit, None, 1.0, progress=shares.append)
     assert len(shares) == 1

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from hawkes_core.analysis import lessons
+from hawkes_core.analysis.teaching import lessons
 
 
 @pytest.mark.parametrize("days", [0.0, 0.75, 3.0])

@@ -9,11 +9,11 @@ from scipy import stats
 
 from benchmarks.calibration import ROUNDINGS, WORLDS, recorded
 from hawkes_core import Catalogue, FitSettings, fit, simulate
-from hawkes_core.analysis import residuals_spreading
-from hawkes_core.analysis.residuals import diagnose, diagnose_model, generator, residual_ks_p
-from hawkes_core.analysis.residuals_rounding import find_rounding
-from hawkes_core.analysis.residuals_space import deviance_residual
-from hawkes_core.analysis.residuals_time import time_residuals
+from hawkes_core.analysis.residuals import spreading
+from hawkes_core.analysis.residuals.diagnosis import diagnose, diagnose_model, generator, residual_ks_p
+from hawkes_core.analysis.residuals.rescaling import time_residuals
+from hawkes_core.analysis.residuals.rounding import find_rounding
+from hawkes_core.analysis.residuals.space import deviance_residual
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS
 from hawkes_core.events import Span
@@ -29,7 +29,7 @@ def run_of(specification, seed=0):
 
 
 def ks_p(model, events):
-    drawn = residuals_spreading.spread(model, events, Span(0, len(events), events.start, events.end), generator(0))
+    drawn = spreading.spread(model, events, Span(0, len(events), events.start, events.end), generator(0))
     return time_residuals(model, drawn.events, drawn.span).ks_p
 
 
@@ -67,7 +67,7 @@ def test_rounded_times_pass_the_truth_and_fail_a_wrong_delay(rounding):
 
 
 def test_an_even_spread_would_blame_the_truth(monkeypatch):
-    monkeypatch.setattr(residuals_spreading, "_SWEEPS", 0)
+    monkeypatch.setattr(spreading, "_SWEEPS", 0)
     assert ks_p(SPARSE.model(), recorded(run_of(SPARSE).catalogue, ROUNDINGS["days"], 0)) < 1e-3
 
 

@@ -5,12 +5,12 @@ import pytest
 
 from benchmarks.coverage import covered
 from hawkes_core import FitSettings, HawkesError, fit, read, simulate
-from hawkes_core.analysis.gaps import gaps
+from hawkes_core.analysis.comparison.score_gaps import gaps
 from hawkes_core.analysis.uncertainty import intervals
 from hawkes_core.analysis.uncertainty.slopes import Surroundings
 from hawkes_core.estimators import METHODS
-from hawkes_core.kernels import pool
 from hawkes_core.model import Triggering, negative_log_likelihood
+from hawkes_core.runtime import stopping
 from hawkes_core.simulation import Specification
 from tests import reference, worlds
 
@@ -91,7 +91,7 @@ def test_refusals_and_stopping():
     with pytest.raises(HawkesError, match="stopped early"):
         intervals(replace(worlds.fitted("em"), stopped=True))
     seen = []
-    with pytest.raises(pool.Stopped), pool.stoppable(lambda: bool(seen)):
+    with pytest.raises(stopping.Stopped), stopping.stoppable(lambda: bool(seen)):
         intervals(worlds.fitted("sd"), progress=seen.append)
     assert len(seen) < 10
 

@@ -12,7 +12,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitSettings, fit
 from hawkes_core.io import load
 from hawkes_core.io.export import to_csv_bytes
-from hawkes_core.io.project import open_project
+from hawkes_core.io.project.saving import open_project
 from tests.io.projects import clustered_events, rescored
 
 CONTRACT = {

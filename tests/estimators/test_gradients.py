@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from hawkes_core import FitSettings
-from hawkes_core.estimators import em, rff_gd
-from hawkes_core.estimators.etas import Etas, omori_mixture
-from hawkes_core.estimators.exact import Coordinates
-from hawkes_core.estimators.likelihood import Likelihood, covariance_of
+from hawkes_core.estimators.etas.likelihood import Etas, omori_mixture
 from hawkes_core.estimators.multiscale.training import first_objective
+from hawkes_core.estimators.paper import em, rff_gd
+from hawkes_core.estimators.paper.exact import Coordinates
+from hawkes_core.estimators.paper.likelihood import Likelihood, covariance_of
+from hawkes_core.estimators.paper.softplus import SoftplusCoordinates
 from hawkes_core.estimators.problem import Problem
-from hawkes_core.estimators.softplus import SoftplusCoordinates
 from hawkes_core.estimators.start import Start
 from hawkes_core.kernels.features import independent_features, paired_features
 from hawkes_core.model import negative_log_likelihood

@@ -9,12 +9,13 @@ import pytest
 import requests
 
 from hawkes_core.errors import HawkesError
-from hawkes_core.io import downloads, downloads_http, downloads_sources, limits, load
-from hawkes_core.io.downloads import PAPER_DATA, DownloadStopped, download, usgs_selection
+from hawkes_core.io import limits, load
+from hawkes_core.io.downloads import PAPER_DATA, DownloadStopped, client, download, fetching, usgs_selection
+from hawkes_core.io.downloads import publishers as downloads_sources
 from tests.io.mock_publishers import quakes
 
 TURKEY, CHICAGO = PAPER_DATA["turkey"], PAPER_DATA["chicago"]
-ATTEMPTS = len(downloads_http.PAUSES) + 1
+ATTEMPTS = len(client.PAUSES) + 1
 
 
 def ids(result):
@@ -169,7 +170,7 @@ def test_the_pause_a_server_asks_for_is_taken_and_can_be_cancelled(publishers):
 
 @pytest.mark.parametrize("limit", ["SILENCE_SECONDS", "REPLY_SECONDS"])
 def test_a_silent_server_times_out(publishers, monkeypatch, limit):
-    monkeypatch.setattr(downloads_http, limit, 0.05)
+    monkeypatch.setattr(client, limit, 0.05)
     publishers.fault = lambda *_: publishers.closing.wait(60) and None
     with pytest.raises(HawkesError, match="took too long"):
         download(TURKEY)
@@ -192,7 +193,7 @@ def test_no_connection_is_a_plain_message(publishers, monkeypatch):
 
 
 def test_offline_mode_makes_no_request_but_serves_the_cache(publishers, monkeypatch):
-    monkeypatch.setattr(downloads_http, "_LOOPBACK", ())  # the mock now counts as a distant server
+    monkeypatch.setattr(client, "_LOOPBACK", ())  # the mock now counts as a distant server
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with pytest.raises(HawkesError, match="turned off"):
         download(TURKEY)
@@ -239,7 +240,7 @@ def test_a_copy_made_soon_after_its_period_expires(publishers, tmp_path):
 
 
 def test_the_cache_is_bounded_and_optional(publishers, tmp_path, monkeypatch):
-    monkeypatch.setattr(downloads, "MAX_CACHE_BYTES", 1)
+    monkeypatch.setattr(fetching, "MAX_CACHE_BYTES", 1)
     download(TURKEY)
     os.utime(cached(tmp_path)[0], (0, 0))
     download(CHICAGO)

@@ -8,8 +8,9 @@ import pytest
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitSettings, fit
-from hawkes_core.io import DataOptions, load, project_records
-from hawkes_core.io.project import Project, open_project, project_bytes, save_project
+from hawkes_core.io import DataOptions, load
+from hawkes_core.io.project import records
+from hawkes_core.io.project.saving import Project, open_project, project_bytes, save_project
 from hawkes_core.model import negative_log_likelihood
 from hawkes_core.simulation import PRESETS, simulate
 from tests.io.projects import VERSION_1, assert_same, clustered_events, rescored
@@ -71,7 +72,7 @@ def test_an_array_keeps_the_layout_that_orders_its_sums(order):
 
 
 def test_no_setting_is_left_out_of_the_format():
-    assert set(project_records.store_settings(FitSettings())) == {f.name for f in dataclasses.fields(FitSettings)}
+    assert set(records.store_settings(FitSettings())) == {f.name for f in dataclasses.fields(FitSettings)}
 
 
 def test_dates_in_settings_are_stored_as_text():

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 
 from hawkes_core.errors import HawkesError
-from hawkes_core.io import limits, project_archive
-from hawkes_core.io.project import open_project
+from hawkes_core.io import limits
+from hawkes_core.io.project import archive as project_archive
+from hawkes_core.io.project.saving import open_project
 from tests.io.projects import VERSION_1, assert_same, rescored
 
 DATA = VERSION_1.read_bytes()

@@ -7,8 +7,8 @@ import pytest
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions, guess_columns, load, read_table
+from hawkes_core.io.parse.times.assembly import read_times
 from hawkes_core.io.results import Columns
-from hawkes_core.io.times import read_times
 from tests.io import forms
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.io import DataOptions, DayOrMonthQuestion, Question, guess_columns, load, read_table
+from hawkes_core.io.parse.times.assembly import read_times
 from hawkes_core.io.results import Columns
-from hawkes_core.io.times import read_times
 from tests.io.forms import kinds, remedied, text
 
 

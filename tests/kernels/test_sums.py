@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from hawkes_core.kernels import omori, points, pool, sums
+from hawkes_core.kernels import omori, points, sums
 from hawkes_core.kernels.features import embed, feature_sums, independent_features, paired_features
 from hawkes_core.kernels.tiles import make_tiles
+from hawkes_core.runtime import pool, stopping
 from tests import reference
 
 
@@ -46,7 +47,7 @@ def test_threads_do_not_change_a_single_bit(monkeypatch):
 
 def test_a_stop_interrupts_a_sum():
     _, sources, queries = cloud(0)
-    with pytest.raises(pool.Stopped), pool.stoppable(lambda: True):
+    with pytest.raises(stopping.Stopped), stopping.stoppable(lambda: True):
         sums.gaussian_sums(sources, queries, np.eye(2), np.ones((3, 1, 2)))
 
 

@@ -6,7 +6,7 @@ from hawkes_core.events import Catalogue
 from hawkes_core.io.limits import MAX_TYPES
 from hawkes_core.model import Triggering
 from hawkes_core.model.profiles import pair_profile
-from hawkes_core.plots import kernels
+from hawkes_core.plots import triggering
 from hawkes_core.plots.curves import training_curves
 from hawkes_core.plots.heatmaps import heatmaps
 from hawkes_core.plots.scales import log_ticks
@@ -54,7 +54,7 @@ def test_heatmaps_share_one_scale_with_the_first_source_on_top():
 def test_kernel_charts_draw_the_closed_forms(log):
     profiles = {"em": pair_profile(Triggering.exponential(np.array([[0.5]]), np.array(3.0), 4 * np.eye(2)), 0, 0)}
     (time,), (space,) = (
-        draw(profiles, events(9), log=log).data for draw in (kernels.time_kernels, kernels.space_kernels)
+        draw(profiles, events(9), log=log).data for draw in (triggering.time_kernels, triggering.space_kernels)
     )
     assert time.y == pytest.approx(0.5 * 3 * np.exp(-3 * time.x))
     assert space.y == pytest.approx(0.5 * np.exp(-(space.x**2) / 8) / (8 * np.pi))

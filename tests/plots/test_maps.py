@@ -8,11 +8,11 @@ from PIL import Image
 
 from hawkes_core import Catalogue, simulate
 from hawkes_core.model import Background, HawkesModel, Triggering
-from hawkes_core.plots.maps import events_map, grid_map
-from hawkes_core.plots.maps_base import BaseMap
-from hawkes_core.plots.maps_frames import Frames, frame_lengths
-from hawkes_core.plots.maps_grid import ColourScale
-from hawkes_core.plots.maps_intensity import Surface, still_triggering
+from hawkes_core.plots.maps.base import BaseMap
+from hawkes_core.plots.maps.finished import events_map, grid_map
+from hawkes_core.plots.maps.frames import Frames, frame_lengths
+from hawkes_core.plots.maps.grid import ColourScale
+from hawkes_core.plots.maps.intensity import Surface, still_triggering
 
 
 def layers(drawn):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from hawkes_core.ui.navigation import PAGES
+from hawkes_core.ui.components.navigation import PAGES
 from tests.released import surface
 
 RELEASES = [json.loads(path.read_text(encoding="utf-8")) for path in sorted(Path(__file__).parent.glob("*.json"))]

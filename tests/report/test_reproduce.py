@@ -6,18 +6,19 @@ import pytest
 from click.testing import CliRunner
 
 import hawkes_core
-from hawkes_core.cli import fit as fit_command
 from hawkes_core.cli import main
+from hawkes_core.cli.commands import fit as fit_command
 from hawkes_core.estimators import FitSettings, fit
 from hawkes_core.io import DataOptions
-from hawkes_core.io.downloads import PAPER_DATA
+from hawkes_core.io.downloads.fetching import PAPER_DATA
 from hawkes_core.io.samples import SAMPLES
 from hawkes_core.report.reproduce import Origin, changed, recipe
 from hawkes_core.simulation import PRESETS, Specification, simulate
-from hawkes_core.ui import project_panel, sources
-from hawkes_core.ui.data import Data, Source
-from hawkes_core.ui.share_page import supply
-from hawkes_core.ui.workspace import Workspace
+from hawkes_core.ui.components import project_panel
+from hawkes_core.ui.state import sources
+from hawkes_core.ui.state.dataset import Data, Source
+from hawkes_core.ui.state.workspace import Workspace
+from hawkes_core.ui.views.share.page import supply
 from tests.report.running import ODD_NAMES, run_python, run_shell, scores, words_of
 from tests.ui.events import clustered_frame, csv, workspace_of
 

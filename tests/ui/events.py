@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from streamlit.testing.v1 import AppTest
 
-from hawkes_core.ui.data import Source
-from hawkes_core.ui.workspace import Workspace
+from hawkes_core.ui.state.dataset import Source
+from hawkes_core.ui.state.workspace import Workspace
 
 APP = str(Path(__file__).resolve().parents[2] / "app.py")
 AWKWARD = ("=1+1", "<b>x</b>", "$a$", "@@=x")

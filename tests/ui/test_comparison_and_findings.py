@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from hawkes_core.analysis import findings
-from hawkes_core.analysis.comparison import describe_gaps, leaderboard, verdict
-from hawkes_core.analysis.interval import Interval, Intervals
+from hawkes_core.analysis import findings, quantities
+from hawkes_core.analysis.comparison.board import describe_gaps, leaderboard, verdict
+from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings, fit
 from hawkes_core.model import Background, HawkesModel, Triggering
@@ -88,13 +88,13 @@ def test_a_fit_that_ignores_types_names_no_pair():
 
 
 def test_the_triggered_share_is_that_planted():
-    assert findings.triggered_share(fit(EVENTS, "exact").model, EVENTS, SPAN) == pytest.approx(0.5, abs=0.03)
+    assert quantities.triggered_share(fit(EVENTS, "exact").model, EVENTS, SPAN) == pytest.approx(0.5, abs=0.03)
 
 
 def test_the_bearing_runs_clockwise_from_north():
     east, north = np.sin(np.radians(30)), np.cos(np.radians(30))
     covariance = np.eye(2) + 8 * np.outer([east, north], [east, north])
-    assert findings.kernel_axes(model_of(np.eye(2), covariance)) == pytest.approx((3, 1, 30))
+    assert quantities.kernel_axes(model_of(np.eye(2), covariance)) == pytest.approx((3, 1, 30))
 
 
 def test_the_rhythm_is_told_by_the_calendar():

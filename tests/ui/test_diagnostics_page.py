@@ -6,10 +6,10 @@ import pytest
 from click.testing import CliRunner
 
 from hawkes_core import fit, read, simulate
-from hawkes_core.analysis.residuals import diagnose
-from hawkes_core.cli.fit import command
-from hawkes_core.ui.data import Data
-from hawkes_core.ui.workspace import Workspace
+from hawkes_core.analysis.residuals.diagnosis import diagnose
+from hawkes_core.cli.commands.fit import command
+from hawkes_core.ui.state.dataset import Data
+from hawkes_core.ui.state.workspace import Workspace
 from tests.ui.events import AWKWARD, checked, clustered_frame, csv, fitted, labelled, open_page, text_of, workspace_of
 
 

@@ -3,16 +3,16 @@ import datetime
 import pytest
 
 from hawkes_core import simulate
-from hawkes_core.analysis import forecast, forecast_what_if
-from hawkes_core.analysis.forecast_runs import Effort
-from hawkes_core.ui.data import Data
-from hawkes_core.ui.workspace import Workspace
+from hawkes_core.analysis.forecast import prediction, what_if
+from hawkes_core.analysis.forecast.runs import Effort
+from hawkes_core.ui.state.dataset import Data
+from hawkes_core.ui.state.workspace import Workspace
 from tests.ui.events import AWKWARD, checked, clustered_frame, fitted, labelled, open_page, text_of, workspace_of
 
 
 @pytest.fixture(autouse=True)
 def few_runs(monkeypatch):
-    for module in (forecast, forecast_what_if):
+    for module in (prediction, what_if):
         monkeypatch.setattr(module, "Effort", lambda: Effort(runs=100, events=0))
 
 

@@ -2,9 +2,9 @@ import threading
 import time
 
 from hawkes_core.errors import HawkesError
-from hawkes_core.kernels import pool as kernel_pool
-from hawkes_core.ui.jobs import Job, JobPool
-from hawkes_core.ui.store import EXPIRY_SECONDS, MAX_IDLE, Store
+from hawkes_core.runtime import pool as kernel_pool
+from hawkes_core.ui.state.jobs import Job, JobPool
+from hawkes_core.ui.state.store import EXPIRY_SECONDS, MAX_IDLE, Store
 from tests.ui.events import workspace_of
 
 

@@ -1,4 +1,4 @@
-from hawkes_core.ui.learn_steps import STEPS
+from hawkes_core.ui.views.learn.page import STEPS
 from tests.ui.events import checked, labelled, open_page, text_of, workspace_of
 
 

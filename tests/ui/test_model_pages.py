@@ -8,9 +8,9 @@ import pytest
 
 from hawkes_core.estimators import METHODS, FitSettings, fit
 from hawkes_core.io.samples import SAMPLES
-from hawkes_core.ui import sources
-from hawkes_core.ui.excitation_page import MATRICES
-from hawkes_core.ui.workspace import Workspace
+from hawkes_core.ui.state import sources
+from hawkes_core.ui.state.workspace import Workspace
+from hawkes_core.ui.views.excitation.page import MATRICES
 from tests.ui.events import checked, clustered_frame, finish, fitted, labelled, open_page, text_of, workspace_of
 
 

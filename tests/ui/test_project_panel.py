@@ -1,10 +1,11 @@
 from dataclasses import replace
 
 from hawkes_core.estimators import FitSettings, fit
-from hawkes_core.io.project import Project, open_project, project_bytes
+from hawkes_core.io.project.saving import Project, open_project, project_bytes
 from hawkes_core.io.samples import SAMPLES
-from hawkes_core.ui import project_panel, sources
-from hawkes_core.ui.workspace import Workspace
+from hawkes_core.ui.components import project_panel
+from hawkes_core.ui.state import sources
+from hawkes_core.ui.state.workspace import Workspace
 from tests.io.projects import VERSION_1, assert_same
 from tests.ui.events import checked, labelled, open_page, text_of, workspace_of
 

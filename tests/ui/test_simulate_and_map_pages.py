@@ -6,8 +6,8 @@ import json
 import pytest
 
 from hawkes_core import simulate
-from hawkes_core.ui import sources
-from hawkes_core.ui.workspace import Workspace
+from hawkes_core.ui.state import sources
+from hawkes_core.ui.state.workspace import Workspace
 from tests.ui.events import AWKWARD, checked, clustered_frame, fitted, labelled, open_page, text_of, workspace_of
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from hawkes_core.estimators import FitSettings, fit
 from hawkes_core.io.samples import SAMPLES
-from hawkes_core.ui import sources
-from hawkes_core.ui.data import Source
-from hawkes_core.ui.jobs import Job
+from hawkes_core.ui.state import sources
+from hawkes_core.ui.state.dataset import Source
+from hawkes_core.ui.state.jobs import Job
 from tests.ui.events import clustered_frame, csv, finish, fitted, workspace_of
 
 ENDLESS = FitSettings(steps=100_000, patience=100_000)

@@ -5,10 +5,10 @@ from functools import partial
 
 import pandas as pd
 
-from hawkes_core.analysis.experiments import evidence, paper
-from hawkes_core.analysis.experiments.evidence import Claim, Gap
+from hawkes_core.analysis.experiments import paper, verdicts
 from hawkes_core.analysis.experiments.result import Design, Experiment, Findings
 from hawkes_core.analysis.experiments.runs import Run, Trial, over_seeds, perform
+from hawkes_core.analysis.experiments.verdicts import Claim, Gap
 from hawkes_core.estimators import METHODS
 
 _OURS, _RIVALS = "rff-gd", {"em": "EM", "sd": "declustering"}
@@ -19,13 +19,13 @@ def _trials(design: Design) -> list[Trial]:
 
 
 def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
-    groups = {method: found for (_, method), found in evidence.grouped(runs).items()}
+    groups = {method: found for (_, method), found in verdicts.grouped(runs).items()}
     studies, rivals = paper.studies_for(design.events), [m for m in _RIVALS if m in groups and _OURS in groups]
-    test = {rival: evidence.score_gap(groups[rival], groups[_OURS]) for rival in rivals}
-    aic = {rival: evidence.aic_gap(groups[rival], groups[_OURS]) for rival in rivals}
+    test = {rival: verdicts.score_gap(groups[rival], groups[_OURS]) for rival in rivals}
+    aic = {rival: verdicts.aic_gap(groups[rival], groups[_OURS]) for rival in rivals}
     rows = []
     for method in [method for method in (_OURS, *_RIVALS) if method in groups]:
-        row = {"method": method} | evidence.summary(groups[method])
+        row = {"method": method} | verdicts.summary(groups[method])
         if method in test:
             row |= test[method].columns()
             row |= {f"paper_{name}_gap": _paper_gap(study, method, "test_nll") for name, study in studies.items()}
@@ -33,7 +33,7 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
     claims = [
         Claim(
             f"RFF-GD has a better {title} than {_RIVALS[rival]}",
-            evidence.is_positive(gap),
+            verdicts.is_positive(gap),
             f"{METHODS[rival].label} minus RFF-GD: {gap.text(decimals)}",
             "; ".join(f"{_paper_gap(s, rival, measure):+,.{min(decimals, 2)}f} on {s.label}" for s in studies.values()),
         )

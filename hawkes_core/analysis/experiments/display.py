@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from hawkes_core.analysis.experiments.evidence import Gap
 from hawkes_core.analysis.experiments.paper import STUDIES
 from hawkes_core.analysis.experiments.result import ExperimentResult
 from hawkes_core.analysis.experiments.synthetic import MODELS, SIMULATIONS
+from hawkes_core.analysis.experiments.verdicts import Gap
 from hawkes_core.estimators import METHODS
 
 _Row = dict[Any, Any]

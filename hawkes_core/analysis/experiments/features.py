@@ -7,10 +7,10 @@ from functools import partial
 
 import pandas as pd
 
-from hawkes_core.analysis.experiments import evidence, paper
-from hawkes_core.analysis.experiments.evidence import Claim
+from hawkes_core.analysis.experiments import paper, verdicts
 from hawkes_core.analysis.experiments.result import Design, Experiment, Findings
 from hawkes_core.analysis.experiments.runs import Run, Trial, over_seeds, perform
+from hawkes_core.analysis.experiments.verdicts import Claim
 from hawkes_core.estimators import METHODS
 
 DIMENSIONS = (10, 20, 40, 70, 200, 1000)
@@ -29,19 +29,19 @@ def _trials(design: Design) -> list[Trial]:
 
 
 def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
-    groups = evidence.grouped(runs)
+    groups = verdicts.grouped(runs)
     limit, rows, sentences = groups.get((None, LIMIT)), [], []
     claims: list[Claim] = []
     for method in _METHODS:
         curve = {count: groups[count, method] for count in design.dimensions if (count, method) in groups}
         for count, found in curve.items():
-            gap = evidence.score_gap(found, limit).columns() if limit else {}
-            rows.append({"method": method, "features": count} | evidence.summary(found) | gap)
+            gap = verdicts.score_gap(found, limit).columns() if limit else {}
+            rows.append({"method": method, "features": count} | verdicts.summary(found) | gap)
         if curve:
             claims += _claims(design, METHODS[method].label, curve, limit)
             sentences.append(_sentence(METHODS[method].label, curve, limit))
     if limit:
-        rows.append({"method": LIMIT, "features": None} | evidence.summary(limit))
+        rows.append({"method": LIMIT, "features": None} | verdicts.summary(limit))
     notes = (
         "A gap is a test NLL minus that of exact kernels, the limit of large D. Its 95% interval allows for chance in "
         "the test events and in the seeds. One that includes zero is a tie.",
@@ -58,14 +58,14 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
 
 
 def _best(curve: _Curve) -> int:
-    return min(curve, key=lambda count: evidence.mean(curve[count], "validation_nll"))
+    return min(curve, key=lambda count: verdicts.mean(curve[count], "validation_nll"))
 
 
 def _sentence(label: str, curve: _Curve, limit: list[Run] | None) -> str:
     best = _best(curve)
     if not limit:
         return f"{label} does best on validation at D = {best:,}."
-    gap = evidence.score_gap(curve[best], limit)
+    gap = verdicts.score_gap(curve[best], limit)
     outcome = "ties with" if gap.tie else "trails" if gap.value > 0 else "beats"
     size = "" if gap.tie else f" by {abs(gap.value):.2g} nats per event"
     return f"{label} does best on validation at D = {best:,}, where its test score {outcome} exact kernels{size}."
@@ -80,19 +80,19 @@ def _claims(design: Design, label: str, curve: _Curve, limit: list[Run] | None) 
     fewest, middle, most = min(curve), min(curve, key=lambda count: abs(math.log(count / wanted))), max(curve)
     if wanted / 2 <= middle <= wanted * 2:
         if fewest <= middle / 2:
-            gap = evidence.score_gap(curve[fewest], curve[middle])
+            gap = verdicts.score_gap(curve[fewest], curve[middle])
             here = f"D = {fewest} minus D = {middle}: {gap.text()}"
-            yield Claim(f"{label}: very few features score worse", evidence.is_positive(gap), here, "Clearly worse")
+            yield Claim(f"{label}: very few features score worse", verdicts.is_positive(gap), here, "Clearly worse")
         if most >= middle * 2:
-            gap = evidence.score_gap(curve[most], curve[middle])
+            gap = verdicts.score_gap(curve[most], curve[middle])
             yield Claim(
-                f"{label}: a moderate D scores better than a very large one", evidence.is_positive(gap),
+                f"{label}: a moderate D scores better than a very large one", verdicts.is_positive(gap),
                 f"D = {most:,} minus D = {middle}: {gap.text()}", f"Best D: {printed}",
             )  # fmt: skip
     if limit:
-        gap = evidence.score_gap(limit, curve[_best(curve)])
+        gap = verdicts.score_gap(limit, curve[_best(curve)])
         yield Claim(
-            f"{label}: a tuned D beats the exact Gaussian kernel", evidence.is_positive(gap),
+            f"{label}: a tuned D beats the exact Gaussian kernel", verdicts.is_positive(gap),
             f"Exact minus D = {_best(curve):,}: {gap.text()}", "Inferred from its curves",
         )  # fmt: skip
 

@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
-from hawkes_core.analysis.executor import Executor, LocalThreads
 from hawkes_core.analysis.experiments.compare import COMPARE
 from hawkes_core.analysis.experiments.features import DIMENSIONS, FEATURES
 from hawkes_core.analysis.experiments.result import Design, Experiment, ExperimentResult
@@ -16,7 +15,8 @@ from hawkes_core.analysis.experiments.synthetic import SYNTHETIC
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitSettings, estimate_seconds
 from hawkes_core.events import Catalogue
-from hawkes_core.kernels import pool
+from hawkes_core.runtime import stopping
+from hawkes_core.runtime.executor import Executor, LocalThreads
 from hawkes_core.simulation import simulate
 
 EXPERIMENTS: dict[str, Experiment] = {entry.name: entry for entry in (SYNTHETIC, COMPARE, FEATURES, SEARCH)}
@@ -97,9 +97,9 @@ class Plan:
                 progress(dict(outcomes))
 
         try:
-            with pool.stoppable(stop or pool.current_stop()):
+            with stopping.stoppable(stop or stopping.current_stop()):
                 (executor or LocalThreads()).map(self.experiment.job(self.design), self.trials, keep)
-        except pool.Stopped:
+        except stopping.Stopped:
             if not outcomes:
                 raise ExperimentStopped("Stopped before the first repeat ended, so there is nothing to keep.") from None
         except HawkesError as lost:

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from hawkes_core.analysis.experiments.evidence import MEASURES, Claim
 from hawkes_core.analysis.experiments.runs import Outcome, Run, Trial
+from hawkes_core.analysis.experiments.verdicts import MEASURES, Claim
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue
 

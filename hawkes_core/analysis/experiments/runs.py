@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hawkes_core.analysis.gaps import event_scores
+from hawkes_core.analysis.comparison.score_gaps import event_scores
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings, Progress, fit
 from hawkes_core.events import Catalogue
-from hawkes_core.kernels import pool
+from hawkes_core.runtime import pool, stopping
 from hawkes_core.simulation import simulate
 
 SEEDED = frozenset({"rff-gd", "rff-gd-paper"})
@@ -81,10 +81,10 @@ def fit_and_score(catalogue: Catalogue, trial: Trial) -> tuple[Run, FitResult]:
     # On one thread the processor's time is known exactly, and other work on the machine does not count.
     clock = time.thread_time if pool.thread_count() == 1 else time.perf_counter
     began = clock()
-    result = fit(catalogue, trial.method, trial.settings, stop=pool.current_stop())
+    result = fit(catalogue, trial.method, trial.settings, stop=stopping.current_stop())
     seconds, validation, test = clock() - began, result.split.validation, result.split.test
     assert validation and test and result.validation_nll is not None and result.test_nll is not None
-    pool.checkpoint()
+    stopping.checkpoint()
     if not np.isfinite(result.test_nll):
         raise HawkesError(f"{METHODS[trial.method].label} gave no finite test score.")
     run = Run(

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy.stats import qmc
 
-from hawkes_core.analysis.experiments import evidence, paper
-from hawkes_core.analysis.experiments.evidence import Claim, Verdict
+from hawkes_core.analysis.experiments import paper, verdicts
 from hawkes_core.analysis.experiments.result import SEARCHED, Design, Experiment, Findings
 from hawkes_core.analysis.experiments.runs import Run, Trial, over_seeds, perform
+from hawkes_core.analysis.experiments.verdicts import Claim, Verdict
 from hawkes_core.estimators import FitSettings
 
 CANDIDATES = 12
@@ -69,19 +69,19 @@ def _trials(design: Design) -> list[Trial]:
 
 
 def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
-    tried, groups = candidates(design), {name: found for (name, _), found in evidence.grouped(runs).items()}
-    ranked = sorted(groups, key=lambda name: evidence.mean(groups[name], "validation_nll"))
+    tried, groups = candidates(design), {name: found for (name, _), found in verdicts.grouped(runs).items()}
+    ranked = sorted(groups, key=lambda name: verdicts.mean(groups[name], "validation_nll"))
     best, rows = ranked[0], []
-    behind = {name: evidence.score_gap(groups[name], groups[best], "validation") for name in ranked[1:]}
+    behind = {name: verdicts.score_gap(groups[name], groups[best], "validation") for name in ranked[1:]}
     for name in ranked:
         row = {"candidate": name, "winner": name == best} | {key: getattr(tried[name], key) for key in SEARCHED}
-        rows.append(row | evidence.summary(groups[name]) | (behind[name].columns() if name in behind else {}))
+        rows.append(row | verdicts.summary(groups[name]) | (behind[name].columns() if name in behind else {}))
     sentences = [f"{'The starting settings do' if best == START else f'{best} does'} best on validation"]
     sentences[0] += f": {describe(tried[best])}."
     if ties := sum(gap.tie for gap in behind.values()):
         sentences.append(f"It ties there with {ties} other{'s' * (ties > 1)}, out of {len(ranked)} candidates.")
     if START in behind:
-        gap = evidence.score_gap(groups[START], groups[best])
+        gap = verdicts.score_gap(groups[START], groups[best])
         outcome = "ties with" if gap.tie else "beats" if gap.value > 0 else "loses to"
         size = "" if gap.tie else f" by {abs(gap.value):.2g} nats per event"
         sentences.append(f"On the test events it {outcome} the starting settings{size}.")

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hawkes_core.analysis.comparison import TRUTH
-from hawkes_core.analysis.experiments import evidence, paper
-from hawkes_core.analysis.experiments.evidence import Claim, Gap
+from hawkes_core.analysis.comparison.board import TRUTH
+from hawkes_core.analysis.comparison.score_gaps import event_scores
+from hawkes_core.analysis.experiments import paper, verdicts
 from hawkes_core.analysis.experiments.result import Design, Experiment, Findings
 from hawkes_core.analysis.experiments.runs import Failure, Outcome, Run, Trial, fit_and_score, reseeded
-from hawkes_core.analysis.gaps import event_scores
+from hawkes_core.analysis.experiments.verdicts import Claim, Gap
 from hawkes_core.errors import HawkesError
 from hawkes_core.model import HawkesModel
 from hawkes_core.simulation import PRESETS, simulate
@@ -58,7 +58,7 @@ def _parameters(model: HawkesModel) -> dict[str, float]:
 
 
 def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
-    groups, rows, printed = evidence.grouped(runs), [], []
+    groups, rows, printed = verdicts.grouped(runs), [], []
     done = [simulation for simulation in SIMULATIONS if (simulation, HAWKES) in groups]
     for simulation in done:
         for method in MODELS:
@@ -68,7 +68,7 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
                 printed.append(row | paper.SIMULATIONS[simulation][method]._asdict())
             if method not in (HAWKES, TRUTH):
                 lead["paper_gap"] = _paper_gap(simulation, method, HAWKES)
-            rows.append(row | evidence.summary(groups[simulation, method]) | lead)
+            rows.append(row | verdicts.summary(groups[simulation, method]) | lead)
     tables, claims = {"scores": pd.DataFrame(rows)}, list(_claims(groups, done))
     finding = "The simulation with triggering has not been run."
     if "paper-3" in done:
@@ -95,8 +95,8 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
 def _gap(groups: _Groups, simulation: str, method: str, other: str) -> Gap:
     runs, others = groups[simulation, method], groups[simulation, other]
     if len(runs) == 1:
-        return evidence.score_gap(runs, others)
-    return evidence.mean_of([run.test_nll - match.test_nll for run, match in zip(runs, others, strict=True)])
+        return verdicts.score_gap(runs, others)
+    return verdicts.mean_of([run.test_nll - match.test_nll for run, match in zip(runs, others, strict=True)])
 
 
 def _paper_gap(simulation: str, method: str, other: str) -> float:
@@ -115,14 +115,14 @@ def _claims(groups: _Groups, done: list[str]) -> Iterator[Claim]:
         statement, pairs = statements[simulation]
         found = [_gap(groups, simulation, *pair) for pair in pairs]
         printed = [_paper_gap(simulation, *pair) for pair in pairs]
-        verdict = evidence.is_within(found, max(printed)) if simulation == "paper-1" else evidence.is_positive(*found)
+        verdict = verdicts.is_within(found, max(printed)) if simulation == "paper-1" else verdicts.is_positive(*found)
         here = [f"{MODELS[a]} minus {MODELS[b]}: {gap.text()}" for (a, b), gap in zip(pairs, found, strict=True)]
         yield Claim(statement, verdict, "; ".join(here), "; ".join(f"{gap:+.2f}" for gap in printed))
     found = [_overfit(groups[name, HAWKES], groups[name, TRUTH]) for name in done]
     margin = max(abs(row[HAWKES].test_nll - row[HAWKES].train_nll) for row in paper.SIMULATIONS.values())
     largest = max(found, key=lambda gap: abs(gap.value))
     yield Claim(
-        "Hawkes scores about as well on test as on training events", evidence.is_within(found, margin),
+        "Hawkes scores about as well on test as on training events", verdicts.is_within(found, margin),
         f"Test minus training, beyond the truth's own, at most: {largest.text()}", f"At most {margin:.2f}",
     )  # fmt: skip
 
@@ -130,7 +130,7 @@ def _claims(groups: _Groups, done: list[str]) -> Iterator[Claim]:
 def _overfit(runs: list[Run], truths: list[Run]) -> Gap:
     """Test minus training score. The true model's own difference is pure chance, so taking it off removes noise."""
     pairs = zip(runs, truths, strict=True)
-    return evidence.mean_of([(run.test_nll - run.train_nll) - (true.test_nll - true.train_nll) for run, true in pairs])
+    return verdicts.mean_of([(run.test_nll - run.train_nll) - (true.test_nll - true.train_nll) for run, true in pairs])
 
 
 def _recovery(runs: list[Run]) -> tuple[pd.DataFrame, Claim]:
@@ -139,16 +139,16 @@ def _recovery(runs: list[Run]) -> tuple[pd.DataFrame, Claim]:
         found = [run.parameters.get(name, 0.0) for run in runs]
         error, (paper_true, paper_estimate) = np.mean(found) / true - 1, paper.RECOVERY.get(name, (np.nan, np.nan))
         rows.append(
-            {"parameter": name, "true": true, "estimate": np.mean(found), "estimate_sd": evidence.spread(found)}
+            {"parameter": name, "true": true, "estimate": np.mean(found), "estimate_sd": verdicts.spread(found)}
             | {"error": error, "paper_true": paper_true, "paper_estimate": paper_estimate}
             | {"paper_error": paper_estimate / paper_true - 1}
         )
         if name in paper.RECOVERY:
-            errors[name] = evidence.mean_of([value / true - 1 for value in found])
+            errors[name] = verdicts.mean_of([value / true - 1 for value in found])
     table, worst = pd.DataFrame(rows), max(errors, key=lambda name: abs(errors[name].value))
     margin = float(table["paper_error"].abs().max())
     return table, Claim(
-        "The triggering parameters are recovered", evidence.is_within(list(errors.values()), margin),
+        "The triggering parameters are recovered", verdicts.is_within(list(errors.values()), margin),
         f"Largest error, in percent: {Gap(*(100 * end for end in errors[worst])).text(0)} for {worst}",
         f"At most {margin:.0%}",
     )  # fmt: skip

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 
-from hawkes_core.analysis.executor import Executor, LocalThreads
-from hawkes_core.analysis.interval import Interval, Intervals
 from hawkes_core.analysis.uncertainty.bootstrap import REPEATS, bootstrap_intervals
 from hawkes_core.analysis.uncertainty.information import information_intervals
+from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
+from hawkes_core.runtime.executor import Executor, LocalThreads
 
 __all__ = ["Interval", "Intervals", "intervals"]
 

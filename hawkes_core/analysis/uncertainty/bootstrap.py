@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from hawkes_core.analysis.executor import Executor
-from hawkes_core.analysis.findings import source_counts
-from hawkes_core.analysis.interval import Interval, Intervals, log_interval
+from hawkes_core.analysis.quantities import source_counts
+from hawkes_core.analysis.uncertainty.interval import Interval, Intervals, log_interval
 from hawkes_core.analysis.uncertainty.measures import measure
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, fit
-from hawkes_core.kernels import pool
+from hawkes_core.runtime import stopping
+from hawkes_core.runtime.executor import Executor
 from hawkes_core.simulation import simulate
 
 REPEATS = 40
@@ -77,7 +77,7 @@ def _replicate(result: FitResult, seed: int) -> _Replicate | None:
     settings = replace(result.settings, seed=seed, min_scale=result.limits.min_scale)
     try:
         events = simulate(result, seed=seed, max_events=_MOST_GROWTH * len(result.catalogue)).catalogue
-        again = fit(events, result.method, settings, stop=pool.current_stop())
+        again = fit(events, result.method, settings, stop=stopping.current_stop())
     except HawkesError:
         return None
     return _Replicate(measure(again.model, source_counts(events, again.split.fit)), len(again.split.fit))

@@ -9,9 +9,9 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from hawkes_core.analysis.findings import has_offspring, source_counts
-from hawkes_core.analysis.interval import Interval, Intervals, log_interval
+from hawkes_core.analysis.quantities import has_offspring, source_counts
 from hawkes_core.analysis.uncertainty.bootstrap import free_pairs
+from hawkes_core.analysis.uncertainty.interval import Interval, Intervals, log_interval
 from hawkes_core.analysis.uncertainty.measures import measure
 from hawkes_core.analysis.uncertainty.slopes import Slopes, Surroundings
 from hawkes_core.arrays import Floats

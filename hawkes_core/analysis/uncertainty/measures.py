@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hawkes_core.analysis.findings import kernel_axes, pair_matrix
+from hawkes_core.analysis.quantities import kernel_axes, pair_matrix
 from hawkes_core.arrays import Floats
 from hawkes_core.model import HawkesModel
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.estimators import FitResult
-from hawkes_core.estimators.likelihood import covariance_of, mass_stretch
+from hawkes_core.estimators.paper.likelihood import covariance_of, mass_stretch
 from hawkes_core.kernels import points
 from hawkes_core.kernels.decay import released_table
 from hawkes_core.kernels.mass import window_mass

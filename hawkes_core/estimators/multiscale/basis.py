@@ -13,11 +13,12 @@ from hawkes_core.arrays import Floats
 from hawkes_core.estimators.multiscale.ladders import Ladders
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.events import Span
-from hawkes_core.kernels import points, pool
+from hawkes_core.kernels import points
 from hawkes_core.kernels.mixture import store_columns
 from hawkes_core.kernels.sums import gaussian_sums
 from hawkes_core.model.background import Anchors, anchor_sums
 from hawkes_core.model.parents import Parents
+from hawkes_core.runtime import pool
 
 
 @dataclass(frozen=True)

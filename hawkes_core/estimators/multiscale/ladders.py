@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hawkes_core.arrays import Floats
-from hawkes_core.estimators.likelihood import Parameters, covariance_of
+from hawkes_core.estimators.paper.likelihood import Parameters, covariance_of
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.estimators.start import ladder
 from hawkes_core.model.parents import SourceClasses

@@ -12,10 +12,10 @@ from hawkes_core.estimators.multiscale.basis import BackgroundBasis, TriggeringB
 from hawkes_core.estimators.multiscale.ladders import Ladders
 from hawkes_core.estimators.multiscale.weights import Table
 from hawkes_core.estimators.problem import Problem
-from hawkes_core.kernels import pool
 from hawkes_core.kernels.mixture import mixture_pass
 from hawkes_core.model import Background, HawkesModel, Triggering
 from hawkes_core.model.cycle import HOURS, exposure, hour_of_week
+from hawkes_core.runtime import pool, stopping
 
 _INFORMATION_SAMPLE = 3000
 
@@ -104,7 +104,7 @@ class Objective:
         steady, triggering = self._background_columns(weights.background), self._triggering_columns(weights.triggering)
         information = np.zeros((len(vector), len(vector)))
         for target in np.flatnonzero(self.problem.counts).tolist():
-            pool.checkpoint()
+            stopping.checkpoint()
             rows = np.flatnonzero(self._types[:count] == target)
             sample = rows[:: math.ceil(len(rows) * self.problem.n_types / _INFORMATION_SAMPLE)]
             slots = self._slots[sample]

@@ -9,13 +9,13 @@ from scipy.linalg import cholesky, solve_triangular
 
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators.exact import descend
-from hawkes_core.estimators.likelihood import Likelihood, Parameters
 from hawkes_core.estimators.multiscale.basis import background_basis, triggering_basis
 from hawkes_core.estimators.multiscale.ladders import BASIS_BYTES, choose_ladders, source_classes
 from hawkes_core.estimators.multiscale.objective import Objective
 from hawkes_core.estimators.multiscale.weights import background_table, rhythm_table, triggering_table
 from hawkes_core.estimators.optimise import minimise
+from hawkes_core.estimators.paper.exact import descend
+from hawkes_core.estimators.paper.likelihood import Likelihood, Parameters
 from hawkes_core.estimators.problem import Method, Problem, Report, State
 
 _ROUNDS = 3

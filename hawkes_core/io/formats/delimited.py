@@ -14,10 +14,11 @@ from pyarrow import csv as arrow_csv
 
 from hawkes_core.arrays import Bools
 from hawkes_core.errors import HawkesError
-from hawkes_core.io import cells, limits
+from hawkes_core.io import limits
 from hawkes_core.io.formats import ragged
 from hawkes_core.io.formats.layout import HEAD_BYTES, Layout, find_layout, head_lines, is_comment, is_data
 from hawkes_core.io.options import DataOptions
+from hawkes_core.io.parse import cells
 from hawkes_core.io.table import RawTable, unique_names
 
 _ZMAP = {

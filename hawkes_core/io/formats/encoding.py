@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 
 from hawkes_core.errors import HawkesError
-from hawkes_core.io import names
+from hawkes_core.io.parse import names
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from hawkes_core.errors import HawkesError
-from hawkes_core.io import names
+from hawkes_core.io.parse import names
 
 HEAD_BYTES = 2**19
 _HEAD_LINES = 400

@@ -2,8 +2,8 @@
 
 import re
 
-from hawkes_core.io import names
 from hawkes_core.io.formats.layout import Layout, is_data
+from hawkes_core.io.parse import names
 
 
 def completed_header(layout: Layout, lines: list[str]) -> list[str]:

@@ -1,0 +1,171 @@
+"""What comes next: counts with intervals, a map of chances and hot spots, from any moment."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import maximum_filter
+
+from hawkes_core.analysis.forecast.basis import Basis
+from hawkes_core.analysis.forecast.cautions import cautions
+from hawkes_core.analysis.forecast.grid import Grid
+from hawkes_core.analysis.forecast.runs import Continuations, Effort, Simulator, interval
+from hawkes_core.arrays import Ints
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitResult
+from hawkes_core.events import Catalogue
+from hawkes_core.events.clock import Moment
+
+ALL_TYPES = "All types"
+_LONGEST = 1e12
+_STANDS_OUT = 1.5
+"""A hot spot is at least this many times as active as the median cell, and above the mean."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """For model times from ``start`` up to, but without, ``start + horizon``."""
+
+    basis: Basis
+    start: float
+    horizon: float
+    grid: Grid
+    runs: Continuations
+    seed: int
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        low, high = interval(self.runs.counts[:, -1])
+        return f"<Forecast: {self.runs.counts[:, -1].mean():.3g} events, 95% interval {low} to {high}>"
+
+    @property
+    def end(self) -> float:
+        return self.start + self.horizon
+
+    @property
+    def in_sample(self) -> bool:
+        return self.basis.in_sample(self.start)
+
+    @property
+    def happened(self) -> Catalogue:
+        """The recorded events of the forecast's period."""
+        events = self.basis.events
+        return events.select(slice(*np.searchsorted(events.t, [self.start, self.end])))
+
+    @property
+    def observed(self) -> Ints | None:
+        """[layer]: what happened, where the events cover the whole period."""
+        events = self.basis.events
+        if self.end > events.end:
+            return None
+        return np.r_[np.bincount(self.happened.types, minlength=events.n_types), len(self.happened)]
+
+    def summary(self) -> pd.DataFrame:
+        """One row per type, and a last for all together: counts, their 95% interval and the chance of any."""
+        table = count_table(self.runs, self.basis.events.type_names)
+        return table if self.observed is None else table.assign(observed=self.observed)
+
+    def cells(self) -> pd.DataFrame:
+        """One row per cell: its place, the expected count and the chance of at least one, then both by type."""
+        names, probability = self.basis.events.type_names, self.runs.probability
+        columns = {"expected": self.runs.expected[-1], "probability": probability[-1]}
+        for kind, name in enumerate(names if len(names) > 1 else ()):
+            columns |= {f"expected: {name}": self.runs.expected[kind], f"probability: {name}": probability[kind]}
+        return pd.concat([self.grid.places(np.arange(len(self.grid)), edges=True), pd.DataFrame(columns)], axis=1)
+
+    def hot_cells(self, kind: int | None = None, most: int = 10) -> Ints:
+        """Cells likelier than any other within two cells, likeliest first. A nearly flat map has none."""
+        values = self.runs.families[-1 if kind is None else kind]
+        peak = values == maximum_filter(values.reshape(self.grid.shape), 5).ravel()
+        cells = np.flatnonzero(peak & (values > max(_STANDS_OUT * np.median(values), values.mean())))
+        return cells[np.argsort(-values[cells], kind="stable")[:most]]
+
+    def hot_spots(self, kind: int | None = None, most: int = 10) -> pd.DataFrame:
+        """For one type by its index, or for all together."""
+        cells, layer = self.hot_cells(kind, most), -1 if kind is None else kind
+        table, expected = self.grid.places(cells), self.runs.expected[layer]
+        table.insert(0, "rank", np.arange(len(cells)) + 1)
+        return table.assign(
+            probability=self.runs.probability[layer, cells],
+            expected=expected[cells],
+            times_average=expected[cells] / (expected.mean() or 1.0),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The headline numbers as plain JSON values."""
+        *types, total = (
+            {f"count_{name}": row[name] for name in ("mean", "low", "high", "median")}
+            | {"probability": row["probability"]}
+            for row in count_table(self.runs, self.basis.events.type_names).to_dict("records")
+        )
+        events = self.basis.events
+        at = events.clock_times(self.start)
+        return {
+            "method": None if self.basis.fit is None else self.basis.fit.method,
+            "at": float(at) if events.origin is None else at.item().isoformat(),
+            "horizon": self.horizon,
+            **total,
+            "by_type": dict(zip(events.type_names, types, strict=True)),
+            "hot_spots": self.hot_spots().to_dict("records"),
+            "cell_size": list(self.grid.cell_sides),
+            "runs": len(self.runs.counts),
+            "capped_share": self.runs.capped_share,
+            "lower_bounds": self.runs.capped_share > 0,
+            "in_sample": self.in_sample,
+            "warnings": list(self.warnings),
+        }
+
+
+def forecast(
+    source: FitResult | Basis,
+    at: Moment | None,
+    horizon: float,
+    *,
+    cell_size: float | None = None,
+    seed: int = 0,
+    effort: Effort | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> Forecast:
+    """Forecast ``horizon`` days (or units of time) from ``at``, given the events strictly before it.
+
+    ``at`` None is the end of the data. ``progress`` gets the share done.
+    """
+    basis, report = Basis.of(source), progress or (lambda _: None)
+    events = basis.events
+    start = max(events.end, math.nextafter(events.t[-1], math.inf)) if at is None else events.model_time(at)
+    if start <= events.t[0]:
+        raise HawkesError("No event comes before that start, so there is nothing to go on. Choose a later one.")
+    check(horizon, seed, start)
+    grid = Grid.over(events, cell_size)
+    simulator = Simulator(basis.model, start, start + horizon, grid, basis.magnitude_law(start), effort or Effort())
+    rng = np.random.default_rng(seed)
+    runs = simulator.background(events, rng, lambda share: report(share / 2))
+    runs += simulator.descendants(events.before(start), rng, lambda share: report(0.5 + share / 2))
+    return Forecast(basis, start, float(horizon), grid, runs, seed, tuple(cautions(basis, start, horizon, runs)))
+
+
+def check(horizon: float, seed: int, start: float = 0.0) -> None:
+    if not (isinstance(horizon, Real) and 0 < horizon <= _LONGEST):
+        raise HawkesError(f"The horizon is {horizon}, but it must be a number above 0 and at most {_LONGEST:g}.")
+    if horizon < 1000 * math.ulp(start):
+        raise HawkesError(f"A horizon of {horizon:g} is too short to tell its end from its start. Lengthen it.")
+    if not isinstance(seed, Integral) or seed < 0:
+        raise HawkesError(f"The seed is {seed!r}, but it must be a whole number, 0 or more.")
+
+
+def count_table(runs: Continuations, type_names: tuple[str, ...]) -> pd.DataFrame:
+    counts, (low, high) = runs.counts, interval(runs.counts)
+    return pd.DataFrame(
+        {
+            "type": [*type_names, ALL_TYPES],
+            "mean": counts.mean(axis=0),
+            "median": np.quantile(counts, 0.5, axis=0, method="lower"),
+            "low": low,
+            "high": high,
+            "probability": (counts > 0).mean(axis=0),
+        }
+    )

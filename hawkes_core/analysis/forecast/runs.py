@@ -1,0 +1,202 @@
+"""Many continuations of a process, reduced to counts and to maps with little Monte Carlo noise.
+
+The events to come form independent families. Each is founded by a background event or by a direct offspring of
+the history, and the founders are a Poisson process. Two things follow:
+
+- The background's families and the history's can be simulated apart, each as often as it needs, and added.
+- The number of families that reach a cell is Poisson, so the chance of at least one event there is exactly
+  ``1 - exp(-families)``. The same formula with the expected count would overstate it, as events come in bunches.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hawkes_core.analysis.forecast.grid import Grid
+from hawkes_core.arrays import Floats, Ints
+from hawkes_core.events import Catalogue
+from hawkes_core.model import Background, HawkesModel
+from hawkes_core.runtime import stopping
+from hawkes_core.simulation.branching import Runs, branch
+from hawkes_core.simulation.magnitudes import MagnitudeLaw
+
+STEPS = 24
+_BATCH_EVENTS = 100_000
+_FIRST_BATCH = 16
+_FEWEST_RUNS = 100
+_CAPS = (20_000, 200_000)
+_POOLING = 20.0
+"""A cell with fewer simulated descendants than this leans mostly on the cells like it."""
+
+
+class Effort(NamedTuple):
+    """Simulate until there are ``runs`` and ``events``, within the two upper limits."""
+
+    runs: int = 4000
+    events: int = 250_000
+    most_runs: int = 100_000
+    most_events: int = 2_000_000
+    cap: int | None = None
+    """Events in one run. By default 50 times its expected founders, within ``_CAPS``."""
+
+
+@dataclass(frozen=True, eq=False)
+class Continuations:
+    """The last layer of each ``[layer]`` axis is all types together; the others are the types."""
+
+    counts: Ints
+    """[run, layer]"""
+    so_far: Ints
+    """[run, step]: events of all types by the end of each of ``STEPS`` equal parts of the horizon."""
+    capped_share: float
+    """Of the runs that met the limit on events and ended early, so that their counts are lower bounds."""
+    expected: Floats
+    """[layer, cell]: the mean number of events."""
+    families: Floats
+    """[layer, cell]: the mean number of families with an event there."""
+
+    def __add__(self, other: "Continuations") -> "Continuations":
+        """Both at once. They must be independent."""
+        n = min(len(self.counts), len(other.counts))
+        return Continuations(
+            self.counts[:n] + other.counts[:n],
+            self.so_far[:n] + other.so_far[:n],
+            1 - (1 - self.capped_share) * (1 - other.capped_share),
+            self.expected + other.expected,
+            self.families + other.families,
+        )
+
+    @property
+    def open_ended(self) -> bool:
+        """So many runs were capped that the top of a 95% interval is unknown."""
+        return self.capped_share > 0.025
+
+    @property
+    def probability(self) -> Floats:
+        """[layer, cell]: the chance of at least one event."""
+        return -np.expm1(-self.families)
+
+
+def interval(counts: Ints, level: float = 0.95) -> tuple[Ints, Ints]:
+    """Whole numbers along the first axis, with at most half of the remaining share strictly beyond each."""
+    tail = (1 - level) / 2
+    low, high = np.quantile(counts, tail, 0, method="lower"), np.quantile(counts, 1 - tail, 0, method="higher")
+    return low.astype(np.int64), high.astype(np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulator:
+    """Continues one model from ``start`` to ``end``. ``progress`` gets the share done of each part."""
+
+    model: HawkesModel
+    start: float
+    end: float
+    grid: Grid
+    law: MagnitudeLaw | None
+    effort: Effort
+
+    def background(
+        self, events: Catalogue, rng: np.random.Generator, progress: Callable[[float], object] | None = None
+    ) -> Continuations:
+        """The families that the background founds. ``events`` lends only its window and types."""
+        return self._simulate(self.model, events.select(slice(0)), rng, progress)
+
+    def descendants(
+        self, history: Catalogue, rng: np.random.Generator, progress: Callable[[float], object] | None = None
+    ) -> Continuations:
+        """All that descends from ``history``, which must hold nothing after the start."""
+        silent = Background(self.model.window, np.zeros(len(self.model.type_names)))
+        return self._simulate(replace(self.model, background=silent), history, rng, progress)
+
+    def _simulate(
+        self,
+        model: HawkesModel,
+        history: Catalogue,
+        rng: np.random.Generator,
+        progress: Callable[[float], object] | None,
+    ) -> Continuations:
+        effort, n_types = self.effort, len(model.type_names)
+        founders = self._per_cell(model.surface(history, self.start, self.grid.shape, self.end).total)
+        least = float(founders[-1].sum())
+        cap = effort.cap or _cap(least)
+        counts, so_far = [], []
+        sums = np.zeros((3, *founders.shape))
+        done = events = cut = 0
+        size = int(min(_FIRST_BATCH, effort.most_runs, max(_BATCH_EVENTS / (10 * least + 1), 1)))
+        while size > 0:
+            stopping.checkpoint()
+            runs = branch(
+                model, self.start, self.end, rng, history=history, replicates=size, magnitudes=self.law, max_events=cap
+            )
+            counts.append(_with_total(runs.counts(n_types).T).T.astype(np.int32))
+            so_far.append(self._so_far(runs))
+            if model.triggering is not None and len(runs.t):
+                sums += self._later_generations(runs, history)
+            done, events, cut = done + size, events + len(runs.t), cut + int((runs.ends < self.end).sum())
+            each = max(events / done, 1e-9)
+            affordable = max(effort.most_events / each, _FEWEST_RUNS)
+            wanted = int(min(max(effort.runs, effort.events / each), effort.most_runs, affordable))
+            if 2 * cut > done:  # many more runs would only meet the cap again
+                wanted = max(done, 4 if cut == done else _FIRST_BATCH)
+            # Batches grow by steps, so that an explosion too rare to have shown yet cannot fill the memory.
+            size = min(wanted - done, 8 * done, max(int(_BATCH_EVENTS / each), 1))
+            if progress is not None:
+                progress(min(done / wanted, 1.0))
+        later, simulated, arrivals = sums
+        families = founders + later / done * _arriving_share(arrivals, simulated)
+        expected = founders + later / done
+        return Continuations(np.concatenate(counts), np.concatenate(so_far), cut / done, expected, families)
+
+    def _per_cell(self, surface: Floats) -> Floats:
+        return _with_total(surface.reshape(len(surface), -1) * self.grid.cell_area)
+
+    def _so_far(self, runs: Runs) -> Ints:
+        step = ((runs.t - self.start) / (self.end - self.start) * STEPS).astype(np.int64).clip(0, STEPS - 1)
+        counts = np.bincount(runs.replicate * STEPS + step, minlength=len(runs.ends) * STEPS)
+        return counts.reshape(-1, STEPS).cumsum(axis=1, dtype=np.int32)
+
+    def _later_generations(self, runs: Runs, frame: Catalogue) -> Floats:
+        """[3, layer, cell]: descendants of founders as expected, as simulated, and as first of their family there.
+
+        The first is the integral of each simulated event's kernel, which is smooth where a count is not.
+        """
+        assert self.model.triggering is not None
+        order, cells, n_types = np.argsort(runs.t), len(self.grid), frame.n_types
+        pooled = replace(
+            frame, t=runs.t, x=runs.x, y=runs.y, types=runs.types, magnitudes=runs.magnitudes, rows=order
+        ).select(order)  # type: ignore[arg-type]
+        smooth = self.model.triggering.surface(pooled, frame.window, self.grid.shape, self.start, self.end)
+
+        index = np.arange(len(runs.t))
+        founder = np.where(runs.parent < 0, index, runs.parent)
+        while not np.array_equal(higher := founder[founder], founder):
+            founder = higher
+        cell, slots = self.grid.cell_of(runs.x, runs.y), (n_types + 1) * cells
+        slot = np.concatenate([runs.types * cells + cell, n_types * cells + cell])
+        founders = np.bincount(slot[np.tile(runs.parent < 0, 2)], minlength=slots)
+        visits = np.sort(np.tile(founder, 2) * slots + slot)
+        reached = np.bincount(visits[np.diff(visits, prepend=-1) > 0] % slots, minlength=slots)
+        tallies = np.stack([np.bincount(slot, minlength=slots), reached]) - founders
+        return np.concatenate([self._per_cell(smooth)[None], tallies.reshape(2, -1, cells)])
+
+
+def _cap(founders: float) -> int:
+    """Where the founders alone would pass the larger limit, the smaller one says the same sooner."""
+    low, high = _CAPS
+    return low if founders > high else int(np.clip(50 * founders, low, high))
+
+
+def _with_total(by_type: np.ndarray) -> np.ndarray:
+    return np.concatenate([by_type, by_type.sum(axis=0, keepdims=True)])
+
+
+def _arriving_share(arrivals: Floats, simulated: Floats) -> Floats:
+    """[layer, cell]: the share of descendants that are the first of their family in the cell.
+
+    A thinly sampled cell borrows the share of the other thinly sampled ones, and less so as the runs grow.
+    """
+    weight = 1 / (simulated + _POOLING)
+    common = ((arrivals * weight).sum(axis=1) + 1e-9) / ((simulated * weight).sum(axis=1) + 1e-9)
+    return (arrivals + _POOLING * common[:, None]) * weight

@@ -1,0 +1,108 @@
+"""What one more event would change.
+
+Intensities add, so the change is that event's own cascade. It is simulated alone, with no second forecast to subtract.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from hawkes_core.analysis.forecast.cautions import about_cap, largest_fitted
+from hawkes_core.analysis.forecast.prediction import Forecast, count_table
+from hawkes_core.analysis.forecast.runs import Continuations, Effort, Simulator
+from hawkes_core.arrays import Floats
+from hawkes_core.errors import HawkesError
+from hawkes_core.events import Catalogue
+
+_MAGNITUDE_REACH = 2.0
+"""How far beyond the magnitudes on record an added one may lie."""
+
+
+@dataclass(frozen=True, eq=False)
+class WhatIf:
+    without: Forecast
+    event: Catalogue
+    cascade: Continuations
+    """Every generation of the event's offspring. The event itself is not counted."""
+    warnings: tuple[str, ...]
+
+    @property
+    def added_probability(self) -> Floats:
+        """[layer, cell]: the rise in the chance of at least one event."""
+        return (1 - self.without.runs.probability) * self.cascade.probability
+
+    def summary(self) -> pd.DataFrame:
+        """By type: the mean without and with the event, the extra events' interval, and the chance of any event."""
+        extra, before = count_table(self.cascade, self.event.type_names), self.without.summary()
+        return pd.DataFrame(
+            {
+                "type": extra["type"],
+                "mean_without": before["mean"],
+                "mean_with": before["mean"] + extra["mean"],
+                "extra": extra["mean"],
+                "extra_low": extra["low"],
+                "extra_high": extra["high"],
+                "probability_without": before["probability"],
+                "probability_with": 1 - (1 - before["probability"]) * (1 - extra["probability"]),
+            }
+        )
+
+    def cells(self) -> pd.DataFrame:
+        """One row per cell, for all types together."""
+        grid, before = self.without.grid, self.without.runs.probability[-1]
+        return grid.places(np.arange(len(grid)), edges=True).assign(
+            extra=self.cascade.expected[-1],
+            probability_without=before,
+            probability_with=before + self.added_probability[-1],
+        )
+
+
+def what_if(
+    forecast: Forecast,
+    type_name: str,
+    x: float,
+    y: float,
+    magnitude: float | None = None,
+    *,
+    effort: Effort | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> WhatIf:
+    """Add an event at the forecast's start. ``x`` and ``y`` are longitude and latitude, or the plane's own."""
+    basis, warnings = forecast.basis, []
+    if not basis.uses_magnitudes:
+        magnitude = None
+    elif magnitude is None:
+        raise HawkesError("This model's triggering depends on magnitudes. Give the added event one.")
+    elif magnitude > (largest := largest_fitted(basis, forecast.horizon)):
+        warnings.append(f"The fit has seen the aftermath of nothing above magnitude {largest:g}, so this extrapolates.")
+    event = _event(basis.events, forecast.start, type_name, x, y, magnitude)
+    law = basis.magnitude_law(forecast.start)
+    simulator = Simulator(basis.model, forecast.start, forecast.end, forecast.grid, law, effort or Effort())
+    cascade = simulator.descendants(event, np.random.default_rng([forecast.seed, 1]), progress)
+    return WhatIf(forecast, event, cascade, (*warnings, *about_cap(cascade)))
+
+
+def _event(events: Catalogue, t: float, type_name: str, x: float, y: float, magnitude: float | None) -> Catalogue:
+    if type_name not in events.type_names:
+        raise HawkesError(f"There is no type '{type_name}'. The types are: {', '.join(events.type_names)}.")
+    xs, ys, window = np.array([x], dtype=float), np.array([y], dtype=float), events.window
+    if not (math.isfinite(x + y) and (events.projection or window).contains(xs, ys)[0]):
+        west, south, east, north = events.bbox
+        raise HawkesError(
+            f"The place ({x:g}, {y:g}) is outside the study window. Choose one from {west:g} to {east:g} across, "
+            f"and from {south:g} to {north:g} up."
+        )
+    if magnitude is not None and events.magnitudes is not None:
+        low, high = np.nanmin(events.magnitudes) - _MAGNITUDE_REACH, np.nanmax(events.magnitudes) + _MAGNITUDE_REACH
+        if not low <= magnitude <= high:
+            raise HawkesError(f"Magnitude {magnitude:g} is far from any on record. Give one from {low:g} to {high:g}.")
+    if events.projection is not None:
+        xs, ys = events.projection.forward(xs, ys)
+    return replace(
+        events, t=np.array([t]), x=xs.clip(window.xmin, window.xmax), y=ys.clip(window.ymin, window.ymax),
+        types=np.array([events.type_names.index(type_name)]), rows=np.zeros(1, dtype=np.int64),
+        magnitudes=None if magnitude is None else np.array([float(magnitude)]),
+    )  # fmt: skip

@@ -1,0 +1,125 @@
+"""Whether a model describes the events: ``diagnose(result).verdict``."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from hawkes_core.analysis.residuals.rescaling import TimeResiduals, time_residuals
+from hawkes_core.analysis.residuals.space import Cells, Closeness, closeness, count_cells
+from hawkes_core.analysis.residuals.spreading import spread
+from hawkes_core.analysis.residuals.verdict import Check, Verdict, judge, run_checks
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitResult
+from hawkes_core.estimators.limits import place_resolution
+from hawkes_core.events import Catalogue, Span
+from hawkes_core.model import HawkesModel
+
+ALL_TYPES = "All types"
+_Progress = Callable[[float, str], object]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnosis:
+    model: HawkesModel
+    catalogue: Catalogue
+    span: Span
+    in_sample: bool
+    """The model was fitted to these events, which flatters it."""
+    time: TimeResiduals
+    cells: Cells
+    closeness: tuple[Closeness, ...]
+    rounding: dict[float, float]
+    """The share of times rounded to each step."""
+    checks: tuple[Check, ...]
+
+    @property
+    def ks_p(self) -> float | None:
+        """The smallest p-value of the KS tests of all events and of each type, corrected for their number."""
+        return self.time.ks_p
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        return judge(self.checks, self.model, self.catalogue, len(self.span), self.in_sample, self.rounding)
+
+    def summary(self) -> pd.DataFrame:
+        """One row per check. ``p`` allows for the tests within a check, and ``result`` for the number of checks."""
+        columns = ("check", "result", "p", "finding")
+        return pd.DataFrame([(c.name, c.result, c.p, c.finding) for c in self.checks], columns=columns)
+
+    def by_type(self) -> pd.DataFrame:
+        """Counts and the KS test, uncorrected. A type with under ten events has no p-value."""
+        names = self.catalogue.type_names
+        rows = [
+            (ALL_TYPES if s.kind is None else names[s.kind], s.observed, s.expected, s.gaps.distance, s.gaps.p)
+            for s in self.time.series
+        ]
+        table = pd.DataFrame(rows, columns=("type", "observed", "expected", "ks_distance", "ks_p"))
+        return table.assign(
+            ks_p=table["ks_p"].astype(float), ks_distance=table["ks_distance"].where(table.observed > 0)
+        )
+
+
+def diagnose(
+    result: FitResult, span: Literal["test", "fit"] | None = None, *, seed: int = 0, progress: _Progress | None = None
+) -> Diagnosis:
+    """Check a fit on its test span, or on the fitted events if it has none or ``span`` is ``"fit"``."""
+    split = result.split
+    if span not in (None, "test", "fit"):
+        raise HawkesError(f"There is no span {span!r}. Choose 'test' or 'fit'.")
+    if span == "test" and split.test is None:
+        raise HawkesError("A fit on all data has no test span. Check its fitted events, or fit with a test span.")
+    chosen = split.fit if span == "fit" or split.test is None else split.test
+    return _diagnose(result.model, result.catalogue, chosen, split.fit, result.limits.min_scale, seed, progress)
+
+
+def diagnose_model(
+    model: HawkesModel, events: Catalogue, *, seed: int = 0, progress: _Progress | None = None
+) -> Diagnosis:
+    """Check a model that was not fitted to these events, such as a simulation's truth, on all of them."""
+    if len(events) < 2 or events.t[0] == events.t[-1]:
+        raise HawkesError("A check needs events at two or more different times. Use a longer period.")
+    span = Span(0, len(events), events.start, events.end)
+    return _diagnose(model, events, span, None, place_resolution(events), seed, progress)
+
+
+def residual_ks_p(result: FitResult, *, seed: int = 0) -> float | None:
+    """:attr:`Diagnosis.ks_p` for the test span, without the other checks. None without ten test events."""
+    if result.split.test is None:
+        return None
+    drawn = spread(result.model, result.catalogue, result.split.test, generator(seed))
+    return time_residuals(result.model, drawn.events, drawn.span, _bar_step(drawn.shares)).ks_p
+
+
+def generator(seed: int) -> np.random.Generator:
+    """Its stream differs from that of a simulation with the same seed, whose draws it must not repeat."""
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise HawkesError(f"The seed is {seed!r}, but it must be a whole number, 0 or more.")
+    return np.random.default_rng([1, seed, 1])
+
+
+def _bar_step(shares: dict[float, float]) -> float:
+    return max((step for step, share in shares.items() if share > 0.5), default=0.0)
+
+
+def _diagnose(
+    model: HawkesModel, events: Catalogue, span: Span, fitted: Span | None, min_scale: float, seed: int,
+    progress: _Progress | None,
+) -> Diagnosis:  # fmt: skip
+    rng, report, in_sample = generator(seed), progress or (lambda share, note: None), span == fitted
+    report(0.0, "allowing for rounded times")
+    drawn = spread(model, events, span, rng)
+    report(0.4, "rescaling time")
+    step = _bar_step(drawn.shares)
+    time = time_residuals(model, drawn.events, drawn.span, step)
+    report(0.6, "counting by place")
+    cells = count_cells(model, drawn.events, drawn.span, min_scale)
+    report(0.8, "looking for missed clusters")
+    close = closeness(model, drawn.events, drawn.span, time.series[0].expected, (3 * min_scale, step), rng)
+    # What a fit expects is itself estimated, from so many events, and that error adds to the count's own.
+    inflation = 1.0 if fitted is None or in_sample else 1 + len(span) / len(fitted)
+    checks = run_checks(model, events, time, cells, close, inflation)
+    return Diagnosis(model, events, drawn.span, in_sample, time, cells, close, drawn.shares, checks)

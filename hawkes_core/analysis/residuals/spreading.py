@@ -1,0 +1,140 @@
+"""Rounded times replaced by a draw of the true ones, given the model.
+
+Spreading them evenly would pull apart a parent and an offspring that share a day, and a right model would then be
+blamed for expecting them close together. A draw from the model's own conditional law has the law of unrounded data
+if the model is right. It cannot move an event out of its interval, so every misfit coarser than that stays in view.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from hawkes_core.analysis.residuals.rounding import Rounding, find_rounding
+from hawkes_core.arrays import Floats, Ints
+from hawkes_core.events import Catalogue, Span
+from hawkes_core.kernels import points
+from hawkes_core.kernels.residuals import Links, sweep
+from hawkes_core.model import HawkesModel, Triggering
+from hawkes_core.model.cycle import hour_of_week
+from hawkes_core.model.parents import Parents
+from hawkes_core.runtime import stopping
+
+_NEIGHBOURS = 16
+_SWEEPS = 100
+_LEAD_IN = 200
+_SLIGHT = 0.03
+"""A pair that cannot move an intensity by this share is held fixed."""
+_CHUNK = 50_000
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """The events up to the span's last, at their drawn times, and the span's edges on those times."""
+
+    events: Catalogue
+    span: Span
+    shares: dict[float, float]
+
+
+def spread(model: HawkesModel, events: Catalogue, span: Span, rng: np.random.Generator) -> Spread:
+    events = events.select(slice(span.stop))
+    rounding, t = find_rounding(events, rng), events.t
+    if not rounding.width.any():
+        return Spread(events, span, {})
+    start = span.start if span.first == 0 else max(span.start, t[span.first - 1] + rounding.finest)
+    start, end = float(min(start, t[span.first])), float(max(span.end, t[-1] + rounding.finest))
+    inside = np.arange(len(t)) >= span.first
+    edges = np.where(inside, start, -np.inf), np.where(inside, end, start)
+    low = rounding.low.clip(*edges)
+    rounding = replace(rounding, low=low, width=(rounding.low + rounding.width).clip(*edges) - low)
+    drawn = low + rounding.width * rng.random(len(t))
+    _settle(model, events, rounding, drawn, slice(max(span.first - _LEAD_IN, 0), None), rng)
+    return Spread(_at_times(events, drawn, end), replace(span, start=start, end=end), rounding.shares)
+
+
+def _at_times(events: Catalogue, t: Floats, end: float) -> Catalogue:
+    order = np.argsort(t, kind="stable")
+    sizes = None if events.magnitudes is None else events.magnitudes[order]
+    return replace(
+        events, t=t[order], x=events.x[order], y=events.y[order], types=events.types[order], magnitudes=sizes,
+        rows=events.rows[order], end=max(end, events.end),
+    )  # fmt: skip
+
+
+def _settle(
+    model: HawkesModel, events: Catalogue, rounding: Rounding, drawn: Floats, part: slice, rng: np.random.Generator
+) -> None:
+    """Move ``drawn[part]`` in place, from an even spread to the model's conditional law."""
+    triggering, cycle = model.triggering, model.background.cycle
+    near, t, low, width = events.select(part), drawn[part], rounding.low[part], rounding.width[part]
+    step = float(np.quantile(width, 0.95))
+    if triggering is not None and triggering.offspring(triggering.typical, 0.0, step).sum(axis=1).mean() < 0.002:
+        triggering = None
+    if triggering is None and (cycle is None or step < 1 / 48):
+        return
+    steady = model.background.intensity(points.queries(near.t, near.x, near.y, near.types), leave_out=True)
+    steady = steady if cycle is None else steady / cycle[hour_of_week(near.t), near.types]
+    steady = np.maximum(steady, 1e-12 * len(events) / (events.window.area * (events.end - events.start)))
+    source: Ints = np.empty(0, dtype=np.int64)
+    height: Floats = np.empty((0, 1))
+    target, rate, rest = source, height, np.zeros(len(t))
+    if triggering is not None:
+        order = np.argsort(t, kind="stable")
+        at = points.queries(t[order], near.x[order], near.y[order], near.types[order])
+        rest[order] = triggering.intensity(_at_times(events, drawn, events.end), at)
+        source, target, height, rate = _close_pairs(triggering, near, low, width, step, steady)
+        delay = t[target] - t[source]
+        linked = (height * np.exp(-rate * np.maximum(delay, 0)[:, None])).sum(axis=1) * (delay > 0)
+        rest = np.maximum(rest - np.bincount(target, linked, len(t)), 0.0)
+    ends = np.r_[source, target]
+    starts = np.r_[0, np.cumsum(np.bincount(ends, minlength=len(t)))]
+    links = Links(source, target, height, rate, starts, np.tile(np.arange(len(source)), 2)[np.argsort(ends)])
+    rhythm, types = np.ones((1, 1)) if cycle is None else np.array(cycle, order="C"), np.array(near.types)
+    for _ in range(_SWEEPS):
+        stopping.checkpoint()
+        sweep(t, low, width, types, steady, rhythm, rest, links, rng.random((len(t), 3)))
+
+
+def _close_pairs(
+    triggering: Triggering, events: Catalogue, low: Floats, width: Floats, step: float, steady: Floats
+) -> tuple[Ints, Ints, Floats, Floats]:
+    """Sources, targets, heights and rates of the neighbouring pairs whose order or delay matters."""
+    count, sizes = len(events), np.linalg.det(triggering.covariances) ** 0.25
+    reach = np.exp(np.average(np.log(sizes), weights=triggering.amplitude.sum(axis=(1, 2, 3))))
+    places = np.column_stack([(low + width / 2) / step, events.x / reach, events.y / reach])
+    others = np.asarray(KDTree(places).query(places, k=list(range(1, min(_NEIGHBOURS + 1, count) + 1)))[1])
+    own = np.broadcast_to(np.arange(count)[:, None], others.shape)
+    codes = np.sort(np.r_[(own * count + others).ravel(), (others * count + own).ravel()])
+    sources, targets = np.divmod(codes[np.diff(codes, prepend=-1) > 0], count)
+    possible = (sources != targets) & (low[targets] + width[targets] > low[sources])
+    sources, targets, kept = sources[possible], targets[possible], []
+    for first in range(0, max(len(sources), 1), _CHUNK):
+        stopping.checkpoint()
+        source, target = sources[first : first + _CHUNK], targets[first : first + _CHUNK]
+        height, rate = _delay_terms(triggering, events, source, target)
+        shortest, longest = low[target] - low[source] - width[source], low[target] + width[target] - low[source]
+        swing = np.exp(-rate * shortest.clip(0)[:, None]) - np.exp(-rate * longest[:, None]) * (shortest > 0)[:, None]
+        matters = (height * swing).sum(axis=1) > _SLIGHT * steady[target]
+        kept.append((source[matters], target[matters], height[matters], rate[matters]))
+    source, target, height, rate = map(np.concatenate, zip(*kept, strict=True))
+    return source, target, height, rate
+
+
+def _delay_terms(triggering: Triggering, events: Catalogue, source: Ints, target: Ints) -> tuple[Floats, Floats]:
+    """[pair, decay] heights and rates. A parent between two magnitude knots has the same rates at both."""
+    parents = Parents(events.types, events.magnitudes).take(source)
+    scale = triggering.classes.scale(parents)
+    variance = np.ones(len(source)) if scale is None else scale**2
+    offset = np.column_stack([events.x[target] - events.x[source], events.y[target] - events.y[source]])
+    space = np.column_stack(
+        [
+            points.peak(whiten) / variance * np.exp(-((offset @ whiten) ** 2).sum(axis=1) / (2 * variance))
+            for whiten in map(points.whitening, triggering.covariances)
+        ]
+    )
+    height, rate = np.zeros((2, len(source), len(triggering.rates)))
+    for pair, amplitude, rates in triggering.terms(parents, events.types[target]):
+        height[pair] += np.einsum("jbm,jb->jm", amplitude, space[pair]) * rates
+        rate[pair] = rates
+    return height, rate

@@ -1,0 +1,59 @@
+"""``hawkes-lab download``: get events from their publisher."""
+
+import shlex
+from pathlib import Path
+
+import click
+
+from hawkes_core.cli.terminal import Status
+from hawkes_core.io.downloads.fetching import PAPER_DATA, Selection, download, usgs_selection
+from hawkes_core.io.export import replacing
+
+
+@click.command("download")
+@click.argument("what", type=click.Choice([*PAPER_DATA, "usgs"], case_sensitive=False))
+@click.option("--out", required=True, type=click.Path(dir_okay=False, path_type=Path), help="The CSV file to write.")
+@click.option("--start", metavar="TIME", help="usgs: from this time on (UTC). Required.")
+@click.option("--end", metavar="TIME", help="usgs: before this time (default: now).")
+@click.option("--bbox", metavar="W,S,E,N", help="usgs: the region (default: the world).")
+@click.option("--min-magnitude", type=float, help="usgs: the lowest magnitude (default: any).")
+@click.option("--refresh", is_flag=True, help="Download again even if there is a copy in the cache.")
+def command(
+    what: str,
+    out: Path,
+    start: str | None,
+    end: str | None,
+    bbox: str | None,
+    min_magnitude: float | None,
+    refresh: bool,
+) -> None:
+    """Download one of the paper's data sets, or earthquakes from USGS."""
+    if what in PAPER_DATA:
+        if any(value is not None for value in (start, end, bbox, min_magnitude)):
+            raise click.UsageError(
+                f"'{what}' is a fixed selection. Use 'usgs' to choose a region, period or magnitude."
+            )
+        selection = PAPER_DATA[what]
+    elif start is None:
+        raise click.UsageError("Say from when to download, such as --start 2020-01-01.")
+    else:
+        selection = usgs_selection(start, end, bbox=bbox, min_magnitude=min_magnitude)
+    status = Status()
+    with replacing(out) as stream:  # first, so that a wrong path shows before a long wait
+        status.say(f"Getting: {selection.name}")
+        try:
+            result = download(selection, refresh=refresh, progress=lambda progress: status.update(progress.message))
+        finally:
+            status.clear()
+        stream.write(result.data)
+    copy = f", from the copy downloaded on {result.fetched.date()} (--refresh renews it)" if result.from_cache else ""
+    click.echo(f"Wrote {result.rows:,} events to {out}{copy}.")
+    click.echo(f"{selection.credit} {selection.notice}".strip())
+    click.echo(f"To fit them: hawkes-lab fit {shlex.quote(str(out))} {_flags(selection)}")
+
+
+def _flags(selection: Selection) -> str:
+    return " ".join(
+        f"--{name.replace('_', '-')}={','.join(map(str, value)) if isinstance(value, list) else value}"
+        for name, value in selection.options.to_dict().items()
+    )

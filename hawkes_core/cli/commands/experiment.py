@@ -1,0 +1,125 @@
+"""``hawkes-lab experiment``: run one of the paper's experiments."""
+
+import json
+import shutil
+import textwrap
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hawkes_core.analysis.experiments import EXPERIMENTS, ExperimentResult, ExperimentStopped, display
+from hawkes_core.analysis.experiments.features import DIMENSIONS
+from hawkes_core.analysis.experiments.plan import Plan
+from hawkes_core.analysis.experiments.runs import Outcome
+from hawkes_core.analysis.experiments.search import CANDIDATES, adoption_flags
+from hawkes_core.cli.options.data import data_options, load_and_report
+from hawkes_core.cli.options.fit import fit_options
+from hawkes_core.cli.options.scheduler import scheduler_option
+from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitSettings
+from hawkes_core.events import Catalogue
+from hawkes_core.io import DataOptions
+from hawkes_core.io.samples import DEFAULT_SAMPLE, SAMPLES
+from hawkes_core.runtime.dask_cluster import open_executor
+
+_ABOUT = "\n\n".join(f"{name}: {experiment.description}" for name, experiment in EXPERIMENTS.items())
+_REPEATS = ", ".join(f"{experiment.repeats} for {name}" for name, experiment in EXPERIMENTS.items())
+
+
+@click.command("experiment", epilog=_ABOUT)
+@click.argument("name", metavar="NAME", type=click.Choice(list(EXPERIMENTS), case_sensitive=False))
+@click.option("--repeats", type=int, metavar="N", help=f"Seeds to repeat over. Default: {_REPEATS}.")
+@click.option(
+    "--dimensions", metavar="D,D,...", help=f"For features: the values of D (default {','.join(map(str, DIMENSIONS))})."
+)
+@click.option("--candidates", type=int, metavar="N", help=f"For search: the settings to draw (default {CANDIDATES}).")
+@scheduler_option
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to standard error.")
+@fit_options
+@data_options
+def command(
+    name: str,
+    file: Path | None,
+    options: DataOptions,
+    settings: FitSettings,
+    repeats: int | None,
+    dimensions: str | None,
+    candidates: int | None,
+    scheduler: str | None,
+    as_json: bool,
+) -> None:
+    """Run one of the paper's experiments and say which of its claims hold. Ctrl-C keeps the finished repeats."""
+    choices = _choices(name, dimensions, candidates)
+    plan = Plan.make(name, _events(name, file, options), settings, repeats=repeats, **choices)
+    status, total, unit = Status(), len(plan.trials), plan.experiment.unit
+    minutes = round(plan.seconds() / 60)
+
+    def show(outcomes: Mapping[int, Outcome]) -> None:
+        status.update(f"{name}: {len(outcomes):,} of {total:,} {unit} done")
+
+    with open_executor(scheduler) as executor, stop_on_interrupt() as stop:
+        length = f", which takes roughly {minutes:,} min" if minutes and scheduler is None else ""
+        status.say(f"Running {total:,} {unit}{length}. Ctrl-C stops and keeps those that have finished.")
+        try:
+            result = plan.run(executor, show, stop)
+        except ExperimentStopped as stopped:
+            status.say(str(stopped))
+            raise click.exceptions.Exit(INTERRUPTED) from None
+        finally:
+            status.clear()
+    click.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else _text(result))
+    for warning in (*result.fit_warnings, *result.warnings):
+        status.say(f"Warning: {warning}")
+    if result.stopped:
+        raise click.exceptions.Exit(INTERRUPTED if result.error is None else 2)
+
+
+next(parameter for parameter in command.params if parameter.name == "file").required = False
+
+
+def _choices(name: str, dimensions: str | None, candidates: int | None) -> dict[str, Any]:
+    for flag, value, owner in (("--dimensions", dimensions, "features"), ("--candidates", candidates, "search")):
+        if value is not None and name != owner:
+            raise HawkesError(f"{flag} is for the experiment '{owner}'. Leave it out.")
+    if name == "features" and click.get_current_context().params["features"] is not None:
+        raise HawkesError("This experiment varies the number of features. List its values with --dimensions.")
+    if dimensions is None:
+        return {} if candidates is None else {"candidates": candidates}
+    try:
+        return {"dimensions": [int(word) for word in dimensions.split(",")]}
+    except ValueError:
+        raise HawkesError(f"--dimensions is '{dimensions}'. Give whole numbers, such as 10,60,400.") from None
+
+
+def _events(name: str, file: Path | None, options: DataOptions) -> Catalogue | None:
+    if not EXPERIMENTS[name].needs_events:
+        if file is not None or options != DataOptions():
+            raise HawkesError(f"The experiment '{name}' simulates its own events. Leave out FILE and its options.")
+        return None
+    if file is None:
+        if options != DataOptions():
+            raise HawkesError("Data options need a FILE to apply to. Name one after the experiment.")
+        sample = SAMPLES[DEFAULT_SAMPLE]
+        click.echo(f"No FILE was given, so this runs on the sample '{sample.title}'.", err=True)
+        file, options = sample.path, sample.options
+    return load_and_report(file, options).catalogue
+
+
+def _text(result: ExperimentResult) -> str:
+    def wrapped(text: str, indent: str = "") -> str:
+        width = min(max(shutil.get_terminal_size().columns, 60), 120)
+        return textwrap.fill(text, width, initial_indent=indent, subsequent_indent=indent)
+
+    parts = [wrapped(result.finding)]
+    parts += [
+        f"{display.TITLES[name]}\n{display.readable(result, name).to_string(index=False)}" for name in result.tables
+    ]
+    for claim in result.claims:
+        detail = wrapped(f"Here: {claim.here}. Paper: {claim.paper}.", "  ")
+        parts.append(f"{wrapped(f'{claim.verdict.upper()}: {claim.claim}.')}\n{detail}")
+    if result.winner is not None:
+        parts.append(f"To use the winner, give hawkes-lab fit: {adoption_flags(result.winner)}")
+    return "\n\n".join([*parts, *map(wrapped, (display.SPREAD, *result.notes))])

@@ -1,0 +1,135 @@
+"""``hawkes-lab forecast``: fit what precedes a moment, and say what comes after it."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hawkes_core.analysis.findings import rounded
+from hawkes_core.analysis.forecast.basis import fit_before
+from hawkes_core.analysis.forecast.cautions import DISCLAIMER
+from hawkes_core.analysis.forecast.findings import about_forecast, cell_label, chance
+from hawkes_core.analysis.forecast.grid import Grid
+from hawkes_core.analysis.forecast.prediction import Forecast, check, forecast
+from hawkes_core.cli.options.data import data_options, describe_notice
+from hawkes_core.cli.options.fit import fit_options
+from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import METHODS, FitSettings, FitStopped
+from hawkes_core.estimators.registry import find_method
+from hawkes_core.events import Catalogue
+from hawkes_core.io import DataOptions, Loaded, load
+from hawkes_core.io.export import replacing, to_csv_bytes
+from hawkes_core.io.grid_geojson import to_geojson_bytes
+from hawkes_core.runtime import stopping
+
+
+@click.command("forecast")
+@click.option("--method", "-m", default="multiscale", help=f"One of {', '.join(METHODS)}. Default: multiscale.")
+@click.option("--at", metavar="TIME", help="The start; only earlier events are used. Default: the end of the data.")
+@click.option("--horizon", type=float, required=True, metavar="DAYS", help="How far ahead (or in the file's units).")
+@click.option(
+    "--cell-size", type=float, help="The side of a cell, in km or the file's units. Default: 2,500 or so cells."
+)
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="Write the grid (CSV and GeoJSON), the counts and the hot spots to this folder.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to standard error.")
+@fit_options
+@data_options
+def command(
+    file: Path,
+    options: DataOptions,
+    settings: FitSettings,
+    method: str,
+    at: str | None,
+    horizon: float,
+    cell_size: float | None,
+    out: Path | None,
+    as_json: bool,
+) -> None:
+    """Fit the events in FILE that precede a moment, and forecast from there."""
+    method = find_method(method.strip().lower()).name
+    check(horizon, settings.seed)
+    if settings.test_start is not None:
+        raise click.UsageError("A forecast fits every event before --at, so it cannot go with --test-start.")
+    whole = load(file, options)
+    events, recorded_later = _earlier(whole, at)
+    if out is not None:
+        out.mkdir(parents=True, exist_ok=True)
+    if events.window.area > 0:
+        Grid.over(events, cell_size)  # so that a wrong size costs no fit
+    status = Status()
+    try:
+        with stop_on_interrupt() as stop, stopping.stoppable(stop):
+            basis = fit_before(
+                events, at, method, settings, stop=stop,
+                progress=lambda point: status.update(f"{method}: step {point.step}, {point.seconds:.0f} s"),
+            )  # fmt: skip
+            result = forecast(
+                replace(basis, recorded_later=recorded_later), at, horizon, cell_size=cell_size, seed=settings.seed,
+                progress=lambda share: status.update(f"Simulating: {share:.0%}"),
+            )  # fmt: skip
+    except (FitStopped, stopping.Stopped):
+        status.say("Stopped, with no forecast.")
+        raise click.exceptions.Exit(INTERRUPTED) from None
+    finally:
+        status.clear()
+    assert basis.fit is not None
+    warnings = [*basis.fit.warnings, *result.warnings]
+    for warning in warnings:
+        click.echo(f"Warning: {warning}", err=True)
+    summary = result.to_dict() | {"n_fitted": len(basis.fit.split.fit), "warnings": warnings}
+    try:
+        if out is not None:
+            _write(out, result, summary)
+    finally:
+        click.echo(json.dumps(summary, allow_nan=False) if as_json else _text(result))
+
+
+def _earlier(whole: Loaded, at: str | None) -> tuple[Catalogue, bool]:
+    """The file read again with the period ending at ``at``, and whether it goes on after that.
+
+    Cutting the catalogue instead would let later events decide the window, the types and the outliers.
+    """
+    loaded, later = whole, False
+    if at is not None:
+        start = whole.catalogue.model_time(at)
+        if start <= whole.catalogue.t[0]:
+            raise HawkesError(f"No event precedes {at}: the first is at {whole.first_time}. Choose a later --at.")
+        later = bool(start <= whole.catalogue.t[-1])
+        if whole.options.end is None or start < whole.catalogue.end:
+            loaded = load(whole.table, whole.options.replace(end=at))
+    for reason, count in loaded.dropped.items():
+        click.echo(f"Dropped {count:,} of {len(loaded.table):,} rows: {reason}.", err=True)
+    for notice in loaded.notices:
+        click.echo(f"Note: {describe_notice(notice)}", err=True)
+    return loaded.catalogue, later
+
+
+def _write(folder: Path, result: Forecast, summary: dict[str, Any]) -> None:
+    cells = result.cells()
+    files = {
+        "forecast_grid.csv": to_csv_bytes(cells),
+        "forecast_grid.geojson": to_geojson_bytes(cells, summary),
+        "forecast_counts.csv": to_csv_bytes(result.summary()),
+        "forecast_hot_spots.csv": to_csv_bytes(result.hot_spots()),
+    }
+    for name, content in files.items():
+        with replacing(folder / name) as stream:
+            stream.write(content)
+    click.echo(f"Wrote {', '.join(files)} to {folder}.", err=True)
+
+
+def _text(result: Forecast) -> str:
+    formats: Any = {"mean": rounded, "expected": rounded, "times_average": rounded, "probability": chance}
+    parts = [" ".join(about_forecast(result)), result.summary().to_string(index=False, formatters=formats)]
+    if len(spots := result.hot_spots(most=5)):
+        heading = f"Hot spots, in cells of {cell_label(result.grid, result.basis.events)}:"
+        parts.append(f"{heading}\n{spots.to_string(index=False, formatters=formats)}")
+    return "\n\n".join([*parts, DISCLAIMER])

@@ -1,0 +1,1 @@
+"""The ETAS model of seismology, fitted by stochastic declustering."""

@@ -1,0 +1,1 @@
+"""Dates, clock times and numeric times, however they are written."""

@@ -1,0 +1,222 @@
+"""The stored fields of events, settings and fits.
+
+These names are the file format. They stay as they are when a class or an attribute is renamed.
+"""
+
+import datetime
+from typing import Any
+
+import numpy as np
+
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import METHODS, FitResult, FitSettings, Progress
+from hawkes_core.estimators.limits import Limits
+from hawkes_core.events import Catalogue, Projection, Span, Split, Window
+from hawkes_core.io import limits
+from hawkes_core.io.options import DataOptions
+from hawkes_core.io.project.archive import Record, Writer
+from hawkes_core.io.project.models import restore_model, store_model
+
+_WINDOW = ("xmin", "ymin", "xmax", "ymax")
+_DEGREES = ("west", "south", "east", "north")
+_SETTINGS = (
+    "seed", "min_scale", "fit_start", "test_start", "all_data", "background", "isotropic", "edge_correction",
+    "zero_excitation", "rhythm", "steps", "features", "learning_rate", "batch_size", "softplus_scale", "patience",
+)  # fmt: skip
+_MAX_CURVE_POINTS = 200_000
+_MAX_DAYS = 10_000 * 366
+
+
+class Newer(Exception):
+    """What the file holds that this release does not know, as a phrase."""
+
+
+def store_events(events: Catalogue, arrays: Writer) -> dict[str, Any]:
+    return {
+        "name": events.name,
+        "type_names": list(events.type_names),
+        "t": arrays.floats(events.t),
+        "x": arrays.floats(events.x),
+        "y": arrays.floats(events.y),
+        "types": arrays.ints(events.types),
+        "magnitudes": arrays.floats(events.magnitudes),
+        "source_rows": arrays.ints(events.rows),
+        "window": dict(zip(_WINDOW, map(float, events.window.bounds), strict=True)),
+        "degrees": events.projection and dict(zip(_DEGREES, map(float, events.projection.bounds), strict=True)),
+        "start": float(events.start),
+        "end": float(events.end),
+        "time_origin": None if events.origin is None else str(events.origin.astype("datetime64[us]")),
+        "length_unit": events.length_unit,
+        "min_scale": None if events.min_scale is None else float(events.min_scale),
+    }
+
+
+def restore_events(record: Record) -> Catalogue:
+    names = record.texts("type_names")
+    record.require(0 < len(names) == len(set(names)), "type_names")
+    t = record.floats("t", (None,))
+    if len(t) > limits.MAX_ROWS or len(names) > limits.MAX_TYPES:
+        raise HawkesError(
+            f"A project holds at most {limits.MAX_ROWS:,} events and {limits.MAX_TYPES} types. Save it with fewer."
+        )
+    record.require(len(t) > 0 and (t[1:] >= t[:-1]).all(), "t", "is out of order")
+    start, end = record.number("start"), record.number("end")
+    record.require(start <= t[0] and t[-1] <= end, "t", "runs outside the period")
+    x, y = record.floats("x", t.shape), record.floats("y", t.shape)
+    window, projection = _restore_window(record)
+    record.require(window.contains(x, y).all(), "window", "does not hold the events")
+    origin = None
+    if record.has("time_origin"):
+        try:
+            origin = np.datetime64(datetime.datetime.fromisoformat(record.text("time_origin")), "us")
+        except ValueError:
+            record.fail("time_origin")
+        record.require(max(abs(start), abs(end)) < _MAX_DAYS, "time_origin", "puts the events beyond the calendar")
+    return Catalogue(
+        t=t,
+        x=x,
+        y=y,
+        types=record.ints("types", t.shape, len(names)),
+        type_names=names,
+        magnitudes=record.optional_floats("magnitudes", t.shape, gaps=True),
+        rows=record.ints("source_rows", t.shape, 2**62),
+        window=window,
+        start=start,
+        end=end,
+        origin=origin,
+        projection=projection,
+        length_unit=record.text("length_unit"),
+        min_scale=record.number("min_scale", 0) if record.has("min_scale") else None,
+        name=record.text("name"),
+    )
+
+
+def _restore_window(record: Record) -> tuple[Window, Projection | None]:
+    """The window is stored, not projected again, since another PROJ release may round differently."""
+    try:
+        window = Window(*map(record.record("window").number, _WINDOW))
+        projection = Projection(*map(record.record("degrees").number, _DEGREES)) if record.has("degrees") else None
+    except HawkesError:
+        record.fail("window")
+    if projection is not None:
+        record.require(np.allclose(projection.window.bounds, window.bounds, 1e-6, 1e-6), "window", "is misplaced")
+    return window, projection
+
+
+def restore_options(record: Record, key: str) -> DataOptions:
+    """Stored under their public names, and only where set."""
+    values = record.record(key).values
+    for name in values.keys() - vars(DataOptions()).keys():
+        raise Newer(f"the data option {name[:40]!r}")
+    try:
+        return DataOptions.from_dict(values)
+    except HawkesError:
+        record.fail(key, "are not valid")
+
+
+def store_settings(settings: FitSettings) -> dict[str, Any]:
+    values = {name: getattr(settings, name) for name in _SETTINGS}
+    for name in ("fit_start", "test_start"):
+        if isinstance(values[name], datetime.date | np.datetime64):
+            values[name] = str(values[name])
+    return values
+
+
+def restore_settings(record: Record, key: str) -> FitSettings:
+    stored = record.record(key)
+    for name in stored.values.keys() - set(_SETTINGS):
+        raise Newer(f"the setting {name[:40]!r}")
+    values: dict[str, Any] = {name: stored.values[name] if stored.has(name) else None for name in _SETTINGS}
+    for name in ("fit_start", "test_start"):
+        if values[name] is not None:
+            values[name] = stored.text(name) if isinstance(values[name], str) else stored.number(name)
+    try:
+        return FitSettings(**values)
+    except (ValueError, TypeError, OverflowError):
+        record.fail(key, "are not valid")
+
+
+def store_fit(fit: FitResult, arrays: Writer) -> dict[str, Any]:
+    return {
+        "method": fit.method,
+        "settings": store_settings(fit.settings),
+        "model": store_model(fit.model, arrays),
+        "fit_span": _store_span(fit.split.fit),
+        "validation_span": _store_span(fit.split.validation),
+        "test_span": _store_span(fit.split.test),
+        "limits": {
+            "min_scale": fit.limits.min_scale,
+            "max_scale": fit.limits.max_scale,
+            "min_delay": fit.limits.min_delay,
+            "max_delay": fit.limits.max_delay,
+        },
+        "train_nll": fit.train_nll,
+        "validation_nll": fit.validation_nll,
+        "test_nll": fit.test_nll,
+        "n_parameters": fit.n_parameters,
+        "seconds": fit.seconds,
+        "converged": fit.converged,
+        "stopped": fit.stopped,
+        "warnings": list(fit.warnings),
+        "kept_step": fit.kept_step,
+        "curve": [
+            {"step": p.step, "seconds": p.seconds, "train_nll": p.train_nll, "validation_nll": p.validation_nll}
+            for p in fit.history
+        ],
+    }
+
+
+def restore_fit(record: Record, events: Catalogue) -> FitResult:
+    if (method := record.text("method")) not in METHODS:
+        raise Newer(f"the method {method[:40]!r}")
+    settings, split, bounds = (
+        restore_settings(record, "settings"),
+        _restore_split(record, events),
+        record.record("limits"),
+    )
+    for key in ("test_span", "validation_nll", "test_nll"):
+        record.require(record.has(key) != settings.all_data, key, "does not match the settings")
+    history = tuple(
+        Progress(p.whole("step"), p.number("seconds", 0), p.number("train_nll"), p.optional_number("validation_nll"))
+        for p in record.records("curve", _MAX_CURVE_POINTS)
+    )
+    record.require(record.whole("kept_step") in [point.step for point in history], "kept_step", "is not on the curve")
+    return FitResult(
+        method=method,
+        model=restore_model(record.record("model"), events),
+        catalogue=events,
+        settings=settings,
+        split=split,
+        limits=Limits(*map(bounds.positive, ("min_scale", "max_scale", "min_delay", "max_delay"))),
+        train_nll=record.number("train_nll"),
+        validation_nll=record.optional_number("validation_nll"),
+        test_nll=record.optional_number("test_nll"),
+        n_parameters=record.whole("n_parameters"),
+        seconds=record.number("seconds", 0),
+        converged=record.flag("converged"),
+        stopped=record.flag("stopped"),
+        warnings=record.texts("warnings"),
+        history=history,
+        kept_step=record.whole("kept_step"),
+    )
+
+
+def _store_span(span: Span | None) -> dict[str, Any] | None:
+    return None if span is None else {"first": span.first, "stop": span.stop, "start": span.start, "end": span.end}
+
+
+def _restore_split(record: Record, events: Catalogue) -> Split:
+    def span(key: str, before: Span | None = None) -> Span:
+        stored = record.record(key)
+        first = stored.whole("first", 0, len(events) - 1)
+        found = Span(first, stored.whole("stop", first + 1, len(events)), stored.number("start"), stored.number("end"))
+        inside = events.start <= found.start <= events.t[first] and events.t[found.stop - 1] <= found.end <= events.end
+        follows = before is None or (before.stop, before.end) == (found.first, found.start)
+        record.require(inside and follows and found.duration > 0, key, "does not match the events")
+        return found
+
+    fit = span("fit_span")
+    if not (record.has("validation_span") or record.has("test_span")):
+        return Split(fit, None, None)
+    validation = span("validation_span", fit)
+    return Split(fit, validation, span("test_span", validation))

@@ -1,0 +1,128 @@
+"""Saved work: events, settings and fits in one versioned file. docs/projects-and-downloads.md has the format."""
+
+import io
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitResult, FitSettings
+from hawkes_core.events import Catalogue
+from hawkes_core.io import limits
+from hawkes_core.io.export import replacing
+from hawkes_core.io.options import DataOptions
+from hawkes_core.io.project import records
+from hawkes_core.io.project.archive import Damaged, NotAProject, Reader, Record, Writer
+from hawkes_core.io.project.models import restore_model, store_model
+from hawkes_core.model import HawkesModel
+
+FORMAT, VERSION, SUFFIX = "hawkes-lab-project", 1, ".hawkes"
+MAX_FITS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    catalogue: Catalogue
+    fits: Sequence[FitResult] = ()
+    """Fits of ``catalogue``, each with its own settings and seed. Refits on all data belong here too."""
+    settings: FitSettings = field(default_factory=FitSettings, kw_only=True)
+    """Those to fit with next."""
+    options: DataOptions = field(default_factory=DataOptions, kw_only=True)
+    """How the events were read and filtered. The file that they came from is not kept."""
+    truth: HawkesModel | None = field(default=None, kw_only=True)
+    """The model that the events were simulated from."""
+    simulation: Mapping[str, Any] | None = field(default=None, kw_only=True)
+    """How they were simulated, seed included, as JSON values."""
+    credit: str = field(default="", kw_only=True)
+    notice: str = field(default="", kw_only=True)
+    """What the events' publisher requires to be shown with them."""
+
+
+def save_project(project: Project, path: str | os.PathLike[str]) -> None:
+    """An earlier file at ``path`` is replaced only once the new one is whole."""
+    data = project_bytes(project)
+    try:
+        with replacing(Path(path).expanduser()) as stream:
+            stream.write(data)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or "it is not a file's name"
+        raise HawkesError(f"The project cannot be saved as '{path}' ({cause}). Choose another place.") from None
+
+
+def project_bytes(project: Project) -> bytes:
+    """The file's content. It has been opened again, so that a fault shows now and not when the work is needed."""
+    events, truth, arrays = project.catalogue, project.truth, Writer()
+    if any(fit.catalogue.fingerprint != events.fingerprint for fit in project.fits):
+        raise HawkesError("A fit belongs to other events than the project's. Save it in a project of its own.")
+    if truth is not None and (truth.window != events.window or truth.type_names != events.type_names):
+        raise HawkesError("The true model has other types or another window than the events. Leave it out.")
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "events": records.store_events(events, arrays),
+        "data_options": project.options.to_dict(),
+        "credit": project.credit,
+        "notice": project.notice,
+        "truth": truth and store_model(truth, arrays),
+        "simulation": None if project.simulation is None else dict(project.simulation),
+        "settings": records.store_settings(project.settings),
+        "fits": [records.store_fit(fit, arrays) for fit in project.fits],
+    }
+    stream = io.BytesIO()
+    arrays.write(document, stream)
+    try:
+        _restore(Reader(stream.getvalue()).document())
+    except (Damaged, records.Newer) as fault:
+        raise HawkesError(f"The project cannot be saved, as it would not open again ({fault}).") from None
+    return stream.getvalue()
+
+
+def open_project(source: str | os.PathLike[str] | bytes) -> Project:
+    """From a path or a file's content. All of it is checked before any is returned."""
+    try:
+        return _restore(Reader(source if isinstance(source, bytes) else _content(Path(source))).document())
+    except NotAProject:
+        raise HawkesError(
+            f"This is not a Hawkes Lab project. Choose a {SUFFIX} file, or load a file of events as data."
+        ) from None
+    except Damaged as fault:
+        raise HawkesError(f"The project file is damaged: {fault}. Open another copy, or save it again.") from None
+    except records.Newer as novelty:
+        raise HawkesError(
+            f"The project was saved by a newer Hawkes Lab: it uses {novelty}. Update Hawkes Lab to open it."
+        ) from None
+
+
+def _content(path: Path) -> bytes:
+    try:
+        path = path.expanduser()
+        if not path.is_file():
+            raise HawkesError(f"There is no file '{path}'. Check its name and folder.")
+        if path.stat().st_size > limits.MAX_UNPACKED_BYTES:
+            raise HawkesError(
+                f"'{path}' is larger than a project's limit of {limits.MAX_UNPACKED_BYTES / 2**30:g} GB. "
+                "Check that it is the right file."
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise HawkesError(f"'{path}' cannot be opened ({error.strerror}). Check its permissions.") from None
+
+
+def _restore(record: Record) -> Project:
+    if record.values.get("format") != FORMAT:
+        raise NotAProject
+    if (version := record.whole("version", 1)) > VERSION:
+        raise records.Newer(f"format version {version}, and this release reads up to {VERSION}")
+    events = records.restore_events(record.record("events"))
+    return Project(
+        events,
+        tuple(records.restore_fit(fit, events) for fit in record.records("fits", MAX_FITS)),
+        settings=records.restore_settings(record, "settings"),
+        options=records.restore_options(record, "data_options"),
+        truth=restore_model(record.record("truth"), events) if record.has("truth") else None,
+        simulation=record.record("simulation").values if record.has("simulation") else None,
+        credit=record.text("credit"),
+        notice=record.text("notice"),
+    )

@@ -1,0 +1,102 @@
+"""A model's intensity in one frame of time: the values, their colour scale and their peaks."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.ndimage import maximum_filter
+
+from hawkes_core.arrays import Floats, Ints
+from hawkes_core.events import Catalogue
+from hawkes_core.model import HawkesModel, Intensity
+from hawkes_core.model.parents import Parents
+from hawkes_core.plots.maps.frames import Frames
+from hawkes_core.plots.maps.grid import ColourScale, grid_shape
+
+PARTS = ("total", "background", "triggered")
+
+
+def unit(catalogue: Catalogue) -> str:
+    area = "square unit" if catalogue.length_unit == "units" else f"{catalogue.length_unit}²"
+    return f"events per {area} per {'time unit' if catalogue.origin is None else 'day'}"
+
+
+def average_intensity(catalogue: Catalogue, kind: int | None) -> float:
+    """Over the whole window and period. A type without events counts as half of one."""
+    count = len(catalogue) if kind is None else np.count_nonzero(catalogue.types == kind)
+    return max(float(count), 0.5) / (catalogue.window.area * (catalogue.end - catalogue.start))
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Mean intensities [type, row, column] in the cells of a catalogue's window. ``kind`` None is all types."""
+
+    catalogue: Catalogue
+    parts: Intensity
+
+    @classmethod
+    def of(cls, model: HawkesModel, frames: Frames, frame: int, *, instant: bool = False) -> "Surface":
+        """The mean over the frame, or with ``instant`` the intensity at its end."""
+        catalogue, (start, end) = frames.catalogue, frames.period(frame)
+        shape = grid_shape(catalogue.window)
+        if instant:
+            return cls(catalogue, model.surface(catalogue, end, shape))
+        background, triggered = model.surface(catalogue, start, shape, end)
+        return cls(catalogue, Intensity(background / (end - start), triggered / (end - start)))
+
+    def values(self, part: str, kind: int | None) -> Floats:
+        by_type: Floats = getattr(self.parts, part)
+        return by_type.sum(axis=0) if kind is None else by_type[kind]
+
+    def rate(self, part: str, kind: int | None) -> float:
+        """Events per unit of time in the whole window."""
+        return float(self.values(part, kind).mean()) * self.catalogue.window.area
+
+    def table(self, kind: int | None, cells: Ints | None = None) -> pd.DataFrame:
+        """The centre and the intensities of each cell, or of some by their flat index."""
+        window, projection, (rows, columns) = self.catalogue.window, self.catalogue.projection, self._shape
+        cells = np.arange(rows * columns) if cells is None else cells
+        x = window.xmin + (cells % columns + 0.5) * window.width / columns
+        y = window.ymin + (cells // columns + 0.5) * window.height / rows
+        place: dict[str, Floats] = {"x": x, "y": y}
+        if projection is not None:
+            lon, lat = projection.inverse(x, y)
+            place = {"longitude": lon, "latitude": lat}
+        return pd.DataFrame(place | {part: self.values(part, kind).ravel()[cells] for part in PARTS})
+
+    def peaks(self, part: str, kind: int | None, most: int = 5) -> pd.DataFrame:
+        """The highest local maxima, highest first. A flat surface has none."""
+        values = self.values(part, kind)
+        distinct = values > max(values.min() * 1.01, values.max() * 1e-6)
+        cells = np.flatnonzero((values == maximum_filter(values, max(self._shape) // 20)) & distinct)
+        return self.table(kind, cells[np.argsort(-values.ravel()[cells], kind="stable")[:most]])
+
+    @property
+    def _shape(self) -> tuple[int, ...]:
+        return self.parts.background.shape[1:]
+
+
+def still_triggering(model: HawkesModel, frames: Frames, frame: int, kind: int | None) -> Catalogue | None:
+    """Recent events from before the frame that explain its bright spots: up to 40, with over 0.02 offspring in it."""
+    if model.triggering is None:
+        return None
+    (start, end), before = frames.period(frame), int(frames.counts()[:frame].sum())
+    past = frames.catalogue.select(slice(max(before - 5000, 0), before))
+    offspring = model.triggering.offspring(Parents(past.types, past.magnitudes), start - past.t, end - past.t)
+    offspring = offspring.sum(axis=1) if kind is None else offspring[:, kind]
+    return past.select(offspring > np.sort(np.r_[np.full(41, 0.02), offspring])[-41])
+
+
+def highest_ratio(models: Iterable[HawkesModel], frames: Frames) -> float:
+    """How far above the average the colours must reach: to the models' peak in the busiest frame."""
+    frame = frames.busiest(most=1)[0]
+    peaks = [Surface.of(model, frames, frame).values("total", None).max() for model in models]
+    return max(float(max(peaks)) / average_intensity(frames.catalogue, None), 10.0)
+
+
+def intensity_scale(catalogue: Catalogue, kind: int | None, ratio: float, *, dark: bool) -> ColourScale:
+    """From a tenth of the type's average intensity to ``ratio`` times it, whatever the time, part or method."""
+    average = average_intensity(catalogue, kind)
+    title = f"Intensity: {unit(catalogue)} (log scale)"
+    return ColourScale.sequential(average / 10, average * ratio, title, dark=dark, log=True)

@@ -1,0 +1,93 @@
+"""Events as points with tooltips, and their legend."""
+
+import html
+import math
+
+import numpy as np
+import pydeck as pdk
+from pydeck.types import String
+
+from hawkes_core.arrays import Floats
+from hawkes_core.events import Catalogue
+from hawkes_core.plots.maps.base import BaseMap
+from hawkes_core.plots.theme import rgb, type_colour
+
+MOST_POINTS = 5000
+
+
+def thin(events: Catalogue, most: int = MOST_POINTS) -> tuple[Catalogue, tuple[str, ...]]:
+    """At most ``most`` events, the same ones every time, and a note if any are left out."""
+    if len(events) <= most:
+        return events, ()
+    priority, kept = np.random.default_rng(0).random(len(events)), "a random"
+    if events.magnitudes is not None:
+        largest = np.argpartition(np.nan_to_num(-events.magnitudes, nan=np.inf), most // 10)[: most // 10]
+        priority[largest], kept = -1.0, f"the {len(largest):,} largest and others at random,"
+    keep = np.zeros(len(events), dtype=bool)
+    keep[np.argpartition(priority, most)[:most]] = True
+    return events.select(keep), (f"The map shows {kept} {most:,} of {len(events):,} events. Fits use them all.",)
+
+
+def time_labels(events: Catalogue, t: Floats) -> list[str]:
+    if events.origin is None:
+        decimals = max(5 - math.floor(math.log10(events.end - events.start or 1.0)), 0)
+        return [f"t = {value:,.{decimals}f}" for value in t]
+    return [text.replace("T", " ") for text in np.datetime_as_string(events.clock_times(t), "s").tolist()]
+
+
+def event_labels(events: Catalogue) -> list[str]:
+    """Plain text. Each starts with its time, because deck.gl would evaluate a user's name that starts with @@."""
+    labels = [
+        f"{when}\n{events.type_names[kind]}"
+        for when, kind in zip(time_labels(events, events.t), events.types.tolist(), strict=True)
+    ]
+    if events.magnitudes is None:
+        return labels
+    sizes = events.magnitudes.tolist()
+    return [text if math.isnan(m) else f"{text}\nMagnitude {m:.3g}" for text, m in zip(labels, sizes, strict=True)]
+
+
+def _radii(events: Catalogue, whole: Catalogue, radius: float) -> Floats:
+    """Sized by magnitude, on a scale that the whole catalogue sets."""
+    if events.magnitudes is None or whole.magnitudes is None or len(events) == 0:
+        return np.full(len(events), radius)
+    low, high = np.nanmin(whole.magnitudes), np.nanmax(whole.magnitudes)
+    return radius * 0.8 + 6 * np.nan_to_num((events.magnitudes - low) / ((high - low) or 1.0)) ** 2
+
+
+def points_layer(
+    base: BaseMap, events: Catalogue, *, radius: float | None = None, name: str = "events", rings: bool = False
+) -> pdk.Layer:
+    """:func:`thin` the events first. Larger events are drawn on top, and ``rings`` are hollow."""
+    radius = radius or float(np.interp(len(events), [300, 3000], [3.2, 2.2]))
+    radii = _radii(events, base.catalogue, radius)
+    order = np.argsort(radii, kind="stable")
+    fills = [[*rgb(type_colour(kind)), 0 if rings else 215] for kind in range(events.n_types)]
+    places, labels = base.positions(events.x, events.y).tolist(), event_labels(events)
+    sizes, types = radii.round(1).tolist(), events.types.tolist()
+    rows = [{"at": places[i], "fill": fills[types[i]], "r": sizes[i], "label": labels[i]} for i in order.tolist()]
+    edge = [14, 17, 23, 200] if base.dark else [255, 255, 255, 220]
+    return pdk.Layer(
+        "ScatterplotLayer", rows, id=name, get_position="at", get_fill_color="fill", get_radius="r",
+        radius_units=String("pixels"), stroked=True, get_line_width=1.3 if rings else 0.7,
+        line_width_units=String("pixels"), get_line_color=[0, 190, 210, 255] if rings else edge, pickable=True,
+    )  # fmt: skip
+
+
+def points_legend(events: Catalogue, title: str = "", rings: str = "") -> str:
+    entries = "".join(
+        f'<span style="margin-right:14px;display:inline-block"><span style="display:inline-block;width:10px;'
+        f'height:10px;border-radius:50%;margin-right:5px;background:{type_colour(kind)}"></span>'
+        f"{html.escape(name)}</span>"
+        for kind, name in enumerate(events.type_names)
+    )
+    if rings:
+        entries += (
+            '<span style="margin-right:14px;display:inline-block"><span style="display:inline-block;width:10px;'
+            'height:10px;border-radius:50%;margin-right:5px;border:1.5px solid rgb(0,190,210)"></span>'
+            f"{html.escape(rings)}</span>"
+        )
+    if events.magnitudes is not None:
+        entries += '<span style="opacity:.7;display:inline-block">Size shows magnitude</span>'
+    heading = f"<div>{html.escape(title)}</div>" if title else ""
+    return f'<div style="font-size:13px;flex:1 1 240px">{heading}{entries}</div>'

@@ -1,0 +1,79 @@
+"""The intervals known for a user's fits, and the job that finds the rest."""
+
+from collections.abc import Mapping
+from functools import partial
+from weakref import WeakKeyDictionary
+
+import streamlit as st
+
+from hawkes_core.analysis.comparison.board import listed
+from hawkes_core.analysis.uncertainty import Intervals, intervals
+from hawkes_core.analysis.uncertainty.bootstrap import REPEATS
+from hawkes_core.analysis.uncertainty.information import information_intervals
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitResult, estimate_seconds
+from hawkes_core.events.clock import describe_duration
+from hawkes_core.plots.theme import method_label
+from hawkes_core.ui.components import widgets
+from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.state.jobs import Job
+from hawkes_core.ui.state.workspace import Workspace
+
+_AT_ONCE = 30_000
+"""Up to this many events the information matrix is quick enough for a page to wait for."""
+_found: WeakKeyDictionary[FitResult, Intervals | str | None] = WeakKeyDictionary()
+"""Intervals, why there are none, or None while only a job can tell. An entry goes with its fit."""
+
+
+def known(fits: Mapping[str, FitResult]) -> dict[str, Intervals]:
+    for result in _eligible(fits).values():
+        if result not in _found:
+            _found.setdefault(result, information_intervals(result) if len(result.catalogue) <= _AT_ONCE else None)
+    return {name: found for name, result in fits.items() if isinstance(found := _found.get(result), Intervals)}
+
+
+def offer(workspace: Workspace, fits: Mapping[str, FitResult]) -> None:
+    """Progress while intervals are being found, or a button where some are missing."""
+    if (job := workspace.jobs.get("intervals")) is not None:
+        widgets.job_progress(job, "intervals")
+        if not job.done:
+            return
+    for name, result in fits.items():
+        if isinstance(reason := _found.get(result), str):
+            st.warning(literal(f"{method_label(name)}: {reason}"), icon=":material/warning:")
+    if missing := [result for result in _eligible(fits).values() if _found.get(result) is None]:
+        seconds = max(float(f"{REPEATS * sum(map(_refit_seconds, missing)) / 2:.1g}"), 5)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Find intervals", icon=":material/straighten:", on_click=_start, args=(workspace, missing))
+            st.caption(
+                f"No error bars yet for {listed([method_label(result.method) for result in missing])}, so small "
+                f"values there may be chance. That can take about {describe_duration(seconds / 86400, True)}.",
+                width="stretch",
+            )
+
+
+def _eligible(fits: Mapping[str, FitResult]) -> dict[str, FitResult]:
+    return {name: result for name, result in fits.items() if result.model.triggering and not result.stopped}
+
+
+def _refit_seconds(result: FitResult) -> float:
+    """The fit's own time may include waiting for other methods, or for compiling."""
+    return min(result.seconds, estimate_seconds(result.catalogue, result.method, result.settings))
+
+
+def _start(workspace: Workspace, results: list[FitResult]) -> None:
+    workspace.start("intervals", Job("Intervals", partial(_find, results)))
+
+
+def _find(results: list[FitResult], job: Job[None]) -> None:
+    """The best method first. A stop keeps those that are finished."""
+    for done, result in enumerate(sorted(results, key=lambda result: result.test_nll or 0.0)):
+
+        def report(fraction: float, done: int = done, label: str = method_label(result.method)) -> None:
+            job.report((done + fraction) / len(results), f"refitting {label} to simulated events")
+
+        report(0.0)
+        try:
+            _found[result] = intervals(result, progress=report)
+        except HawkesError as error:
+            _found[result] = str(error)

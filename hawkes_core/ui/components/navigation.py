@@ -1,0 +1,95 @@
+"""The list of pages, and the frame around each."""
+
+from contextvars import ContextVar
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import streamlit as st
+
+from hawkes_core.ui.components import sidebar, widgets
+from hawkes_core.ui.state import session, warmup
+from hawkes_core.ui.state.workspace import Workspace
+
+
+class PageEntry(NamedTuple):
+    section: str
+    stem: str
+    """The script is ``pages/<stem>.py`` and the URL ``/<stem>``."""
+    title: str
+    icon: str
+
+
+PAGES = (
+    PageEntry("1. Get events", "data", "Data", "table"),
+    PageEntry("1. Get events", "simulate", "Simulate", "casino"),
+    PageEntry("2. Fit and read", "fit", "Fit", "play_circle"),
+    PageEntry("2. Fit and read", "excitation", "Excitation", "grid_on"),
+    PageEntry("2. Fit and read", "intensity_map", "Intensity map", "map"),
+    PageEntry("3. Check and use", "diagnostics", "Diagnostics", "fact_check"),
+    PageEntry("3. Check and use", "forecast", "Forecast", "online_prediction"),
+    PageEntry("3. Check and use", "share", "Share", "share"),
+    PageEntry("How it works", "learn", "Learn", "school"),
+    PageEntry("How it works", "random_features", "Random features", "waves"),
+    PageEntry("How it works", "experiments", "Experiments", "science"),
+)
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+_ROOT = _PACKAGE / "_app" if (_PACKAGE / "_app" / "pages").is_dir() else _PACKAGE.parent
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] {padding: 3.2rem 2.5rem 4rem; max-width: 1600px}
+[data-testid="stFileUploaderDropzone"] {padding: 0 .75rem 0 0; min-height: 0; height: auto}
+[class*="st-key-remedy-"] button {min-height: 0; padding: 0; margin-top: 3px}
+.st-key-session {display: none}
+</style>"""
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke="#2E86C8" stroke-width="3">'
+    '<circle cx="16" cy="16" r="14"/><circle cx="16" cy="16" r="8"/><circle cx="16" cy="16" r="2"/></svg>'
+)
+_navigating: ContextVar[bool] = ContextVar("navigating", default=False)
+
+
+def run() -> None:
+    # Set before the navigation, or the browser fetches the page's own icon from the internet.
+    st.set_page_config(page_icon=_ICON, layout="wide")
+    warmup.start()
+    sections: dict[str, list[st.Page]] = {}
+    for entry in PAGES:
+        script, icon = _ROOT / "pages" / f"{entry.stem}.py", f":material/{entry.icon}:"
+        pages = sections.setdefault(entry.section, [])
+        if entry is PAGES[0]:  # Streamlit serves the first page at / only, so its own address leads there.
+            pages.append(home := st.Page(script, title=entry.title, icon=icon, url_path="home", default=True))
+            pages.append(
+                st.Page(partial(st.switch_page, home), title=entry.title, url_path=entry.stem, visibility="hidden")
+            )
+        else:
+            pages.append(st.Page(script, title=entry.title, icon=icon))
+    chosen = st.navigation(sections, expanded=True)
+    st.set_page_config(f"{chosen.title} · Hawkes Lab", _ICON)
+    st.html(_STYLE)
+    workspace = session.current()
+    with st.sidebar:
+        sidebar.show(workspace)
+        with st.container(key="session"):
+            session.hold()
+    token = _navigating.set(True)
+    try:
+        with widgets.explained(stop=False):
+            chosen.run()
+    finally:
+        _navigating.reset(token)
+
+
+def page(title: str, purpose: str = "") -> Workspace:
+    """The first call of every page: draws its heading and returns the user's workspace.
+
+    Streamlit runs a file in ``pages/`` without ``app.py`` when a link to it is the server's first visit.
+    The navigation is then started from here, and runs the page again inside its frame.
+    """
+    if not _navigating.get():
+        run()
+        st.stop()
+    st.title(title, anchor=False)
+    if purpose:
+        st.caption(purpose)
+    return session.current()

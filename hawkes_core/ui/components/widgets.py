@@ -1,0 +1,99 @@
+"""Parts that several pages share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import METHODS, FitResult
+from hawkes_core.io.export import to_csv_bytes
+from hawkes_core.ui.components import fit_status
+from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.state.jobs import Job
+from hawkes_core.ui.state.workspace import Workspace
+
+
+@contextmanager
+def explained(*, stop: bool = True) -> Iterator[None]:
+    """Shows a ``HawkesError`` as a message and, with ``stop``, ends the page there."""
+    try:
+        yield
+    except HawkesError as error:
+        st.error(literal(error), icon=":material/error:")
+        if stop:
+            st.stop()
+
+
+def chart(figure: go.Figure, key: str, alt: str | None = None) -> None:
+    config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
+    st.plotly_chart(figure, key=key, config=config, alt=alt)
+
+
+def table(frame: pd.DataFrame, name: str, **options: Any) -> None:
+    """A table and a button that downloads it as ``<name>.csv``. ``options`` go to ``st.dataframe``."""
+    st.dataframe(frame, **{"hide_index": True, "placeholder": "", **options})
+    download(lambda: frame, name)
+
+
+def download(frame: Callable[[], pd.DataFrame], name: str, label: str = "Download CSV") -> None:
+    """The table is built only on a click. ``name`` must be unique on the page."""
+    st.download_button(
+        label, lambda: to_csv_bytes(frame()), f"{name}.csv", "text/csv", key=f"download-{name}", on_click="ignore",
+        type="tertiary", icon=":material/download:",
+    )  # fmt: skip
+
+
+def need_fits(workspace: Workspace) -> dict[str, FitResult]:
+    """The current fits. Without any, the page ends here with a button that makes them."""
+    fits = workspace.refits | workspace.fits
+    if workspace.fitting:
+        _fit_progress(workspace, stoppable=not fits)
+        if not fits:
+            st.stop()
+    if fits := workspace.refits | workspace.fits:
+        return fits
+    fit_status.show_errors(workspace)
+    st.info("This page needs a fitted model, and these events have none yet.", icon=":material/info:")
+    plan = fit_status.plan(workspace, workspace.methods or tuple(METHODS)[:1], workspace.settings)
+    fit_status.show_refusals(plan)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Fit now", type="primary", icon=":material/play_arrow:", disabled=not plan.methods,
+            on_click=workspace.start_fits, args=(plan.methods,),
+        )  # fmt: skip
+        st.page_link("pages/fit.py", label="Or choose methods and settings", icon=":material/tune:")
+    st.caption(plan.describe())
+    st.stop()
+
+
+def job_progress(job: Job[Any], key: str, draw: Callable[[], object] | None = None) -> None:
+    """A live bar with a stop button, above whatever ``draw`` adds. The page reruns when the job ends."""
+
+    @st.fragment(run_every=0.5)
+    def live() -> None:
+        if job.done:
+            st.rerun()
+        with st.container(horizontal=True, vertical_alignment="center"):
+            note = "waiting for its turn" if job.queued else job.note or f"{job.seconds:.0f} s"
+            st.progress(min(max(job.fraction or 0.0, 0.0), 1.0), literal(f"{job.label}: {note}"))
+            st.button("Stop", key=f"stop-{key}", icon=":material/stop:", on_click=job.stop)
+        if draw is not None:
+            draw()
+
+    if not job.done:
+        live()
+    elif job.error:
+        st.error(literal(job.error), icon=":material/error:")
+
+
+@st.fragment(run_every=0.5)
+def _fit_progress(workspace: Workspace, stoppable: bool) -> None:
+    if not workspace.fitting:
+        st.rerun()
+    fit_status.show_status(workspace)
+    if stoppable:
+        st.button("Stop fit", icon=":material/stop:", on_click=workspace.stop_fits)

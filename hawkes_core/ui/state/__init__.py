@@ -1,0 +1,1 @@
+"""What the app remembers for each user: events, fits and running jobs."""

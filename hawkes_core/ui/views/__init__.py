@@ -1,0 +1,1 @@
+"""One folder for each page, named as the page is."""

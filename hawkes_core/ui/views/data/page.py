@@ -1,0 +1,147 @@
+"""The parts of the Data page."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from hawkes_core.errors import HawkesError
+from hawkes_core.events import Catalogue, Split
+from hawkes_core.io import Loaded
+from hawkes_core.plots.maps.finished import events_map
+from hawkes_core.plots.timeline import timeline, type_counts
+from hawkes_core.ui.components import map_view, opening, widgets
+from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.state.workspace import Workspace
+from hawkes_core.ui.views.data import forms
+
+_ROWS_SHOWN = 2000
+
+
+def show_draft(workspace: Workspace, draft: opening.Draft) -> None:
+    opening.explain(workspace, draft)
+    edit = forms.Editing(workspace, draft.source, draft.options, draft.table, None)
+    tabs = {"Columns and format": partial(forms.columns_and_format, edit)}
+    if edit.table is not None:
+        tabs |= {"Filters": partial(forms.filters, edit), "Types": partial(forms.types, edit)}
+    last = st.session_state.get("data-tab")
+    _tabs(tabs, "draft-tab", last if last in tabs and draft.source is workspace.data.source else None)
+
+
+def show(workspace: Workspace) -> None:
+    data = workspace.data
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(_headline(workspace), width="stretch")
+        st.page_link("pages/fit.py", label="Next: fit a model", icon=":material/arrow_forward:")
+    tabs: dict[str, Callable[[], object]] = {"Overview": partial(_overview, workspace)}
+    if data.source is not None and data.loaded is not None:
+        edit = forms.Editing(workspace, data.source, data.options, data.loaded.table, data.loaded)
+        _notices(edit, data.loaded)
+        tabs |= {
+            "Filters": partial(_above_overview, forms.filters, edit),
+            "Types": partial(_above_overview, forms.types, edit),
+            "Columns and format": partial(forms.columns_and_format, edit),
+            "Dropped rows": partial(_dropped, data.loaded),
+        }
+    _tabs(tabs | {"Table of events": partial(_events, data.catalogue)}, "data-tab")
+    about = [data.source.description if data.source else "", data.credit and f"Source: {data.credit}", data.notice]
+    if any(about):
+        st.caption("  \n".join(literal(text) for text in about if text))
+
+
+def _tabs(tabs: Mapping[str, Callable[[], object]], key: str, default: str | None = None) -> None:
+    """Only the open tab is drawn."""
+    if st.session_state.get(key) not in tabs:
+        st.session_state.pop(key, None)
+    for tab, draw in zip(st.tabs(list(tabs), key=key, default=default, on_change="rerun"), tabs.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()
+
+
+def _headline(workspace: Workspace) -> str:
+    catalogue, loaded = workspace.catalogue, workspace.data.loaded
+    times = catalogue.clock_times(catalogue.t[[0, -1]]).tolist()
+    first, last = (f"time {t:.6g}" if catalogue.origin is None else f"{t.day} {t:%B} {t.year}" for t in times)
+    width, height = (f"{x:,.0f}" if x >= 100 else f"{x:.3g}" for x in (catalogue.window.width, catalogue.window.height))
+    text = (
+        f"**{len(catalogue):,} event{'s' * (len(catalogue) > 1)}** from {first} to {last}, "
+        f"in a box of {width} by {height} {literal(catalogue.length_unit)}."
+    )
+    if loaded is not None and (dropped := sum(loaded.dropped.values())):
+        reasons = "; ".join(f"{reason}: {count:,}" for reason, count in loaded.dropped.items())
+        text += f" {dropped:,} row{'s were' if dropped > 1 else ' was'} dropped ({literal(reasons)})."
+    if workspace.data.truth is not None:
+        text += " They are simulated, so later pages show the truth beside each estimate."
+    return text
+
+
+def _notices(edit: forms.Editing, loaded: Loaded) -> None:
+    with st.container(gap="xxsmall"):
+        for index, notice in enumerate(loaded.notices):
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                st.markdown(f":orange[:material/warning:] {literal(notice.message)}", width="content")
+                if notice.remedy is None:
+                    continue
+                label = f":primary[{literal(notice.remedy.label)}]"
+                clicked = st.button(label, key=f"remedy-{index}", type="tertiary", icon=":material/build:")
+            if clicked:
+                edit.apply(**notice.remedy.changes)
+
+
+def _above_overview(form: Callable[[forms.Editing], None], edit: forms.Editing) -> None:
+    form(edit)
+    _overview(edit.workspace)
+
+
+def _overview(workspace: Workspace) -> None:
+    catalogue, dark, split = workspace.catalogue, map_view.dark(), None
+    try:
+        split = workspace.settings.split(catalogue)
+    except HawkesError as error:
+        st.warning(f"These events cannot be fitted as they are. {literal(error)}", icon=":material/block:")
+    cached = partial(workspace.cached, uses_fits=False)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        map_view.show(cached(("map", dark), lambda: events_map(catalogue, dark=dark, size=(510, 380))), "data-map")
+    with right:
+        widgets.chart(
+            cached(("timeline", split), lambda: timeline(catalogue, split, 260)), "timeline", "Events over time"
+        )
+        widgets.chart(cached("counts", lambda: type_counts(catalogue)), "counts", "Events by type")
+        if split is not None:
+            st.caption(_spans(split))
+
+
+def _spans(split: Split) -> str:
+    history = f"The first {split.fit.first:,} events are history only. " if split.fit.first else ""
+    return (
+        f"{history}Methods learn from {len(split.fit):,} events; the next "
+        f"{len(split.validation or ()):,} validate and the last {len(split.test or ()):,} test."
+    )
+
+
+def _dropped(loaded: Loaded) -> None:
+    if not loaded.dropped:
+        st.success(f"All {len(loaded.table):,} rows became events.", icon=":material/check:")
+        return
+    left, right = st.columns([1, 2], gap="medium")
+    with left:
+        reasons = pd.DataFrame({"Reason": loaded.dropped.keys(), "Rows": loaded.dropped.values()})
+        widgets.table(reasons, "dropped-by-reason", column_config={"Rows": st.column_config.NumberColumn(format="%,d")})
+        st.caption("A row counts under the first reason that applies to it.")
+    with right:
+        rows = loaded.dropped_rows
+        shown = rows.groupby(rows.columns[1], sort=False).head(_ROWS_SHOWN // len(reasons))
+        st.dataframe(shown.astype(dict.fromkeys(shown.columns[1:], "str")), hide_index=True, placeholder="")
+        widgets.download(lambda: rows, "dropped-rows", "Download the dropped rows")
+        if len(shown) < len(rows):
+            st.caption(f"{len(shown):,} of {len(rows):,} are shown, some for each reason. The download has them all.")
+
+
+def _events(catalogue: Catalogue) -> None:
+    st.dataframe(catalogue.select(slice(_ROWS_SHOWN)).to_frame(), hide_index=True, height=340, placeholder="")
+    widgets.download(catalogue.to_frame, "events", "Download the events")
+    if len(catalogue) > _ROWS_SHOWN:
+        st.caption(f"The first {_ROWS_SHOWN:,} of {len(catalogue):,} are shown. The download has them all.")

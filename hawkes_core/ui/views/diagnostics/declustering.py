@@ -1,0 +1,155 @@
+"""The Declustering tab: background or triggered, the largest families, and the thinned catalogue."""
+
+from typing import Literal
+
+import numpy as np
+import streamlit as st
+
+from hawkes_core.analysis.declustering.families import Family, family_table, largest_families
+from hawkes_core.analysis.declustering.origins import Declustering, decluster
+from hawkes_core.events.clock import describe_duration
+from hawkes_core.plots.families import TREE_MEMBERS, family_map, family_tree, probability_chart, running_count_chart
+from hawkes_core.plots.maps.base import BaseMap
+from hawkes_core.plots.maps.points import time_labels
+from hawkes_core.ui.components import map_view, widgets
+from hawkes_core.ui.components.job_result import answer
+from hawkes_core.ui.state.jobs import Job
+from hawkes_core.ui.state.model_choices import Choice
+from hawkes_core.ui.state.workspace import Workspace
+
+_RULES: dict[str, Literal["random", "likely"]] = {
+    "At random, with its background probability": "random",
+    "If it is more likely background than not": "likely",
+}
+_MANY_TIES = 0.1
+
+
+def show(workspace: Workspace, choice: Choice, label: str, seed: int) -> None:
+    if choice.model.triggering is None:
+        st.info(
+            "This model has no triggering, so it takes every event as background. Choose another under Method.",
+            icon=":material/info:",
+        )
+        st.page_link("pages/fit.py", label="Fit more methods", icon=":material/play_circle:")
+        return
+    events = workspace.catalogue
+
+    def work(job: Job[tuple[Declustering, list[Family]]]) -> tuple[Declustering, list[Family]]:
+        found = decluster(choice.model, events, progress=job.report)
+        job.report(0.9, "gathering families")
+        return found, largest_families(found)
+
+    if (done := answer(workspace, "diagnostics-declustering", choice.model, "Declustering", work)) is None:
+        return
+    found, families = done
+    _overview(found)
+    st.subheader("Largest families", anchor=False)
+    if families:
+        _families(found, families, label)
+    else:
+        st.caption("No event has a parent that is likelier than the background, so there are no families to show.")
+    _downloads(found, label, seed)
+
+
+def _overview(found: Declustering) -> None:
+    chance, count = found.background_probability, len(found.catalogue)
+    st.markdown(
+        f"**By this model about {chance.mean():.0%} of the {count:,} events are background, and "
+        f"{1 - chance.mean():.0%} were triggered by earlier ones.** {np.mean(chance >= 0.9):.0%} are clearly "
+        f"background and {np.mean(chance <= 0.1):.0%} clearly triggered (90% sure or more)."
+    )
+    note = "These probabilities are only as good as the model: see its checks."
+    if (tied := np.mean(np.diff(found.catalogue.t) == 0)) > _MANY_TIES:
+        note += (
+            f" {tied:.0%} of events share their time with the one before, and such events never count as its offspring."
+        )
+    st.caption(note)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        widgets.chart(probability_chart(found), "declustering-chances", "Histogram of background probabilities")
+    with right:
+        widgets.chart(running_count_chart(found), "declustering-running", "Running count of all and background events")
+
+
+def _families(found: Declustering, families: list[Family], label: str) -> None:
+    events = found.catalogue
+
+    def describe(rank: int) -> str:
+        members = families[rank].events
+        return f"{rank + 1}. {len(members):,} events from {time_labels(events, members.t[:1])[0]}"
+
+    key = f"declustering-family-{events.fingerprint}-{label}-{len(families)}"
+    family = families[
+        st.selectbox("Family", range(len(families)), format_func=describe, key=key, persist_state="session", width=380)
+    ]
+    later, lasted = len(family) - 1, describe_duration(float(np.ptp(family.events.t)), events.origin is not None)
+    st.markdown(
+        f"**{len(family):,} events over {lasted}.** Of the {later:,} after the first, about "
+        f"{_count(family.inside_probability.sum())} should have their true parent in this family, and about "
+        f"{_count(family.link_probability.sum())} the very parent drawn."
+    )
+    left, right = st.columns(2, gap="medium")
+    with left:
+        widgets.chart(family_tree(family), "declustering-tree", "The family as a tree")
+        if len(family) > TREE_MEMBERS:
+            which = "have most descendants" if events.magnitudes is None else "are largest, or lead to one that is"
+            st.caption(f"The tree shows the {TREE_MEMBERS} members that {which}.")
+    with right:
+        drawn = family_map(BaseMap(events, map_view.dark(), (500, 420)), family)
+        map_view.show(drawn, f"declustering-map-{family.members[0]}-{len(family)}", "The family's links on the map")
+    _table(found, families)
+
+
+def _count(value: float) -> str:
+    return f"{value:,.0f}" if value >= 10 else f"{value:.1f}"
+
+
+def _table(found: Declustering, families: list[Family]) -> None:
+    events, table, column = found.catalogue, family_table(families), st.column_config
+    shown = table.drop(columns=["family_id", "t", "time", "magnitude"], errors="ignore")
+    shown.insert(0, "rank", np.arange(len(table)) + 1)
+    shown.insert(2, "first", time_labels(events, events.t[table["family_id"] - 1]))
+    shown["duration"] = [describe_duration(value, events.origin is not None) for value in table["duration"]]
+    shown[["from_inside", "links_right"]] *= 100
+    place = "%.3f" if events.projection else "%.5g"
+    config = {
+        name: column.NumberColumn(name.capitalize(), format=place) for name in ("x", "y", "longitude", "latitude")
+    }
+    config |= {
+        "rank": column.NumberColumn("No."),
+        "events": column.NumberColumn("Events", format="%,d"),
+        "first": column.TextColumn("First event"),
+        "type": column.TextColumn("Its type"),
+        "largest_magnitude": column.NumberColumn("Largest", format="%.1f", help="The largest magnitude in the family."),
+        "duration": column.TextColumn("Lasted"),
+        "generations": column.NumberColumn("Generations", help="The longest chain of links."),
+        "from_inside": column.NumberColumn(
+            "From inside", format="%.0f%%", help="The expected share of members whose true parent is in the family."
+        ),
+        "links_right": column.NumberColumn(
+            "Links right", format="%.0f%%", help="The expected share of members whose true parent is the one drawn."
+        ),
+    }
+    st.dataframe(shown, hide_index=True, column_config=config, height=min(38 + 35 * len(shown), 283), placeholder="")
+    st.caption(
+        "An event is linked to its most likely parent when that one is likelier than the background. In a dense "
+        "sequence the family can be sure while most single links are not."
+    )
+    widgets.download(lambda: table, "families")
+
+
+def _downloads(found: Declustering, label: str, seed: int) -> None:
+    st.subheader("Declustered catalogue", anchor=False)
+    chosen = st.radio(
+        "Keep each event", list(_RULES), horizontal=True, key="declustering-rule", persist_state="session",
+        help="Random thinning keeps the background's true rate, also inside clusters, and depends on the seed. The "
+        "other rule gives one fixed list, but leaves holes where clusters were.",
+    )  # fmt: skip
+    rule = _RULES[chosen]
+    st.caption(
+        f"This keeps {len(found.kept(rule, seed)):,} of {len(found.catalogue):,} events. The file says how it was "
+        "thinned, and opens on the Data page."
+    )
+    with st.container(horizontal=True):
+        widgets.download(lambda: found.declustered(rule, seed, label), "declustered", "Declustered catalogue (CSV)")
+        widgets.download(found.to_frame, "event_origins", "Every event, with probabilities and parent (CSV)")

@@ -1,0 +1,94 @@
+"""An experiment's result: the finding, the picture, the paper's claims, and the numbers."""
+
+import json
+from collections.abc import Callable
+
+import pandas as pd
+import streamlit as st
+
+from hawkes_core.analysis.experiments import ExperimentResult, display, search
+from hawkes_core.estimators import FitSettings
+from hawkes_core.plots.experiments import figures
+from hawkes_core.ui.components import widgets
+from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.state.workspace import Workspace
+
+_BADGES = {
+    "holds": ":green-badge[:material/check: Holds]",
+    "does not hold": ":red-badge[:material/close: Does not hold]",
+    "tie": ":gray-badge[:material/drag_handle: Tie]",
+    "undecided": ":orange-badge[:material/question_mark: Undecided]",
+}
+
+
+def preview(result: ExperimentResult) -> Callable[[], None]:
+    """Draws a running experiment's picture and scores, but no verdict yet. Built once, to be drawn often."""
+    (figure, caption), scores = figures(result)[0], display.readable(result, "scores")
+
+    def draw() -> None:
+        widgets.chart(figure, "experiment-live", caption)
+        _table(scores)
+
+    return draw
+
+
+def show(workspace: Workspace, result: ExperimentResult) -> None:
+    if result.warnings:
+        st.warning("\n\n".join(map(literal, result.warnings)), icon=":material/warning:")
+    st.markdown(f"**{literal(result.finding)}**")
+    if result.winner is not None:
+        _adopt(workspace, result.winner)
+    for number, (figure, caption) in enumerate(figures(result)):
+        widgets.chart(figure, f"experiment-{number}", caption)
+        st.caption(caption)
+    _claims(result)
+    for name in result.tables:
+        st.subheader(display.TITLES[name], anchor=False)
+        _table(display.readable(result, name))
+        if name == "scores":
+            st.caption(f"{display.SPREAD} {literal(result.notes[0])}")
+    st.caption("\n".join(f"- {literal(note)}" for note in result.notes[1:]))
+    if result.fit_warnings:
+        with st.expander("Warnings from the fits", icon=":material/warning:"):
+            st.markdown("\n".join(f"- {literal(warning)}" for warning in result.fit_warnings))
+    with st.container(horizontal=True):
+        widgets.download(lambda: result.table, f"experiment-{result.name}", "Download the scores")
+        widgets.download(result.run_table, f"experiment-{result.name}-runs", "Download every run")
+        st.download_button(
+            "Download all, with settings", lambda: json.dumps(result.to_dict(), indent=1),
+            f"experiment-{result.name}.json", "application/json", on_click="ignore", type="tertiary",
+            icon=":material/download:",
+        )  # fmt: skip
+
+
+def _claims(result: ExperimentResult) -> None:
+    if not result.claims:
+        return
+    st.subheader("The paper's claims", anchor=False)
+    rows = [
+        {"Claim": literal(c.claim), "Verdict": _BADGES[c.verdict], "Here": literal(c.here), "Paper": literal(c.paper)}
+        for c in result.claims
+    ]
+    st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
+    st.caption(
+        "Brackets hold 95% intervals. A tie means that the claimed difference cannot be told from chance here. "
+        "More repeats narrow the intervals."
+    )
+
+
+def _adopt(workspace: Workspace, winner: FitSettings) -> None:
+    settings = search.adopted(workspace.settings, winner)
+    in_use = settings == workspace.settings
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Adopt the winner", icon=":material/check:", disabled=in_use):
+            workspace.configure(settings)
+            st.rerun()
+        if in_use:
+            st.caption("The Fit page now has these settings. They apply from its next fit.", width="content")
+            st.page_link("pages/fit.py", label="Go to Fit", icon=":material/play_circle:")
+        else:
+            st.caption("Copies its four settings to the Fit page.")
+
+
+def _table(frame: pd.DataFrame) -> None:
+    st.table(frame.map(literal), hide_index=True)

@@ -1,0 +1,183 @@
+"""The Forecast tab: the finding, the map and the numbers."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from hawkes_core.analysis.findings import rounded
+from hawkes_core.analysis.forecast.basis import Basis, fit_before
+from hawkes_core.analysis.forecast.findings import about_forecast, chance
+from hawkes_core.analysis.forecast.prediction import Forecast, check, forecast
+from hawkes_core.events import Catalogue
+from hawkes_core.io.grid_geojson import to_geojson_bytes
+from hawkes_core.plots.forecast import fan_chart
+from hawkes_core.plots.maps.base import BaseMap
+from hawkes_core.plots.maps.forecast import probability_map
+from hawkes_core.runtime import stopping
+from hawkes_core.ui.components import map_view, widgets
+from hawkes_core.ui.components.job_result import answer
+from hawkes_core.ui.state import warmup
+from hawkes_core.ui.state.jobs import Job
+from hawkes_core.ui.state.workspace import Workspace
+from hawkes_core.ui.views.forecast.controls import Request
+
+
+def current(workspace: Workspace, request: Request) -> Forecast | None:
+    events, fit, store = workspace.catalogue, request.choice.fit, workspace.derived
+
+    def work(job: Job[Forecast]) -> Forecast:
+        check(request.horizon, request.seed)
+        basis, key = Basis(request.choice.model, events, fit), (request.choice.model, request.at)
+        if request.refit and fit is not None:
+            if (kept := store.get("forecast-basis")) is None or kept[0] != key:
+                job.report(0, "fitting the earlier events")
+                warmup.wait(fit.method, job.stop_requested)
+                kept = key, fit_before(events, request.at, fit.method, fit.settings, stop=job.stop_requested)
+                stopping.checkpoint()  # a fit that was cut short must not be kept
+                store["forecast-basis"] = kept
+            basis = kept[1]
+        return forecast(
+            basis, request.at, request.horizon, cell_size=request.cell_size, seed=request.seed,
+            progress=lambda share: job.report(share, "simulating continuations"),
+        )  # fmt: skip
+
+    return answer(workspace, "forecast", request.key, "Forecast", work)
+
+
+def show(workspace: Workspace, request: Request) -> None:
+    if (result := current(workspace, request)) is None:
+        return
+    events = result.basis.events
+    lead(about_forecast(result))
+    cautions(result)
+    picture, side = st.columns([3, 2], gap="medium")
+    with side:
+        _counts(result)
+        kind = pick_type(events)
+        with_events = len(result.happened) > 0 and st.toggle(
+            "Show what happened", True, key="forecast-events", persist_state="session"
+        )
+        grid_downloads(result.cells, "forecast_grid", result.to_dict)
+    with picture:
+        drawn = probability_map(base_map(events), result, kind, with_events=with_events)
+        map_view.show(drawn, f"forecast-map-{events.fingerprint}", "Map of the chance of an event, with hot spots")
+    left, right = st.columns(2, gap="medium")
+    with left:
+        _hot_spots(result, kind)
+    with right:
+        st.subheader("How the count builds up", anchor=False)
+        if result.runs.open_ended:
+            st.caption("Too many continuations ended early to draw this: it would seem to level off.")
+        else:
+            widgets.chart(fan_chart(result, dark=map_view.dark()), "forecast-fan", "Events so far, with intervals")
+        st.caption(_method(result, request))
+    if (fit := result.basis.fit) is not None and fit.warnings:
+        with st.expander(f"Notes on the fit ({len(fit.warnings)})"):
+            st.markdown("\n".join(f"- {widgets.literal(warning)}" for warning in fit.warnings))
+
+
+def lead(sentences: Sequence[str]) -> None:
+    st.markdown(f"**{widgets.literal(sentences[0])}** {widgets.literal(' '.join(sentences[1:]))}")
+
+
+def warn(warnings: Sequence[str]) -> None:
+    if warnings:
+        st.warning("\n\n".join(map(widgets.literal, warnings)), icon=":material/warning:")
+
+
+def cautions(result: Forecast) -> None:
+    if not result.in_sample:
+        warn(result.warnings)
+        return
+    message, remedy = st.columns([5, 1.1], vertical_alignment="center")
+    with message:
+        warn(result.warnings)
+    with remedy:
+        st.button("Fit on earlier events", on_click=st.session_state.update, args=({"forecast-refit": True},))
+
+
+def base_map(events: Catalogue) -> BaseMap:
+    aspect = events.window.height / events.window.width
+    height = 560 if aspect > 2 else int(min(max(480 * aspect + 70, 300), 400))
+    return BaseMap(events, map_view.dark(), (590, height))
+
+
+def pick_type(events: Catalogue) -> int | None:
+    names = events.type_names
+    if len(names) == 1:
+        return None
+    index = st.selectbox(
+        "Type on the map", range(-1, len(names)), format_func=lambda i: "All types together" if i < 0 else names[i],
+        key=f"forecast-type-{events.fingerprint}", persist_state="session",
+    )  # fmt: skip
+    return None if index < 0 else index
+
+
+def grid_downloads(cells: Callable[[], pd.DataFrame], name: str, about: Callable[[], dict[str, Any]]) -> None:
+    with st.container(horizontal=True):
+        widgets.download(cells, name, "Grid (CSV)")
+        st.download_button(
+            "Grid (GeoJSON)", lambda: to_geojson_bytes(cells(), about()), f"{name}.geojson", "application/geo+json",
+            key=f"geojson-{name}", on_click="ignore", type="tertiary", icon=":material/download:",
+        )  # fmt: skip
+
+
+def span(low: pd.Series, high: pd.Series, *, bounds: bool) -> list[str]:
+    """Intervals as text. With ``bounds``, capped runs have left the upper end unknown."""
+    return [f"{a:,} or more" if bounds else f"{a:,} to {b:,}" for a, b in zip(low, high, strict=True)]
+
+
+def _counts(result: Forecast) -> None:
+    table, capped = result.summary(), result.runs.capped_share
+    shown = pd.DataFrame(
+        {
+            "Type": table["type"],
+            "Mean": [f"{'≥ ' * (capped > 0)}{rounded(mean)}" for mean in table["mean"]],
+            "95%": span(table["low"], table["high"], bounds=result.runs.open_ended),
+            "Any": table["probability"].map(chance),
+        }
+    )
+    if "observed" in table:
+        shown["Actual"] = table["observed"]
+    config = {
+        "95%": st.column_config.TextColumn(help="The count lies in this range in at least 95% of the continuations."),
+        "Any": st.column_config.TextColumn(help="The chance of at least one such event anywhere in the window."),
+    }
+    st.dataframe(shown.iloc[1:] if len(shown) == 2 else shown, hide_index=True, column_config=config)
+
+
+def _hot_spots(result: Forecast, kind: int | None) -> None:
+    spots = result.hot_spots(kind)
+    st.subheader("Hot spots", anchor=False)
+    if spots.empty:
+        st.caption("No cell stands out: the chance is much the same everywhere.")
+    else:
+        shown = spots.assign(
+            probability=spots["probability"].map(chance),
+            expected=spots["expected"].map(rounded),
+            times_average=spots["times_average"].map(rounded),
+        )
+        place = "%.4f" if result.grid.projection else "%.6g"
+        config: dict[str, Any] = {
+            name: st.column_config.NumberColumn(name.capitalize(), format=place) for name in spots.columns[1:3]
+        }
+        config |= {"rank": "Rank", "probability": "Chance", "expected": "Events", "times_average": "Times average"}
+        st.dataframe(shown, hide_index=True, column_config=config, row_height=28)
+        st.caption("Each is one cell, likelier than any other within two cells of it.")
+    with st.container(horizontal=True):
+        widgets.download(lambda: spots, "forecast_hot_spots", "Hot spots (CSV)")
+        widgets.download(result.summary, "forecast_counts", "Counts (CSV)")
+
+
+def _method(result: Forecast, request: Request) -> str:
+    text = f"From {len(result.runs.counts):,} simulated continuations, offspring of offspring included. "
+    if (fit := result.basis.fit) is not None:
+        if request.refit:
+            text += f"The method was fitted again, on the {len(fit.split.fit):,} events before the start. "
+        elif (unused := len(result.basis.events.before(result.start)) - fit.split.fit.stop) > 0:
+            text += f"The last {unused:,} earlier events trigger but were not fitted; More can fit them too. "
+    if (law := result.basis.magnitude_law(result.start)) is not None:
+        text += f"Magnitudes follow a Gutenberg-Richter law with b = {law.b_value:.2f}, up to {law.largest:g}. "
+    return text + "The intervals take the model as right: they leave out the error of the fit."

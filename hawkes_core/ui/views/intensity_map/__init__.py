@@ -1,0 +1,1 @@
+"""The Intensity map page."""

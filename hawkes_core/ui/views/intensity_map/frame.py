@@ -1,0 +1,114 @@
+"""One frame of the Intensity map page: the finding, the map and the numbers."""
+
+import time
+from dataclasses import dataclass
+
+import streamlit as st
+
+from hawkes_core.estimators import FitResult
+from hawkes_core.plots.maps.base import BaseMap
+from hawkes_core.plots.maps.finished import grid_map
+from hawkes_core.plots.maps.frames import Frames, describe_length
+from hawkes_core.plots.maps.grid import ColourScale
+from hawkes_core.plots.maps.intensity import PARTS, Surface, average_intensity, still_triggering, unit
+from hawkes_core.ui.components import map_view, widgets
+from hawkes_core.ui.components.player import Player
+from hawkes_core.ui.state.model_choices import Choice
+from hawkes_core.ui.state.workspace import Workspace
+
+_NOT_A_FORECAST = "The intensity follows the events as they happen, so it is not a forecast."
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """What the user has chosen to see. ``kind`` None is all types."""
+
+    choice: Choice
+    frames: Frames
+    kind: int | None
+    part: str
+    instant: bool
+    with_events: bool
+    scale: ColourScale
+
+
+def show(workspace: Workspace, player: Player, view: View) -> None:
+    frames, kind, began = view.frames, view.kind, time.monotonic()
+    finding = st.container()
+    frame = player.controls(frames)
+    surface = _surface(workspace, view, frame)
+    events = frames.events(frame)
+    events = events if kind is None else events.select(events.types == kind)
+    finding.markdown(_finding(view, frame, surface, len(events)), help=_NOT_A_FORECAST)
+
+    base, values = BaseMap(frames.catalogue, map_view.dark(), (760, 400)), surface.values(view.part, kind)
+    marks = (events, still_triggering(view.choice.model, frames, frame, kind)) if view.with_events else ()
+    drawn = grid_map(base, values, view.scale, *marks)
+    map_view.show(drawn, "intensity-map", "Map of the intensity, with the frame's events")
+    player.timeline(frames, frame, kind)
+    st.caption(f"Click a bar to go there. {_standing(view.choice.fit, *frames.period(frame))}")
+    if not player.playing:
+        _peaks(view, surface)
+    player.frame_seconds = time.monotonic() - began
+
+
+def _surface(workspace: Workspace, view: View, frame: int) -> Surface:
+    """Only the latest is kept: each is megabytes, and playing makes hundreds."""
+    key, kept = (view.choice.model, view.frames.period(frame), view.instant), workspace.derived.get("map-surface")
+    if kept is None or kept[0] != key:
+        kept = key, Surface.of(view.choice.model, view.frames, frame, instant=view.instant)
+        workspace.derived["map-surface"] = kept
+    surface: Surface = kept[1]
+    return surface
+
+
+def _finding(view: View, frame: int, surface: Surface, happened: int) -> str:
+    frames, catalogue, (start, end) = view.frames, view.frames.catalogue, view.frames.period(frame)
+    rate = surface.rate("total", view.kind)
+    share = surface.rate("triggered", view.kind) / rate if rate > 0 else 0.0
+    triggered = "over 99%" if share > 0.99 else "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
+    if view.instant:
+        ratio = rate / (average_intensity(catalogue, view.kind) * catalogue.window.area)
+        return (
+            f"**At {frames.label(end)} events come at {_number(ratio)} times their average rate**, "
+            f"{triggered} of them triggered."
+        )
+    length = frames.length if end - start > 0.999 * frames.length else float(f"{end - start:.2g}")
+    return (
+        f"**{describe_length(catalogue, length)} from {frames.label(start)}:** the model expects "
+        f"{_number(rate * (end - start))} events, {triggered} of them triggered; {happened:,} happened."
+    )
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}" if value >= 0.001 else "under 0.001"
+
+
+def _standing(fit: FitResult | None, start: float, end: float) -> str:
+    if fit is None:
+        return f"This is the model that the events were simulated from. {_NOT_A_FORECAST}"
+    if start < fit.split.fit.end and end > fit.split.fit.start:
+        return (
+            f"The model was fitted to events in this frame, so its background knows where they fell. {_NOT_A_FORECAST}"
+        )
+    return f"The model was not fitted to the events in this frame. {_NOT_A_FORECAST}"
+
+
+def _peaks(view: View, surface: Surface) -> None:
+    catalogue, peaks = surface.catalogue, surface.peaks(view.part, view.kind)
+    st.subheader("Highest peaks", anchor=False)
+    if peaks.empty:
+        st.caption("The intensity is the same everywhere, so it has no peak.")
+    else:
+        peaks["times the average"] = peaks[view.part] / average_intensity(catalogue, view.kind)
+        small = peaks[view.part].max() < 0.01
+        place = "%.4f" if catalogue.projection else "%.6g"
+        formats = (
+            dict.fromkeys(peaks.columns[:2], place)
+            | dict.fromkeys(PARTS, "%.2e" if small else "%.3g")
+            | {"times the average": "%,.1f"}
+        )
+        config = {name: st.column_config.NumberColumn(name.capitalize(), format=form) for name, form in formats.items()}
+        st.dataframe(peaks, hide_index=True, column_config=config)
+        st.caption(f"Intensities are in {widgets.literal(unit(catalogue))}, as means over each cell of the map.")
+    widgets.download(lambda: surface.table(view.kind), "intensity", "Download every cell (CSV)")

@@ -1,0 +1,131 @@
+"""The parts of the Share page: the report, and the lines that reproduce the fits."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from hawkes_core.analysis.comparison.board import listed
+from hawkes_core.estimators import FitResult
+from hawkes_core.io.project.saving import project_bytes
+from hawkes_core.io.samples import SAMPLES
+from hawkes_core.plots.theme import method_label
+from hawkes_core.report.document import render
+from hawkes_core.report.evidence import LARGE
+from hawkes_core.report.reproduce import Origin, events_csv, exported, file_stem, recipe
+from hawkes_core.report.study import Study
+from hawkes_core.ui.components import interval_job, project_panel, widgets
+from hawkes_core.ui.components.job_result import answer
+from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.state.jobs import Job
+from hawkes_core.ui.state.workspace import Workspace
+
+
+@dataclass(frozen=True)
+class Supply:
+    """Where the lines get their events, and the files that the user does not have yet."""
+
+    origin: Origin
+    advice: str
+    files: dict[str, Callable[[], bytes]] = field(default_factory=dict)
+
+
+def supply(workspace: Workspace) -> Supply:
+    """Files go by name alone: the server's folders mean nothing on another computer."""
+    data, source = workspace.data, workspace.data.source
+    if source is None:
+        origin = workspace.cached("share-origin", partial(exported, data.catalogue, data.title), uses_fits=False)
+        files: dict[str, Callable[[], bytes]] = {}
+        if origin.file is not None:
+            files[origin.file] = partial(events_csv, data.catalogue)
+        if origin.project is not None:
+            files[origin.project] = partial(project_bytes, project_panel.snapshot(workspace))
+        return Supply(origin, "These events have no file yet. Download them, and run the lines in that folder.", files)
+    content = source.content
+    if isinstance(content, Path):
+        sample = next((name for name, entry in SAMPLES.items() if entry.path == content), None)
+        origin = Origin(content.name, data.options, sample)
+        if sample is not None:
+            advice = "The command needs the sample's file in its folder. Python finds the sample by itself."
+            return Supply(origin, advice, {content.name: content.read_bytes})
+        stale = " The file has changed since it was read, so the scores may differ." * source.changed_on_disk
+        return Supply(origin, f"Run the lines in the data folder, which holds {content.name}.{stale}")
+    if source.credit:  # only a download has both its bytes and a publisher
+        name = f"{file_stem(source.title)}.csv"
+        advice = "Publishers revise their records, so keep this copy of the download and run the lines in its folder."
+        return Supply(Origin(name, data.options), advice, {name: partial(bytes, content)})
+    return Supply(Origin(source.title, data.options), f"Run the lines in the folder that holds your {source.title}.")
+
+
+def choose(workspace: Workspace) -> dict[str, FitResult]:
+    widgets.need_fits(workspace)
+    groups = {"Scored fits": workspace.fits, "Refits on all data": workspace.refits}
+    groups = {name: fits for name, fits in groups.items() if fits}
+    group = next(iter(groups))
+    if len(groups) > 1:
+        group = st.segmented_control("Share", list(groups), default=group, required=True, key="share-group")
+    return groups[group]
+
+
+def report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin) -> None:
+    data = workspace.data
+    st.subheader("Report", anchor=False)
+    st.markdown(
+        f"One page about {listed([method_label(method) for method in fits])}: the findings, the data and what was "
+        "dropped, maps, leaderboard, matrices, kernels, diagnostics, caveats and settings. It opens in any browser "
+        "without a network, and prints well."
+    )
+    left, right = st.columns(2)
+    title = left.text_input("Title", placeholder=data.title, key=f"share-title-{data.title}", persist_state="session")
+    credit = right.text_input(
+        "Source of the events", data.credit, placeholder="Who published them", disabled=bool(data.credit),
+        key=f"share-credit-{data.title}-{data.credit}", persist_state="session",
+    )  # fmt: skip
+    if workspace.fitting:
+        st.info("The report can be made once the running fits end.", icon=":material/hourglass:")
+        return
+    study = Study(
+        title=title.strip() or data.title, source=data.title, fits=tuple(fits.values()), origin=origin,
+        loaded=data.loaded, truth=data.truth, credit=credit.strip(), notice=data.notice,
+        intervals=interval_job.known(fits),
+    )  # fmt: skip
+
+    def work(job: Job[bytes]) -> bytes:
+        return render(study, progress=job.report)
+
+    key = (study.title, study.credit, study.fits, tuple(study.intervals))
+    button = "Make the report" if len(data.catalogue) > LARGE else None  # a small one is made unasked
+    if (page := answer(workspace, "report", key, "Making the report", work, button=button)) is not None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.download_button(
+                "Download the report", page, f"{file_stem(study.title)}-report.html", "text/html", on_click="ignore",
+                type="primary", icon=":material/download:",
+            )  # fmt: skip
+            st.caption(
+                f"{len(page) / 1e6:.1f} MB. Its map shows where single events happened, so check that you may share "
+                "that.",
+                width="stretch",
+            )
+    interval_job.offer(workspace, fits)
+
+
+def reproduce(fits: dict[str, FitResult], source: Supply) -> None:
+    lines = recipe(source.origin, fits.values())
+    st.subheader("Reproduce these fits", anchor=False)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(literal(source.advice), width="content")
+        for name, content in source.files.items():
+            st.download_button(
+                literal(name), content, name, key=f"share-file-{name}", on_click="ignore", icon=":material/download:"
+            )
+    for note in lines.notes:
+        st.warning(literal(note), icon=":material/warning:")
+    left, right = st.columns(2, gap="medium")
+    if lines.shell:
+        left.markdown("**In a terminal** (bash or zsh)")
+        left.code(lines.shell, "bash", wrap_lines=True)
+        left.caption("With `report` in place of `fit`, it writes a report instead.")
+    right.markdown("**In Python**")
+    right.code(lines.python, "python", wrap_lines=True)
