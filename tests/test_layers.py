@@ -12,9 +12,9 @@ LAYERS = [
     "estimators",
     "simulation",
     "model",
+    "events",
     "kernels",
     "runtime",
-    "events",
 ]
 
 

@@ -12,7 +12,6 @@ from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.events.clock import describe_duration
 from hawkes_core.model import HawkesModel
-from hawkes_core.model.cycle import HOURS
 from hawkes_core.model.profiles import pair_profile
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -23,9 +22,9 @@ _FEW_FOLLOWERS = 20
 
 def weekly_rhythm(model: HawkesModel, catalogue: Catalogue) -> Floats | None:
     """[hour from Monday 00:00, type]: the background's factors."""
-    if model.background.cycle is None or catalogue.origin is None:
+    if not model.background.time_factor.has_rhythm or catalogue.origin is None:
         return None
-    return np.roll(model.background.cycle, 24 * pd.Timestamp(catalogue.origin).weekday() % HOURS, axis=0)
+    return model.background.time_factor.by_hour(pd.Timestamp(catalogue.origin).weekday())
 
 
 def findings(

@@ -13,7 +13,6 @@ from hawkes_core.estimators.limits import Limits, find_limits
 from hawkes_core.estimators.result import Progress
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue, Span, Split
-from hawkes_core.kernels.mass import window_mass
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.background import Anchors
 from hawkes_core.model.parents import Parents
@@ -121,9 +120,9 @@ class Problem:
         return float(1 - np.log(len(self.fit) / (self.fit.duration * self.events.window.area)))
 
     def mass(self, x: Floats, y: Floats, covariance: Floats, scale: Floats | None = None) -> Floats:
-        """:func:`window_mass` with derivatives, as training is to see it."""
+        """:meth:`Window.mass` with derivatives, as training is to see it."""
         if self.settings.edge_correction:
-            return window_mass(x, y, self.events.window.bounds, covariance, scale, derivatives=True)
+            return self.events.window.mass(x, y, covariance, scale, derivatives=True)
         return np.tile([1.0, 0.0, 0.0, 0.0], (len(x), 1))
 
 

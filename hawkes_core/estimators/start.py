@@ -14,7 +14,6 @@ from hawkes_core.arrays import Floats
 from hawkes_core.estimators.paper.likelihood import Parameters
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.kernels import points
-from hawkes_core.kernels.mass import window_mass
 from hawkes_core.kernels.sums import gaussian_sums
 from hawkes_core.runtime import pool
 
@@ -87,7 +86,7 @@ def _best_mixture(base: Floats, candidates: Floats, most: float) -> tuple[int, f
 
 
 def _mean_mass(problem: Problem, at: points.Queries, width: float) -> float:
-    return float(window_mass(at.x, at.y, problem.events.window.bounds, np.eye(2) * width**2).mean())
+    return float(problem.events.window.mass(at.x, at.y, np.eye(2) * width**2).mean())
 
 
 def _background_density(problem: Problem, at: points.Queries, width: float) -> Floats:

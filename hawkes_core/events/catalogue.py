@@ -200,7 +200,7 @@ def _place(
         raise outside
     window = projection.window
     x, y = projection.forward(x, y)
-    return x.clip(window.xmin, window.xmax), y.clip(window.ymin, window.ymax), window, projection
+    return *window.clip(x, y), window, projection
 
 
 def _type_codes(types: ArrayLike | None, type_names: Sequence[str] | None, count: int) -> tuple[Ints, tuple[str, ...]]:

@@ -8,10 +8,11 @@ import numpy as np
 import pyproj
 from numpy.typing import ArrayLike
 
-from hawkes_core.arrays import Bools, Floats
+from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.errors import HawkesError
 
 Box = tuple[float, float, float, float]
+Shape = tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,78 @@ class Window:
     def diagonal(self) -> float:
         return math.hypot(self.width, self.height)
 
+    @property
+    def aspect(self) -> float:
+        """The height over the width."""
+        return self.height / self.width
+
+    @property
+    def centre(self) -> tuple[float, float]:
+        return (self.xmin + self.xmax) / 2, (self.ymin + self.ymax) / 2
+
     def contains(self, x: Floats, y: Floats) -> Bools:
         return (x >= self.xmin) & (x <= self.xmax) & (y >= self.ymin) & (y <= self.ymax)
+
+    def clip(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        """The nearest points inside the window. It undoes rounding errors at the edges."""
+        return x.clip(self.xmin, self.xmax), y.clip(self.ymin, self.ymax)
+
+    def mass(
+        self, x: Floats, y: Floats, covariance: Floats, scale: Floats | None = None, *, derivatives: bool = False
+    ) -> Floats:
+        """[point, 1 or 4]: the share of a Gaussian around each point that falls inside the window.
+
+        ``scale`` multiplies each Gaussian's widths. With ``derivatives``, three more columns hold the share's
+        derivatives by log sigma_x, log sigma_y and the correlation.
+        """
+        from hawkes_core.kernels.mass import window_mass  # imported late, so that reading a file does not load numba
+
+        return window_mass(x, y, self.bounds, covariance, scale, derivatives=derivatives)
+
+    def sample(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """Exactly ``count`` points, spread uniformly over the window."""
+        x = rng.uniform(self.xmin, self.xmax, count)
+        y = rng.uniform(self.ymin, self.ymax, count)
+        return x, y
+
+    # Grids tile the window with ``shape`` = (rows, columns) cells. Row 0 is at the lowest y.
+
+    def cell_sides(self, shape: Shape) -> tuple[float, float]:
+        """The width and the height of one cell."""
+        rows, columns = shape
+        return self.width / columns, self.height / rows
+
+    def cell_edges(self, shape: Shape) -> tuple[Floats, Floats]:
+        """The x of the edges between columns, and the y of the edges between rows, with the outer ones."""
+        rows, columns = shape
+        return np.linspace(self.xmin, self.xmax, columns + 1), np.linspace(self.ymin, self.ymax, rows + 1)
+
+    def cell_areas(self, shape: Shape) -> Floats:
+        """[row, column]: the area of the window that lies in each cell."""
+        width, height = self.cell_sides(shape)
+        return np.full(shape, width * height)
+
+    def cell_of(self, x: Floats, y: Floats, shape: Shape) -> Ints:
+        """The number of each point's cell, counted row by row."""
+        rows, columns = shape
+        width, height = self.cell_sides(shape)
+        column = ((x - self.xmin) / width).astype(np.int64).clip(0, columns - 1)
+        row = ((y - self.ymin) / height).astype(np.int64).clip(0, rows - 1)
+        return row * columns + column
+
+    def cell_points(self, cells: Ints, shape: Shape, within: float = 0.5) -> tuple[Floats, Floats]:
+        """A point in each numbered cell: its centre, or with ``within`` 0 or 1 its lower or upper corner."""
+        width, height = self.cell_sides(shape)
+        row, column = np.divmod(cells, shape[1])
+        return self.xmin + (column + within) * width, self.ymin + (row + within) * height
+
+    def rasterise(
+        self, x: Floats, y: Floats, weights: Floats, covariance: Floats, scale: Floats | None, shape: Shape
+    ) -> Floats:
+        """[channel, row, column]: each cell's mean density of Gaussians on points with ``weights`` [point, channel]."""
+        from hawkes_core.kernels.raster import rasterise  # imported late, as in `mass`
+
+        return rasterise(x, y, weights, covariance, scale, self.bounds, shape)
 
 
 @dataclass(frozen=True)

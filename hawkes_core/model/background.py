@@ -9,11 +9,9 @@ from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Window
 from hawkes_core.kernels import points
 from hawkes_core.kernels.contraction import combine
-from hawkes_core.kernels.mass import window_mass
 from hawkes_core.kernels.omori import omori_sums
-from hawkes_core.kernels.raster import rasterise
 from hawkes_core.kernels.sums import gaussian_sums
-from hawkes_core.model.cycle import exposure, hour_of_week
+from hawkes_core.model.time_factor import TimeFactor
 
 TENTHS = 10
 
@@ -79,10 +77,14 @@ class Background:
     ) -> "Background":
         """``rates`` [type] inside the window. ``shares`` [spot, type] go to the spots and the rest is uniform."""
         x, y = np.asarray(centres, dtype=float).T
-        mass = window_mass(x, y, window.bounds, covariance)
+        mass = window.mass(x, y, covariance)
         anchors = Anchors(np.zeros(len(x)), x, y, np.arange(len(x)), np.ones(len(x)))
         uniform = rates * np.maximum(1 - shares.sum(axis=0), 0)
         return cls(window, uniform, anchors, covariance[None], (rates * shares / mass)[None])
+
+    @cached_property
+    def time_factor(self) -> TimeFactor:
+        return TimeFactor(len(self.uniform), self.cycle)
 
     @cached_property
     def rates(self) -> Floats:
@@ -95,7 +97,7 @@ class Background:
         rates = np.zeros((len(self.covariances), len(self.uniform)))
         if (anchors := self.anchors) is not None:
             for shape, covariance in enumerate(self.covariances):
-                mass = window_mass(anchors.x, anchors.y, self.window.bounds, covariance, anchors.scale)[:, 0]
+                mass = self.window.mass(anchors.x, anchors.y, covariance, anchors.scale)[:, 0]
                 by_kind = np.bincount(anchors.kind, anchors.weight * mass, self.amplitude.shape[1])
                 rates[shape] = by_kind @ self.amplitude[shape]
         return rates
@@ -111,17 +113,16 @@ class Background:
             for covariance, amplitude in zip(self.covariances, self.amplitude, strict=True):
                 factors = (rescaling[:, :, None] * amplitude[:, None, :]).reshape(n_kinds, 1, -1)
                 values = values + combine(anchor_sums(anchors, places, covariance, n_kinds, both_ways), factors, group)
-        return values if self.cycle is None else values * self.cycle[hour_of_week(at.t), at.group]
+        return values * self.time_factor.at(at.t, at.group)
 
     def exposure(self, edges: Floats) -> Floats:
         """[interval, type]: the time between consecutive edges, weighted by the weekly rhythm."""
-        if self.cycle is None:
-            return np.diff(edges)[:, None] * np.ones(len(self.uniform))
-        return exposure(edges, self.cycle)
+        return self.time_factor.integral(edges)
 
     def factors(self, t: float) -> Floats:
         """[type]: the weekly rhythm at one moment."""
-        return np.ones(len(self.uniform)) if self.cycle is None else self.cycle[hour_of_week(np.array([t]))[0]]
+        types = np.arange(len(self.uniform))
+        return self.time_factor.at(np.full(len(types), t), types)
 
     def surface(self, shape: tuple[int, int]) -> Floats:
         """[type, row, column]: the mean intensity in each cell of the window, averaged over the week."""
@@ -130,9 +131,7 @@ class Background:
             if (anchors := self.anchors) is not None:
                 for covariance, amplitude in zip(self.covariances, self.amplitude, strict=True):
                     weights = anchors.weight[:, None] * amplitude[anchors.kind]
-                    image += rasterise(
-                        anchors.x, anchors.y, weights, covariance, anchors.scale, self.window.bounds, shape
-                    )
+                    image += self.window.rasterise(anchors.x, anchors.y, weights, covariance, anchors.scale, shape)
             image.setflags(write=False)
             self._surfaces[shape] = image
         return self._surfaces[shape]

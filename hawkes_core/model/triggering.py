@@ -17,9 +17,7 @@ from hawkes_core.events import Catalogue, Window
 from hawkes_core.kernels import points
 from hawkes_core.kernels.contraction import combine
 from hawkes_core.kernels.decay import released_between
-from hawkes_core.kernels.mass import window_mass
 from hawkes_core.kernels.omori import omori_sums
-from hawkes_core.kernels.raster import rasterise
 from hawkes_core.kernels.sums import gaussian_sums
 from hawkes_core.model.parents import Parents, SourceClasses
 
@@ -121,7 +119,7 @@ class Triggering:
         """[interval, type]: the integral over the window between consecutive edges."""
         parents, edges = Parents(events.types, events.magnitudes), np.array(edges, dtype=float)
         scale = self.classes.scale(parents)
-        masses = np.hstack([window_mass(events.x, events.y, window.bounds, c, scale) for c in self.covariances])
+        masses = np.hstack([window.mass(events.x, events.y, c, scale) for c in self.covariances])
         counts = np.zeros((len(edges) - 1, self.n_types))
         for kind, parent, weight in self._members(parents):
             t, inside = events.t[parent], np.ascontiguousarray((weight[:, None] * masses[parent]).T)
@@ -141,7 +139,7 @@ class Triggering:
         weights = self._by_shape(parents, np.maximum(t - events.t, 0), None if until is None else until - events.t)
         image, scale = np.zeros((self.n_types, *shape)), self.classes.scale(parents)
         for covariance, weight in zip(self.covariances, weights, strict=True):
-            image += rasterise(events.x, events.y, weight, covariance, scale, window.bounds, shape)
+            image += window.rasterise(events.x, events.y, weight, covariance, scale, shape)
         return image
 
     def _members(self, parents: Parents) -> Iterator[tuple[int, Ints, Floats]]:

@@ -9,7 +9,6 @@ import numpy as np
 from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.events import Catalogue
 from hawkes_core.model import Background, Triggering
-from hawkes_core.model.cycle import hour_of_week
 from hawkes_core.model.parents import Parents
 
 _BLOCK = 1_000_000
@@ -47,20 +46,20 @@ def background_events(
     background: Background, start: float, end: float, rng: np.random.Generator, copies: float = 1
 ) -> Points:
     """Those of ``copies`` independent runs together, in no order."""
-    window, anchors, cycle = background.window, background.anchors, background.cycle
-    peak = np.ones(len(background.uniform)) if cycle is None else cycle.max(axis=0)
+    window, anchors, factor = background.window, background.anchors, background.time_factor
+    peak = factor.peak(start, end)
     exposure, parts = (end - start) * copies * peak, []
 
     def keep(x: Floats, y: Floats, types: Ints) -> None:
         t = rng.uniform(start, end, len(x))
         kept = window.contains(x, y)
-        if cycle is not None:
-            kept &= rng.random(len(t)) * peak[types] < cycle[hour_of_week(t), types]
+        if not factor.is_steady:
+            kept &= rng.random(len(t)) * peak[types] < factor.at(t, types)
         parts.append(Points(t, x, y, types, np.full(len(t), -1)).take(kept))
 
     means = background.uniform * exposure
     for count in _blocks(means.sum(), rng):
-        x, y = rng.uniform(window.xmin, window.xmax, count), rng.uniform(window.ymin, window.ymax, count)
+        x, y = window.sample(count, rng)
         keep(x, y, choose(means, count, rng))
     if anchors is not None:
         for kind in np.unique(anchors.kind):

@@ -13,7 +13,6 @@ import numpy as np
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue, Window
-from hawkes_core.kernels.mass import window_mass
 from hawkes_core.model import Background, HawkesModel, Triggering
 from hawkes_core.simulation.expectation import expected_counts
 
@@ -94,7 +93,7 @@ class Specification:
                     f"The hot spots' shares of '{name}' add up to {total:.3g}. Lower them to 1 or less in all."
                 )
         x, y = self.hot_spots.T.copy()
-        inside = window_mass(x, y, self.window.bounds, np.array(self.hot_spot_covariance))[:, 0]
+        inside = self.window.mass(x, y, np.array(self.hot_spot_covariance))[:, 0]
         if inside.min() < 0.01:
             raise HawkesError(
                 f"Hot spot {inside.argmin() + 1} lies almost wholly outside the window. "

@@ -25,7 +25,7 @@ def thin(model: HawkesModel, start: float, end: float, rng: np.random.Generator,
     """One run. An event's parent is drawn from the shares of the intensity that accepted it."""
     triggering, n_types = model.triggering, len(model.type_names)
     simple = triggering is None or (model.decay is not None and len(triggering.covariances) == 1)
-    if not simple or model.background.cycle is not None:
+    if not simple or not model.background.time_factor.is_steady:
         raise HawkesError(
             "Thinning is for the paper's model: a steady background, and one exponential delay and one Gaussian "
             "offset for each pair of types. Use branching for this one."

@@ -7,9 +7,9 @@ from scipy import integrate
 from hawkes_core import HawkesError, fit
 from hawkes_core.estimators import METHODS
 from hawkes_core.model import negative_log_likelihood
-from hawkes_core.model.cycle import exposure
 from hawkes_core.model.parents import Parents
 from hawkes_core.model.profiles import pair_profile
+from hawkes_core.model.time_factor import rhythm_integral
 from tests import worlds
 
 CASES = [(method, False) for method in METHODS] + [("sd", True), ("multiscale", True)]
@@ -99,7 +99,7 @@ def test_a_rhythm_integrates_exactly():
     t = np.linspace(-3.3, 17.2, 400_001)
     numeric = model.intensity(result.catalogue, t, 0, 0, 1).total.mean() * 20.5 * 4
     assert model.expected_counts(result.catalogue, [-3.3, 17.2]).total[0, 1] == pytest.approx(numeric, rel=1e-4)
-    assert exposure(np.array([2.0, 16.0]), model.background.cycle) == pytest.approx(np.full((1, 2), 14))
+    assert rhythm_integral(np.array([2.0, 16.0]), model.background.cycle) == pytest.approx(np.full((1, 2), 14))
 
 
 def test_events_of_another_window_are_refused():

@@ -16,8 +16,8 @@ from hawkes_core.events import Catalogue, Span
 from hawkes_core.kernels import points
 from hawkes_core.kernels.residuals import Links, sweep
 from hawkes_core.model import HawkesModel, Triggering
-from hawkes_core.model.cycle import hour_of_week
 from hawkes_core.model.parents import Parents
+from hawkes_core.model.time_factor import hour_of_week
 from hawkes_core.runtime import stopping
 
 _NEIGHBOURS = 16
@@ -66,15 +66,15 @@ def _settle(
     model: HawkesModel, events: Catalogue, rounding: Rounding, drawn: Floats, part: slice, rng: np.random.Generator
 ) -> None:
     """Move ``drawn[part]`` in place, from an even spread to the model's conditional law."""
-    triggering, cycle = model.triggering, model.background.cycle
+    triggering, factor = model.triggering, model.background.time_factor
     near, t, low, width = events.select(part), drawn[part], rounding.low[part], rounding.width[part]
     step = float(np.quantile(width, 0.95))
     if triggering is not None and triggering.offspring(triggering.typical, 0.0, step).sum(axis=1).mean() < 0.002:
         triggering = None
-    if triggering is None and (cycle is None or step < 1 / 48):
+    if triggering is None and (not factor.has_rhythm or step < 1 / 48):
         return
     steady = model.background.intensity(points.queries(near.t, near.x, near.y, near.types), leave_out=True)
-    steady = steady if cycle is None else steady / cycle[hour_of_week(near.t), near.types]
+    steady = steady / factor.by_hour()[hour_of_week(near.t), near.types]
     steady = np.maximum(steady, 1e-12 * len(events) / (events.window.area * (events.end - events.start)))
     source: Ints = np.empty(0, dtype=np.int64)
     height: Floats = np.empty((0, 1))
@@ -90,7 +90,7 @@ def _settle(
     ends = np.r_[source, target]
     starts = np.r_[0, np.cumsum(np.bincount(ends, minlength=len(t)))]
     links = Links(source, target, height, rate, starts, np.tile(np.arange(len(source)), 2)[np.argsort(ends)])
-    rhythm, types = np.ones((1, 1)) if cycle is None else np.array(cycle, order="C"), np.array(near.types)
+    rhythm, types = np.array(factor.by_hour(), order="C"), np.array(near.types)
     for _ in range(_SWEEPS):
         stopping.checkpoint()
         sweep(t, low, width, types, steady, rhythm, rest, links, rng.random((len(t), 3)))

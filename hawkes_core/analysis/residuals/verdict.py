@@ -186,7 +186,7 @@ def _gaps(time: TimeResiduals, model: HawkesModel, events: Catalogue) -> Check:
     excess = (np.arange(len(gaps)) + 0.5) / len(gaps) - gaps
     short = excess.max() > -excess.min()
     rhythm = ""
-    if events.origin is not None and model.background.cycle is None and events.magnitudes is None:
+    if events.origin is not None and not model.background.time_factor.has_rhythm and events.magnitudes is None:
         rhythm = "If events follow the hour or the weekday, Multiscale can learn that rhythm."
     return Check(
         "Gaps", time.ks_p,

@@ -9,7 +9,6 @@ from hawkes_core.estimators import FitResult
 from hawkes_core.estimators.paper.likelihood import covariance_of, mass_stretch
 from hawkes_core.kernels import points
 from hawkes_core.kernels.decay import released_table
-from hawkes_core.kernels.mass import window_mass
 from hawkes_core.kernels.pairs import LAG, PP, PQ, QQ, VALUE
 from hawkes_core.kernels.sums import gaussian_sums
 
@@ -45,7 +44,7 @@ class Surroundings:
         assert model.triggering is not None and model.decay is not None
         self.excitation, self.decay = model.triggering.excitation, model.decay
         variances, axes = np.linalg.eigh(model.triggering.covariances[0])
-        self.widths, self._bounds, n_types = np.sqrt(variances), model.window.bounds, events.n_types
+        self.widths, self._window, n_types = np.sqrt(variances), model.window, events.n_types
         self._whiten = axes / self.widths
         pairs = np.arange(n_types**2).reshape(n_types, n_types)
         rest = 2 * pairs.size + np.arange(3 + n_types)
@@ -73,7 +72,7 @@ class Surroundings:
         )
 
         sources, span = self._sources, self._span
-        mass = window_mass(sources.x, sources.y, self._bounds, covariance_of(whiten), derivatives=True)
+        mass = self._window.mass(sources.x, sources.y, covariance_of(whiten), derivatives=True)
         table = released_table(sources, mass, np.array(decay), span.start, span.end, 0, len(mass))
         of_stretch = np.tensordot(_STRETCHES, mass_stretch(np.tensordot(excitation, table[..., 2:], 2), whiten), 2)
         parts = [table[..., 0], excitation * decay * table[..., 1], of_stretch, self._steady_counts]

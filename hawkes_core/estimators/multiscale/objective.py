@@ -14,7 +14,7 @@ from hawkes_core.estimators.multiscale.weights import Table
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.kernels.mixture import mixture_pass
 from hawkes_core.model import Background, HawkesModel, Triggering
-from hawkes_core.model.cycle import HOURS, exposure, hour_of_week
+from hawkes_core.model.time_factor import HOURS_PER_WEEK, hour_of_week, rhythm_integral
 from hawkes_core.runtime import pool, stopping
 
 _INFORMATION_SAMPLE = 3000
@@ -110,7 +110,7 @@ class Objective:
             slots = self._slots[sample]
             background = self.background.values[sample] * steady[target] * weights.rhythm.ravel()[slots, None]
             triggered = self.triggering.values[sample] * triggering[target]
-            by_hour = np.eye(HOURS)[slots % HOURS] * background.sum(axis=1, keepdims=True)
+            by_hour = np.eye(HOURS_PER_WEEK)[slots % HOURS_PER_WEEK] * background.sum(axis=1, keepdims=True)
             by_log = (self._triggering_table(triggered), self._background_table(background), by_hour[:, None])
             scores = np.hstack([t.pull_back_each(part, target) for t, part in zip(self.tables, by_log, strict=True)])
             scores /= (background.sum(axis=1) + triggered.sum(axis=1))[:, None]
@@ -156,13 +156,13 @@ class Objective:
     @cached_property
     def _slots(self) -> Ints:
         """Each event's place in a flat [type, hour] table."""
-        return self._types * HOURS + hour_of_week(self.problem.events.t[self.problem.fit.first :])
+        return self._types * HOURS_PER_WEEK + hour_of_week(self.problem.events.t[self.problem.fit.first :])
 
     @cached_property
     def _hours(self) -> Floats:
         """[span, hour]: the events that the mean rate gives each hour of the week."""
         edges = np.array([self.problem.fit.start, *(span.end for span in spans(self.problem))])
-        return exposure(edges, np.eye(HOURS)) * len(self.problem.fit) / self.problem.fit.duration
+        return rhythm_integral(edges, np.eye(HOURS_PER_WEEK)) * len(self.problem.fit) / self.problem.fit.duration
 
     def _triggering_columns(self, table: Floats) -> Floats:
         n_widths, n_classes, n_delays = self.ladders.shape

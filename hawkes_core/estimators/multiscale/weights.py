@@ -12,7 +12,7 @@ import numpy as np
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.multiscale.ladders import Ladders
 from hawkes_core.estimators.problem import Problem
-from hawkes_core.model.cycle import HOURS
+from hawkes_core.model.time_factor import HOURS_PER_WEEK
 
 Term = tuple[Floats, Floats]
 
@@ -148,7 +148,7 @@ def rhythm_table(problem: Problem, detail: int) -> Table:
         terms.append((np.ones((problem.n_types, 1, 1)), np.hstack(parts)))
         if problem.n_types > 1:
             terms.append((np.eye(problem.n_types)[:, None, :], 0.5 * np.hstack(parts)))
-    return Table(np.zeros((problem.n_types, 1, HOURS)), terms)
+    return Table(np.zeros((problem.n_types, 1, HOURS_PER_WEEK)), terms)
 
 
 def _smooth(position: Floats, size: float, length: float, rough: float = 0.0) -> Floats:

@@ -101,7 +101,7 @@ def run(problem: Problem, report: Report, *, corrected: bool) -> bool:
         features = paired_features if corrected else independent_features
         return FeatureSums(
             (features(settings.features, rng), features(settings.features, rng)),
-            np.array([window.xmin + window.xmax, window.ymin + window.ymax]) / 2,
+            np.array(window.centre),
             rng.random((2, 2)) if corrected else None,
             (parameters.whiten, parameters.background_whiten),
         )

@@ -13,8 +13,8 @@ from hawkes_core.events import Catalogue, Window
 from hawkes_core.io.project.archive import Record, Writer
 from hawkes_core.model import Background, HawkesModel, Triggering
 from hawkes_core.model.background import Anchors
-from hawkes_core.model.cycle import HOURS
 from hawkes_core.model.parents import Parents, SourceClasses
+from hawkes_core.model.time_factor import HOURS_PER_WEEK
 
 _MAX_KINDS = 2**15 - 1  # the sums sort kinds as 16-bit numbers
 _MAX_TERMS = 4096
@@ -67,7 +67,7 @@ def _restore_background(record: Record, events: Catalogue) -> Background:
         anchors=anchors,
         covariances=covariances,
         amplitude=amplitude,
-        cycle=record.optional_floats("weekly_cycle", (HOURS, n_types), 0),
+        cycle=record.optional_floats("weekly_cycle", (HOURS_PER_WEEK, n_types), 0),
         excitation=record.optional_floats("excitation", (n_types, n_types), 0),
     )
 
