@@ -139,7 +139,7 @@ class State:
     notes: tuple[str, ...] = ()
 
 
-class Report(Protocol):
+class Recorder(Protocol):
     """Records the state at a step. Once steps are many, most are skipped unless ``always``."""
 
     history: list[Progress]
@@ -164,7 +164,7 @@ class Method:
     name: str
     label: str
     description: str
-    run: Callable[[Problem, Report], bool]
+    run: Callable[[Problem, Recorder], bool]
     """Reports at least one state, and returns whether it converged."""
     seconds: Callable[[Problem], float]
     """A rough time on two cores. It raises HawkesError where the method cannot handle the size."""

@@ -14,7 +14,7 @@ from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators.etas.likelihood import Etas
 from hawkes_core.estimators.optimise import minimise
-from hawkes_core.estimators.problem import Method, Problem, Report, State
+from hawkes_core.estimators.problem import Method, Problem, Recorder, State
 from hawkes_core.estimators.start import find_start
 from hawkes_core.kernels import points
 from hawkes_core.model import Background, HawkesModel
@@ -47,7 +47,7 @@ def _background(problem: Problem, bandwidths: Floats, weights: Floats) -> Backgr
     )
 
 
-def run(problem: Problem, report: Report) -> bool:
+def run(problem: Problem, report: Recorder) -> bool:
     fitted, settings = problem.fitted, problem.settings
     frequencies = np.maximum(problem.counts, 0.5) / np.maximum(problem.counts, 0.5).sum()
     etas, bandwidths, weights = Etas(problem, find_start(problem)), _bandwidths(problem), np.ones(len(fitted))

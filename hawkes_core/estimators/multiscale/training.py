@@ -16,7 +16,7 @@ from hawkes_core.estimators.multiscale.weights import background_table, rhythm_t
 from hawkes_core.estimators.optimise import minimise
 from hawkes_core.estimators.paper.exact import descend
 from hawkes_core.estimators.paper.likelihood import Likelihood, Parameters
-from hawkes_core.estimators.problem import Method, Problem, Report, State
+from hawkes_core.estimators.problem import Method, Problem, Recorder, State
 
 _ROUNDS = 3
 _PILOT_STEPS = 10
@@ -135,7 +135,7 @@ def first_objective(problem: Problem, pilot: Parameters) -> Objective:
     )
 
 
-def run(problem: Problem, report: Report) -> bool:
+def run(problem: Problem, report: Recorder) -> bool:
     steps = problem.settings.steps or 200
     pilot, found = descend(Likelihood(problem), report, min(_PILOT_STEPS, steps))
     objective, step = first_objective(problem, pilot), found.steps

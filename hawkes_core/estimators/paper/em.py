@@ -12,7 +12,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.paper.likelihood import Evaluation, Gradient, Likelihood, Parameters
-from hawkes_core.estimators.problem import Method, Problem, Report, State
+from hawkes_core.estimators.problem import Method, Problem, Recorder, State
 from hawkes_core.estimators.start import find_start
 from hawkes_core.events import Span
 
@@ -128,7 +128,7 @@ def _within_limits(likelihood: Likelihood, vector: Floats) -> Parameters:
     )
 
 
-def run(problem: Problem, report: Report) -> bool:
+def run(problem: Problem, report: Recorder) -> bool:
     """Two EM steps, then a jump along their path (SQUAREM, Varadhan and Roland 2008), kept only if it gains."""
     likelihood, count = Likelihood(problem), len(problem.fit)
     n_parameters = likelihood.count_parameters(1, shared_decay=True)

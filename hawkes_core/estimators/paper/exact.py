@@ -9,7 +9,7 @@ import numpy as np
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.optimise import Optimum, minimise
 from hawkes_core.estimators.paper.likelihood import Gradient, Likelihood, Parameters
-from hawkes_core.estimators.problem import Method, Problem, Report, State
+from hawkes_core.estimators.problem import Method, Problem, Recorder, State
 from hawkes_core.estimators.start import find_start
 from hawkes_core.kernels.points import whitening
 
@@ -110,7 +110,7 @@ class Coordinates:
         return np.tensordot(self._shapes, by_covariance @ free + free @ by_covariance, 2) / start[0, 0]
 
 
-def descend(likelihood: Likelihood, report: Report, steps: int) -> tuple[Parameters, Optimum]:
+def descend(likelihood: Likelihood, report: Recorder, steps: int) -> tuple[Parameters, Optimum]:
     problem = likelihood.problem
     start = find_start(problem, triggering=likelihood.triggering).parameters(problem)
     coordinates, count = Coordinates(likelihood, start), len(problem.fit)
@@ -144,7 +144,7 @@ def descend(likelihood: Likelihood, report: Report, steps: int) -> tuple[Paramet
     return coordinates.parameters(best.vector), best
 
 
-def run(problem: Problem, report: Report, *, triggering: bool) -> bool:
+def run(problem: Problem, report: Recorder, *, triggering: bool) -> bool:
     return descend(Likelihood(problem, triggering=triggering), report, problem.settings.steps or 500)[1].converged
 
 

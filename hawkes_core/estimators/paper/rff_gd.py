@@ -14,7 +14,7 @@ import numpy as np
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.softplus import SoftplusCoordinates
-from hawkes_core.estimators.problem import Method, Problem, Report, State
+from hawkes_core.estimators.problem import Method, Problem, Recorder, State
 from hawkes_core.estimators.start import find_start
 from hawkes_core.events import Span
 from hawkes_core.kernels import points
@@ -82,7 +82,7 @@ def batches(problem: Problem, size: int, rng: np.random.Generator) -> Iterator[S
             yield Span(int(cuts[k]), int(cuts[k + 1]), float(times[k]), float(times[k + 1]))
 
 
-def run(problem: Problem, report: Report, *, corrected: bool) -> bool:
+def run(problem: Problem, report: Recorder, *, corrected: bool) -> bool:
     settings, count, window = problem.settings, len(problem.fit), problem.events.window
     rng, steps = np.random.default_rng(settings.seed), settings.steps or _STEPS
     likelihood = Likelihood(problem)
