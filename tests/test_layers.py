@@ -40,3 +40,7 @@ def test_imports_point_down():
 
 def test_only_the_ui_imports_streamlit():
     assert {layer for layer, _, name in imports() if name[0] == "streamlit"} == {"ui"}
+
+
+def test_the_shared_text_stands_below_every_layer():
+    assert "hawkes_core" not in (PACKAGE / "text.py").read_text(encoding="utf-8")

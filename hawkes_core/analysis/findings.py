@@ -5,14 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from hawkes_core.analysis.comparison.board import listed
 from hawkes_core.analysis.quantities import has_offspring, offspring_by_magnitude, source_counts
 from hawkes_core.analysis.uncertainty.interval import Intervals
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Span
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.profiles import pair_profile
+from hawkes_core.text import describe_duration, listed, rounded
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WORTH_A_SENTENCE = 0.02
@@ -52,13 +51,6 @@ def findings(
                 f"followers, and one of magnitude {curve.index[0]:g} about {rounded(curve.iloc[0])}."
             )
     return [*sentences, *_about_rhythm(model, catalogue), _about_radius(model.spectral_radius or 0.0, intervals)]
-
-
-def rounded(value: float) -> str:
-    """Two significant digits, never with an exponent."""
-    if value >= 10:
-        return f"{value:,.0f}"
-    return np.format_float_positional(value, precision=2, fractional=False, trim="-")
 
 
 def _about_pairs(

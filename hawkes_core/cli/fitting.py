@@ -20,7 +20,7 @@ from hawkes_core.estimators import (
 )
 from hawkes_core.estimators.registry import find_method
 from hawkes_core.events import Catalogue
-from hawkes_core.events.clock import describe_duration
+from hawkes_core.text import describe_duration
 
 _LONG_SECONDS = 10
 

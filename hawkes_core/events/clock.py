@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
+from hawkes_core.text import describe_duration as describe_duration
 
 Moment: TypeAlias = str | float | datetime.date | np.datetime64
 MICROSECONDS_PER_DAY = 86_400_000_000
@@ -56,17 +57,3 @@ def parse_number(moment: Moment) -> float:
 def parse_moment(moment: Moment, origin: np.datetime64 | None) -> float:
     """A user's time on the model's axis: a date where there is an origin, otherwise a number."""
     return parse_number(moment) if origin is None else float(to_days(parse_calendar(moment), origin))
-
-
-def describe_duration(duration: float, calendar: bool) -> str:
-    """Days in the unit that a person would choose, such as '25 minutes'; other time axes stay as they are."""
-    if not calendar:
-        return f"{_rounded(duration)} time units"
-    units = (("year", 365.25), ("day", 1.0), ("hour", 1 / 24), ("minute", 1 / 1440), ("second", 1 / 86400))
-    name, days = next((unit for unit in units if duration >= (2 if unit[0] == "year" else 1) * unit[1]), units[-1])
-    number = _rounded(duration / days)
-    return f"{number} {name}{'' if number == '1' else 's'}"
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"

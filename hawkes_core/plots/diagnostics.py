@@ -8,11 +8,11 @@ from scipy.stats import kstwo, poisson
 from hawkes_core.analysis.residuals.diagnosis import ALL_TYPES, Diagnosis
 from hawkes_core.analysis.residuals.rescaling import Series
 from hawkes_core.analysis.residuals.space import deviance_residual
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.plots.maps.base import BaseMap, Map
 from hawkes_core.plots.maps.grid import ColourScale
 from hawkes_core.plots.text import plotly_text
 from hawkes_core.plots.theme import NEUTRAL, rgb, styled, type_colour, type_line
+from hawkes_core.text import describe_duration
 
 _BAND = "rgba(133,139,148,0.25)"
 _MOST_POINTS = 400

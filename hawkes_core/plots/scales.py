@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hawkes_core.analysis.findings import rounded
-from hawkes_core.events.clock import describe_duration
+from hawkes_core.text import describe_duration, rounded
 
 _ABBREVIATIONS = {"second": "s", "minute": "min", "hour": "h", "day": "d", "year": "yr"}
 _DAYS = (1 / 86400, 1 / 8640, 1 / 1440, 1 / 144, 1 / 24, 1 / 4, 1, 7, 30, 180, 730.5, 3652.5, 36525)

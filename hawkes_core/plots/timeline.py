@@ -5,9 +5,9 @@ import plotly.graph_objects as go
 
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Split
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.plots.text import plotly_text
 from hawkes_core.plots.theme import NEUTRAL, styled, type_colour
+from hawkes_core.text import describe_duration
 
 _MAX_BARS = 110
 _CALENDAR_STEPS = (

@@ -5,10 +5,8 @@ from dataclasses import fields
 
 import numpy as np
 
-from hawkes_core.analysis.comparison.board import listed
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue, Span
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.io.samples import CHICAGO_NOTICE
 from hawkes_core.plots.theme import method_label
 from hawkes_core.plots.timeline import timeline, type_counts
@@ -17,6 +15,7 @@ from hawkes_core.report.maps import Sheet
 from hawkes_core.report.markup import Html, bullets, facts, note, table, tag
 from hawkes_core.report.reproduce import changed, recipe
 from hawkes_core.report.study import Study
+from hawkes_core.text import describe_duration, listed
 
 _CAVEATS = (
     "Triggering is association in time and place, not proof of cause. A shared outside cause, a trend or a change in "

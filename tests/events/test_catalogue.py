@@ -4,7 +4,7 @@ import pytest
 
 from hawkes_core import Catalogue, HawkesError
 from hawkes_core.events import Projection, split_catalogue
-from hawkes_core.events.clock import describe_duration
+from hawkes_core.text import describe_duration
 
 
 def planar(times):

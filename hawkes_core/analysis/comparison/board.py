@@ -11,6 +11,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings, fit
 from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel, negative_log_likelihood
+from hawkes_core.text import listed
 
 BASELINE = "poisson"
 TRUTH = "truth"
@@ -93,10 +94,6 @@ def describe_gaps(board: pd.DataFrame) -> list[str]:
         else f"{gap:.3f} ({low:.3f} to {high:.3f}){', a tie' * bool(tie)}"
         for method, gap, low, high, tie in board[["gap", "gap_low", "gap_high", "tie"]].itertuples()
     ]
-
-
-def listed(items: list[str]) -> str:
-    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 def _row(result: FitResult) -> dict[str, object]:

@@ -17,8 +17,8 @@ from hawkes_core.arrays import Floats, Ints
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, fit
 from hawkes_core.events import Catalogue
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.runtime import stopping
+from hawkes_core.text import describe_duration
 
 BASELINE = "spatial-poisson"
 TOP_AREAS = (0.01, 0.05, 0.10)

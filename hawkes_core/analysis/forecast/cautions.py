@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hawkes_core.analysis.findings import rounded
 from hawkes_core.analysis.forecast.basis import Basis
 from hawkes_core.analysis.forecast.runs import Continuations
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.parents import Parents
+from hawkes_core.text import describe_duration, rounded
 
 DISCLAIMER = (
     "These are a statistical model's forecasts, not official warnings. Reported crime reflects reporting and "

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hawkes_core.analysis.findings import rounded
 from hawkes_core.analysis.forecast.backtest import AREAS, Backtest
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.prediction import Forecast
 from hawkes_core.analysis.forecast.runs import Continuations, interval
 from hawkes_core.analysis.forecast.what_if import WhatIf
 from hawkes_core.events import Catalogue
+from hawkes_core.text import rounded
 
 _FEW_WINDOWS, _FEW_EVENTS = 5, 20
 

@@ -10,8 +10,8 @@ from scipy.stats import chi2
 from hawkes_core.analysis.residuals.rescaling import MIN_EVENTS, Series, TimeResiduals, allowing_for, smallest_of
 from hawkes_core.analysis.residuals.space import Cells, Closeness, deviance_residual
 from hawkes_core.events import Catalogue
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.model import HawkesModel
+from hawkes_core.text import describe_duration
 
 LEVEL = 0.05
 CHECKS = 5

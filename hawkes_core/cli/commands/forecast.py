@@ -7,7 +7,6 @@ from typing import Any
 
 import click
 
-from hawkes_core.analysis.findings import rounded
 from hawkes_core.analysis.forecast.basis import fit_before
 from hawkes_core.analysis.forecast.cautions import DISCLAIMER
 from hawkes_core.analysis.forecast.findings import about_forecast, cell_label, chance
@@ -24,6 +23,7 @@ from hawkes_core.io import DataOptions, Loaded, load
 from hawkes_core.io.export import replacing, to_csv_bytes
 from hawkes_core.io.grid_geojson import to_geojson_bytes
 from hawkes_core.runtime import stopping
+from hawkes_core.text import rounded
 
 
 @click.command("forecast")

@@ -4,7 +4,6 @@ import numpy as np
 import pydeck as pdk
 from pydeck.types import String
 
-from hawkes_core.analysis.findings import rounded
 from hawkes_core.analysis.forecast.findings import cell_label, chance
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.prediction import Forecast
@@ -13,6 +12,7 @@ from hawkes_core.arrays import Floats, Ints
 from hawkes_core.plots.maps.base import BaseMap, Map
 from hawkes_core.plots.maps.grid import ColourScale, bitmap_layer
 from hawkes_core.plots.maps.points import points_layer, points_legend, thin
+from hawkes_core.text import rounded
 
 _PIXELS = 700
 _ABOVE_FLOOR = 1.25

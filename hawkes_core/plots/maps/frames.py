@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.plots.theme import NEUTRAL, styled
+from hawkes_core.text import describe_duration
 
 _MINUTE = 1 / 1440
 _CALENDAR = (_MINUTE / 60, _MINUTE, 10 * _MINUTE, 1 / 24, 1 / 4, 1.0, 7.0, 30.0, 365.0, 3650.0, 36500.0)

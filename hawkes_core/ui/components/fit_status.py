@@ -8,7 +8,7 @@ import streamlit as st
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings, estimate_seconds
-from hawkes_core.events.clock import describe_duration
+from hawkes_core.text import describe_duration
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job

@@ -6,14 +6,13 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from hawkes_core.analysis.comparison.board import listed
 from hawkes_core.analysis.uncertainty import Intervals, intervals
 from hawkes_core.analysis.uncertainty.bootstrap import REPEATS
 from hawkes_core.analysis.uncertainty.information import information_intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, estimate_seconds
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.plots.theme import method_label
+from hawkes_core.text import describe_duration, listed
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.jobs import Job

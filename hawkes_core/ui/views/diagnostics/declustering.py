@@ -7,10 +7,10 @@ import streamlit as st
 
 from hawkes_core.analysis.declustering.families import Family, family_table, largest_families
 from hawkes_core.analysis.declustering.origins import Declustering, decluster
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.plots.families import TREE_MEMBERS, family_map, family_tree, probability_chart, running_count_chart
 from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.plots.maps.points import time_labels
+from hawkes_core.text import describe_duration
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state.jobs import Job

@@ -17,8 +17,8 @@ from hawkes_core.analysis.experiments.search import CANDIDATES
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.runtime.dask_cluster import SCHEDULER_VARIABLE, open_executor
+from hawkes_core.text import describe_duration
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import warmup

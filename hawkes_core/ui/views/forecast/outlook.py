@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from hawkes_core.analysis.findings import rounded
 from hawkes_core.analysis.forecast.basis import Basis, fit_before
 from hawkes_core.analysis.forecast.findings import about_forecast, chance
 from hawkes_core.analysis.forecast.prediction import Forecast, check, forecast
@@ -16,6 +15,7 @@ from hawkes_core.plots.forecast import fan_chart
 from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.plots.maps.forecast import probability_map
 from hawkes_core.runtime import stopping
+from hawkes_core.text import rounded
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state import warmup

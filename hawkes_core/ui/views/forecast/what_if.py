@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from hawkes_core.analysis.findings import rounded
 from hawkes_core.analysis.forecast.findings import about_what_if, chance
 from hawkes_core.analysis.forecast.prediction import Forecast
 from hawkes_core.analysis.forecast.what_if import WhatIf, what_if
 from hawkes_core.plots.maps.forecast import change_map
+from hawkes_core.text import rounded
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state.workspace import Workspace

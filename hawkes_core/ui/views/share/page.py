@@ -7,7 +7,6 @@ from pathlib import Path
 
 import streamlit as st
 
-from hawkes_core.analysis.comparison.board import listed
 from hawkes_core.estimators import FitResult
 from hawkes_core.io.project.saving import project_bytes
 from hawkes_core.io.samples import SAMPLES
@@ -16,6 +15,7 @@ from hawkes_core.report.document import render
 from hawkes_core.report.evidence import LARGE
 from hawkes_core.report.reproduce import Origin, events_csv, exported, file_stem, recipe
 from hawkes_core.report.study import Study
+from hawkes_core.text import listed
 from hawkes_core.ui.components import interval_job, project_panel, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.components.text import literal
