@@ -1,8 +1,7 @@
-"""How every kernel is compiled.
+"""How every kernel is compiled: :func:`kernel` for those that Python calls, :func:`leaf` and :func:`inlined` within.
 
-Kernels release the GIL and run on :mod:`.pool`. Numba's own ``parallel=True`` is avoided because its fallback
-threading layer aborts the process when two threads enter it at once. Numba's cache notices edits only in
-the file that holds a kernel, so delete ``__pycache__`` after changing a helper that other files inline.
+Kernels release the GIL and run on :mod:`hawkes_core.runtime.pool`. Numba's own ``parallel=True`` is avoided because
+its fallback threading layer aborts the process when two threads enter it at once.
 """
 
 from collections.abc import Callable
@@ -10,19 +9,31 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from hawkes_core.kernels.cache import cache_for
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_UNCOUNTED: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "_nrt": False}
+
+_ARITHMETIC: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
+"""A loop can use vector instructions only if its sum may be reordered, and if no division checks for zero."""
 
 
 def kernel(function: _Function) -> _Function:
-    return cast(_Function, numba.njit(nogil=True, cache=True, fastmath=True, error_model="numpy")(function))
+    """Compiled on first use, and kept on disk."""
+    compiled: Any = numba.njit(nogil=True, **_ARITHMETIC)(function)
+    if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        compiled._cache = cache_for(function)
+    return cast(_Function, compiled)
 
 
 def leaf(function: _Function) -> _Function:
-    """A kernel that only kernels call and that makes no array. Counting references would cost more than its work."""
-    return cast(_Function, numba.njit(**_UNCOUNTED)(function))
+    """A kernel that only kernels call and that makes no array.
+
+    ``_nrt=False`` turns off numba's reference counts. They cost two atomic operations for each array that is passed
+    or sliced, which is more than the work of a helper that runs once per event.
+    """
+    return cast(_Function, numba.njit(_nrt=False, **_ARITHMETIC)(function))
 
 
 def inlined(function: _Function) -> _Function:
-    """A :func:`leaf` small enough to inline."""
-    return cast(_Function, numba.njit(forceinline=True, **_UNCOUNTED)(function))
+    """A :func:`leaf` that is copied into its caller, since a loop with a call in it cannot use vector instructions."""
+    return cast(_Function, numba.njit(_nrt=False, forceinline=True, **_ARITHMETIC)(function))
