@@ -15,6 +15,7 @@ LAYERS = [
     "events",
     "kernels",
     "runtime",
+    "declarations",
 ]
 
 

@@ -1,81 +1,158 @@
-"""What a user can set about a fit."""
+"""What a user can set about a fit. To add a setting, declare it here and use it: the front ends follow."""
 
-import math
 from dataclasses import dataclass
-from numbers import Integral, Real
 from typing import Literal
 
+from hawkes_core.declarations.fields import declarations, declare, documented
+from hawkes_core.declarations.values import Choice, Moment, Number, Switch, TypePairs, Whole
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue, Split, split_catalogue
 
-RANGES: dict[str, tuple[float, float]] = {
-    "features": (2, 5000),
-    "seed": (0, 2**63 - 1),
-    "batch_size": (8, 1_000_000),
-    "steps": (1, 100_000),
-    "patience": (1, 100_000),
-    "min_scale": (0.0, 1e12),
-    "learning_rate": (1e-6, 10.0),
-    "softplus_scale": (1e-6, 100.0),
-}
-_OPTIONAL = ("batch_size", "steps", "min_scale", "learning_rate")
-_CHOICES: dict[str, tuple[object, ...]] = {
-    "background": ("kernel", "uniform"),
-    "rhythm": ("auto", "off"),
-    "all_data": (False, True),
-    "isotropic": (False, True),
-    "edge_correction": (False, True),
-}
+# The columns of the form on the Fit page.
+SPANS = "Spans"
+MODEL = "Model"
+TRAINING = "Training"
+FEATURES = "Random features (RFF-GD)"
 
 
+@documented
 @dataclass(frozen=True, kw_only=True)
 class FitSettings:
-    """Settings shared by all methods; each reads those that apply to it. None lets the data or method decide."""
+    """Settings shared by all methods; each reads those that apply to it. None lets the data or the method decide."""
 
-    seed: int = 0
-    min_scale: float | None = None
-    """The narrowest width of any kernel, in the catalogue's length unit."""
-    fit_start: str | float | None = None
-    """Earlier events are history: they trigger, but are not fitted."""
-    test_start: str | float | None = None
-    all_data: bool = False
-    """Fit every event, for maps and forecasts. There is then no validation or test score."""
-    background: Literal["kernel", "uniform"] = "kernel"
-    isotropic: bool = False
-    edge_correction: bool = True
-    """Off, training integrates kernels over the whole plane as the paper does. Scores stay exact."""
-    zero_excitation: tuple[tuple[str, str], ...] = ()
-    """(source type, target type) pairs whose triggering is fixed at zero."""
-    rhythm: Literal["auto", "off"] = "auto"
-    """Whether the multiscale background may follow the hour and the weekday."""
-    steps: int | None = None
-    """The most optimiser steps."""
-    features: int = 60
-    """The paper's D."""
-    learning_rate: float | None = None
-    """The paper's eta, in units of the logarithm of a parameter."""
-    batch_size: int | None = None
-    softplus_scale: float = 0.01
-    """The paper's s."""
-    patience: int = 10
-    """Validation checks without improvement after which gradient descent stops."""
+    fit_start: str | float | None = declare(
+        None,
+        Moment(),
+        label="Fit from",
+        help="Events before this time are history: they can trigger later ones, but are not fitted.",
+        section=SPANS,
+        automatic="the first event",
+    )
+    test_start: str | float | None = declare(
+        None,
+        Moment(),
+        label="Test from",
+        help="Events from this time on are kept for the test score, and the last tenth before it for validation.",
+        section=SPANS,
+        automatic="the last 20%",
+    )
+    all_data: bool = declare(
+        False,
+        Switch(),
+        label="All data",
+        help="Fit every event, for maps and forecasts. There is then no validation or test score.",
+        section=None,  # the page has a button to refit on all data
+    )
+    zero_excitation: tuple[tuple[str, str], ...] = declare(
+        (),
+        TypePairs(),
+        label="Pairs without triggering",
+        help="Fix the excitation from one type to another at zero, where you know that there is none.",
+        section=SPANS,
+    )
+
+    background: Literal["kernel", "uniform"] = declare(
+        "kernel",
+        Choice({"kernel": "Hot spots", "uniform": "Uniform"}),
+        label="Background",
+        help="The background has hot spots learned from the events, or the same rate everywhere.",
+        section=MODEL,
+    )
+    rhythm: Literal["auto", "off"] = declare(
+        "auto",
+        Choice({"auto": "Where it helps", "off": "Off"}),
+        label="Weekly rhythm",
+        help="Let the multiscale background follow the hour and the weekday, where validation prefers that.",
+        section=MODEL,
+    )
+    min_scale: float | None = declare(
+        None,
+        Number(0.0, 1e12, is_length=True),
+        label="Narrowest kernel",
+        help="No kernel may be narrower than this, in km or the file's own unit. "
+        "It stops repeated addresses from passing for very tight clusters.",
+        section=MODEL,
+        automatic="from the data",
+    )
+    isotropic: bool = declare(
+        False,
+        Switch(),
+        label="Round kernels",
+        help="Make triggering reach equally far in all directions.",
+        section=MODEL,
+    )
+    edge_correction: bool = declare(
+        True,
+        Switch(),
+        label="Allow for the edges",
+        help="Allow in training for offspring that fall outside the window. Without this, training integrates over "
+        "the whole plane as the paper does, and excitation comes out low. Scores are exact either way.",
+        section=MODEL,
+    )
+
+    seed: int = declare(
+        0,
+        Whole(0, 2**63 - 1),
+        label="Seed",
+        help="The seed of every random choice. The same seed gives the same fit; another shows how much is chance.",
+        section=TRAINING,
+    )
+    steps: int | None = declare(
+        None,
+        Whole(1, 100_000),
+        label="Most steps",
+        help="The most steps that the optimiser may take. Raise it if a fit warns that it had not settled.",
+        section=TRAINING,
+        automatic="each method's own",
+    )
+    patience: int = declare(
+        10,
+        Whole(1, 100_000),
+        label="Patience",
+        help="Gradient descent stops after this many checks without a better validation score.",
+        section=TRAINING,
+    )
+
+    features: int = declare(
+        60,
+        Whole(2, 5000),
+        label="Features (D)",
+        help="The number of random features, the paper's D. More follow the kernel more closely, and take longer.",
+        section=FEATURES,
+    )
+    learning_rate: float | None = declare(
+        None,
+        Number(1e-6, 10.0),
+        label="Learning rate",
+        help="The size of a step of gradient descent, the paper's eta, in the logarithm of a parameter.",
+        section=FEATURES,
+        automatic="automatic",
+    )
+    batch_size: int | None = declare(
+        None,
+        Whole(8, 1_000_000),
+        label="Batch size",
+        help="The number of consecutive events used for each step of gradient descent.",
+        section=FEATURES,
+        automatic="automatic",
+    )
+    softplus_scale: float = declare(
+        0.01,
+        Number(1e-6, 100.0),
+        label="Softplus scale (s)",
+        help="The paper's s, in the function that keeps parameters positive.",
+        section=FEATURES,
+    )
 
     def __post_init__(self) -> None:
-        for name, (low, high) in RANGES.items():
-            value, whole = getattr(self, name), isinstance(low, int)
-            if value is None and name in _OPTIONAL:
-                continue
-            number = isinstance(value, Integral if whole else Real) and not isinstance(value, bool)
-            if not (number and math.isfinite(value) and low <= value <= high):
-                kind = f"a whole number from {low} to {high}" if whole else f"a number from {low:g} to {high:g}"
-                raise HawkesError(f"The setting {name} is {value!r}, but it must be {kind}.")
-            object.__setattr__(self, name, int(value) if whole else float(value))
-        for name, choices in _CHOICES.items():
-            if getattr(self, name) not in choices:
-                raise HawkesError(f"The setting {name} must be {' or '.join(map(repr, choices))}.")
-        if any(isinstance(pair, str) or len(pair) != 2 for pair in self.zero_excitation):
-            raise HawkesError("Give zero_excitation as pairs of type names: (source, target).")
-        object.__setattr__(self, "zero_excitation", tuple((str(a), str(b)) for a, b in self.zero_excitation))
+        for name, declaration in declarations(self).items():
+            value = getattr(self, name)
+            try:
+                object.__setattr__(self, name, declaration.convert(value))
+            except ValueError:
+                wanted = declaration.accepts.wanted
+                raise HawkesError(f"The setting {name} is {value!r}, but it must be {wanted}.") from None
 
     def split(self, catalogue: Catalogue) -> Split:
+        """The spans of ``catalogue`` that these settings fit, validate and test on."""
         return split_catalogue(catalogue, fit_start=self.fit_start, test_start=self.test_start, all_data=self.all_data)

@@ -1,14 +1,13 @@
-"""Everything a user can say about how a file is read."""
+"""Everything a user can say about how a file is read. To add an option, declare it here and use it."""
 
-import dataclasses
-import datetime
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from hawkes_core.declarations.fields import changed, declarations, declare, documented
+from hawkes_core.declarations.values import Column, Columns, Grouping, Moment, Number, Switch, Text, Whole, require
 from hawkes_core.errors import HawkesError
 from hawkes_core.events.presets import PRESETS
 from hawkes_core.events.window import Box
@@ -26,139 +25,56 @@ TIME_FORMATS = {
 }
 """Named formats. ``time_format`` also takes a pattern such as ``%d.%m.%Y %H:%M``."""
 
-_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
+# The rows of the forms on the Data page. The preset, the box and the types have controls of their own.
+FILTERS = "filters"
+CLEANING = "cleaning"
+COLUMNS = "columns"
+VALUES = "values"
+FILE = "file"
+
+_SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
+_COMMON_ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "cp1254", "shift_jis", "gb18030")
 
 
-@dataclass(frozen=True)
-class DataOptions:
-    """How to read a file. What is left unset is guessed. Hashable, and JSON through :meth:`to_dict`."""
-
-    preset: str | None = None
-    """A key of ``PRESETS``. Its box and types apply unless other options set them."""
-    bbox: Box | None = None
-    """West, south, east, north; for planar data xmin, ymin, xmax, ymax."""
-    start: str | float | None = None
-    """Inclusive. ISO 8601, or a number where times are numbers."""
-    end: str | float | None = None
-    """Exclusive."""
-    min_magnitude: float | None = None
-
-    time_column: tuple[str, ...] = ()
-    """One column; a date and a time of day; or year, month, day and optionally hour, minute, second."""
-    x_column: str | None = None
-    """Longitude or x. For a column that holds both coordinates, give it as ``x_column`` and ``y_column``."""
-    y_column: str | None = None
-    type_column: str | None = None
-    magnitude_column: str | None = None
-
-    no_types: bool = False
-    """All events get one type. This wins over ``magnitude_bins``, which wins over a type column."""
-    magnitude_bins: tuple[float, ...] = ()
-    """Cut points: (5, 6) gives three types, and 5.0 falls in the second."""
-    type_groups: tuple[tuple[str, str], ...] = ()
-    """Pairs of a value in the type column and its type. An empty type leaves the rows out."""
-    max_types: int = MAX_TYPES
-    """Past this many types, the rarest fold into "other"."""
-
-    day_first: bool | None = None
-    time_format: str | None = None
-    """A key of ``TIME_FORMATS``, or a ``strptime`` pattern."""
-    geographic: bool | None = None
-    """True for degrees, False for a plane."""
-    crs: str | None = None
-    """The system of projected x and y, such as ``EPSG:32610``. They are converted to degrees."""
-
-    separator: str | None = None
-    """One character; a space stands for any run of blanks."""
-    encoding: str | None = None
-    decimal: str | None = None
-    header_row: int | None = None
-    """The line or sheet row with the column names, from 1; 0 where there is none."""
-    sheet: str | None = None
-    """The sheet of a workbook, or the file inside a zip."""
-
-    drop_duplicates: bool = False
-    trim_outliers: bool = False
-    earthquakes_only: bool = False
-    spread_times: bool = False
-    """Move each rounded or tied time to a random moment within its rounding step."""
-    spread_seed: int = 0
-    swap_axes: bool = False
-    """For a file whose longitude and latitude are the wrong way round."""
-
-    def __post_init__(self) -> None:
-        for field in dataclasses.fields(self):
-            value = getattr(self, field.name)
-            if value is None or (isinstance(value, str) and not value):
-                value = field.default
-            elif field.name in _CONVERTERS:
-                convert, wanted = _CONVERTERS[field.name]
-                try:
-                    value = convert(value)
-                except (TypeError, ValueError, OverflowError):
-                    label = field.name.replace("_", " ")
-                    raise HawkesError(f"The {label} cannot be {value!r}. Give {wanted}.") from None
-            object.__setattr__(self, field.name, value)
-
-    def replace(self, **changes: Any) -> "DataOptions":
-        return self.from_dict({**vars(self), **changes})
-
-    def file_options(self) -> "DataOptions":
-        """Only the options that ``read_table`` looks at: with the file, the key for caching it."""
-        return DataOptions(
-            separator=self.separator, encoding=self.encoding, header_row=self.header_row, sheet=self.sheet
-        )
-
-    def to_dict(self) -> dict[str, Any]:
-        """The options that are set, ready for ``json.dumps``."""
-        values = {field: getattr(self, field.name) for field in dataclasses.fields(self)}
-        return {field.name: _listed(value) for field, value in values.items() if value != field.default}
-
-    @classmethod
-    def from_dict(cls, values: Mapping[str, Any]) -> "DataOptions":
-        """Also takes looser forms: a name for ``time_column``, a dict for ``type_groups``, dates."""
-        known = [field.name for field in dataclasses.fields(cls)]
-        for name in values:
-            if name not in known:
-                raise HawkesError(f"There is no data option '{name}'. Choose from {', '.join(known)}.")
-        return cls(**values)
-
-
-def _listed(value: Any) -> Any:
-    return [_listed(item) for item in value] if isinstance(value, tuple) else value
-
-
-def _require(value: Any, condition: bool) -> Any:
-    if not condition:
-        raise ValueError(value)
-    return value
-
-
-def _number(value: Any) -> float:
-    return float(_require(value, math.isfinite(float(value))))
+def _preset(value: Any) -> str:
+    name = str(value).lower()
+    require(name in PRESETS)
+    return name
 
 
 def _numbers(value: Any) -> tuple[float, ...]:
-    return tuple(map(_number, value.split(",") if isinstance(value, str) else np.atleast_1d(value)))
+    items = value.split(",") if isinstance(value, str) else np.atleast_1d(value)
+    return tuple(Number().convert(item) for item in items)
 
 
-def _whole(value: Any, low: int, high: float = math.inf) -> int:
-    return int(_require(value, int(value) == float(value) and low <= int(value) <= high))
+def _with_commas(numbers: tuple[float, ...]) -> str:
+    return ",".join(map(str, numbers))
 
 
-def _moment(value: Any) -> str | float:
-    if isinstance(value, datetime.date):
-        return value.isoformat()
-    return str(value) if isinstance(value, str | np.datetime64) else _number(value)
+def _box(value: Any) -> tuple[float, ...]:
+    sides = _numbers(value)
+    require(len(sides) == 4)
+    return sides
 
 
-def _groups(value: Any) -> tuple[tuple[str, str], ...]:
-    return tuple((str(raw), str(group or "").strip()) for raw, group in dict(value).items())
+def _cuts(value: Any) -> tuple[float, ...]:
+    return tuple(sorted(set(_numbers(value))))
+
+
+def _time_format(value: Any) -> str:
+    require(isinstance(value, str) and (value in TIME_FORMATS or "%" in value))
+    return str(value)
 
 
 def _separator(value: Any) -> str:
-    character = _SEPARATOR_NAMES.get(str(value).lower(), str(value))
-    return str(_require(character, len(character) == 1 and character.isascii() and character not in '"\r\n\0'))
+    by_name = {name: character for character, name in _SEPARATORS.items()} | {"\\t": "\t"}
+    character = by_name.get(str(value).lower(), str(value))
+    require(len(character) == 1 and character.isascii() and character not in '"\r\n\0')
+    return character
+
+
+def _spell_separator(character: str) -> str:
+    return _SEPARATORS[character] if character in "\t " else character
 
 
 def _encoding(value: Any) -> str:
@@ -169,28 +85,285 @@ def _encoding(value: Any) -> str:
     return str(value)
 
 
-_FLAGS = ("no_types", "day_first", "geographic", "drop_duplicates", "trim_outliers", "earthquakes_only")
-_CONVERTERS: dict[str, tuple[Any, str]] = {
-    "preset": (lambda v: _require(str(v).lower(), str(v).lower() in PRESETS), " or ".join(PRESETS)),
-    "bbox": (lambda v: _require(_numbers(v), len(_numbers(v)) == 4), "four numbers: west,south,east,north"),
-    "start": (_moment, "a date such as 2020-01-31, or a number"),
-    "end": (_moment, "a date such as 2020-01-31, or a number"),
-    "min_magnitude": (_number, "a number"),
-    "time_column": (lambda v: (v,) if isinstance(v, str) else tuple(map(str, v)), "column names"),
-    "magnitude_bins": (lambda v: tuple(sorted(set(_numbers(v)))), "numbers such as 5,6"),
-    "type_groups": (_groups, "pairs of a value and its type"),
-    "max_types": (lambda v: _whole(v, 2, MAX_TYPES), f"a whole number from 2 to {MAX_TYPES}"),
-    "time_format": (
-        lambda v: _require(v, v in TIME_FORMATS or (isinstance(v, str) and "%" in v)),
-        f"a pattern such as %d.%m.%Y %H:%M, or one of {', '.join(TIME_FORMATS)}",
-    ),
-    "separator": (_separator, "one character, or tab or space"),
-    "encoding": (_encoding, "a name such as utf-8, cp1252 or shift_jis"),
-    "decimal": (lambda v: _require(v, v in (".", ",")), "a point or a comma"),
-    "header_row": (lambda v: _whole(v, 0), "a line number, or 0 for no header"),
-    "spread_seed": (lambda v: _whole(v, 0), "a whole number, 0 or more"),
-    **dict.fromkeys(("x_column", "y_column", "type_column", "magnitude_column", "crs", "sheet"), (str, "a name")),
-    **dict.fromkeys(
-        (*_FLAGS, "spread_times", "swap_axes"), (lambda v: bool(_require(v, v in (True, False))), "True or False")
-    ),
-}
+def _decimal_mark(value: Any) -> str:
+    require(value in (".", ","))
+    return str(value)
+
+
+class _HeaderRow(Whole):
+    """Also takes True for the first line, and False for no header."""
+
+    def convert(self, value: Any) -> int:
+        return int(value) if isinstance(value, bool) else super().convert(value)
+
+
+@documented
+@dataclass(frozen=True)
+class DataOptions:
+    """How to read a file. What is left unset is guessed. Hashable, and JSON through :meth:`to_dict`."""
+
+    # The order of the fields is public, since they can be given by position. A new one goes last.
+    preset: str | None = declare(
+        None,
+        Text(" or ".join(PRESETS), "|".join(PRESETS), _preset),
+        label="Preset",
+        help="The box, the types and the narrowest kernel of one of the paper's two studies, "
+        "unless other options set them. It sets no dates.",
+        section=None,
+    )
+    bbox: Box | None = declare(
+        None,
+        Text("four numbers: west,south,east,north", "W,S,E,N", _box, _with_commas),
+        label="Box",
+        help="Keep events in this box. On a plane, its sides are xmin, ymin, xmax and ymax.",
+        section=None,
+    )
+    start: str | float | None = declare(
+        None,
+        Moment(),
+        label="From",
+        help="Keep events from this time on: a date such as 2020-01-31 or 2020-01-31 14:30, "
+        "or a number where times are numbers.",
+        section=FILTERS,
+    )
+    end: str | float | None = declare(
+        None,
+        Moment(),
+        label="Before",
+        help="Keep events before this time, written as the start is.",
+        section=FILTERS,
+    )
+    min_magnitude: float | None = declare(
+        None,
+        Number(),
+        label="Least magnitude",
+        help="Keep events of at least this magnitude.",
+        section=FILTERS,
+        automatic="any",
+    )
+
+    time_column: tuple[str, ...] = declare(
+        (),
+        Columns(),
+        label="Time",
+        help="One column; a date and a time of day; or year, month, day and optionally hour, minute and second, "
+        "in that order.",
+        section=COLUMNS,
+    )
+    x_column: str | None = declare(
+        None,
+        Column(),
+        label="Longitude or x",
+        help="The column with the longitude or x, or one that holds both coordinates.",
+        section=COLUMNS,
+    )
+    y_column: str | None = declare(
+        None,
+        Column(),
+        label="Latitude or y",
+        help="The column with the latitude or y.",
+        section=COLUMNS,
+    )
+    type_column: str | None = declare(
+        None,
+        Column(),
+        label="Type column",
+        help="The column with each event's type.",
+        section=None,
+    )
+    magnitude_column: str | None = declare(
+        None,
+        Column(),
+        label="Magnitude",
+        help="The column with each event's magnitude.",
+        section=COLUMNS,
+    )
+
+    no_types: bool = declare(
+        False,
+        Switch(),
+        label="One type for all",
+        help="Give all events one type. This wins over magnitude bins, which win over a type column.",
+        section=None,
+    )
+    magnitude_bins: tuple[float, ...] = declare(
+        (),
+        Text("numbers such as 5,6", "5,6", _cuts, _with_commas),
+        label="Cut at magnitudes",
+        help="Make types by cutting the magnitudes. 5,6 gives three: below 5, from 5 to below 6, and 6 or more.",
+        section=None,
+    )
+    type_groups: tuple[tuple[str, str], ...] = declare(
+        (),
+        Grouping(),
+        label="Grouping",
+        help="Give a type to a value of the type column. Values with the same type are grouped, "
+        "and an empty type leaves them out.",
+        section=None,
+        flag="--type-group",
+    )
+    max_types: int = declare(
+        MAX_TYPES,
+        Whole(2, MAX_TYPES),
+        label="Most types",
+        help='Past this many types, the rarest fold into "other". Fewer types give steadier estimates.',
+        section=None,
+    )
+
+    day_first: bool | None = declare(
+        None,
+        Switch(on="Day first", off="Month first"),
+        label="Order in dates",
+        help="Whether the day comes first in dates such as 01/02/2024.",
+        section=VALUES,
+        opposite="--month-first",
+    )
+    time_format: str | None = declare(
+        None,
+        Text(
+            f"a pattern such as %d.%m.%Y %H:%M, or one of {', '.join(TIME_FORMATS)}",
+            "FORMAT",
+            _time_format,
+            suggestions=TIME_FORMATS,
+        ),
+        label="Time format",
+        help=f"How times are written: a pattern such as %d.%m.%Y %H:%M, or one of {', '.join(TIME_FORMATS)}.",
+        section=VALUES,
+    )
+    geographic: bool | None = declare(
+        None,
+        Switch(on="Degrees", off="A plane, in its own units"),
+        label="Coordinates",
+        help="Whether x and y are degrees, or places on a plane.",
+        section=VALUES,
+        opposite="--planar",
+    )
+    crs: str | None = declare(
+        None,
+        Text("a name", "EPSG:N"),
+        label="Coordinate system",
+        help="The system of projected x and y, such as EPSG:32610. They are then converted to degrees.",
+        section=VALUES,
+        automatic="none",
+    )
+
+    separator: str | None = declare(
+        None,
+        Text("one character, or tab or space", "CHAR", _separator, _spell_separator, _SEPARATORS),
+        label="Separator",
+        help="The character between cells, or tab or space. A space stands for any run of blanks.",
+        section=FILE,
+    )
+    encoding: str | None = declare(
+        None,
+        Text(
+            "a name such as utf-8, cp1252 or shift_jis",
+            "NAME",
+            _encoding,
+            suggestions={name: name for name in _COMMON_ENCODINGS},
+        ),
+        label="Encoding",
+        help="The text encoding, such as utf-8 or cp1254.",
+        section=FILE,
+    )
+    decimal: str | None = declare(
+        None,
+        Text("a point or a comma", ".|,", _decimal_mark, suggestions={".": "point", ",": "comma"}),
+        label="Decimal mark",
+        help="The mark between the whole part of a number and its decimals.",
+        section=FILE,
+    )
+    header_row: int | None = declare(
+        None,
+        _HeaderRow(0),
+        label="Header row",
+        help="The line or sheet row with the column names, counted from 1; 0 if there is none.",
+        section=FILE,
+    )
+    sheet: str | None = declare(
+        None,
+        Text("a name", "NAME"),
+        label="Sheet, or file in a zip",
+        help="The sheet of a workbook, or the file inside a zip.",
+        section=FILE,
+    )
+
+    drop_duplicates: bool = declare(
+        False,
+        Switch(),
+        label="Drop duplicates",
+        help="Drop rows with the same time, place and type as an earlier row.",
+        section=CLEANING,
+    )
+    trim_outliers: bool = declare(
+        False,
+        Switch(),
+        label="Drop far outliers",
+        help="Drop the few events far from all the rest, which inflate the box.",
+        section=CLEANING,
+    )
+    earthquakes_only: bool = declare(
+        False,
+        Switch(),
+        label="Earthquakes only",
+        help="Drop blasts and other events that the file marks as not being earthquakes.",
+        section=CLEANING,
+    )
+    spread_times: bool = declare(
+        False,
+        Switch(),
+        label="Spread rounded times",
+        help="Move each rounded or tied time to a random moment within its rounding step.",
+        section=CLEANING,
+    )
+    spread_seed: int = declare(
+        0,
+        Whole(0),
+        label="Seed of the spreading",
+        help="The seed for spreading rounded times.",
+        section=CLEANING,
+    )
+    swap_axes: bool = declare(
+        False,
+        Switch(),
+        label="Swap longitude and latitude",
+        help="Swap the two, for a file that has them the wrong way round.",
+        section=COLUMNS,
+    )
+
+    def __post_init__(self) -> None:
+        for name, declaration in declarations(self).items():
+            value = getattr(self, name)
+            left_empty = value is None or (isinstance(value, str) and not value)
+            try:
+                object.__setattr__(self, name, declaration.default if left_empty else declaration.convert(value))
+            except ValueError:
+                wanted = declaration.accepts.wanted
+                raise HawkesError(f"The {name.replace('_', ' ')} cannot be {value!r}. Give {wanted}.") from None
+
+    def replace(self, **changes: Any) -> "DataOptions":
+        """A copy with some options changed."""
+        return self.from_dict({**vars(self), **changes})
+
+    def file_options(self) -> "DataOptions":
+        """Only the options that ``read_table`` looks at: with the file, the key for caching it."""
+        return DataOptions(
+            separator=self.separator, encoding=self.encoding, header_row=self.header_row, sheet=self.sheet
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The options that are set, ready for ``json.dumps``."""
+        return {name: _as_lists(value) for name, value in changed(self).items()}
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> "DataOptions":
+        """Also takes looser forms: a name for ``time_column``, a dict for ``type_groups``, dates."""
+        known = declarations(cls)
+        for name in values:
+            if name not in known:
+                raise HawkesError(f"There is no data option '{name}'. Choose from {', '.join(known)}.")
+        return cls(**values)
+
+
+def _as_lists(value: Any) -> Any:
+    return [_as_lists(item) for item in value] if isinstance(value, tuple) else value

@@ -5,6 +5,7 @@ from dataclasses import fields
 
 import numpy as np
 
+from hawkes_core.declarations.fields import changed
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.io.samples import CHICAGO_NOTICE
@@ -13,7 +14,7 @@ from hawkes_core.plots.timeline import timeline, type_counts
 from hawkes_core.report.charts import chart
 from hawkes_core.report.maps import Sheet
 from hawkes_core.report.markup import Html, bullets, facts, note, table, tag
-from hawkes_core.report.reproduce import changed, recipe
+from hawkes_core.report.reproduce import recipe
 from hawkes_core.report.study import Study
 from hawkes_core.text import describe_duration, listed
 

@@ -1,17 +1,16 @@
 """The shell command and the Python lines that repeat a set of fits.
 
-Flags and keywords are derived from the fields of ``DataOptions`` and ``FitSettings``, so a new field needs no work
-here unless its flag is spelled in an unusual way.
+Flags and keywords follow from the declarations of ``DataOptions`` and ``FitSettings``.
 """
 
 import re
 import shlex
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hawkes_core.declarations.fields import changed, flag_words
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, FitSettings
 from hawkes_core.events import Catalogue
@@ -19,8 +18,6 @@ from hawkes_core.io import DataOptions, load
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.io.project.saving import SUFFIX
 
-_OPPOSITES = {"day_first": "--month-first", "geographic": "--planar"}
-_SEPARATORS = {"\t": "tab", " ": "space"}
 _LINE = 100
 
 
@@ -78,7 +75,8 @@ def recipe(origin: Origin, fits: Iterable[FitResult]) -> Recipe:
 
 
 def events_csv(catalogue: Catalogue) -> bytes:
-    frame, box = catalogue.to_frame(), catalogue.projection
+    frame = catalogue.to_frame()
+    box = catalogue.projection
     if box is not None:  # rounding must not push an event on the edge out of the box
         frame["latitude"] = frame["latitude"].clip(box.south, box.north)
         inside = box.contains(frame["longitude"], frame["latitude"])
@@ -88,7 +86,8 @@ def events_csv(catalogue: Catalogue) -> bytes:
 
 def exported(catalogue: Catalogue, title: str) -> Origin:
     """For events without a file, such as a simulation's. :func:`events_csv` is read back to see what it preserves."""
-    stem, names = file_stem(title), catalogue.type_names
+    stem = file_stem(title)
+    names = catalogue.type_names
     start, end = catalogue.clock_times([catalogue.start, catalogue.end])
     if catalogue.origin is not None:
         start, end = (moment.item().isoformat() for moment in (start, end))
@@ -100,7 +99,9 @@ def exported(catalogue: Catalogue, title: str) -> Origin:
         time_format="number" if catalogue.origin is None else None,
     )
     content = events_csv(catalogue)
-    for options in (plain, plain.replace(type_groups=tuple(zip(names, names, strict=True)))):  # these fix the order
+    # Putting each type in a group of its own name fixes the order of the types.
+    in_order = plain.replace(type_groups={name: name for name in names})
+    for options in (plain, in_order):
         try:
             again = replace(load(content, options).catalogue, min_scale=catalogue.min_scale)
         except HawkesError:
@@ -113,29 +114,6 @@ def exported(catalogue: Catalogue, title: str) -> Origin:
 
 def file_stem(title: str) -> str:
     return re.sub(r"\W+", "-", title).strip("-")[:80] or "events"
-
-
-def changed(values: DataOptions | FitSettings) -> dict[str, Any]:
-    """The fields that differ from their defaults."""
-    return {f.name: getattr(values, f.name) for f in fields(values) if getattr(values, f.name) != f.default}
-
-
-def flags(values: DataOptions | FitSettings) -> Iterator[str]:
-    """Unquoted words. A value is joined to its flag, since it may begin with a minus sign."""
-    for name, value in changed(values).items():
-        flag = "--" + name.replace("_", "-")
-        if isinstance(value, bool):
-            yield flag if value else _OPPOSITES.get(name, f"--no-{flag[2:]}")
-        elif name == "zero_excitation":
-            yield from (word for pair in value for word in (flag, *pair))
-        elif name == "type_groups":
-            yield from (f"--type-group={raw}={group}" for raw, group in value)
-        elif name == "time_column":
-            yield from (f"{flag}={column}" for column in value)
-        elif isinstance(value, tuple):
-            yield f"{flag}={','.join(map(str, value))}"
-        else:
-            yield f"{flag}={_SEPARATORS.get(value, value) if name == 'separator' else value}"
 
 
 def _alike(one: Catalogue, other: Catalogue) -> bool:
@@ -152,8 +130,8 @@ def _path(file: str) -> str:
 
 
 def _command(file: str, options: DataOptions, methods: Sequence[str], settings: FitSettings) -> str:
-    words = ["hawkes-lab", "fit", _path(file), *flags(options), f"--method={','.join(methods)}", *flags(settings)]
-    return shlex.join(words)
+    method_flag = f"--method={','.join(methods)}"
+    return shlex.join(["hawkes-lab", "fit", _path(file), *flag_words(options), method_flag, *flag_words(settings)])
 
 
 def _python(origin: Origin, groups: dict[FitSettings, list[str]]) -> str:
@@ -162,9 +140,11 @@ def _python(origin: Origin, groups: dict[FitSettings, list[str]]) -> str:
         lines += ["from hawkes_core.io.project import open_project", ""]
         lines += [f"events = open_project({origin.project!r}).catalogue"]
     else:
-        lines += ["from hawkes_core.io.samples import SAMPLES"] * (origin.sample is not None) + [""]
-        file = repr(_path(origin.file)) if origin.sample is None else f"SAMPLES[{origin.sample!r}].path"
-        lines += [_call("events = hawkes.read", [file, *_keywords(origin.options)])]
+        file = repr(_path(origin.file))
+        if origin.sample is not None:
+            lines.append("from hawkes_core.io.samples import SAMPLES")
+            file = f"SAMPLES[{origin.sample!r}].path"
+        lines += ["", _call("events = hawkes.read", [file, *_keywords(origin.options)])]
     lines.append("fits = []")
     for settings, methods in groups.items():
         lines.append(_call("settings = hawkes.FitSettings", _keywords(settings)))
@@ -173,10 +153,7 @@ def _python(origin: Origin, groups: dict[FitSettings, list[str]]) -> str:
 
 
 def _keywords(values: DataOptions | FitSettings) -> list[str]:
-    def plain(value: Any) -> Any:
-        return value.item() if isinstance(value, np.generic) else value
-
-    return [f"{name}={plain(value)!r}" for name, value in changed(values).items()]
+    return [f"{name}={value!r}" for name, value in changed(values).items()]
 
 
 def _call(function: str, arguments: list[str]) -> str:

@@ -178,3 +178,12 @@ def test_an_oversized_project_is_refused(monkeypatch, module, limit, value):
     monkeypatch.setattr(module, limit, value)
     with pytest.raises(HawkesError, match=r"limit of|at most"):
         open_project(VERSION_1)
+
+
+@pytest.mark.parametrize("all_data", [False, True])
+def test_a_missing_setting_is_not_damage(all_data):
+    fit = next(fit for fit in DOCUMENT["fits"] if fit["settings"]["all_data"] == all_data)
+    document = DOCUMENT | {"settings": {}, "fits": [fit | {"settings": {}}]}
+    project = open_project(packed({"project.json": json.dumps(document)} | MEMBERS))
+    assert (project.settings.features, project.fits[0].settings.features) == (60, 60)
+    assert project.fits[0].settings.all_data == all_data

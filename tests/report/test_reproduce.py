@@ -8,11 +8,12 @@ from click.testing import CliRunner
 import hawkes_core
 from hawkes_core.cli import main
 from hawkes_core.cli.commands import fit as fit_command
+from hawkes_core.declarations.fields import changed
 from hawkes_core.estimators import FitSettings, fit
 from hawkes_core.io import DataOptions
 from hawkes_core.io.downloads.fetching import PAPER_DATA
 from hawkes_core.io.samples import SAMPLES
-from hawkes_core.report.reproduce import Origin, changed, recipe
+from hawkes_core.report.reproduce import Origin, recipe
 from hawkes_core.simulation import PRESETS, Specification, simulate
 from hawkes_core.ui.components import project_panel
 from hawkes_core.ui.state import sources

@@ -1,13 +1,16 @@
 """The stored fields of events, settings and fits.
 
-These names are the file format. They stay as they are when a class or an attribute is renamed.
+These names are the file format. They stay as they are when a class or an attribute is renamed. Settings and data
+options are stored under their public names.
 """
 
+import dataclasses
 import datetime
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from hawkes_core.declarations.fields import declarations
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings, Progress
 from hawkes_core.estimators.limits import Limits
@@ -17,12 +20,9 @@ from hawkes_core.io.options import DataOptions
 from hawkes_core.io.project.archive import Record, Writer
 from hawkes_core.io.project.models import restore_model, store_model
 
+_Declared = TypeVar("_Declared", FitSettings, DataOptions)
 _WINDOW = ("xmin", "ymin", "xmax", "ymax")
 _DEGREES = ("west", "south", "east", "north")
-_SETTINGS = (
-    "seed", "min_scale", "fit_start", "test_start", "all_data", "background", "isotropic", "edge_correction",
-    "zero_excitation", "rhythm", "steps", "features", "learning_rate", "batch_size", "softplus_scale", "patience",
-)  # fmt: skip
 _MAX_CURVE_POINTS = 200_000
 _MAX_DAYS = 10_000 * 366
 
@@ -103,36 +103,36 @@ def _restore_window(record: Record) -> tuple[Window, Projection | None]:
     return window, projection
 
 
-def restore_options(record: Record, key: str) -> DataOptions:
-    """Stored under their public names, and only where set."""
-    values = record.record(key).values
-    for name in values.keys() - vars(DataOptions()).keys():
-        raise Newer(f"the data option {name[:40]!r}")
-    try:
-        return DataOptions.from_dict(values)
-    except HawkesError:
-        record.fail(key, "are not valid")
+def store_options(options: DataOptions) -> dict[str, Any]:
+    """Those that are set, and any that would not be read as its default if it were missing."""
+    always = [name for name, option in declarations(options).items() if option.in_old_projects]
+    return {name: getattr(options, name) for name in always} | options.to_dict()
+
+
+def restore_options(record: Record, key: str, version: int) -> DataOptions:
+    return _restore_declared(DataOptions, "data option", record, key, version)
 
 
 def store_settings(settings: FitSettings) -> dict[str, Any]:
-    values = {name: getattr(settings, name) for name in _SETTINGS}
-    for name in ("fit_start", "test_start"):
-        if isinstance(values[name], datetime.date | np.datetime64):
-            values[name] = str(values[name])
-    return values
+    return dataclasses.asdict(settings)
 
 
-def restore_settings(record: Record, key: str) -> FitSettings:
+def restore_settings(record: Record, key: str, version: int) -> FitSettings:
+    return _restore_declared(FitSettings, "setting", record, key, version)
+
+
+def _restore_declared(declared: type[_Declared], noun: str, record: Record, key: str, version: int) -> _Declared:
+    """A field that the file lacks takes the value that its declaration gives for the file's format version."""
     stored = record.record(key)
-    for name in stored.values.keys() - set(_SETTINGS):
-        raise Newer(f"the setting {name[:40]!r}")
-    values: dict[str, Any] = {name: stored.values[name] if stored.has(name) else None for name in _SETTINGS}
-    for name in ("fit_start", "test_start"):
-        if values[name] is not None:
-            values[name] = stored.text(name) if isinstance(values[name], str) else stored.number(name)
+    known = declarations(declared)
+    values = {name: declaration.value_in_version(version) for name, declaration in known.items()}
+    for name, value in stored.values.items():
+        if name not in known:
+            raise Newer(f"the {noun} {name[:40]!r}")
+        values[name] = stored.text(name) if isinstance(value, str) else value
     try:
-        return FitSettings(**values)
-    except (ValueError, TypeError, OverflowError):
+        return declared(**values)
+    except HawkesError:
         record.fail(key, "are not valid")
 
 
@@ -166,14 +166,14 @@ def store_fit(fit: FitResult, arrays: Writer) -> dict[str, Any]:
     }
 
 
-def restore_fit(record: Record, events: Catalogue) -> FitResult:
+def restore_fit(record: Record, events: Catalogue, version: int) -> FitResult:
     if (method := record.text("method")) not in METHODS:
         raise Newer(f"the method {method[:40]!r}")
-    settings, split, bounds = (
-        restore_settings(record, "settings"),
-        _restore_split(record, events),
-        record.record("limits"),
-    )
+    settings = restore_settings(record, "settings", version)
+    split = _restore_split(record, events)
+    bounds = record.record("limits")
+    if "all_data" not in record.record("settings").values:
+        settings = dataclasses.replace(settings, all_data=split.test is None)
     for key in ("test_span", "validation_nll", "test_nll"):
         record.require(record.has(key) != settings.all_data, key, "does not match the settings")
     history = tuple(

@@ -18,7 +18,9 @@ from hawkes_core.io.project.archive import Damaged, NotAProject, Reader, Record,
 from hawkes_core.io.project.models import restore_model, store_model
 from hawkes_core.model import HawkesModel
 
-FORMAT, VERSION, SUFFIX = "hawkes-lab-project", 1, ".hawkes"
+FORMAT = "hawkes-lab-project"
+VERSION = 1
+SUFFIX = ".hawkes"
 MAX_FITS = 200
 
 
@@ -62,7 +64,7 @@ def project_bytes(project: Project) -> bytes:
         "format": FORMAT,
         "version": VERSION,
         "events": records.store_events(events, arrays),
-        "data_options": project.options.to_dict(),
+        "data_options": records.store_options(project.options),
         "credit": project.credit,
         "notice": project.notice,
         "truth": truth and store_model(truth, arrays),
@@ -118,9 +120,9 @@ def _restore(record: Record) -> Project:
     events = records.restore_events(record.record("events"))
     return Project(
         events,
-        tuple(records.restore_fit(fit, events) for fit in record.records("fits", MAX_FITS)),
-        settings=records.restore_settings(record, "settings"),
-        options=records.restore_options(record, "data_options"),
+        tuple(records.restore_fit(fit, events, version) for fit in record.records("fits", MAX_FITS)),
+        settings=records.restore_settings(record, "settings", version),
+        options=records.restore_options(record, "data_options", version),
         truth=restore_model(record.record("truth"), events) if record.has("truth") else None,
         simulation=record.record("simulation").values if record.has("simulation") else None,
         credit=record.text("credit"),
