@@ -31,7 +31,9 @@ def _against_numpy() -> None:
     parameters, _ = descend(likelihood, Unreported(), 100)
     fast, slow = likelihood.evaluate(parameters), likelihood.evaluate(parameters, sums=all_pair_sums)
     assert abs(fast.value - slow.value) < 1e-4 * len(events)
-    assert np.allclose(fast.of_logs.stretch, slow.of_logs.stretch, atol=1e-3 * len(events))
+    assert np.allclose(
+        fast.log_intensity_gradient.stretch, slow.log_intensity_gradient.stretch, atol=1e-3 * len(events)
+    )
     ours = fastest(partial(likelihood.evaluate, parameters))
     theirs = fastest(partial(likelihood.evaluate, parameters, sums=all_pair_sums))
     name = f"`exact` likelihood and gradient at {len(events):,} events, against blocked NumPy over all pairs"

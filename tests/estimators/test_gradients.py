@@ -10,9 +10,11 @@ from hawkes_core import FitSettings
 from hawkes_core.estimators.etas.likelihood import Etas, omori_mixture
 from hawkes_core.estimators.multiscale.training import first_objective
 from hawkes_core.estimators.paper import em, rff_gd
-from hawkes_core.estimators.paper.exact import Coordinates
-from hawkes_core.estimators.paper.likelihood import Likelihood, covariance_of
+from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.softplus import SoftplusCoordinates
+from hawkes_core.estimators.paper.square_roots import SquareRootCoordinates
+from hawkes_core.estimators.paper.sums import FeatureDraw, FeatureSums, Tiling
+from hawkes_core.estimators.paper.whitening import covariance_of
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.estimators.start import Start
 from hawkes_core.kernels.features import independent_features, paired_features
@@ -39,7 +41,7 @@ def nudged(vector, size=0.15):
 def test_the_objective_and_the_score_equal_the_formula():
     problem, events = pose(fit_start=30.0), worlds.small()
     likelihood = Likelihood(problem)
-    coordinates = Coordinates(likelihood, START.parameters(problem))
+    coordinates = SquareRootCoordinates(likelihood, START.parameters(problem))
     p = coordinates.parameters(nudged(coordinates.initial))
     numbers = (p.background_excitation, p.uniform_share, covariance_of(p.background_whiten))
     numbers += (p.excitation, p.decay, covariance_of(p.whiten))
@@ -54,10 +56,10 @@ def test_the_objective_and_the_score_equal_the_formula():
 @pytest.mark.parametrize("options", OPTIONS)
 def test_exact_gradient(options):
     likelihood = Likelihood(pose(**options))
-    coordinates = Coordinates(likelihood, START.parameters(likelihood.problem))
+    coordinates = SquareRootCoordinates(likelihood, START.parameters(likelihood.problem))
     vector = nudged(coordinates.initial)
     parameters = coordinates.parameters(vector)
-    found = coordinates.pull_back(vector, parameters, likelihood.evaluate(parameters).gradient)
+    found = coordinates.chain_rule(vector, parameters, likelihood.evaluate(parameters).gradient)
     expected = reference.differences(lambda v: likelihood.evaluate(coordinates.parameters(v)).value, vector)
     assert found == pytest.approx(expected, rel=1e-3, abs=3e-3)
 
@@ -68,15 +70,19 @@ def test_feature_gradient_on_a_batch(options, corrected):
     likelihood, rng = Likelihood(pose(softplus_scale=0.5, **options)), np.random.default_rng(0)
     coordinates = SoftplusCoordinates(likelihood, START.parameters(likelihood.problem))
     vector = nudged(coordinates.initial)
-    parameters, draw = coordinates.parameters(vector), paired_features if corrected else independent_features
-    shifts, frames = rng.random((2, 2)) if corrected else None, (parameters.whiten, parameters.background_whiten)
-    sums = rff_gd.FeatureSums((draw(20, rng), draw(20, rng)), np.array([0.1, -0.2]), shifts, frames)
+    parameters = coordinates.parameters(vector)
+    if corrected:
+        tilings = [Tiling(whiten, rng.random(2)) for whiten in (parameters.whiten, parameters.background_whiten)]
+        draws = [FeatureDraw(paired_features(20, rng), tiling) for tiling in tilings]
+    else:
+        draws = [FeatureDraw(independent_features(20, rng), tiling=None) for _ in range(2)]
+    sums = FeatureSums(*draws, centre=np.array([0.1, -0.2]))
     batch, floor = next(rff_gd.batches(likelihood.problem, 80, rng)), None if corrected else 0.01
 
     def evaluate(vector):
         return likelihood.evaluate(coordinates.parameters(vector), batch, sums, floor)
 
-    found = coordinates.pull_back(vector, parameters, evaluate(vector).gradient)
+    found = coordinates.chain_rule(vector, parameters, evaluate(vector).gradient)
     assert found == pytest.approx(reference.differences(lambda v: evaluate(v).value, vector, 1e-7), rel=1e-3, abs=1e-3)
 
 
@@ -86,8 +92,10 @@ def test_projection_gives_the_nearest_orthonormal_axes():
     vector = nudged(coordinates.initial)
     angles = np.linspace(-np.pi, np.pi, 20_001)
     turns = np.stack([np.cos(angles), -np.sin(angles), np.sin(angles), np.cos(angles)], axis=1)
-    nearest = turns[((turns - vector[-4:]) ** 2).sum(axis=1).argmin()]
-    assert coordinates.project(vector)[-4:] == pytest.approx(nearest, abs=1e-3)
+    projected = coordinates.unpack(coordinates.project(vector))
+    for before, after in zip(coordinates.unpack(vector).axes, projected.axes, strict=True):
+        nearest = turns[((turns - before.ravel()) ** 2).sum(axis=1).argmin()]
+        assert after.ravel() == pytest.approx(nearest, abs=1e-3)
 
 
 @pytest.mark.parametrize(("magnitudes", "options"), [(False, {}), (True, {}), (True, OPTIONS[2])])
@@ -124,8 +132,8 @@ def test_em_never_gets_worse(options, start):
     likelihood = Likelihood(pose(**options))
     parameters, values = start.parameters(likelihood.problem), []
     for _ in range(25):
-        found = likelihood.evaluate(parameters)
-        values.append(found.value)
-        parameters = em.maximise(likelihood, parameters, found)
+        responsibilities = em.e_step(likelihood, parameters)
+        values.append(responsibilities.objective)
+        parameters = em.m_step(likelihood, parameters, responsibilities)
     assert np.diff(values).max() < 1e-4
     assert values[-1] < values[0] - 5

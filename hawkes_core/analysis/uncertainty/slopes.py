@@ -6,7 +6,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.estimators import FitResult
-from hawkes_core.estimators.paper.likelihood import covariance_of, mass_stretch
+from hawkes_core.estimators.paper.whitening import covariance_of, stretch_gradient_of_mass
 from hawkes_core.kernels import points
 from hawkes_core.kernels.decay import released_table
 from hawkes_core.kernels.pairs import LAG, PP, PQ, QQ, VALUE
@@ -74,7 +74,9 @@ class Surroundings:
         sources, span = self._sources, self._span
         mass = self._window.mass(sources.x, sources.y, covariance_of(whiten), derivatives=True)
         table = released_table(sources, mass, np.array(decay), span.start, span.end, 0, len(mass))
-        of_stretch = np.tensordot(_STRETCHES, mass_stretch(np.tensordot(excitation, table[..., 2:], 2), whiten), 2)
+        of_stretch = np.tensordot(
+            _STRETCHES, stretch_gradient_of_mass(np.tensordot(excitation, table[..., 2:], 2), whiten), 2
+        )
         parts = [table[..., 0], excitation * decay * table[..., 1], of_stretch, self._steady_counts]
         return Slopes(by_event.T, np.concatenate(parts, axis=None))
 

@@ -1,175 +1,299 @@
 """Expectation-maximisation for one shared decay and two round Gaussians (Yuan et al. 2019, parametric).
 
-The E-step is one evaluation of the likelihood: a parameter times the derivative of the log intensities by it is
-the number of events attributed to it, and the other derivatives give those events' delays and offsets.
+Each event has one cause: the uniform background, an anchor or an earlier event. Were the causes known, the
+parameters would be plain counts and means. The E-step shares each event among its possible causes, and the M-step
+takes the counts and means of those shares.
 """
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from hawkes_core.arrays import Floats
-from hawkes_core.estimators.paper.likelihood import Evaluation, Gradient, Likelihood, Parameters
+from hawkes_core.estimators.optimise import has_settled
+from hawkes_core.estimators.paper.likelihood import Likelihood
+from hawkes_core.estimators.paper.parameters import Gradient, Parameters
+from hawkes_core.estimators.paper.squarem import MOST_UNIFORM_SHARE, Squarem
 from hawkes_core.estimators.problem import Method, Problem, Recorder, State
 from hawkes_core.estimators.start import find_start
 from hawkes_core.events import Span
 
-_TINY = 1e-9
+_ROUNDS = 150
+"""The default limit. Each round holds three EM steps and a jump."""
+_PATIENCE = 3
+"""The gain is judged over this many rounds, since a round whose jump fails gains little."""
+_TOLERANCE = 5e-3
+"""In nats over all events: far less than the half a nat that one standard error of a parameter is worth."""
+_TOLERANCE_PER_EVENT = 3e-6
+"""It takes over in large catalogues, where a smaller gain would be lost in the error of the fast sums."""
+_LARGEST_FACTOR = 4.0
+"""The most that one M-step multiplies or divides a decay or a precision by, since its formula holds only nearby."""
+_TRIES = 4
+"""How many ever smaller factors an M-step tries before it leaves a decay or a precision as it is."""
+_TINY = 1e-300
+"""Keeps 0 / 0 at zero, for a type or a part of the model that has no events."""
 
 
-def maximise(likelihood: Likelihood, parameters: Parameters, expectation: Evaluation) -> Parameters:
-    """The M-step. Each parameter in turn improves the expected log-likelihood, so the objective never rises."""
-    parameters = _maximise_background(likelihood, parameters, expectation)
-    return _maximise_triggering(likelihood, parameters, expectation) if likelihood.triggering else parameters
+@dataclass(frozen=True)
+class Responsibilities:
+    """What the E-step finds.
 
-
-def _maximise_background(likelihood: Likelihood, old: Parameters, expectation: Evaluation) -> Parameters:
-    problem, logs, slopes = likelihood.problem, expectation.of_logs, expectation.of_compensator
-    counts, share = old.background_excitation * logs.background_excitation, old.uniform_share
-    if not likelihood.kernel_background:
-        rates = np.maximum(counts.sum(axis=0) / len(problem.fit), problem.least_share)
-        return replace(old, background_excitation=np.broadcast_to(rates, counts.shape))
-    uniform = max(share * ((1 - share) * logs.uniform_share + counts.sum()), 0.0)
-    anchored = max(counts.sum() - uniform, 0.0)
-    new, slopes = _improve(
-        problem,
-        lambda factor: replace(old, background_whiten=old.background_whiten * math.sqrt(factor)),
-        likelihood.background_cost,
-        float((old.background_excitation * slopes.background_excitation).sum()),
-        slopes,
-        (anchored, np.trace(logs.background_stretch) / 2, np.trace(slopes.background_stretch) / 2),
-        _precision_bounds(problem, old.background_whiten, problem.limits.max_scale),
-    )
-    # Where uniform / share - anchored / (1 - share) equals the compensator's slope: a quadratic.
-    middle = slopes.uniform_share + uniform + anchored
-    share = 2 * uniform / (middle + math.sqrt(max(middle**2 - 4 * slopes.uniform_share * uniform, 0.0)) + 1e-300)
-    share = min(max(share, problem.least_share), 1 - _TINY)
-    outside = (problem.counts[:, None] - slopes.background_excitation) / (1 - old.uniform_share)
-    exposure = problem.counts[:, None] - (1 - share) * outside
-    excitation = np.maximum(counts / np.maximum(exposure, 1e-300), problem.least_share)
-    return replace(new, background_excitation=excitation, uniform_share=share)
-
-
-def _maximise_triggering(likelihood: Likelihood, old: Parameters, expectation: Evaluation) -> Parameters:
-    problem, logs, slopes = likelihood.problem, expectation.of_logs, expectation.of_compensator
-    counts, limits, decay = old.excitation * logs.excitation, problem.limits, float(old.decay[0, 0])
-    narrowed, slopes = _improve(
-        problem,
-        lambda factor: replace(old, whiten=old.whiten * math.sqrt(factor)),
-        likelihood.triggering_cost,
-        float((old.excitation * slopes.excitation).sum()),
-        slopes,
-        (counts.sum(), np.trace(logs.stretch) / 2, np.trace(slopes.stretch) / 2),
-        _precision_bounds(problem, old.whiten, limits.max_reach),
-    )
-    new, slopes = _improve(
-        problem,
-        lambda factor: replace(narrowed, decay=old.decay * factor),
-        likelihood.triggering_cost,
-        float((old.excitation * slopes.excitation).sum()),
-        slopes,
-        (counts.sum(), decay * logs.decay.sum(), decay * slopes.decay.sum()),
-        (1 / (limits.max_delay * decay), 1 / (limits.min_delay * decay)),
-    )
-    return replace(new, excitation=counts / np.maximum(slopes.excitation, 1e-300))
-
-
-def _precision_bounds(problem: Problem, whiten: Floats, widest: float) -> tuple[float, float]:
-    return (widest * whiten[0, 0]) ** -2, (problem.limits.min_scale * whiten[0, 0]) ** -2
-
-
-def _improve(
-    problem: Problem,
-    scaled: Callable[[float], Parameters],
-    cost: Callable[[Parameters, Span, Gradient], float],
-    old_cost: float,
-    old_slopes: Gradient,
-    statistics: tuple[float, float, float],
-    bounds: tuple[float, float],
-) -> tuple[Parameters, Gradient]:
-    """Scale a decay or a precision by f to raise ``count log f - moment f - cost(f)``.
-
-    ``statistics`` are the count and the slopes by log f of the log intensities and of the cost. The closed form
-    would be exact on the plane; with a window it is a proposal, halved until it gains.
+    The responsibility of cause j for event i is the probability that j caused it: ``p_ij = lambda_ij / lambda_i``,
+    where lambda_ij is j's term in the intensity at i. There are N^2 of them, but the M-step needs only these totals.
     """
-    count, log_slope, cost_slope = statistics
-    moment = count - log_slope
-    factor = (count - cost_slope) / moment if moment > 0 else 1.0
-    factor = min(max(factor, 0.25, bounds[0]), 4.0, bounds[1])
-    for _ in range(4):
-        candidate, slopes = scaled(factor), Gradient.zero(problem.n_types)
-        if count * math.log(factor) - moment * (factor - 1) >= cost(candidate, problem.fit, slopes) - old_cost:
-            return candidate, slopes
-        factor = math.sqrt(factor)
-    return scaled(1.0), old_slopes
+
+    background: Floats
+    """[anchor's type, target]: the sum of p_ij over the background, which is its expected number of events."""
+    uniform: float
+    """How many of those come from the uniform part."""
+    anchored: float
+    """How many come from the anchors' Gaussians."""
+    anchored_spread: float
+    """The sum over those of ``p_ij * distance^2 / (2 width^2)``."""
+    offspring: Floats
+    """[source, target]: the sum of p_ij over earlier events, which is the expected number of offspring."""
+    offspring_spread: float
+    """The sum over those of ``p_ij * distance^2 / (2 width^2)``."""
+    offspring_delay: float
+    """The sum over those of ``p_ij * W * delay``."""
+
+    objective: float
+    """The negative log-likelihood (28) at the same parameters, which comes with the same sums."""
+    compensator_gradient: Gradient
+    """Also at the same parameters. The M-step starts from it."""
 
 
-def _path_point(parameters: Parameters) -> Floats:
-    """Amounts as square roots and scales as logarithms: the space in which steps are extrapolated."""
-    scales = [parameters.background_whiten[0, 0], parameters.whiten[0, 0], parameters.decay[0, 0]]
-    amounts = [parameters.background_excitation.ravel(), parameters.excitation.ravel()]
-    return np.concatenate([np.sqrt(np.r_[*amounts, parameters.uniform_share]), 0.3 * np.log(scales)])
+def e_step(likelihood: Likelihood, parameters: Parameters) -> Responsibilities:
+    """Share each event among its possible causes.
 
+    No pair of events is visited, because the totals follow from the gradient of ``S = sum of log lambda_i``. For any
+    parameter x, ``dS/dx = sum of p_ij * d log(lambda_ij)/dx``, and:
 
-def _within_limits(likelihood: Likelihood, vector: Floats) -> Parameters:
-    problem, limits = likelihood.problem, likelihood.problem.limits
-    background, excitation = (vector[:-4] ** 2).reshape(2, problem.n_types, problem.n_types)
-    scales = np.exp((vector[-3:] / 0.3).clip(-300, 300))
-    background_whiten, whiten = scales[:2].clip([1 / limits.max_scale, 1 / limits.max_reach], 1 / limits.min_scale)
-    return Parameters(
-        np.maximum(background, problem.least_share),
-        min(max(vector[-4] ** 2, problem.least_share), 1 - _TINY) if likelihood.kernel_background else 1.0,
-        np.eye(2) * background_whiten,
-        np.maximum(excitation, _TINY) * problem.allowed,
-        np.full(excitation.shape, scales[2].clip(1 / limits.max_delay, 1 / limits.min_delay)),
-        np.eye(2) * whiten,
+    - lambda_ij is proportional to its K, so ``K dS/dK = sum of p_ij``;
+    - it is proportional to ``W exp(-W delay)``, so ``W dS/dW = sum of p_ij (1 - W delay)``;
+    - likewise ``P dS/dP = sum of p_ij (1 - P distance^2 / 2)`` for the precision ``P = 1 / width^2``.
+    """
+    evaluation = likelihood.evaluate(parameters)
+    gradient = evaluation.log_intensity_gradient
+    background = parameters.background_excitation * gradient.background_excitation
+    offspring = parameters.excitation * gradient.excitation
+
+    # Solve dS/d(eps) = uniform / eps - anchored / (1 - eps), where uniform + anchored is the whole background.
+    share = parameters.uniform_share
+    uniform = max(share * ((1 - share) * gradient.uniform_share + background.sum()), 0.0)
+    anchored = max(background.sum() - uniform, 0.0)
+    return Responsibilities(
+        background=background,
+        uniform=uniform,
+        anchored=anchored,
+        anchored_spread=anchored - _log_precision_derivative(gradient.background_stretch),
+        offspring=offspring,
+        offspring_spread=offspring.sum() - _log_precision_derivative(gradient.stretch),
+        offspring_delay=offspring.sum() - _shared_decay(parameters) * gradient.decay.sum(),
+        objective=evaluation.value,
+        compensator_gradient=evaluation.compensator_gradient,
     )
+
+
+def m_step(likelihood: Likelihood, parameters: Parameters, responsibilities: Responsibilities) -> Parameters:
+    """Raise the expected log-likelihood, ``sum of p_ij log(lambda_ij) - compensator``, with the p_ij held fixed.
+
+    Each parameter in turn raises it, so the objective never gets worse.
+    """
+    if likelihood.background.has_anchors:
+        parameters = _update_anchored_background(likelihood, parameters, responsibilities)
+    else:
+        parameters = _update_uniform_background(likelihood.problem, parameters, responsibilities)
+    if likelihood.has_triggering:
+        parameters = _update_triggering(likelihood, parameters, responsibilities)
+    return parameters
 
 
 def run(problem: Problem, report: Recorder) -> bool:
-    """Two EM steps, then a jump along their path (SQUAREM, Varadhan and Roland 2008), kept only if it gains."""
-    likelihood, count = Likelihood(problem), len(problem.fit)
-    n_parameters = likelihood.count_parameters(1, shared_decay=True)
+    """EM from the common start, sped up by :mod:`.squarem`. Returns whether it converged.
 
-    def advance(parameters: Parameters, expectation: Evaluation) -> tuple[Parameters, Evaluation]:
-        parameters = maximise(likelihood, parameters, expectation)
-        return parameters, likelihood.evaluate(parameters)
+    A round takes two EM steps, jumps ahead along their path, and takes a third step from there. If that ends worse
+    than the first step did, the round keeps the two plain steps.
+    """
+    likelihood = Likelihood(problem)
+    count = len(problem.fit)
+    rounds = problem.settings.steps or _ROUNDS
+    tolerance = max(_TOLERANCE, _TOLERANCE_PER_EVENT * count)
+    n_parameters = likelihood.count_parameters(isotropic=True, shared_decay=True)
+    squarem = Squarem(likelihood)
+
+    parameters = find_start(problem, triggering=likelihood.has_triggering).parameters(problem)
+    responsibilities = e_step(likelihood, parameters)
 
     def state() -> State:
-        return State(likelihood.model(current), n_parameters, found.value / count)
+        return State(likelihood.model(parameters), n_parameters, responsibilities.objective / count)
 
-    current = find_start(problem, triggering=likelihood.triggering).parameters(problem)
-    found, reach, values = likelihood.evaluate(current), 2.0, []
     report(0, state)
-    for step in range(1, (problem.settings.steps or 150) + 1):
-        once, found_once = advance(current, found)
-        twice = maximise(likelihood, once, found_once)
-        first, bend = (
-            _path_point(once) - _path_point(current),
-            _path_point(twice) - 2 * _path_point(once) + _path_point(current),
-        )
-        length = min(max(math.sqrt(first @ first / (bend @ bend + 1e-300)), 1.0), reach)
-        jump = _within_limits(likelihood, _path_point(current) + 2 * length * first + length**2 * bend)
-        landed, found_landed = advance(jump, likelihood.evaluate(jump))
-        if found_landed.value <= found_once.value:
-            current, found, reach = landed, found_landed, reach * 2 if length == reach else reach
+    objectives = []
+    for step in range(1, rounds + 1):
+        once = m_step(likelihood, parameters, responsibilities)
+        at_once = e_step(likelihood, once)
+        twice = m_step(likelihood, once, at_once)
+
+        jumped = squarem.jump(parameters, once, twice)
+        parameters = m_step(likelihood, jumped, e_step(likelihood, jumped))
+        responsibilities = e_step(likelihood, parameters)
+        if responsibilities.objective <= at_once.objective:
+            squarem.jump_gained()
         else:
-            current, found, reach = twice, likelihood.evaluate(twice), max(length / 3, 1.0)
-        values.append(found.value)
-        settled = len(values) > 3 and values[-4] - values[-1] < max(5e-3, 3e-6 * count)
-        report(step, state, always=settled or step == (problem.settings.steps or 150))
+            squarem.jump_failed()
+            parameters = twice
+            responsibilities = e_step(likelihood, parameters)
+
+        objectives.append(responsibilities.objective)
+        settled = has_settled(objectives, _PATIENCE, tolerance)
+        report(step, state, always=settled or step == rounds)
         if settled:
             return True
     return False
+
+
+def _update_uniform_background(problem: Problem, old: Parameters, responsibilities: Responsibilities) -> Parameters:
+    """Each column of K_mu is the target type's background events per fitted event."""
+    by_target = responsibilities.background.sum(axis=0) / len(problem.fit)
+    by_target = np.maximum(by_target, problem.least_share)
+    return replace(old, background_excitation=np.broadcast_to(by_target, responsibilities.background.shape))
+
+
+def _update_anchored_background(
+    likelihood: Likelihood, old: Parameters, responsibilities: Responsibilities
+) -> Parameters:
+    """The width, then eps, then K_mu."""
+    problem = likelihood.problem
+    gradient = responsibilities.compensator_gradient
+    precision = _Rate(
+        scaled=lambda factor: replace(old, background_whiten=old.background_whiten * math.sqrt(factor)),
+        bounds=_precision_bounds(problem, old.background_whiten, problem.limits.max_scale),
+        count=responsibilities.anchored,
+        moment=responsibilities.anchored_spread,
+        compensator=float((old.background_excitation * gradient.background_excitation).sum()),
+        compensator_slope=_log_precision_derivative(gradient.background_stretch),
+    )
+    new, gradient = _update_rate(problem, precision, likelihood.background.compensator, gradient)
+
+    share = _best_uniform_share(responsibilities.uniform, responsibilities.anchored, gradient.uniform_share)
+    share = min(max(share, problem.least_share), MOST_UNIFORM_SHARE)
+
+    # K_mu = background events / exposure. The exposure, dR/dK_mu, is the anchors' number less (1 - eps) times their
+    # mass outside the window. The gradient has it for the old eps.
+    anchors = problem.counts[:, None]
+    outside = (anchors - gradient.background_excitation) / (1 - old.uniform_share)
+    exposure = anchors - (1 - share) * outside
+    excitation = np.maximum(responsibilities.background / np.maximum(exposure, _TINY), problem.least_share)
+    return replace(new, background_excitation=excitation, uniform_share=share)
+
+
+def _best_uniform_share(uniform: float, anchored: float, compensator_slope: float) -> float:
+    """The eps at which ``uniform / eps - anchored / (1 - eps)`` equals the compensator's slope.
+
+    That is the smaller root of ``slope eps^2 - b eps + uniform``, in the form that also holds for a slope of zero.
+    """
+    b = compensator_slope + uniform + anchored
+    discriminant = max(b**2 - 4 * compensator_slope * uniform, 0.0)
+    return 2 * uniform / (b + math.sqrt(discriminant) + _TINY)
+
+
+def _update_triggering(likelihood: Likelihood, old: Parameters, responsibilities: Responsibilities) -> Parameters:
+    """The width, then the decay, then K."""
+    problem = likelihood.problem
+    limits = problem.limits
+    gradient = responsibilities.compensator_gradient
+    precision = _Rate(
+        scaled=lambda factor: replace(old, whiten=old.whiten * math.sqrt(factor)),
+        bounds=_precision_bounds(problem, old.whiten, limits.max_reach),
+        count=responsibilities.offspring.sum(),
+        moment=responsibilities.offspring_spread,
+        compensator=float((old.excitation * gradient.excitation).sum()),
+        compensator_slope=_log_precision_derivative(gradient.stretch),
+    )
+    with_new_width, gradient = _update_rate(problem, precision, likelihood.triggering.compensator, gradient)
+
+    old_decay = _shared_decay(old)
+    decay = _Rate(
+        scaled=lambda factor: replace(with_new_width, decay=old.decay * factor),
+        bounds=(1 / (limits.max_delay * old_decay), 1 / (limits.min_delay * old_decay)),
+        count=responsibilities.offspring.sum(),
+        moment=responsibilities.offspring_delay,
+        compensator=float((old.excitation * gradient.excitation).sum()),
+        compensator_slope=old_decay * gradient.decay.sum(),
+    )
+    new, gradient = _update_rate(problem, decay, likelihood.triggering.compensator, gradient)
+
+    # K = offspring / exposure, where the exposure is dR/dK.
+    return replace(new, excitation=responsibilities.offspring / np.maximum(gradient.excitation, _TINY))
+
+
+class _Rate(NamedTuple):
+    """A decay or a precision, as the M-step sees it.
+
+    Each is the rate of an exponential distribution: of the delay, or of half the squared distance. Multiplying it
+    by f raises the expected log-likelihood by ``count log f - moment (f - 1) - (the compensator's rise)``.
+    """
+
+    scaled: Callable[[float], Parameters]
+    """The parameters with this rate multiplied by f."""
+    bounds: tuple[float, float]
+    """The least and the greatest f that the limits allow."""
+    count: float
+    """The expected number of events that the kernel causes."""
+    moment: float
+    """The rate times the sum of their delays, or of half their squared distances."""
+    compensator: float
+    """The kernel's compensator at f = 1."""
+    compensator_slope: float
+    """Its derivative with respect to log f."""
+
+
+def _update_rate(
+    problem: Problem, rate: _Rate, compensator: Callable[[Parameters, Span, Gradient], float], old_gradient: Gradient
+) -> tuple[Parameters, Gradient]:
+    """The parameters with a better rate, and the compensator's gradient there.
+
+    On the whole plane and in endless time the compensator would not depend on the rate, and the best f would be
+    ``count / moment``. With edges the formula is a proposal, whose logarithm is halved until it gains.
+    """
+    factor = (rate.count - rate.compensator_slope) / rate.moment if rate.moment > 0 else 1.0
+    least, greatest = rate.bounds
+    factor = max(factor, 1 / _LARGEST_FACTOR, least)
+    factor = min(factor, _LARGEST_FACTOR, greatest)
+    for _ in range(_TRIES):
+        candidate = rate.scaled(factor)
+        gradient = Gradient.zero(problem.n_types)
+        compensator_rise = compensator(candidate, problem.fit, gradient) - rate.compensator
+        if rate.count * math.log(factor) - rate.moment * (factor - 1) >= compensator_rise:
+            return candidate, gradient
+        factor = math.sqrt(factor)
+    return rate.scaled(1.0), old_gradient
+
+
+def _precision_bounds(problem: Problem, whiten: Floats, widest: float) -> tuple[float, float]:
+    """The factors on a round kernel's precision that would take it to the widest and to the narrowest width."""
+    inverse_width = whiten[0, 0]
+    return (widest * inverse_width) ** -2, (problem.limits.min_scale * inverse_width) ** -2
+
+
+def _log_precision_derivative(stretch_gradient: Floats) -> float:
+    """Raising the logarithm of a round kernel's precision by x is the stretch ``E = I x / 2``."""
+    return np.trace(stretch_gradient) / 2
+
+
+def _shared_decay(parameters: Parameters) -> float:
+    return float(parameters.decay[0, 0])
 
 
 EM = Method(
     "em",
     "EM",
     "Expectation-maximisation: shares each event among its possible causes. One delay and round kernels.",
-    run,
-    lambda problem: 0.1 + 1.2e-5 * len(problem.events) * (1 + problem.n_types),
+    run=run,
+    seconds=lambda problem: 0.1 + 1.2e-5 * len(problem.events) * (1 + problem.n_types),
     default=True,
 )

@@ -1,147 +1,225 @@
-"""Ilhan and Kozat's mini-batch gradient descent with random Fourier features.
+"""Algorithm 1 of Ilhan and Kozat: mini-batch gradient descent with random Fourier features.
 
 The features give gradients only. Every score, the early-stopping one included, uses exact kernels.
+
+:func:`run` is the algorithm. ``rff-gd-paper`` runs it with the paper's choices, in :class:`AsPublished`, and
+``rff-gd`` with the four changes that real data needs, in :class:`Corrected`.
 """
 
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from hawkes_core.arrays import Floats
-from hawkes_core.estimators.paper.likelihood import Likelihood
+from hawkes_core.estimators.paper.adam import Adam
+from hawkes_core.estimators.paper.likelihood import Evaluation, Likelihood
+from hawkes_core.estimators.paper.parameters import Parameters
 from hawkes_core.estimators.paper.softplus import SoftplusCoordinates
+from hawkes_core.estimators.paper.sums import FeatureDraw, FeatureSums, Tiling
 from hawkes_core.estimators.problem import Method, Problem, Recorder, State
+from hawkes_core.estimators.result import Progress
 from hawkes_core.estimators.start import find_start
 from hawkes_core.events import Span
-from hawkes_core.kernels import points
-from hawkes_core.kernels.features import Features, feature_sums, independent_features, paired_features
-from hawkes_core.kernels.tiles import make_tiles
+from hawkes_core.kernels.features import independent_features, paired_features
 
-TILE = 2.5
-"""In kernel widths. An event sees the 3 x 3 tiles around it."""
 _STEPS = 300
+"""The default, for any number of events: a larger catalogue gets larger batches, not more of them."""
+_BATCHES_PER_EPOCH = 16
+"""The default, as long as a batch stays between the next two sizes."""
+_SMALLEST_BATCH = 256
+"""Fewer events give too noisy a gradient."""
+_LARGEST_BATCH = 4096
+"""More events take longer and gain little, since the features' noise remains."""
+
+_CHECKS = 30
+"""How many times a fit is scored, for its training curve and for early stopping."""
+_CHECKS_WHEN_LARGE = 12
+_LARGE = 20_000
+"""From this many fitted events there are fewer checks, since an exact score takes as long as many steps."""
+_WARM_UP = 0.5
+"""The share of the steps before a state can be kept or the fit can stop. An earlier state can win on a small
+validation span by luck, before the matrices have taken shape."""
+
+_INTENSITY_FLOOR = 0.01
+"""Of the mean intensity. The paper does not say what to do with a negative intensity, so its variant cuts it here."""
+_STEP_GRID = 1024
+"""Directions are rounded to multiples of one over this: far below their noise, and far above rounding error."""
+
+_LEAST_TRAVEL = 3
+"""The learning rate times the steps: roughly how far a parameter's logarithm could have moved. 3 is a factor of 20."""
+_LATE = 0.75
+"""Scores from this share of the steps onwards should agree."""
+_LATE_SPREAD = 0.03
+"""How closely they should agree, in nats per event. The noise of the steps keeps them from agreeing exactly."""
+_WORSE_THAN_START = 0.01
+"""In nats per event. A start that is already at the optimum can only be matched, to within noise."""
 
 
-@dataclass(frozen=True)
-class FeatureSums:
-    """Sums through one draw of features for the triggering kernel and one for the background."""
+class AsPublished:
+    """The paper's choices: one draw of independent features, sums over the whole window, and plain steps."""
 
-    features: tuple[Features, Features]
-    centre: Floats
-    shifts: Floats | None
-    """Where each kernel's tiles start. None sums over the whole window, as the paper does."""
-    tiled_by: tuple[Floats, Floats]
-    """The whitening matrices that cut the tiles, which stay put under differentiation."""
+    learning_rate = 0.02
+    """The default eta. It multiplies the gradient per event."""
 
-    def __call__(
-        self, sources: points.Sources, at: points.Queries, whiten: Floats, rates: Floats, *, background: bool
-    ) -> Floats:
-        if self.shifts is None:
-            tiles = make_tiles(sources, at, np.zeros((2, 2)), 1.0, 0.0, self.centre)
-        else:
-            frame = self.tiled_by[background]
-            corner = self.centre + np.linalg.solve(frame.T, TILE * self.shifts[int(background)])
-            tiles = make_tiles(sources, at, frame, TILE, TILE, corner)
-        return feature_sums(sources, at, whiten, rates, tiles, self.features[background], both_ways=background)
+    def __init__(self, likelihood: Likelihood, steps: int, rng: np.random.Generator) -> None:
+        problem = likelihood.problem
+        window = problem.events.window
+        self._likelihood = likelihood
+        self._sums = FeatureSums(
+            triggering=FeatureDraw(independent_features(problem.settings.features, rng), tiling=None),
+            background=FeatureDraw(independent_features(problem.settings.features, rng), tiling=None),
+            centre=np.array(window.centre),
+        )
+        self._floor = _INTENSITY_FLOOR * len(problem.fit) / (problem.fit.duration * window.area)
+
+    def evaluate(self, parameters: Parameters, batch: Span) -> Evaluation:
+        return self._likelihood.evaluate(parameters, batch, self._sums, self._floor)
+
+    def direction(self, gradient: Floats) -> Floats:
+        return gradient
 
 
-class _Adam:
-    """With a falling step, and gradients clipped to a multiple of their recent size."""
+class Corrected:
+    """The four changes, numbered as in docs/model.md."""
 
-    def __init__(self, steps: int) -> None:
-        self._steps, self._taken, self._usual = steps, 0, 0.0
-        self._mean: Floats | float = 0.0
-        self._square: Floats | float = 0.0
+    learning_rate = 0.06
+    """The default eta. Under Adam it is about the most that a parameter's logarithm moves in one step."""
 
-    def __call__(self, gradient: Floats) -> Floats:
-        size = float(np.linalg.norm(gradient))
-        clipped = min(size, 3 * self._usual) if self._usual else size
-        gradient, self._usual = gradient * (clipped / max(size, 1e-300)), 0.9 * (self._usual or size) + 0.1 * clipped
-        self._taken += 1
-        self._mean = 0.9 * self._mean + 0.1 * gradient
-        self._square = 0.98 * self._square + 0.02 * gradient**2
-        mean, square = self._mean / (1 - 0.9**self._taken), self._square / (1 - 0.98**self._taken)
-        falling = 0.03 + 0.97 * (1 + math.cos(math.pi * self._taken / self._steps)) / 2
-        return falling * mean / (np.sqrt(square) + 1e-9)
+    def __init__(self, likelihood: Likelihood, steps: int, rng: np.random.Generator) -> None:
+        self._likelihood = likelihood
+        self._rng = rng
+        self._adam = Adam(steps)
+
+    def evaluate(self, parameters: Parameters, batch: Span) -> Evaluation:
+        problem = self._likelihood.problem
+        # 1. Sine and cosine pairs, drawn again at every step. Fixed features get overfitted.
+        triggering_features = paired_features(problem.settings.features, self._rng)
+        background_features = paired_features(problem.settings.features, self._rng)
+        # 2. Sums within nearby tiles, shifted at every step. The features' noise does not fall with distance.
+        triggering_tiling = Tiling(parameters.whiten, shift=self._rng.random(2))
+        background_tiling = Tiling(parameters.background_whiten, shift=self._rng.random(2))
+        sums = FeatureSums(
+            triggering=FeatureDraw(triggering_features, triggering_tiling),
+            background=FeatureDraw(background_features, background_tiling),
+            centre=np.array(problem.events.window.centre),
+        )
+        # 3. With no floor, the background's sum and the triggering's are each cut at zero.
+        return self._likelihood.evaluate(parameters, batch, sums, floor=None)
+
+    def direction(self, gradient: Floats) -> Floats:
+        # 4. Adam, with clipping and a falling step.
+        return self._adam.direction(gradient)
+
+
+def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type[Corrected]) -> bool:
+    """Algorithm 1, whose lines the comments quote. Returns whether it converged.
+
+    Its two loops, over epochs and over steps, are one loop here, and the validation score is checked at even
+    intervals of steps in place of once an epoch. ``report`` scores each state that it is given, and keeps the best.
+    """
+    # "Require: theta (initial parameter set), b (batch size), eta (learning rate), max_epoch".
+    settings = problem.settings
+    likelihood = Likelihood(problem)
+    start = find_start(problem, triggering=likelihood.has_triggering).parameters(problem)
+    coordinates = SoftplusCoordinates(likelihood, start)
+    vector = coordinates.initial
+    parameters = coordinates.parameters(vector)
+    batch_size = settings.batch_size or _default_batch_size(problem)
+    learning_rate = settings.learning_rate or variant.learning_rate
+    steps = settings.steps or _STEPS
+
+    rng = np.random.default_rng(settings.seed)
+    descent = variant(likelihood, steps, rng)
+    checks = _CHECKS if len(problem.fit) < _LARGE else _CHECKS_WHEN_LARGE
+    check_every = max(steps // checks, 1)
+    warm_up_steps = _WARM_UP * steps
+    n_parameters = likelihood.count_parameters(isotropic=settings.isotropic)
+
+    def state() -> State:
+        return State(likelihood.model(parameters), n_parameters, warming_up=step < warm_up_steps)
+
+    step = 0
+    report(step, state)
+    # "Sample i_s", "X <- the events from i_s to i_s + b".
+    for step, batch in enumerate(islice(batches(problem, batch_size, rng), steps), start=1):
+        # "For all theta_k, update theta_k": the gradient (34) to (42) on the batch, a step, and the projection (29).
+        evaluation = descent.evaluate(parameters, batch)
+        gradient = coordinates.chain_rule(vector, parameters, evaluation.gradient) / len(batch)
+        gradient = coordinates.tangent(vector, gradient)
+        direction = _round_at_random(descent.direction(gradient), rng)
+        vector = coordinates.project(vector - learning_rate * direction)
+        parameters = coordinates.parameters(vector)
+
+        # "Calculate L over the validation events, and update pi based on early stopping criteria. If pi, return".
+        if step % check_every == 0 or step == steps:
+            checks_since_best = report(step, state, always=True)
+            if step >= warm_up_steps and checks_since_best >= settings.patience:
+                break
+    return has_converged(report.history, step, learning_rate)
 
 
 def batches(problem: Problem, size: int, rng: np.random.Generator) -> Iterator[Span]:
-    """Contiguous runs that tile the fit span, in a new order each epoch.
+    """Runs of about ``size`` consecutive events that tile the fit span, in a new order each epoch, without end.
 
     The paper draws each start at random, which under-weights the first and last events.
     """
-    fit, t = problem.fit, problem.events.t
-    cuts = np.linspace(fit.first, fit.stop, max(round(len(fit) / size), 1) + 1).astype(int)
-    times = np.r_[fit.start, t[cuts[1:-1] - 1], fit.end]
+    fit = problem.fit
+    n_batches = max(round(len(fit) / size), 1)
+    cuts = np.linspace(fit.first, fit.stop, n_batches + 1).astype(int)
+    # As in (26), a batch's time runs from the last event before it to its own last event.
+    times = np.r_[fit.start, problem.events.t[cuts[1:-1] - 1], fit.end]
     while True:
-        for k in rng.permutation(len(cuts) - 1):
+        for k in rng.permutation(n_batches):
             yield Span(int(cuts[k]), int(cuts[k + 1]), float(times[k]), float(times[k + 1]))
 
 
-def run(problem: Problem, report: Recorder, *, corrected: bool) -> bool:
-    settings, count, window = problem.settings, len(problem.fit), problem.events.window
-    rng, steps = np.random.default_rng(settings.seed), settings.steps or _STEPS
-    likelihood = Likelihood(problem)
-    coordinates = SoftplusCoordinates(
-        likelihood, find_start(problem, triggering=likelihood.triggering).parameters(problem)
-    )
-    n_parameters = likelihood.count_parameters(1 if settings.isotropic else 3)
-    vector = coordinates.initial
-    parameters = coordinates.parameters(vector)
+def has_converged(history: list[Progress], steps_taken: int, learning_rate: float) -> bool:
+    """Whether the descent came to rest. Its gradient is noisy and never vanishes, so the training scores decide.
 
-    def state() -> State:
-        # Early states can win on a small validation span by luck, before the matrices have taken shape.
-        return State(likelihood.model(parameters), n_parameters, warming_up=step < steps / 2)
+    Scores also agree when the steps are too small to go anywhere, or when the descent is stuck somewhere bad. The
+    other two conditions rule those out.
+    """
+    late_scores = [point.train_nll for point in history if point.step >= _LATE * steps_taken]
+    if len(late_scores) < 2:
+        return False
+    late_scores_agree = max(late_scores) - min(late_scores) < _LATE_SPREAD
+    had_room_to_move = learning_rate * steps_taken >= _LEAST_TRAVEL
+    no_worse_than_start = min(late_scores) < history[0].train_nll + _WORSE_THAN_START
+    return late_scores_agree and had_room_to_move and no_worse_than_start
 
-    def draw() -> FeatureSums:
-        features = paired_features if corrected else independent_features
-        return FeatureSums(
-            (features(settings.features, rng), features(settings.features, rng)),
-            np.array(window.centre),
-            rng.random((2, 2)) if corrected else None,
-            (parameters.whiten, parameters.background_whiten),
-        )
 
-    rate = settings.learning_rate or (0.06 if corrected else 0.02)
-    adam, fixed = _Adam(steps), None if corrected else draw()
-    floor = None if corrected else 0.01 * count / (problem.fit.duration * window.area)
-    check_every = max(steps // (30 if count < 20_000 else 12), 1)
-    step = 0
-    report(step, state)
-    size = settings.batch_size or min(max(count // 16, 256), 4096)
-    for step, batch in enumerate(islice(batches(problem, size, rng), steps), start=1):
-        found = likelihood.evaluate(parameters, batch, fixed or draw(), floor)
-        gradient = coordinates.tangent(vector, coordinates.pull_back(vector, parameters, found.gradient) / len(batch))
-        direction = adam(gradient) if corrected else gradient
-        # Noisy descent amplifies the last bits of its inputs. Rounding each step, at random so as not to bias it,
-        # keeps a change of units or origin from leading somewhere else.
-        direction = np.floor(direction * 1024 + rng.random()) / 1024
-        vector = coordinates.project(vector - rate * direction)
-        parameters = coordinates.parameters(vector)
-        if step % check_every == 0 or step == steps:
-            stale = report(step, state, always=True)
-            if step >= steps / 2 and stale >= settings.patience:
-                break
-    # Settled: it had room to move, it ended no worse than it began, and its late training scores agree.
-    late = [point.train_nll for point in report.history if point.step >= 0.75 * step]
-    return rate * step >= 3 and len(late) > 1 and np.ptp(late) < 0.03 and min(late) < report.history[0].train_nll + 0.01
+def _round_at_random(direction: Floats, rng: np.random.Generator) -> Floats:
+    """Round each entry to a multiple of 1/1024. This is not in the paper, and both variants do it.
+
+    The same events in other units, or from another origin, give gradients that differ in their last bits. Noisy
+    descent amplifies such a difference at every step, and would end at a visibly different fit. Rounding wipes the
+    difference out before it can grow. A uniform number is added before rounding down, so that the result is right on
+    average and a small entry still has its effect.
+    """
+    return np.floor(direction * _STEP_GRID + rng.random()) / _STEP_GRID
+
+
+def _default_batch_size(problem: Problem) -> int:
+    return min(max(len(problem.fit) // _BATCHES_PER_EPOCH, _SMALLEST_BATCH), _LARGEST_BATCH)
 
 
 def _seconds(problem: Problem) -> float:
-    steps, count = problem.settings.steps or _STEPS, len(problem.events)
-    return 4e-5 * count + steps * (3e-3 + 3e-9 * count * (30 + problem.settings.features))
+    """A rough time: the start and the checks grow with the events, and a step with the events and the features."""
+    count = len(problem.events)
+    start_and_checks = 4e-5 * count
+    per_step = 3e-3 + 3e-9 * count * (30 + problem.settings.features)
+    return start_and_checks + (problem.settings.steps or _STEPS) * per_step
 
 
 RFF_GD = Method(
     "rff-gd",
     "RFF-GD",
     "Ilhan and Kozat's gradient descent with random Fourier features, with the changes that real data needs.",
-    partial(run, corrected=True),
-    _seconds,
+    run=partial(run, variant=Corrected),
+    seconds=_seconds,
     early_stopping=True,
     default=True,
 )
@@ -150,6 +228,6 @@ RFF_GD_PAPER = replace(
     name="rff-gd-paper",
     label="RFF-GD as published",
     description="Fixed features summed over the whole window, and plain steps. For teaching and comparison only.",
-    run=partial(run, corrected=False),
+    run=partial(run, variant=AsPublished),
     default=False,
 )

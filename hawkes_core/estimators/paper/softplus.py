@@ -1,91 +1,204 @@
-"""The paper's constraints: softplus for what is positive, and Procrustes projection for the axes V."""
+"""The paper's constraints, from "Optimization Algorithm": softplus for what is positive, and projection for V.
+
+Gradient descent steps in unconstrained variables. This module turns them into the model's parameters, turns the
+parameters' gradient into theirs, and puts them back within their limits after a step.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit, logit
 
 from hawkes_core.arrays import Floats
-from hawkes_core.estimators.paper.likelihood import Gradient, Likelihood, Parameters
+from hawkes_core.estimators.paper.likelihood import Likelihood
+from hawkes_core.estimators.paper.packing import Unpacker, pack
+from hawkes_core.estimators.paper.parameters import Gradient, Parameters
+
+_LEAST_EXCITATION = 1e-9
+"""As good as zero, which softplus reaches only at minus infinity."""
+_MOST_EXCITATION = 1e4
+"""Far beyond any real fit. It keeps a descent that runs away finite."""
+_LEAST_FREE_VARIANCE = 1e-6
+"""Of its starting value. The width is then as good as on its floor."""
+_LOGIT_LIMIT = 20.0
+"""Keeps the uniform share 2e-9 from its ends, so that its gradient does not round to zero."""
+_MOST_STARTING_SHARE = 0.99
+"""A uniform background starts with a share of 1, whose logit would be infinite."""
+
+
+class Variables(NamedTuple):
+    """What gradient descent moves: the paper's letters with a tilde, and V.
+
+    A ``kernel`` axis has the background's entry first and the triggering's second.
+    """
+
+    background_excitation: Floats
+    """[source, target]: K_mu above its least value, before softplus."""
+    excitation: Floats
+    """[source, target]: K, before softplus."""
+    decay: Floats
+    """[source, target]: W, before softplus."""
+    variances: Floats
+    """[kernel, axis]: the eigenvalues l in (15) above the square of the narrowest width, before softplus."""
+    uniform_share: Floats
+    """One number: the logit of eps."""
+    axes: Floats
+    """[kernel, 2, 2]: the eigenvectors V in (15), as columns."""
+
+
+@dataclass(frozen=True)
+class _Softplus:
+    """``value = unit * log(1 + exp(variable)) / s``, which is the paper's phi.
+
+    The variable is s times the paper's, so for a small s a step in it is a step in the value's logarithm. The unit
+    of W and l is their starting value, so that the steps do not depend on whether time is in days or in seconds.
+    """
+
+    sharpness: float
+    """The paper's s."""
+    unit: Floats
+
+    def value(self, variable: Floats) -> Floats:
+        return self.unit * np.logaddexp(0, variable) / self.sharpness
+
+    def variable(self, value: Floats | float) -> Floats:
+        """The inverse, ``log(exp(x) - 1)``, in a form that does not overflow."""
+        x = self.sharpness * value / self.unit
+        return x + np.log(-np.expm1(-x))
+
+    def chain_rule(self, variable: Floats, value_gradient: Floats) -> Floats:
+        """The derivative of ``log(1 + exp(x))`` is the logistic function, expit."""
+        return value_gradient * self.unit * expit(variable) / self.sharpness
 
 
 class SoftplusCoordinates:
-    """One vector: K_mu, K, W and the two l through softplus, the logit of the uniform share, then the two V.
-
-    A positive parameter is ``unit * softplus(raw) / s``, where the unit is 1 or, for W and l, the starting value.
-    So ``raw`` is s times the paper's unconstrained variable, and for small s a step in it is a step in logarithms.
-    """
+    """The model's parameters as a vector of :class:`Variables`. The vector ``initial`` is the start."""
 
     def __init__(self, likelihood: Likelihood, start: Parameters) -> None:
-        problem, limits = likelihood.problem, likelihood.problem.limits
-        self._kernel, self._isotropic = likelihood.kernel_background, problem.settings.isotropic
-        self._allowed, self._least, self._floor = problem.allowed, problem.least_share, limits.min_scale**2
-        self._sharpness, pairs = problem.settings.softplus_scale, problem.n_types**2
-        variances = np.repeat([start.background_whiten[0, 0] ** -2, start.whiten[0, 0] ** -2], 2) - self._floor
-        self._cuts, self._count = [pairs, 2 * pairs, 3 * pairs, 3 * pairs + 2], 3 * pairs + 4
-        self._units = np.r_[np.ones(2 * pairs), start.decay.ravel(), variances]
-        amounts = np.r_[start.background_excitation.ravel() - self._least, start.excitation.ravel()].clip(1e-9)
-        low = np.r_[np.full(2 * pairs, 1e-9), np.full(pairs, 1 / limits.max_delay), 1e-6 * variances]
-        widest = np.repeat([limits.max_scale, limits.max_reach], 2)
-        high = np.r_[np.full(2 * pairs, 1e4), np.full(pairs, 1 / limits.min_delay), widest**2]
-        self._low, self._high = np.r_[self._raw(low), -20], np.r_[self._raw(high), 20]
-        share = logit(min(start.uniform_share, 0.99))
-        self.initial = np.r_[self._raw(np.r_[amounts, self._units[2 * pairs :]]), share, np.tile([1.0, 0, 0, 1], 2)]
+        problem = likelihood.problem
+        limits = problem.limits
+        self._has_anchors = likelihood.background.has_anchors
+        self._isotropic = problem.settings.isotropic
+        self._allowed = problem.allowed
+        self._least_share = problem.least_share
+        self._variance_floor = limits.min_scale**2
+
+        # Both kernels start round, with whiten = I / width.
+        start_variances = np.array([[start.background_whiten[0, 0] ** -2], [start.whiten[0, 0] ** -2]])
+        free_variances = np.tile(start_variances, 2) - self._variance_floor
+        sharpness = problem.settings.softplus_scale
+        self._excitation = _Softplus(sharpness, unit=np.ones(self._allowed.shape))
+        self._decay = _Softplus(sharpness, unit=start.decay)
+        self._variance = _Softplus(sharpness, unit=free_variances)
+
+        free_background = start.background_excitation - self._least_share
+        initial = Variables(
+            background_excitation=self._excitation.variable(free_background.clip(_LEAST_EXCITATION)),
+            excitation=self._excitation.variable(start.excitation.clip(_LEAST_EXCITATION)),
+            decay=self._decay.variable(start.decay),
+            variances=self._variance.variable(free_variances),
+            uniform_share=np.array(logit(min(start.uniform_share, _MOST_STARTING_SHARE))),
+            axes=np.stack([np.eye(2), np.eye(2)]),
+        )
+        low = Variables(
+            background_excitation=self._excitation.variable(_LEAST_EXCITATION),
+            excitation=self._excitation.variable(_LEAST_EXCITATION),
+            decay=self._decay.variable(1 / limits.max_delay),
+            variances=self._variance.variable(_LEAST_FREE_VARIANCE * free_variances),
+            uniform_share=np.array(-_LOGIT_LIMIT),
+            axes=np.full(initial.axes.shape, -np.inf),
+        )
+        high = Variables(
+            background_excitation=self._excitation.variable(_MOST_EXCITATION),
+            excitation=self._excitation.variable(_MOST_EXCITATION),
+            decay=self._decay.variable(1 / limits.min_delay),
+            variances=self._variance.variable(np.array([[limits.max_scale], [limits.max_reach]]) ** 2),
+            uniform_share=np.array(_LOGIT_LIMIT),
+            axes=np.full(initial.axes.shape, np.inf),
+        )
+        self.initial = pack(initial)
+        self.unpack = Unpacker(initial)
+        self._low = pack(low)
+        self._high = pack(high)
 
     def parameters(self, vector: Floats) -> Parameters:
-        background, excitation, decay, background_free, free = np.split(self._positive(vector), self._cuts)
-        shape, (background_axes, axes) = self._allowed.shape, self._axes(vector)
+        """The parameters that a vector stands for."""
+        variables = self.unpack(vector)
+        least = self._least_share
+        share = least + (1 - least) * float(expit(variables.uniform_share)) if self._has_anchors else 1.0
+        widths = np.sqrt(self._eigenvalues(variables))
+        background_whiten, whiten = variables.axes / widths[:, None, :]  # V L^-1/2 in (15)
         return Parameters(
-            self._least + background.reshape(shape),
-            self._least + (1 - self._least) * float(expit(vector[self._count])) if self._kernel else 1.0,
-            background_axes / np.sqrt(self._floor + background_free),
-            excitation.reshape(shape) * self._allowed,
-            decay.reshape(shape),
-            axes / np.sqrt(self._floor + free),
+            background_excitation=least + self._excitation.value(variables.background_excitation),
+            uniform_share=share,
+            background_whiten=background_whiten,
+            excitation=self._excitation.value(variables.excitation) * self._allowed,
+            decay=self._decay.value(variables.decay),
+            whiten=whiten,
         )
 
-    def pull_back(self, vector: Floats, parameters: Parameters, gradient: Gradient) -> Floats:
-        """The plain derivative by every entry of the vector, the constraints aside."""
-        variances = self._floor + self._positive(vector)[-4:].reshape(2, 2)
-        stretches = np.stack([gradient.background_stretch, gradient.stretch])
-        whitens = np.stack([parameters.background_whiten, parameters.whiten])
-        by_axes = np.linalg.solve(whitens.transpose(0, 2, 1), stretches) / np.sqrt(variances)[:, None, :]
-        by_value = np.concatenate(
-            [
-                gradient.background_excitation,
-                gradient.excitation * self._allowed,
-                gradient.decay,
-                -0.5 * np.diagonal(stretches, axis1=1, axis2=2) / variances,
-            ],
-            axis=None,
+    def chain_rule(self, vector: Floats, parameters: Parameters, gradient: Gradient) -> Floats:
+        """From the gradient of the vector's ``parameters`` to that of the vector, as if every entry were free."""
+        variables = self.unpack(vector)
+        eigenvalues = self._eigenvalues(variables)
+        stretch_gradients = np.array([gradient.background_stretch, gradient.stretch])
+        whitens = np.array([parameters.background_whiten, parameters.whiten])
+
+        # In place of (38) to (40). A stretch E changes A by A E, so dL/dA = A^-T dL/dE. And A = V L^-1/2.
+        whiten_gradients = np.linalg.solve(_transposed(whitens), stretch_gradients)
+        axes_gradient = whiten_gradients / np.sqrt(eigenvalues)[:, None, :]
+        # In place of (41) and (42). Raising l_n by dl is a stretch with E[n, n] = -dl / (2 l_n).
+        eigenvalue_gradient = -0.5 * np.diagonal(stretch_gradients, axis1=1, axis2=2) / eigenvalues
+
+        share_gradient = 0.0
+        if self._has_anchors:
+            logistic = expit(variables.uniform_share)
+            share_gradient = (1 - self._least_share) * logistic * (1 - logistic) * gradient.uniform_share
+        return pack(
+            Variables(
+                background_excitation=self._excitation.chain_rule(
+                    variables.background_excitation, gradient.background_excitation
+                ),
+                excitation=self._excitation.chain_rule(variables.excitation, gradient.excitation * self._allowed),
+                decay=self._decay.chain_rule(variables.decay, gradient.decay),
+                variances=self._variance.chain_rule(variables.variances, eigenvalue_gradient),
+                uniform_share=np.array(share_gradient),
+                axes=axes_gradient,
+            )
         )
-        share = expit(vector[self._count])
-        by_share = self._kernel * (1 - self._least) * share * (1 - share) * gradient.uniform_share
-        by_raw = by_value * self._units * expit(vector[: self._count]) / self._sharpness
-        return np.concatenate([by_raw, by_share, by_axes], axis=None)
 
     def tangent(self, vector: Floats, gradient: Floats) -> Floats:
-        """The part of a gradient that keeps tied parameters equal and only turns the axes."""
-        gradient, axes = gradient.copy(), self._axes(vector)
-        turn = axes.transpose(0, 2, 1) @ self._axes(gradient)
-        gradient[-8:] = (axes @ (turn - turn.transpose(0, 2, 1)) / 2).ravel() * (not self._isotropic)
+        """The part of the vector's gradient that keeps tied parameters equal and only turns the axes."""
+        tangent = gradient.copy()
+        parts = self.unpack(tangent)
         if self._isotropic:
-            variances = gradient[self._count - 4 : self._count].reshape(2, 2)
-            variances[:] = variances.sum(axis=1, keepdims=True)
-        if not self._kernel:
-            background = gradient[: self._cuts[0]].reshape(self._allowed.shape)
-            background[:] = background.sum(axis=0)
-        return gradient
+            # A round kernel has one variance, and no direction.
+            parts.variances[:] = parts.variances.sum(axis=1, keepdims=True)
+            parts.axes[:] = 0.0
+        else:
+            # V turns when it moves by V S with S antisymmetric. The projection would undo any other move.
+            axes = self.unpack(vector).axes
+            move = _transposed(axes) @ parts.axes
+            parts.axes[:] = axes @ (move - _transposed(move)) / 2
+        if not self._has_anchors:
+            # A uniform background has one value per target type, repeated down the column of K_mu.
+            parts.background_excitation[:] = parts.background_excitation.sum(axis=0)
+        return tangent
 
     def project(self, vector: Floats) -> Floats:
-        """Back within the limits, with the nearest orthonormal axes."""
-        left, _, right = np.linalg.svd(self._axes(vector))
-        return np.concatenate([vector[:-8].clip(self._low, self._high), left @ right], axis=None)
+        """The vector back within its limits, and with the nearest orthonormal axes."""
+        projected = vector.clip(self._low, self._high)
+        axes = self.unpack(projected).axes
+        # The Procrustes projection (29): drop the singular values from the singular value decomposition.
+        left, _, right = np.linalg.svd(axes)
+        axes[:] = left @ right
+        return projected
 
-    def _axes(self, vector: Floats) -> Floats:
-        return vector[-8:].reshape(2, 2, 2)
+    def _eigenvalues(self, variables: Variables) -> Floats:
+        """[kernel, axis]: l in (15)."""
+        return self._variance_floor + self._variance.value(variables.variances)
 
-    def _positive(self, vector: Floats) -> Floats:
-        return self._units * np.logaddexp(0, vector[: self._count]) / self._sharpness
 
-    def _raw(self, values: Floats) -> Floats:
-        scaled = self._sharpness * values / self._units
-        return scaled + np.log(-np.expm1(-scaled))
+def _transposed(matrices: Floats) -> Floats:
+    return matrices.transpose(0, 2, 1)
