@@ -1,6 +1,7 @@
 """Simulated events, compiled code warm; each time is the fastest of three, and each ratio is within this run."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,18 @@ from benchmarks.workloads import simulated
 from hawkes_core import FitResult, FitSettings, fit
 from hawkes_core.estimators.paper.exact import descend
 from hawkes_core.estimators.paper.likelihood import Likelihood
-from hawkes_core.estimators.problem import Problem, Unreported
+from hawkes_core.estimators.problem import Problem, State
+from hawkes_core.estimators.result import Progress
+
+
+class _NoRecorder:
+    """A recorder for a search whose states nobody watches."""
+
+    def __init__(self) -> None:
+        self.history: list[Progress] = []
+
+    def __call__(self, step: int, state: Callable[[], State], *, always: bool = False) -> int:
+        return 0
 
 
 def run(data: Path) -> None:
@@ -28,7 +40,7 @@ def _against_numpy() -> None:
     events, settings = simulated(22_000).select(slice(20_000)), FitSettings(all_data=True)
     events = events.before(np.nextafter(events.t[-1], np.inf))
     likelihood = Likelihood(Problem.pose(events, settings.split(events), settings))
-    parameters, _ = descend(likelihood, Unreported(), 100)
+    parameters, _ = descend(likelihood, _NoRecorder(), 100)
     fast, slow = likelihood.evaluate(parameters), likelihood.evaluate(parameters, sums=all_pair_sums)
     assert abs(fast.value - slow.value) < 1e-4 * len(events)
     assert np.allclose(

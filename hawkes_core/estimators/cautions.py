@@ -1,74 +1,115 @@
 """What a reader of a fit should be told before trusting it."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from hawkes_core.arrays import Bools, Floats
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.events.clock import describe_duration
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.parents import Parents
 
-_FEW_EVENTS = 30
-_MANY_EVENTS = 20_000
-"""Beyond this, noise gives no triggering worth a pass over the events."""
 NEAR_LIMIT = 1.1
 """A value within this factor of a limit sits on it."""
 
+_NOTABLE_RADIUS = 0.02
+"""Nobody would take a smaller spectral radius for a finding, so it needs no caution."""
+_NEGLIGIBLE_RADIUS = 1e-3
+"""Below this spectral radius there is no triggering whose width could matter."""
+_FEW_EVENTS = 30
+"""A rate from fewer events than this has a standard error of over 18%."""
+_MANY_EVENTS = 20_000
+"""Beyond this, noise gives no triggering worth a pass over the events."""
+_GAIN_BY_CHANCE = 5
+"""Nats that a kernel's free delay and width can gain on noise. Each estimated pair of types is allowed one more."""
+_LEAST_SHARE_INSIDE = 0.7
+"""With fewer of the offspring inside the window, much of the excitation is extrapolated."""
+_DRIFT_DEVIATIONS = 3.5
+_DRIFT_SHARE = 0.2
+"""A count has drifted when it is off by more than chance (in Poisson standard deviations) and by enough to matter."""
+_MOST_DISTORTION = 1.15
+"""The factor by which the projection may stretch distances before widths are noticeably wrong."""
+_EMPTY_GAPS = 3
+_EMPTY_SHARE = 0.1
+"""An empty end of the fit span is suspect when it is this many of the longest gaps, and this share of the span."""
+_MOST_PAIRS_NAMED = 2
+"""More pairs of types than this are counted, to keep the sentence short."""
+_MOST_SLOW_SHARE = 1 / 3
+"""With more of the triggering slower than a tenth of the fit span, the excitation rests on what a trend could give."""
+
 
 def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: bool) -> Iterator[str]:
+    """The warnings that every method shares, with the gravest first."""
     if stopped:
         yield "Stopped early: this is the best state reached so far."
     elif not converged:
         yield "The fit did not settle, so its numbers may be off. Allow more steps, or compare with another method."
-    if (model.spectral_radius or 0) >= 1:
+    if _radius(model) >= 1:
         yield (
             f"The spectral radius is {model.spectral_radius:.2f}: at 1 or more, events would multiply without end. "
             "A trend, or one large sequence, may be passing for triggering."
         )
     yield from _about_evidence(problem, model)
     yield from _about_drift(problem, model)
-    yield from _about_data(problem, model)
+    yield from _about_rare_types(problem, model)
+    yield from _about_the_projection(problem)
+    yield from _about_the_period(problem)
     yield from _about_widths(problem, model)
     yield from _about_delays(problem, model)
     yield from _about_slow_tails(problem, model)
 
 
+def _radius(model: HawkesModel) -> float:
+    """The spectral radius, or 0 for a model without triggering."""
+    return model.spectral_radius or 0.0
+
+
+def _describe(problem: Problem, duration: float) -> str:
+    return describe_duration(duration, problem.events.origin is not None)
+
+
 def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[str]:
     """Noise gives a small catalogue's fit some triggering, and a kernel that spills out of the window inflates it."""
-    if (triggering := model.triggering) is None or (model.spectral_radius or 0) < 0.02:
+    fitted = problem.fitted
+    span = problem.fit
+    if model.triggering is None or _radius(model) < _NOTABLE_RADIUS or len(fitted) > _MANY_EVENTS:
         return
-    events, fitted, span = problem.events, problem.fitted, problem.fit
-    if len(fitted) > _MANY_EVENTS:
-        return
-    expected = model.expected_counts(events, [span.start, span.end])
-    found = model.intensity(events, fitted.t, fitted.x, fitted.y, fitted.types, leave_out=True)
-    alone = found.background * (problem.counts / expected.background[0])[fitted.types]
-    gain = np.log(found.total / alone).sum() - expected.total.sum() + len(fitted)
-    if gain < 5 + problem.allowed.sum():
+    expected = model.expected_counts(problem.events, [span.start, span.end])
+    intensity = model.intensity(problem.events, fitted.t, fitted.x, fitted.y, fitted.types, leave_out=True)
+
+    # The rival is the same background, scaled up to explain every event. Its compensator is then their number.
+    scaling = problem.counts / expected.background[0]
+    background_alone = intensity.background * scaling[fitted.types]
+    log_likelihood_gain = np.log(intensity.total / background_alone).sum() - expected.total.sum() + len(fitted)
+    if log_likelihood_gain < _GAIN_BY_CHANCE + problem.allowed.sum():
         yield (
             "This triggering explains the events hardly better than the background alone, so it may be pure chance. "
             "Do not read the excitation as a finding."
         )
+
     causes = problem.causes
-    ages = np.maximum(span.start - causes.t, 0), span.end - causes.t
-    inside = expected.triggered.sum() / triggering.offspring(Parents(causes.types, causes.magnitudes), *ages).sum()
-    if inside < 0.7:
+    age_at_start = np.maximum(span.start - causes.t, 0)
+    age_at_end = span.end - causes.t
+    over_plane = model.triggering.offspring(Parents(causes.types, causes.magnitudes), age_at_start, age_at_end)
+    share_inside = expected.triggered.sum() / over_plane.sum()
+    if share_inside < _LEAST_SHARE_INSIDE:
         yield (
-            f"The triggering kernel is so wide for this window that only {inside:.0%} of offspring fall inside it. "
-            "Excitation counts the others too, although they could not be seen."
+            f"The triggering kernel is so wide for this window that only {share_inside:.0%} of offspring fall inside "
+            "it. Excitation counts the others too, although they could not be seen."
         )
 
 
 def _about_drift(problem: Problem, model: HawkesModel) -> Iterator[str]:
-    """Over the last third of the time that the fit has seen, validation included."""
+    """Compare expected and observed counts over the last third of the time that the fit has seen."""
     if model.triggering is None:
         return
-    end = (problem.validation or problem.fit).end
+    end = problem.spans[-1].end
     since = end - (end - problem.fit.start) / 3
     expected = float(model.expected_counts(problem.events, [since, end]).total.sum())
     happened = int(np.count_nonzero(problem.events.t > since))
-    if abs(happened - expected) > max(3.5 * expected**0.5, 0.2 * expected):
+    if abs(happened - expected) > max(_DRIFT_DEVIATIONS * math.sqrt(expected), _DRIFT_SHARE * expected):
         trend = "fading, as after a main shock that came before the first event" if happened < expected else "growing"
         yield (
             f"In the last third of the time fitted or validated, the model expects {expected:,.0f} events and "
@@ -77,20 +118,30 @@ def _about_drift(problem: Problem, model: HawkesModel) -> Iterator[str]:
         )
 
 
-def _about_data(problem: Problem, model: HawkesModel) -> Iterator[str]:
+def _about_rare_types(problem: Problem, model: HawkesModel) -> Iterator[str]:
     for name, count in zip(model.type_names, problem.counts, strict=True):
         if count == 0:
             yield f"Type '{name}' has no fitted event. It keeps a rate of half an event and triggers nothing known."
         elif count < _FEW_EVENTS and model.triggering is not None:
-            yield f"Type '{name}' has only {count:.0f} fitted event{'s' * int(count > 1)}, so its numbers are rough."
+            noun = "event" if count == 1 else "events"
+            yield f"Type '{name}' has only {count:.0f} fitted {noun}, so its numbers are rough."
+
+
+def _about_the_projection(problem: Problem) -> Iterator[str]:
     projection = problem.events.projection
-    if projection is not None and projection.distortion > 1.15:
+    if projection is not None and projection.distortion > _MOST_DISTORTION:
         yield (
             f"The window is so tall that distances near its top or bottom are off by up to "
             f"{projection.distortion:.2g} times. Use a smaller range of latitudes for accurate widths."
         )
-    t, span = problem.fitted.t, problem.fit
-    if max(t[0] - span.start, span.end - t[-1]) > max(3 * np.diff(t).max(), 0.1 * span.duration):
+
+
+def _about_the_period(problem: Problem) -> Iterator[str]:
+    times = problem.fitted.t
+    span = problem.fit
+    longer_empty_end = max(times[0] - span.start, span.end - times[-1])
+    longest_gap = np.diff(times).max()
+    if longer_empty_end > max(_EMPTY_GAPS * longest_gap, _EMPTY_SHARE * span.duration):
         yield (
             "The stated period runs well beyond the events. The empty stretch counts as watched and quiet, which "
             "lowers the background rate. If nothing was recorded then, narrow the dates."
@@ -98,14 +149,19 @@ def _about_data(problem: Problem, model: HawkesModel) -> Iterator[str]:
 
 
 def _about_widths(problem: Problem, model: HawkesModel) -> Iterator[str]:
-    floor, background = problem.limits.min_scale, model.background
-    kernels = []
-    if model.triggering is not None and (model.spectral_radius or 0) > 1e-3:
-        kernels.append(("triggering", model.triggering.covariances))
+    """For kernels with a single width. A ladder of widths always has a rung near the floor."""
+    floor = problem.limits.min_scale
+    background = model.background
+    kernels: dict[str, Floats] = {}
+    if model.triggering is not None and _radius(model) > _NEGLIGIBLE_RADIUS:
+        kernels["triggering"] = model.triggering.covariances
     if background.anchors is not None and background.anchors.scale is None:
-        kernels.append(("background", background.covariances))
-    for name, covariances in kernels:
-        if len(covariances) == 1 and np.linalg.eigvalsh(covariances[0])[0] < (NEAR_LIMIT * floor) ** 2:
+        kernels["background"] = background.covariances
+    for name, covariances in kernels.items():
+        if len(covariances) != 1:
+            continue
+        least_variance = np.linalg.eigvalsh(covariances[0]).min()
+        if least_variance < (NEAR_LIMIT * floor) ** 2:
             yield (
                 f"The {name} kernel's width sits on its floor of {floor:.3g} {problem.events.length_unit}, so the "
                 "data cannot tell how narrow it is. Repeated or rounded locations usually cause this."
@@ -113,38 +169,52 @@ def _about_widths(problem: Problem, model: HawkesModel) -> Iterator[str]:
 
 
 def _about_delays(problem: Problem, model: HawkesModel) -> Iterator[str]:
+    """For kernels with one mean delay per pair of types. A pair with less than one offspring in all is passed over."""
     if model.decay is None or model.excitation is None:
         return
-    limits, names, calendar = problem.limits, model.type_names, problem.events.origin is not None
-    matters = model.excitation * problem.counts[:, None] >= 1
-    for on_limit, delay, meaning in (
-        (1 / model.decay < limits.min_delay * NEAR_LIMIT, limits.min_delay, "the finest that these times can resolve"),
-        (
-            1 / model.decay > limits.max_delay / NEAR_LIMIT,
-            limits.max_delay,
-            "a fifth of the fit span; a trend can cause this",
-        ),
-    ):
-        pairs = [f"'{names[u]}' to '{names[v]}'" for u, v in np.argwhere(on_limit & matters)]
-        if pairs:
-            which = (
-                "" if len(names) == 1 else f" of {len(pairs)} pairs" if len(pairs) > 2 else f" of {' and '.join(pairs)}"
-            )
-            yield f"The mean delay{which} sits on its limit of {describe_duration(delay, calendar)} ({meaning})."
+    limits = problem.limits
+    mean_delays = 1 / model.decay
+    has_offspring = model.excitation * problem.counts[:, None] >= 1
+
+    too_fast = has_offspring & (mean_delays < limits.min_delay * NEAR_LIMIT)
+    if too_fast.any():
+        yield (
+            f"{_name_delays(model, too_fast)} sits on its limit of {_describe(problem, limits.min_delay)} "
+            "(the finest that these times can resolve)."
+        )
+    too_slow = has_offspring & (mean_delays > limits.max_delay / NEAR_LIMIT)
+    if too_slow.any():
+        yield (
+            f"{_name_delays(model, too_slow)} sits on its limit of {_describe(problem, limits.max_delay)} "
+            "(a fifth of the fit span; a trend can cause this)."
+        )
+
+
+def _name_delays(model: HawkesModel, chosen: Bools) -> str:
+    """The subject of a sentence about the mean delays of the ``chosen`` [source, target] pairs."""
+    names = model.type_names
+    if len(names) == 1:
+        return "The mean delay"
+    pairs = [f"'{names[source]}' to '{names[target]}'" for source, target in np.argwhere(chosen)]
+    if len(pairs) > _MOST_PAIRS_NAMED:
+        return f"The mean delay of {len(pairs)} pairs"
+    return f"The mean delay of {' and '.join(pairs)}"
 
 
 def _about_slow_tails(problem: Problem, model: HawkesModel) -> Iterator[str]:
     """For kernels with many delays, which have no single one to sit on a limit."""
-    if (triggering := model.triggering) is None or model.decay is not None or (model.spectral_radius or 0) < 0.02:
+    triggering = model.triggering
+    if triggering is None or model.decay is not None or _radius(model) < _NOTABLE_RADIUS:
         return
-    tenth = problem.fit.duration / 10
-    slow, whole = (
-        triggering.typical_counts @ triggering.offspring(triggering.typical, since, triggering.horizon).sum(axis=1)
-        for since in (tenth, 0.0)
-    )
-    if slow > whole / 3:
+
+    def offspring_after(delay: float) -> float:
+        per_parent = triggering.offspring(triggering.typical, delay, triggering.horizon).sum(axis=1)
+        return float(triggering.typical_counts @ per_parent)
+
+    slow_delay = problem.fit.duration / 10
+    slow_share = offspring_after(slow_delay) / offspring_after(0.0)
+    if slow_share > _MOST_SLOW_SHARE:
         yield (
-            f"About {slow / whole:.0%} of the triggering comes after more than "
-            f"{describe_duration(tenth, problem.events.origin is not None)}, a tenth of the fit span. "
-            "A trend, a season or shifting hot spots can look the same."
+            f"About {slow_share:.0%} of the triggering comes after more than {_describe(problem, slow_delay)}, "
+            "a tenth of the fit span. A trend, a season or shifting hot spots can look the same."
         )

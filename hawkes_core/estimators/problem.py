@@ -9,14 +9,18 @@ import numpy as np
 
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators.limits import Limits, find_limits
+from hawkes_core.estimators.limits import FINEST_WIDTH_SHARE, WIDEST_KERNEL_SHARE, Limits, find_limits
 from hawkes_core.estimators.result import Progress
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue, Span, Split
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.background import Anchors
 from hawkes_core.model.parents import Parents
-from hawkes_core.runtime import stopping
+
+LEAST_EVENTS = 0.5
+"""Every type keeps this many events' worth of background, so a type with no fitted event still has a finite score."""
+_MAGNITUDE_DECIMALS = 2
+"""Magnitudes that agree to this many decimals count as one, which keeps the list of typical parents short."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,35 +35,60 @@ class Problem:
 
     @classmethod
     def pose(cls, catalogue: Catalogue, split: Split, settings: FitSettings) -> "Problem":
-        last = split.validation or split.fit
-        problem = cls(replace(catalogue.select(slice(last.stop)), end=last.end), split.fit, split.validation, settings)
-        fitted, window = problem.fitted, catalogue.window
-        if np.ptp(fitted.x) == 0 and np.ptp(fitted.y) == 0:
+        """Cut off the test span, and refuse events or settings that no method could fit."""
+        last_span = split.validation or split.fit
+        events = replace(catalogue.select(slice(last_span.stop)), end=last_span.end)
+        problem = cls(events, split.fit, split.validation, settings)
+        problem._check_places()
+        problem._check_settings()
+        return problem
+
+    def _check_places(self) -> None:
+        window = self.events.window
+        if np.ptp(self.fitted.x) == 0 and np.ptp(self.fitted.y) == 0:
             raise HawkesError(
                 "All the events to be fitted are at one location, so there is no spatial pattern to learn. "
                 "Check that the right columns were read as coordinates."
             )
-        if min(window.width, window.height) <= 1e-6 * window.diagonal:
+        if window.area <= FINEST_WIDTH_SHARE * window.diagonal**2:  # thinner than the finest kernel
             raise HawkesError(
                 "The events lie on one line, so their window has no area. Check that the right columns were "
                 "read as coordinates, or give a box."
             )
-        if (problem.stated_scale or 0) > window.diagonal / 4:
+
+    def _check_settings(self) -> None:
+        window = self.events.window
+        if self.stated_scale is not None and self.stated_scale > WIDEST_KERNEL_SHARE * window.diagonal:
             raise HawkesError(
-                f"The narrowest kernel width, {problem.stated_scale:g} {catalogue.length_unit}, is too large for a "
+                f"The narrowest kernel width, {self.stated_scale:g} {self.events.length_unit}, is too large for a "
                 f"window of {window.width:.3g} by {window.height:.3g}. Lower it, or leave it to the data."
             )
-        for name in {name for pair in settings.zero_excitation for name in pair} - set(catalogue.type_names):
-            raise HawkesError(f"There is no type '{name}'. The types are: {', '.join(catalogue.type_names)}.")
-        return problem
+        type_names = self.events.type_names
+        for pair in self.settings.zero_excitation:
+            for name in pair:
+                if name not in type_names:
+                    raise HawkesError(f"There is no type '{name}'. The types are: {', '.join(type_names)}.")
 
     @property
     def n_types(self) -> int:
         return self.events.n_types
 
+    @property
+    def spans(self) -> list[Span]:
+        """The fit span, and then the validation span if there is one."""
+        if self.validation is None:
+            return [self.fit]
+        return [self.fit, self.validation]
+
     @cached_property
     def fitted(self) -> Catalogue:
+        """The events of the fit span."""
         return self.events.select(self.fit.events)
+
+    @cached_property
+    def scored(self) -> Catalogue:
+        """The events of the fit span, followed by those of the validation span."""
+        return self.events.select(slice(self.fit.first, None))
 
     @cached_property
     def causes(self) -> Catalogue:
@@ -73,7 +102,10 @@ class Problem:
 
     @property
     def stated_scale(self) -> float | None:
-        return self.events.min_scale if self.settings.min_scale is None else self.settings.min_scale
+        """The narrowest width that the settings ask for or, failing that, the catalogue does."""
+        if self.settings.min_scale is not None:
+            return self.settings.min_scale
+        return self.events.min_scale
 
     @cached_property
     def limits(self) -> Limits:
@@ -82,45 +114,70 @@ class Problem:
     @cached_property
     def allowed(self) -> Bools:
         """[source, target]: the pairs whose triggering is estimated. The others are zero."""
-        allowed = np.outer(self.counts > 0, self.counts > 0)
+        names = self.events.type_names
+        seen = self.counts > 0
+        allowed = np.outer(seen, seen)
         for source, target in self.settings.zero_excitation:
-            allowed[self.events.type_names.index(source), self.events.type_names.index(target)] = False
+            allowed[names.index(source), names.index(target)] = False
         return allowed
 
     @cached_property
     def anchors(self) -> Anchors:
         """The fitted events, by type, each with weight 1."""
         fitted = self.fitted
-        return Anchors(fitted.t, fitted.x, fitted.y, fitted.types, np.ones(len(fitted)), (self.fit.start, self.fit.end))
+        weights = np.ones(len(fitted))
+        return Anchors(fitted.t, fitted.x, fitted.y, fitted.types, weights, period=(self.fit.start, self.fit.end))
 
     @cached_property
     def typical(self) -> tuple[Parents, Floats]:
-        """The fitted events' distinct types and magnitudes (to a hundredth), and how often each occurs."""
+        """The distinct pairs of type and magnitude among the fitted events, and how often each occurs."""
         fitted = self.fitted
-        sizes = np.zeros(len(fitted)) if fitted.magnitudes is None else fitted.magnitudes.round(2)
-        found, counts = np.unique(fitted.types + 1j * np.nan_to_num(sizes, nan=-1e9), return_counts=True)
-        magnitudes = None if fitted.magnitudes is None else np.where(found.imag == -1e9, np.nan, found.imag)
-        return Parents(found.real.astype(np.int64), magnitudes), counts.astype(float)
+        if fitted.magnitudes is None:
+            types = np.flatnonzero(self.counts)
+            return Parents(types), self.counts[types]
+        # Number the distinct magnitudes (all unknown ones share a number), and then each cell of [type, magnitude].
+        magnitudes, magnitude_numbers = np.unique(fitted.magnitudes.round(_MAGNITUDE_DECIMALS), return_inverse=True)
+        table_shape = (self.n_types, len(magnitudes))
+        cells = np.ravel_multi_index((fitted.types, magnitude_numbers), table_shape)
+        occupied, counts = np.unique(cells, return_counts=True)
+        rows, columns = np.unravel_index(occupied, table_shape)
+        return Parents(np.ascontiguousarray(rows), magnitudes[columns]), counts.astype(float)
 
     @cached_property
     def known_magnitudes(self) -> Floats:
         """The fitted events' magnitudes; empty where they are missing or all alike."""
         magnitudes = self.fitted.magnitudes
-        known = np.empty(0) if magnitudes is None else magnitudes[~np.isnan(magnitudes)]
-        return known if len(known) and np.ptp(known) > 0 else np.empty(0)
+        if magnitudes is None:
+            return np.empty(0)
+        known = magnitudes[~np.isnan(magnitudes)]
+        if len(known) == 0 or np.ptp(known) == 0:
+            return np.empty(0)
+        return known
+
+    @property
+    def has_magnitudes(self) -> bool:
+        """Whether the fitted events have magnitudes that differ, so that their effect can be estimated."""
+        return len(self.known_magnitudes) > 0
 
     @property
     def least_share(self) -> float:
-        """Half an event's share of the fitted ones: the least that a background keeps, so scores stay finite."""
-        return 0.5 / len(self.fit)
+        """The least share of the fitted events that a type's background keeps."""
+        return LEAST_EVENTS / len(self.fit)
 
     @cached_property
     def poisson_score(self) -> float:
-        """The training score of one constant rate. Objectives are taken relative to it, which removes the units."""
-        return float(1 - np.log(len(self.fit) / (self.fit.duration * self.events.window.area)))
+        """The training score of one constant intensity, ``1 - log(N / (T area))``.
+
+        Objectives are taken relative to it, which removes the units.
+        """
+        mean_intensity = len(self.fit) / (self.fit.duration * self.events.window.area)
+        return float(1 - np.log(mean_intensity))
 
     def mass(self, x: Floats, y: Floats, covariance: Floats, scale: Floats | None = None) -> Floats:
-        """:meth:`Window.mass` with derivatives, as training is to see it."""
+        """:meth:`Window.mass` with its three derivatives, as training is to see it.
+
+        Without edge correction every Gaussian counts in full, as in the paper: its mass is 1 and its derivatives 0.
+        """
         if self.settings.edge_correction:
             return self.events.window.mass(x, y, covariance, scale, derivatives=True)
         return np.tile([1.0, 0.0, 0.0, 0.0], (len(x), 1))
@@ -132,42 +189,48 @@ class State:
 
     model: HawkesModel
     n_parameters: int
+    """The free parameters, for AIC."""
     train_nll: float | None = None
     validation_nll: float | None = None
     warming_up: bool = False
     """Kept only if no later state comes."""
     notes: tuple[str, ...] = ()
+    """Sentences that join the fit's warnings if this state is kept."""
 
 
 class Recorder(Protocol):
-    """Records the state at a step. Once steps are many, most are skipped unless ``always``."""
+    """What a method calls to hand over its state at a step."""
 
     history: list[Progress]
+    """The training curve so far."""
 
     def __call__(self, step: int, state: Callable[[], State], *, always: bool = False) -> int:
-        """Returns how many recorded states have followed the best one."""
+        """Record a state, and return how many recorded states have followed the best one.
 
-
-class Unreported:
-    """A report for a fit whose states nobody watches. It still notices a stop."""
-
-    def __init__(self) -> None:
-        self.history: list[Progress] = []
-
-    def __call__(self, step: int, state: Callable[[], State], *, always: bool = False) -> int:
-        stopping.checkpoint()
-        return 0
+        Once steps are many, most are skipped unless ``always`` is set. ``state`` is a function so that a skipped
+        step does not pay for building its model. The call raises ``Stopped`` if the user has asked to stop.
+        """
 
 
 @dataclass(frozen=True)
 class Method:
+    """An estimator, as the registry lists it and the driver runs it.
+
+    A method only searches. The driver scores the states that it records, keeps one, and adds the cautions, so that
+    every method is judged in the same way.
+    """
+
     name: str
+    """What Python and the command call it, such as ``"em"``."""
     label: str
+    """What tables and the app call it."""
     description: str
+    """A sentence or two for someone who is choosing a method."""
     run: Callable[[Problem, Recorder], bool]
-    """Reports at least one state, and returns whether it converged."""
+    """Records at least one state, and returns whether it converged."""
     seconds: Callable[[Problem], float]
     """A rough time on two cores. It raises HawkesError where the method cannot handle the size."""
     early_stopping: bool = False
     """The state with the best validation score is kept, rather than the last."""
     default: bool = False
+    """It is among the methods that are fitted when none is named."""

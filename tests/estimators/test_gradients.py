@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from hawkes_core import FitSettings
-from hawkes_core.estimators.etas.likelihood import Etas, omori_mixture
+from hawkes_core.estimators.etas.likelihood import Etas
+from hawkes_core.estimators.etas.omori_law import omori_mixture
 from hawkes_core.estimators.multiscale.training import first_objective
 from hawkes_core.estimators.paper import em, rff_gd
 from hawkes_core.estimators.paper.likelihood import Likelihood
@@ -102,7 +103,7 @@ def test_projection_gives_the_nearest_orthonormal_axes():
 def test_etas_gradient(magnitudes, options):
     problem = pose(magnitudes, **options)
     etas, density = Etas(problem, START), np.random.default_rng(0).uniform(0.1, 0.5, len(problem.fit))
-    vector = nudged(etas.initial, 0.05)
+    vector = nudged(etas.space.initial, 0.05)
     expected = reference.differences(lambda v: etas.objective(v, density, 0.9)[0], vector)
     assert etas.objective(vector, density, 0.9)[1] == pytest.approx(expected, abs=1e-6)
 

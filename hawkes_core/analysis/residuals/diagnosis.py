@@ -14,7 +14,7 @@ from hawkes_core.analysis.residuals.spreading import spread
 from hawkes_core.analysis.residuals.verdict import Check, Verdict, judge, run_checks
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
-from hawkes_core.estimators.limits import place_resolution
+from hawkes_core.estimators.resolution import place_resolution
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.model import HawkesModel
 

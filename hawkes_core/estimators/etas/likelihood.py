@@ -1,137 +1,155 @@
-"""The ETAS likelihood for a fixed background shape, with analytic gradients."""
+"""The ETAS likelihood for a fixed shape of the background, with its gradient.
+
+    negative log-likelihood = compensator - sum over fitted events i of log lambda(t_i, s_i)
+
+The compensator is the integral of lambda over the fit span and the window: the number of events expected there.
+"""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
 
 from hawkes_core.arrays import Floats
+from hawkes_core.estimators.etas.omori_law import omori_integral, omori_mixture
+from hawkes_core.estimators.etas.parameters import Coordinates, Parameters, SearchSpace
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.estimators.start import Start
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.kernels import omori, points
 from hawkes_core.model import Triggering
 from hawkes_core.model.parents import Parents, SourceClasses
 
-_LEAST_P = 1.001
+_MIXTURE_SPANS = 100
+"""The fitted kernel follows Omori's law for this many times the record's length, which covers tests and forecasts."""
 
 
-def omori_integral(delay: Floats, c: float, p: float) -> Floats:
-    """[3, delay]: the integral of ``(1 + t/c)^-p`` from 0, and its derivatives by log c and by p."""
-    logarithm = np.log1p(delay / c)
-    fallen = np.expm1((1 - p) * logarithm)
-    value = -c * fallen / (p - 1)
-    return np.stack([value, value - delay * np.exp(-p * logarithm), (c * logarithm * (1 + fallen) - value) / (p - 1)])
+class _Part(NamedTuple):
+    """One of the likelihood's two parts. Its gradient is taken at a fixed height: see ``SearchSpace.pull_back``."""
 
-
-def omori_mixture(c: float, p: float, longest: float) -> tuple[Floats, Floats]:
-    """Rates and amounts with ``sum(amount * rate * exp(-rate t)) = (1 + t/c)^-p`` to 1e-6, for t up to ``longest``.
-
-    It is the trapezoid rule, in log rate, on the power law's Gamma integral.
-    """
-    step = 0.52 - 0.03 * p
-    s = np.exp(np.arange(math.log(40 + 3 * p), math.log(c / (c + longest)) - 15 / p, -step))
-    return s / c, c * step * np.exp((p - 1) * np.log(s) - s - gammaln(p))
+    value: float
+    gradient: Coordinates
 
 
 class Etas:
-    """The vector is: log background share, log offspring, alpha, log c, p, and log of the variance d.
-
-    Offspring are counted within the fit span, since the usual A grows without meaning as p nears 1. They and d
-    refer to the mean magnitude's weight, which keeps them from trading off against alpha.
-    """
+    """The likelihood of one problem's fitted events, with their types ignored."""
 
     def __init__(self, problem: Problem, start: Start) -> None:
-        self._problem, limits, known = problem, problem.limits, problem.known_magnitudes
-        self.uses_magnitudes = len(known) > 0
-        self._classes = SourceClasses(1)
-        causes, fitted = problem.causes, problem.fitted
-        self._marks = np.zeros(len(causes))
-        if self.uses_magnitudes:
-            self._classes = SourceClasses(1, known.min(keepdims=True), unknown_magnitude=float(known.min()))
-            self._marks = self._classes.magnitudes(Parents(causes.types, causes.magnitudes)) - known.min()
-        self._mean_mark = float(self._marks[problem.fit.events].mean())
+        causes = problem.causes
+        fitted = problem.fitted
+        self._problem = problem
+        self._classes = SourceClasses(n_types=1)
+        self._marks: Floats = np.zeros(len(causes))  # m - m_0
+        if problem.has_magnitudes:
+            least = float(problem.known_magnitudes.min())
+            self._classes = SourceClasses(n_types=1, knots=np.array([least]), unknown_magnitude=least)
+            self._marks = self._classes.magnitudes(Parents(causes.types, causes.magnitudes)) - least
         self._sources = points.sources(causes.t, causes.x, causes.y, np.zeros(len(causes), dtype=np.int64))
-        self._at = points.queries(fitted.t, fitted.x, fitted.y)
-        self._time, self._variance, share = start.delay, start.width**2, start.triggered_share
-        # Sizes on another scale than magnitudes (counts, money) must not overflow the exponential.
-        most_alpha = min(4.0, 30 / max(np.ptp(self._marks), 1e-9)) * self.uses_magnitudes
-        alpha = most_alpha / 5
-        self.initial = np.array([math.log(1 - share), math.log(share), alpha, -2.0, 1.2, -alpha * self._mean_mark])
-        shortest, longest = (math.log(delay / self._time) for delay in (limits.min_delay, limits.max_delay))
-        narrowest, widest = (2 * math.log(width / start.width) for width in (limits.min_scale, limits.max_reach))
-        self.low = np.array([math.log(problem.least_share), -20.0, 0.0, shortest, _LEAST_P, narrowest])
-        self.high = np.array([3.0, 5.0, most_alpha, longest, 5.0, widest])
-        self.initial = self.initial.clip(self.low, self.high)
-        spread = float(self._marks.std()) or 1.0
-        self.scale = np.array([1.0, 1.0, 2 * spread, 0.4, 3.0, 0.7]) * np.sqrt([1 - share, *[share] * 5])
-
-    def background_rate(self, vector: Floats) -> float:
-        return math.exp(vector[0]) * len(self._problem.fit) / self._problem.fit.duration
-
-    def triggered(self, vector: Floats) -> Floats:
-        """The triggered intensity at each fitted event."""
-        return self._sums(vector)[:, omori.VALUE]
+        self._queries = points.queries(fitted.t, fitted.x, fitted.y)
+        self.space = SearchSpace(problem, start, self._marks)
 
     def objective(self, vector: Floats, density: Floats, inside: float) -> tuple[float, Floats]:
-        """Per event, for a background ``density`` at the fitted events whose integral over the window is ``inside``."""
-        problem, span, sources = self._problem, self._problem.fit, self._sources
-        size, alpha, c, p, variance = self._unpack(vector)
-        sums, steady = self._sums(vector), self.background_rate(vector) * density
-        intensity = steady + sums[:, omori.VALUE]
-        value, _, log_lag, lag_share, spread, mark_spread = (1 / intensity) @ sums
-        by_logs = [(steady / intensity).sum(), value, mark_spread / 2, p * lag_share, -log_lag, spread / 2 - value]
+        """The negative log-likelihood per event, less the Poisson score, and its gradient.
 
-        growth = np.exp(alpha * self._marks)
-        mass = problem.mass(sources.x, sources.y, variance * np.eye(2), np.sqrt(growth))
-        since, until = np.maximum(span.start - sources.t, 0), span.end - sources.t
-        released = size * growth * (omori_integral(until, c, p) - omori_integral(since, c, p))
-        offspring, widening = released * mass[:, 0], released[0] * (mass[:, 1] + mass[:, 2]) / 2
-        expected_steady, (expected, by_c, by_p) = (
-            self.background_rate(vector) * inside * span.duration,
-            offspring.sum(1),
+        ``density`` is the background's shape u at each fitted event, and ``inside`` is its integral over the window.
+        """
+        parameters = self.space.parameters(vector)
+        log_intensities = self._log_intensities(parameters, density)
+        compensator = self._compensator(parameters, inside)
+        total = compensator.value - log_intensities.value
+        at_fixed_height = Coordinates(*np.subtract(compensator.gradient, log_intensities.gradient))
+        gradient = self.space.pull_back(parameters, at_fixed_height)
+        n_events = len(self._problem.fit)
+        return total / n_events - self._problem.poisson_score, gradient / n_events
+
+    def background_probabilities(self, parameters: Parameters, density: Floats) -> Floats:
+        """``phi_i = nu u(s_i) / lambda(t_i, s_i)``: the chance that no earlier event caused each fitted one."""
+        background = parameters.background_rate * density
+        triggered = self._pair_sums(parameters)[:, omori.VALUE]
+        return background / (background + triggered)
+
+    def triggering(self, parameters: Parameters, frequencies: Floats) -> Triggering:
+        """The kernel in the form that all methods share. Offspring take each type with these frequencies."""
+        problem = self._problem
+        longest = _MIXTURE_SPANS * (problem.fit.end - problem.events.start)
+        rates, amounts = omori_mixture(parameters.c, parameters.p, longest)
+        offspring = parameters.height * amounts[:, None] * frequencies  # [decay, type]
+        classes = SourceClasses(
+            n_types=1,
+            knots=self._classes.knots,
+            outer_slope=parameters.alpha,
+            widening=parameters.alpha,
+            unknown_magnitude=self._classes.unknown_magnitude,
         )
-        by_cost = [expected_steady, expected, (offspring[0] + widening) @ self._marks, by_c, by_p, widening.sum()]
-
-        gradient, whole = np.subtract(by_cost, by_logs), omori_integral(np.array(span.duration), c, p)
-        gradient[2:5] -= gradient[1] * np.array([self._mean_mark, whole[1] / whole[0], whole[2] / whole[0]])
-        total = expected_steady + expected - np.log(intensity).sum()
-        return float(total / len(span) - problem.poisson_score), gradient / len(span)
-
-    def triggering(self, vector: Floats, frequencies: Floats) -> Triggering:
-        size, alpha, c, p, variance = self._unpack(vector)
-        problem, classes = self._problem, self._classes
-        rates, amounts = omori_mixture(c, p, 100 * (problem.fit.end - problem.events.start))
+        typical, typical_counts = problem.typical
         return Triggering(
-            (size * amounts[:, None] * frequencies)[None, :, None, :],
-            rates[:, None, None],
-            variance * np.eye(2)[None],
-            SourceClasses(1, classes.knots, 0.0, alpha, alpha, classes.unknown_magnitude),
-            *problem.typical,
+            amplitude=offspring[None, :, None, :],
+            rates=rates[:, None, None],
+            covariances=parameters.d * np.eye(2)[None],
+            classes=classes,
+            typical=typical,
+            typical_counts=typical_counts,
             horizon=problem.fit.duration,
-            omori=(c, p),
+            omori=(parameters.c, parameters.p),
         )
 
-    def notes(self, vector: Floats) -> tuple[str, ...]:
-        notes, calendar = [], self._problem.events.origin is not None
-        if vector[1] < math.log(1e-3):
-            return ()
-        if vector[4] < 1.01:
-            notes.append("Omori's p sits at 1, so triggering hardly fades. Offspring are counted within the fit span.")
-        if min(vector[3] - self.low[3], self.high[3] - vector[3]) < 0.1:
-            notes.append(
-                f"Omori's delay c sits on its limit of {describe_duration(self._unpack(vector)[2], calendar)}."
-            )
-        return tuple(notes)
+    def _pair_sums(self, parameters: Parameters) -> Floats:
+        """[fitted event, column]: the triggered intensity, and the weighted sums that its gradient needs.
 
-    def _unpack(self, vector: Floats) -> tuple[float, float, float, float, float]:
-        """The kernel's height for the least magnitude at no delay, alpha, c, p and d."""
-        alpha, c, p = float(vector[2]), self._time * math.exp(vector[3]), float(vector[4])
-        whole = omori_integral(np.array(self._problem.fit.duration), c, p)[0]
-        return math.exp(vector[1] - alpha * self._mean_mark) / whole, alpha, c, p, self._variance * math.exp(vector[5])
+        A source with mark m, at a delay dt and a distance r, adds
 
-    def _sums(self, vector: Floats) -> Floats:
-        """Productivity and variance grow alike with magnitude, so every source's peak has one height."""
-        size, alpha, c, p, variance = self._unpack(vector)
-        widths = np.sqrt(variance * np.exp(alpha * self._marks))
-        return size / (math.tau * variance) * omori.omori_sums(self._sources, widths, self._at, c, p, marks=self._marks)
+            term = height / (2 pi d) * (1 + dt/c)^-p * exp(-r^2 / (2 variance)),    variance = d exp(alpha m)
+
+        Its offspring and its variance both grow by ``exp(alpha m)``, so that factor cancels in front.
+        """
+        widths = np.sqrt(parameters.d * np.exp(parameters.alpha * self._marks))
+        sums = omori.omori_sums(self._sources, widths, self._queries, parameters.c, parameters.p, marks=self._marks)
+        return parameters.height / (math.tau * parameters.d) * sums
+
+    def _log_intensities(self, parameters: Parameters, density: Floats) -> _Part:
+        """The sum of ``log lambda`` over the fitted events."""
+        sums = self._pair_sums(parameters)
+        background = parameters.background_rate * density
+        intensity = background + sums[:, omori.VALUE]
+
+        # d log lambda = sum over sources of (term / lambda) * d log term. Each line's comment gives d log term.
+        weighted = (1 / intensity) @ sums
+        gradient = Coordinates(
+            log_background_share=(background / intensity).sum(),
+            log_offspring=weighted[omori.VALUE],  # 1
+            alpha=weighted[omori.MARK_SPREAD] / 2,  # m r^2 / (2 variance)
+            log_c=parameters.p * weighted[omori.LAG_SHARE],  # p dt / (c + dt)
+            p=-weighted[omori.LOG_LAG],  # -log(1 + dt/c)
+            log_d=weighted[omori.SPREAD] / 2 - weighted[omori.VALUE],  # r^2 / (2 variance) - 1
+        )
+        return _Part(float(np.log(intensity).sum()), gradient)
+
+    def _compensator(self, parameters: Parameters, inside: float) -> _Part:
+        """``nu T inside + sum over sources of height exp(alpha m) (I(age at end) - I(age at start)) mass``.
+
+        I is the integral of Omori's law, and ``mass`` is the share of a source's Gaussian inside the window.
+        """
+        span = self._problem.fit
+        sources = self._sources
+        background = parameters.background_rate * inside * span.duration
+
+        growth = np.exp(parameters.alpha * self._marks)
+        height = parameters.height * growth
+        at_start = omori_integral(np.maximum(span.start - sources.t, 0), parameters.c, parameters.p)
+        at_end = omori_integral(span.end - sources.t, parameters.c, parameters.p)
+        over_plane = height * (at_end.value - at_start.value)
+
+        masses = self._problem.mass(sources.x, sources.y, parameters.d * np.eye(2), np.sqrt(growth))
+        mass, gradient_log_sigma_x, gradient_log_sigma_y, _ = masses.T
+        offspring = over_plane * mass
+        # A larger variance moves offspring out of the window. Its log is twice the log of either sigma.
+        gradient_log_variance = over_plane * (gradient_log_sigma_x + gradient_log_sigma_y) / 2
+
+        gradient = Coordinates(
+            log_background_share=background,
+            log_offspring=offspring.sum(),
+            alpha=float((offspring + gradient_log_variance) @ self._marks),
+            log_c=(height * (at_end.gradient_log_c - at_start.gradient_log_c) * mass).sum(),
+            p=(height * (at_end.gradient_p - at_start.gradient_p) * mass).sum(),
+            log_d=gradient_log_variance.sum(),
+        )
+        return _Part(float(background + offspring.sum()), gradient)

@@ -1,6 +1,7 @@
-"""Every rung's kernel sum at every fitted and validation event, and its integral over both spans.
+"""The kernel sums ``F`` and ``B`` at every fitted and validation event, with their integrals.
 
-Intensities here are in units of the mean one, so nothing depends on the user's units.
+Intensities here are in units of the mean one, so nothing depends on the user's units. A basis has one column per
+weight. Its ``columns`` and ``table`` methods rearrange numbers between that order and a :class:`.Table`'s.
 """
 
 import math
@@ -20,78 +21,131 @@ from hawkes_core.model.background import Anchors, anchor_sums
 from hawkes_core.model.parents import Parents
 from hawkes_core.runtime import pool
 
+_MOST_EXPONENT = 300
+"""exp(-300) is as good as zero, and stays clear of the subnormal numbers that slow arithmetic down."""
+_LEAST_WEIGHT_INSIDE = 1e-12
+"""It stands in for the weight of a type without anchors, which avoids a division by zero."""
+
 
 @dataclass(frozen=True)
 class TriggeringBasis:
-    """A column's weight is its offspring per unit of loading."""
+    """``F``. A column's weight is the offspring that its rung gives an event with a loading of 1 on its class."""
 
     values: Floats
     """[event, column]"""
     integrals: Floats
-    """[span, column]"""
+    """[span, column]: each column's compensator at a weight of 1."""
+    layout: tuple[int, int, int]
+    """The columns run over Gaussian shapes, then classes, then delays."""
+
+    def columns(self, table: Floats) -> Floats:
+        """From [row, class, rung] to [row, column]."""
+        n_shapes, n_classes, n_delays = self.layout
+        unfolded = table.reshape(-1, n_classes, n_shapes, n_delays)
+        return unfolded.swapaxes(1, 2).reshape(len(table), -1)
+
+    def table(self, columns: Floats) -> Floats:
+        """From [row, column] to [row, class, rung]."""
+        n_shapes, n_classes, n_delays = self.layout
+        unfolded = columns.reshape(-1, n_shapes, n_classes, n_delays)
+        return unfolded.swapaxes(1, 2).reshape(len(columns), n_classes, -1)
 
 
 @dataclass(frozen=True)
 class BackgroundBasis:
-    """A column's weight is its share of the mean rate: per shape and anchor type, and last the uniform one."""
+    """``B``. Each column has a mean of 1 over the window, so its weight is its share of the mean rate."""
 
     values: Floats
+    """[event, column]. The columns run over Gaussian shapes, then anchor types. The last one is uniform."""
     anchors: Anchors
     inside: Floats
     """[shape, anchor type]: the anchors' weight that falls in the window."""
 
+    def columns(self, table: Floats) -> Floats:
+        """From [row, anchor type, rung] to [row, column]. The uniform rung is that of anchor type 0."""
+        gaussians = table[:, :, :-1].swapaxes(1, 2).reshape(len(table), -1)
+        uniform = table[:, :1, -1]
+        return np.hstack([gaussians, uniform])
 
-def spans(problem: Problem) -> list[Span]:
-    return [problem.fit] if problem.validation is None else [problem.fit, problem.validation]
+    def table(self, columns: Floats) -> Floats:
+        """From [row, column] to [row, anchor type, rung]."""
+        n_shapes, n_types = self.inside.shape
+        table = np.zeros((len(columns), n_types, n_shapes + 1))
+        table[:, :, :-1] = columns[:, :-1].reshape(len(columns), n_shapes, n_types).swapaxes(1, 2)
+        table[:, 0, -1] = columns[:, -1]
+        return table
 
 
 def triggering_basis(problem: Problem, ladders: Ladders) -> TriggeringBasis:
-    events, scored = problem.events, problem.events.select(slice(problem.fit.first, None))
-    parent, kind, weight = ladders.classes.loadings(Parents(events.types, events.magnitudes))
-    sources = points.sources(events.t[parent], events.x[parent], events.y[parent], kind, weight)
-    at, (n_shapes, n_classes, n_delays) = points.queries(scored.t, scored.x, scored.y), ladders.shape
-    rates, unit = (
-        np.tile(1 / ladders.delays, (n_classes, 1)),
-        problem.fit.duration * events.window.area / len(problem.fit),
-    )
+    """``F(t, s) = sum over earlier j of loading_j * rate exp(-rate (t - t_j)) * Gaussian(s - s_j)``, per column."""
+    events = problem.events
+    scored = problem.scored
+    n_shapes, n_classes, _ = ladders.shape
+
+    # An event is a source once for each class that it has a loading on. Sources are sorted by class, and then by time.
+    parents, classes, loadings = ladders.classes.loadings(Parents(events.types, events.magnitudes))
+    sources = points.sources(events.t[parents], events.x[parents], events.y[parents], classes, loadings)
+    event_of_source = parents[np.argsort(classes, kind="stable")]
+    queries = points.queries(scored.t, scored.x, scored.y)
+
+    rates = np.tile(1 / ladders.delays, (n_classes, 1))  # [class, delay]
+    per_mean_intensity = problem.fit.duration * events.window.area / len(problem.fit)
     values = np.empty((len(scored), math.prod(ladders.shape)), dtype=np.float32)
-    masses = np.empty((n_shapes, len(sources.t)))
+    loadings_inside = np.empty((n_shapes, len(sources.t)))
 
     def fill(shape: int) -> None:
-        whiten = points.whitening(ladders.covariances[shape])
-        sums = gaussian_sums(sources, at, whiten, rates[..., None]).reshape(rates.size, -1)
-        store_columns(sums, unit * points.peak(whiten) * rates.ravel(), values, shape * rates.size)
-        masses[shape] = sources.weight * problem.mass(events.x, events.y, ladders.covariances[shape])[order, 0]
+        covariance = ladders.covariances[shape]
+        whiten = points.whitening(covariance)
+        sums = gaussian_sums(sources, queries, whiten, rates[:, :, None]).reshape(rates.size, -1)
+        factors = per_mean_intensity * points.peak(whiten) * rates.ravel()
+        store_columns(sums, factors, values, shape * rates.size)
+        mass = problem.mass(events.x, events.y, covariance)[:, 0]
+        loadings_inside[shape] = sources.weight * mass[event_of_source]
 
-    order = parent[np.argsort(kind, kind="stable")]
     pool.run_all([partial(fill, shape) for shape in range(n_shapes)])
-    integrals = np.zeros((len(spans(problem)), n_shapes, n_classes, n_delays))
-    bounds = np.searchsorted(sources.kind, np.arange(n_classes + 1))
-    for index, span in enumerate(spans(problem)):
-        for kind_index in range(n_classes):
-            run = slice(bounds[kind_index], bounds[kind_index + 1])
-            since, until = (
-                np.maximum(edge - sources.t[run, None], 0) / ladders.delays for edge in (span.start, span.end)
-            )
-            released = np.exp(-np.minimum(since, 300)) * -np.expm1(since - until)
-            integrals[index, :, kind_index] = masses[:, run] @ released
-    return TriggeringBasis(values, integrals.reshape(len(integrals), -1))
+
+    integrals = np.zeros((len(problem.spans), *ladders.shape))
+    class_starts = np.searchsorted(sources.kind, np.arange(n_classes + 1))
+    for span_number, span in enumerate(problem.spans):
+        for source_class in range(n_classes):
+            members = slice(class_starts[source_class], class_starts[source_class + 1])
+            shares = _shares_within(span, sources.t[members], ladders.delays)
+            integrals[span_number, :, source_class] = loadings_inside[:, members] @ shares
+    return TriggeringBasis(values, integrals.reshape(len(problem.spans), -1), ladders.shape)
+
+
+def _shares_within(span: Span, times: Floats, delays: Floats) -> Floats:
+    """[source, delay]: the share of an exponential kernel that falls within the span.
+
+    It is ``exp(-a) - exp(-b)``, where a and b are the source's ages at the span's start and end, in mean delays.
+    """
+    age_at_start = np.maximum(span.start - times[:, None], 0) / delays
+    age_at_end = np.maximum(span.end - times[:, None], 0) / delays
+    left_at_start = np.exp(-np.minimum(age_at_start, _MOST_EXPONENT))
+    return left_at_start * -np.expm1(age_at_start - age_at_end)
 
 
 def background_basis(problem: Problem, ladders: Ladders, weights: Floats) -> BackgroundBasis:
-    """With the fitted events as anchors of these weights, each left out of its own tenth."""
-    anchors, n_types = replace(problem.anchors, weight=weights), problem.n_types
-    scored, covariances = problem.events.select(slice(problem.fit.first, None)), ladders.background_covariances
-    tenth = anchors.tenth(scored.t)
-    places, rescaling = points.queries(tenth.astype(float), scored.x, scored.y), anchors.rescaling(n_types)[:, tenth]
-    values = np.ones((len(scored), len(covariances) * n_types + 1), dtype=np.float32)
-    inside = np.ones((len(covariances), n_types))
+    """``B(s)``, in proportion to the sum of ``weight_j Gaussian(s - s_j)`` over the fitted events of one type.
+
+    A fitted event is scored against the anchors outside its own fold, rescaled to their type's full weight.
+    """
+    scored = problem.scored
+    n_types = problem.n_types
+    n_shapes = len(ladders.background_covariances)
+    anchors = replace(problem.anchors, weight=weights)
+    folds = anchors.tenth(scored.t)
+    queries = points.queries(folds.astype(float), scored.x, scored.y)  # the sums skip anchors whose "time" ties
+    rescaling = anchors.rescaling(n_types)[:, folds]
+    values = np.ones((len(scored), n_shapes * n_types + 1), dtype=np.float32)
+    inside = np.ones((n_shapes, n_types))
 
     def fill(shape: int) -> None:
-        mass = problem.mass(anchors.x, anchors.y, covariances[shape])[:, 0]
-        inside[shape] = np.bincount(anchors.kind, weights * mass, n_types).clip(1e-12)
-        sums = anchor_sums(anchors, places, covariances[shape], n_types, True)[:, 0, :, 0] * rescaling
+        covariance = ladders.background_covariances[shape]
+        mass = problem.mass(anchors.x, anchors.y, covariance)[:, 0]
+        inside[shape] = np.bincount(anchors.kind, weights * mass, n_types).clip(_LEAST_WEIGHT_INSIDE)
+        sums = anchor_sums(anchors, queries, covariance, n_types, True)[:, 0, :, 0] * rescaling
         store_columns(sums, scored.window.area / inside[shape], values, shape * n_types)
 
-    pool.run_all([partial(fill, shape) for shape in range(len(covariances))])
+    pool.run_all([partial(fill, shape) for shape in range(n_shapes)])
     return BackgroundBasis(values, anchors, inside)

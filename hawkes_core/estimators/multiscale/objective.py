@@ -1,188 +1,259 @@
-"""The penalised likelihood of the weights, given the bases."""
+"""The penalised likelihood of the coefficients, given the bases.
+
+    objective = compensator - sum over fitted events of log lambda + |coefficients|^2 / 2
+
+The compensator is the number of events that the model expects in the span. The last part is the coefficients'
+standard normal prior.
+"""
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
-from hawkes_core.estimators.multiscale.basis import BackgroundBasis, TriggeringBasis, spans
+from hawkes_core.estimators.multiscale.basis import BackgroundBasis, TriggeringBasis
 from hawkes_core.estimators.multiscale.ladders import Ladders
-from hawkes_core.estimators.multiscale.weights import Table
+from hawkes_core.estimators.multiscale.rhythm import RhythmBasis, is_rhythmic
+from hawkes_core.estimators.multiscale.table import Table
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.kernels.mixture import mixture_pass
 from hawkes_core.model import Background, HawkesModel, Triggering
-from hawkes_core.model.time_factor import HOURS_PER_WEEK, hour_of_week, rhythm_integral
+from hawkes_core.model.time_factor import HOURS_PER_WEEK
 from hawkes_core.runtime import pool, stopping
 
+FIT = 0
+VALIDATION = 1
+"""Places in ``Problem.spans``."""
+
 _INFORMATION_SAMPLE = 3000
+"""The information only shapes the search and counts parameters, so this many events estimate it well enough."""
+_WORK_PER_COLUMN = 0.1
+"""One column's multiply and add, in the units of work by which the pool shares rows among threads."""
+
+
+class Tables(NamedTuple):
+    """The three tables. The vector of coefficients holds theirs end to end, in this order."""
+
+    triggering: Table
+    background: Table
+    rhythm: Table
 
 
 class Weights(NamedTuple):
-    """Each is [target type, source, rung]."""
+    """For each table, its weights [target type, source, rung], or a gradient in their logarithms."""
 
     triggering: Floats
     background: Floats
     rhythm: Floats
 
 
-class Fit(NamedTuple):
-    """Over one span."""
+class Evaluation(NamedTuple):
+    """The likelihood over one span."""
 
     total: float
-    """The negative log-likelihood, in units of the mean intensity."""
-    background_share: Floats
-    """[event]"""
-    by_log: Weights | None
+    """The negative log-likelihood, with intensities in units of the mean one."""
+    background_probabilities: Floats
+    """[event]: the background's share of the intensity."""
+    gradient: Weights | None
+    """Of the total in the log weights, where it was asked for."""
+
+
+def penalty(vector: Floats) -> float:
+    """The negative log of the standard normal prior, but for a constant. Its gradient is the vector itself."""
+    return 0.5 * float(vector @ vector)
 
 
 @dataclass(frozen=True)
 class Objective:
+    """Call it with a vector of coefficients for the objective and its gradient."""
+
     problem: Problem
     ladders: Ladders
     triggering: TriggeringBasis
     background: BackgroundBasis
-    tables: tuple[Table, Table, Table]
-    """For the triggering, the background and the rhythm."""
+    rhythm: RhythmBasis
+    tables: Tables
     slowest: float
-    """Rungs with a longer delay are switched off."""
+    """Rungs with a longer delay are switched off. At zero there is no triggering."""
+
+    @property
+    def n_coefficients(self) -> int:
+        return sum(len(table) for table in self.tables)
 
     @property
     def rhythmic(self) -> bool:
-        return any(rungs.any() for _, rungs in self.tables[2].terms)
+        return is_rhythmic(self.tables.rhythm)
+
+    @property
+    def has_triggering(self) -> bool:
+        return self.slowest > 0
 
     def weights(self, vector: Floats) -> Weights:
-        parts = np.split(vector, np.cumsum([len(table) for table in self.tables[:2]]))
-        triggering, background, rhythm = (table.weights(part) for table, part in zip(self.tables, parts, strict=True))
-        used = np.tile(self.ladders.delays <= self.slowest, len(self.ladders.covariances))
-        return Weights(triggering * used, background, rhythm)
+        tables = self.tables
+        background_start = len(tables.triggering)
+        rhythm_start = background_start + len(tables.background)
+        switched_on = np.tile(self.ladders.delays <= self.slowest, len(self.ladders.covariances))
+        return Weights(
+            triggering=tables.triggering.weights(vector[:background_start]) * switched_on,
+            background=tables.background.weights(vector[background_start:rhythm_start]),
+            rhythm=tables.rhythm.weights(vector[rhythm_start:]),
+        )
 
     def __call__(self, vector: Floats) -> tuple[float, Floats]:
-        """The negative log posterior and its gradient."""
-        found = self.over_span(self.weights(vector), 0, gradient=True)
-        assert found.by_log is not None
-        by_table = [table.pull_back(part) for table, part in zip(self.tables, found.by_log, strict=True)]
-        return found.total + 0.5 * float(vector @ vector), np.concatenate(by_table) + vector
+        evaluation = self.evaluate(self.weights(vector), FIT, with_gradient=True)
+        assert evaluation.gradient is not None
+        per_table = [table.pull_back(part) for table, part in zip(self.tables, evaluation.gradient, strict=True)]
+        return evaluation.total + penalty(vector), np.concatenate(per_table) + vector
 
-    def score(self, total: float, index: int) -> float:
-        """A span's total as the usual score."""
-        return total / len(spans(self.problem)[index]) + self.problem.poisson_score - 1
+    def score(self, total: float, span_number: int) -> float:
+        """A span's total as the usual score: per event, and in the catalogue's units."""
+        # The change of units adds -log(mean intensity), which is the Poisson score less 1.
+        return total / len(self.problem.spans[span_number]) + self.problem.poisson_score - 1
 
-    def over_span(self, weights: Weights, index: int, *, gradient: bool = False) -> Fit:
-        """``index`` is 0 for the fit span and 1 for validation."""
-        problem, span = self.problem, spans(self.problem)[index]
+    def evaluate(self, weights: Weights, span_number: int, *, with_gradient: bool = False) -> Evaluation:
+        """The likelihood over the span ``FIT`` or ``VALIDATION``."""
+        problem = self.problem
+        span = problem.spans[span_number]
         rows = slice(span.first - problem.fit.first, span.stop - problem.fit.first)
-        types, slots, rhythm = self._types[rows], self._slots[rows], weights.rhythm[:, 0]
-        steady, triggering = self._background_columns(weights.background), self._triggering_columns(weights.triggering)
-        basis = self.triggering.values[rows]
-        if self.slowest == 0:
-            basis, triggering = np.empty((len(types), 0), np.float32), np.empty((len(triggering), 0))
-        parts = np.empty((2, len(types)))
-        steady_basis, factor = self.background.values[rows], rhythm.ravel()[slots]
-        work = partial(mixture_pass, steady_basis, steady, factor, basis, triggering, types, parts, gradient)
-        sums = pool.run_rows(work, len(types), 0.1 * (basis.shape[1] + steady.shape[1]))
-        intensity, exposures = parts[0] + parts[1], rhythm * self._hours[index]
-        integrals = self._triggering_table(self.triggering.integrals[index][None]) * weights.triggering
-        steady_counts = exposures * steady.sum(axis=1, keepdims=True)
-        total, share = float(integrals.sum() + steady_counts.sum() - np.log(intensity).sum()), parts[0] / intensity
-        if not gradient:
-            return Fit(total, share, None)
-        by_steady, by_weight = (np.sum([part[side] for part in sums], axis=0) for side in (0, 1))
-        by_hour = steady_counts - np.bincount(slots, share, rhythm.size).reshape(rhythm.shape)
-        by_log = Weights(
-            integrals - weights.triggering * (self._triggering_table(by_weight) if self.slowest else 0.0),
-            weights.background * self._background_table(exposures.sum(axis=1, keepdims=True) - by_steady),
-            by_hour[:, None],
+        slots = self.rhythm.slots[rows]
+        rhythm = weights.rhythm[:, 0]  # [type, hour]
+        background_weights = self._background_columns(weights)
+        triggering_weights = self.triggering.columns(weights.triggering)
+        triggering_values = self.triggering.values[rows]
+        if not self.has_triggering:  # skip the larger basis altogether
+            triggering_values = np.empty((len(span), 0), np.float32)
+            triggering_weights = np.empty((problem.n_types, 0))
+
+        # lambda at each event. The same pass sums each column over lambda, which the gradient needs.
+        intensities = np.empty((2, len(span)))
+        one_pass = partial(
+            mixture_pass,
+            self.background.values[rows],
+            background_weights,
+            rhythm.ravel()[slots],
+            triggering_values,
+            triggering_weights,
+            np.array(problem.scored.types[rows]),
+            intensities,
+            with_gradient,
         )
-        return Fit(total, share, by_log)
+        n_columns = triggering_weights.shape[1] + background_weights.shape[1]
+        sums_per_block = pool.run_rows(one_pass, len(span), _WORK_PER_COLUMN * n_columns)
+        background, triggered = intensities
+        intensity = background + triggered
+        background_probabilities = background / intensity
+
+        # The compensator: expected offspring [type, class, rung], and expected background events [type, hour].
+        expected_offspring = self.triggering.table(self.triggering.integrals[span_number][None]) * weights.triggering
+        exposure = rhythm * self.rhythm.exposure[span_number]
+        expected_background = exposure * background_weights.sum(axis=1, keepdims=True)
+
+        total = float(expected_offspring.sum() + expected_background.sum() - np.log(intensity).sum())
+        if not with_gradient:
+            return Evaluation(total, background_probabilities, None)
+
+        # The gradient in a log weight is the events that it expects, less the events attributed to it.
+        background_sums = np.sum([sums for sums, _ in sums_per_block], axis=0)
+        triggering_sums = np.sum([sums for _, sums in sums_per_block], axis=0)
+        triggering_gradient = expected_offspring
+        if self.has_triggering:
+            triggering_gradient = expected_offspring - weights.triggering * self.triggering.table(triggering_sums)
+        background_excess = exposure.sum(axis=1, keepdims=True) - background_sums  # per unit of weight
+        attributed_to_hours = np.bincount(slots, background_probabilities, rhythm.size).reshape(rhythm.shape)
+        gradient = Weights(
+            triggering=triggering_gradient,
+            background=weights.background * self.background.table(background_excess),
+            rhythm=(expected_background - attributed_to_hours)[:, None],
+        )
+        return Evaluation(total, background_probabilities, gradient)
 
     def information(self, vector: Floats) -> Floats:
-        """The data's Fisher information about the coefficients, from the scores of a sample of events."""
-        weights, count = self.weights(vector), len(self.problem.fit)
-        steady, triggering = self._background_columns(weights.background), self._triggering_columns(weights.triggering)
+        """The data's Fisher information about the coefficients: the sum over fitted events of ``g g^T``.
+
+        ``g`` is the gradient of an event's log intensity. The sum is estimated from an even sample of each type.
+        """
+        problem = self.problem
+        weights = self.weights(vector)
         information = np.zeros((len(vector), len(vector)))
-        for target in np.flatnonzero(self.problem.counts).tolist():
+        for target in np.flatnonzero(problem.counts).tolist():
             stopping.checkpoint()
-            rows = np.flatnonzero(self._types[:count] == target)
-            sample = rows[:: math.ceil(len(rows) * self.problem.n_types / _INFORMATION_SAMPLE)]
-            slots = self._slots[sample]
-            background = self.background.values[sample] * steady[target] * weights.rhythm.ravel()[slots, None]
-            triggered = self.triggering.values[sample] * triggering[target]
-            by_hour = np.eye(HOURS_PER_WEEK)[slots % HOURS_PER_WEEK] * background.sum(axis=1, keepdims=True)
-            by_log = (self._triggering_table(triggered), self._background_table(background), by_hour[:, None])
-            scores = np.hstack([t.pull_back_each(part, target) for t, part in zip(self.tables, by_log, strict=True)])
-            scores /= (background.sum(axis=1) + triggered.sum(axis=1))[:, None]
-            used = np.flatnonzero(scores.any(axis=0))
-            scores = scores[:, used]
-            information[np.ix_(used, used)] += scores.T @ scores * (len(rows) / len(sample))
+            rows = np.flatnonzero(problem.fitted.types == target)
+            stride = math.ceil(len(rows) * problem.n_types / _INFORMATION_SAMPLE)
+            sample = rows[::stride]
+            gradients = self._log_intensity_gradients(weights, sample, target)
+            used = np.flatnonzero(gradients.any(axis=0))  # other types' coefficients have no effect here
+            gradients = gradients[:, used]
+            information[np.ix_(used, used)] += gradients.T @ gradients * (len(rows) / len(sample))
         return information
 
+    def _log_intensity_gradients(self, weights: Weights, rows: Ints, target: int) -> Floats:
+        """[event, coefficient], for some events of one type.
+
+        The derivative of lambda in a log weight is the part of lambda that the weight multiplies.
+        """
+        slots = self.rhythm.slots[rows]
+        rhythm = weights.rhythm.ravel()[slots, None]
+        background = self.background.values[rows] * self._background_columns(weights)[target] * rhythm
+        triggered = self.triggering.values[rows] * self.triggering.columns(weights.triggering)[target]
+        in_own_hour = np.eye(HOURS_PER_WEEK)[slots % HOURS_PER_WEEK] * background.sum(axis=1, keepdims=True)
+        gradients = np.hstack(
+            [
+                self.tables.triggering.pull_back_each(self.triggering.table(triggered), target),
+                self.tables.background.pull_back_each(self.background.table(background), target),
+                self.tables.rhythm.pull_back_each(in_own_hour[:, None], target),
+            ]
+        )
+        intensity = background.sum(axis=1) + triggered.sum(axis=1)
+        gradients /= intensity[:, None]
+        return gradients
+
+    def _background_columns(self, weights: Weights) -> Floats:
+        """[type, column]. The uniform column gains half an event, which keeps every score finite."""
+        columns = self.background.columns(weights.background)
+        columns[:, -1] += self.problem.least_share
+        return columns
+
     def model(self, vector: Floats) -> HawkesModel:
-        problem, ladders, weights = self.problem, self.ladders, self.weights(vector)
-        rhythm = weights.rhythm[:, 0].T
-        rates = (
-            self._background_columns(weights.background).T
-            * rhythm.mean(axis=0)
-            * len(problem.fit)
-            / problem.fit.duration
-        )
+        """The model in the form that all methods share, and in the catalogue's units."""
+        weights = self.weights(vector)
+        type_names = self.problem.events.type_names
+        return HawkesModel(type_names, self._background_model(weights), self._triggering_model(weights))
+
+    def _background_model(self, weights: Weights) -> Background:
+        problem = self.problem
         inside = self.background.inside
-        background = Background(
+        # A model's rhythm has a mean of 1, so the fitted mean moves into the rates.
+        rhythm = weights.rhythm[:, 0].T  # [hour, type]
+        mean_factor = rhythm.mean(axis=0)
+        shares = self._background_columns(weights).T * mean_factor  # [column, type]
+        rates = shares * len(problem.fit) / problem.fit.duration
+        gaussian_rates = rates[:-1].reshape(*inside.shape, problem.n_types)
+        return Background(
             problem.events.window,
-            rates[-1],
-            self.background.anchors if len(inside) else None,
-            ladders.background_covariances,
-            rates[:-1].reshape(*inside.shape, problem.n_types) / inside[..., None],
-            rhythm / rhythm.mean(axis=0) if self.rhythmic else None,
-        )
-        kept = max(np.count_nonzero(ladders.delays <= self.slowest), 1)
-        amplitude = weights.triggering.reshape(*weights.triggering.shape[:2], -1, len(ladders.delays))[..., :kept]
-        triggering = Triggering(
-            np.ascontiguousarray(amplitude.transpose(2, 3, 1, 0)),
-            1 / ladders.delays[:kept, None, None],
-            ladders.covariances,
-            ladders.classes,
-            *problem.typical,
-            horizon=problem.fit.duration,
-        )
-        return HawkesModel(problem.events.type_names, background, triggering)
-
-    @cached_property
-    def _types(self) -> Ints:
-        return np.array(self.problem.events.types[self.problem.fit.first :])
-
-    @cached_property
-    def _slots(self) -> Ints:
-        """Each event's place in a flat [type, hour] table."""
-        return self._types * HOURS_PER_WEEK + hour_of_week(self.problem.events.t[self.problem.fit.first :])
-
-    @cached_property
-    def _hours(self) -> Floats:
-        """[span, hour]: the events that the mean rate gives each hour of the week."""
-        edges = np.array([self.problem.fit.start, *(span.end for span in spans(self.problem))])
-        return rhythm_integral(edges, np.eye(HOURS_PER_WEEK)) * len(self.problem.fit) / self.problem.fit.duration
-
-    def _triggering_columns(self, table: Floats) -> Floats:
-        n_widths, n_classes, n_delays = self.ladders.shape
-        return table.reshape(-1, n_classes, n_widths, n_delays).transpose(0, 2, 1, 3).reshape(len(table), -1)
-
-    def _triggering_table(self, columns: Floats) -> Floats:
-        return (
-            columns.reshape(-1, *self.ladders.shape)
-            .transpose(0, 2, 1, 3)
-            .reshape(len(columns), self.ladders.shape[1], -1)
+            uniform=rates[-1],
+            anchors=self.background.anchors if len(inside) else None,
+            covariances=self.ladders.background_covariances,
+            amplitude=gaussian_rates / inside[:, :, None],
+            cycle=rhythm / mean_factor if self.rhythmic else None,
         )
 
-    def _background_columns(self, table: Floats) -> Floats:
-        """The uniform column gains half an event, which keeps every score finite."""
-        kernels = table[..., :-1].transpose(0, 2, 1).reshape(len(table), -1)
-        return np.hstack([kernels, table[:, :1, -1] + self.problem.least_share])
-
-    def _background_table(self, columns: Floats) -> Floats:
-        n_types = self.problem.n_types
-        table = np.zeros((len(columns), n_types, len(self.background.inside) + 1))
-        table[..., :-1] = columns[:, :-1].reshape(len(columns), len(self.background.inside), n_types).transpose(0, 2, 1)
-        table[:, 0, -1] = columns[:, -1]
-        return table
+    def _triggering_model(self, weights: Weights) -> Triggering:
+        ladders = self.ladders
+        n_shapes, n_classes, n_delays = ladders.shape
+        # Rungs that are switched off are left out. A model without triggering keeps one, with weights of zero.
+        n_kept = max(np.count_nonzero(ladders.delays <= self.slowest), 1)
+        unfolded = weights.triggering.reshape(self.problem.n_types, n_classes, n_shapes, n_delays)
+        amplitude = unfolded[:, :, :, :n_kept].transpose(2, 3, 1, 0)  # [shape, delay, class, type]
+        typical, typical_counts = self.problem.typical
+        return Triggering(
+            amplitude=np.ascontiguousarray(amplitude),
+            rates=1 / ladders.delays[:n_kept, None, None],
+            covariances=ladders.covariances,
+            classes=ladders.classes,
+            typical=typical,
+            typical_counts=typical_counts,
+            horizon=self.problem.fit.duration,
+        )

@@ -1,181 +1,141 @@
-"""Fitting the multiscale model: a pilot, rounds of weights and anchors, and the choice of what to keep."""
+"""Fitting the multiscale model from start to end."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 
-from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators.multiscale.basis import background_basis, triggering_basis
-from hawkes_core.estimators.multiscale.ladders import BASIS_BYTES, choose_ladders, source_classes
-from hawkes_core.estimators.multiscale.objective import Objective
-from hawkes_core.estimators.multiscale.weights import background_table, rhythm_table, triggering_table
-from hawkes_core.estimators.optimise import minimise
+from hawkes_core.estimators.multiscale.ladders import BASIS_BYTES, BYTES_PER_VALUE, choose_ladders, source_classes
+from hawkes_core.estimators.multiscale.objective import FIT, VALIDATION, Objective, Tables, penalty
+from hawkes_core.estimators.multiscale.priors import background_table, triggering_table
+from hawkes_core.estimators.multiscale.rhythm import Detail, rhythm_basis, rhythm_table
+from hawkes_core.estimators.multiscale.selection import choose_rhythm, choose_slowest_delay
+from hawkes_core.estimators.multiscale.solver import Solution, solve
 from hawkes_core.estimators.paper.exact import descend
 from hawkes_core.estimators.paper.likelihood import Likelihood, Parameters
 from hawkes_core.estimators.problem import Method, Problem, Recorder, State
 
-_ROUNDS = 3
+_STEPS_PER_SEARCH = 200
+"""The default limit. A search usually settles long before it."""
 _PILOT_STEPS = 10
-_EVIDENCE = 4.0
-"""Nats of penalised likelihood that slow rungs, or any triggering at all, must gain."""
+"""The pilot only places the ladders, so it need not converge."""
+_WARM_UP_STEPS = 15
+"""The first steps start from flat ladders, far worse than the pilot, and are not recorded."""
+_LEAST_ANCHOR_WEIGHT = 1e-6
+"""An event that is surely offspring keeps this weight, so that no type is left without anchors."""
+
+_FEWEST_RUNGS = 40
+"""About what the coarsest ladders have."""
+_MOST_BYTES = 3 * BASIS_BYTES
+"""The coarsest ladders may overrun the basis's budget up to this. A larger catalogue is refused."""
+# A rough time on two cores.
+_SECONDS_TO_START = 0.5
+_SECONDS_PER_EVENT_AND_CLASS = 3e-5
 
 
-@dataclass(frozen=True)
-class _Solution:
-    objective: Objective
-    vector: Floats
-    value: float
-    converged: bool
-    determined: Floats
-    """Per coefficient, from 0 to 1: how far the data rather than its prior decides it. The sum is the effective
-    number of parameters."""
+def run(problem: Problem, record: Recorder) -> bool:
+    """Fit a pilot with one kernel, build the ladders around it, and fit their weights in three rounds.
 
-    def validation_total(self) -> float | None:
-        objective = self.objective
-        return objective.over_span(objective.weights(self.vector), 1).total if objective.problem.validation else None
-
-    def state(self) -> State:
-        objective, validation = self.objective, self.validation_total()
-        notes = []
-        if objective.slowest == 0 and objective.problem.allowed.any():
-            notes.append("No clear sign of triggering was found, so it is set to zero.")
-        if objective.rhythmic and objective.problem.events.origin is None:
-            notes.append("The background follows a daily or weekly rhythm, with one time unit taken as a day.")
-        return State(
-            objective.model(self.vector),
-            max(round(self.determined.sum()), 1),
-            objective.score(self.value - 0.5 * float(self.vector @ self.vector), 0),
-            None if validation is None else objective.score(validation, 1),
-            notes=tuple(notes),
-        )
-
-
-def _solve(
-    objective: Objective, start: Floats, steps: int, on_step: Callable[[_Solution], object] | None = None
-) -> _Solution:
-    """L-BFGS in coordinates that the Fisher information makes round."""
-    count, size = len(objective.problem.fit), len(start)
-    lower = cholesky(objective.information(start) + np.eye(size), lower=True)
-    root = solve_triangular(lower, np.eye(size), lower=True)
-    determined = 1 - (root**2).sum(axis=0)
-    root *= math.sqrt(count)
-
-    def rounded(step: Floats) -> tuple[float, Floats]:
-        value, gradient = objective(start + step @ root)
-        return value / count, root @ gradient / count
-
-    def solution(step: Floats, value: float, converged: bool = False) -> _Solution:
-        return _Solution(objective, start + step @ root, value * count, converged, determined)
-
-    unbounded = np.full(size, np.inf)
-    best = minimise(
-        rounded,
-        np.zeros(size),
-        -unbounded,
-        unbounded,
-        steps=steps,
-        tolerance=max(0.05 / count, 1e-5),
-        patience=3,
-        on_step=None if on_step is None else lambda _, step, value: on_step(solution(step, value)),
-    )
-    return solution(best.vector, best.value, best.converged)
-
-
-def _choose_rhythm(full: _Solution, steps: int) -> _Solution:
-    """More detail must win on validation, and gain more on the fit span than its parameters would by chance."""
-    objective, size = full.objective, len(full.objective.tables[2])
-    if size == 0:
-        return full
-    ranked = [full]
-    for detail in (1, 0):
-        tables = (*objective.tables[:2], rhythm_table(objective.problem, detail))
-        ranked.append(_solve(replace(objective, tables=tables), ranked[-1].vector, steps))
-    kept = ranked.pop()
-    for richer in reversed(ranked):
-        by_chance = max(float((richer.determined - kept.determined)[-size:].sum()) / 2, 1.0)
-        ours, theirs = richer.validation_total(), kept.validation_total()
-        validated = ours is None or theirs is None or ours < theirs
-        # Claiming a rhythm at all takes four standard deviations, and refining one takes one.
-        margin = (1 if kept.objective.rhythmic else 4) * math.sqrt(by_chance)
-        if validated and kept.value - richer.value > by_chance + margin:
-            kept = richer
-    return kept
-
-
-def _shorten(full: _Solution, steps: int) -> _Solution:
-    """Drop the slow rungs, then all triggering, where the fit and validation spans together do not ask for them.
-
-    Slow triggering is nearly the same as background, so noise alone would otherwise give it offspring.
+    The background starts with every fitted event as an equal anchor, offspring included. Before the second and third
+    rounds, each anchor is weighted by its probability of being background, as in stochastic declustering.
     """
-    kept, duration = full, full.objective.problem.fit.duration
-    for slowest in (duration / 50, 0.0):
-        simpler = _solve(replace(full.objective, slowest=slowest), kept.vector, steps)
-        on_validation = (simpler.validation_total() or 0.0) - (full.validation_total() or 0.0)
-        if simpler.value - full.value + on_validation > _EVIDENCE:
-            break
-        kept = simpler
-    return kept
+    steps = problem.settings.steps or _STEPS_PER_SEARCH
+    pilot, pilot_search = descend(Likelihood(problem), record, min(_PILOT_STEPS, steps))
+    step = pilot_search.steps
+
+    def record_step(solution: Solution, always: bool = False) -> None:
+        nonlocal step
+        step += 1
+        record(step, partial(_state, solution), always=always)
+
+    objective = first_objective(problem, pilot)
+    solution = solve(objective, np.zeros(objective.n_coefficients), min(_WARM_UP_STEPS, steps))
+
+    # Round 1 has every optional part switched on.
+    solution = solve(objective, solution.vector, steps, record_step)
+    record_step(solution, always=True)
+
+    # Round 2 has a declustered background, against which the optional parts can be judged fairly.
+    solution = solve(_with_reweighted_anchors(solution), solution.vector, steps, record_step)
+    solution = choose_rhythm(solution, steps)
+    solution = choose_slowest_delay(solution, steps)
+    record_step(solution, always=True)
+
+    # Round 3 settles the parts that were kept.
+    solution = solve(_with_reweighted_anchors(solution), solution.vector, steps, record_step)
+    record_step(solution, always=True)
+    return solution.converged
 
 
 def first_objective(problem: Problem, pilot: Parameters) -> Objective:
     """With every optional part on, and all anchors alike."""
     ladders = choose_ladders(problem, pilot)
-    tables = (triggering_table(problem, ladders), background_table(problem, ladders), rhythm_table(problem, 2))
+    tables = Tables(
+        triggering=triggering_table(problem, ladders),
+        background=background_table(problem, ladders),
+        rhythm=rhythm_table(problem, Detail.FULL),
+    )
     return Objective(
         problem,
         ladders,
-        triggering_basis(problem, ladders),
-        background_basis(problem, ladders, np.ones(len(problem.fit))),
-        tables,
+        triggering=triggering_basis(problem, ladders),
+        background=background_basis(problem, ladders, weights=np.ones(len(problem.fit))),
+        rhythm=rhythm_basis(problem),
+        tables=tables,
         slowest=math.inf,
     )
 
 
-def run(problem: Problem, report: Recorder) -> bool:
-    steps = problem.settings.steps or 200
-    pilot, found = descend(Likelihood(problem), report, min(_PILOT_STEPS, steps))
-    objective, step = first_objective(problem, pilot), found.steps
-    ladders = objective.ladders
+def _with_reweighted_anchors(solution: Solution) -> Objective:
+    """The solution's objective, with each anchor weighted by its probability of being background."""
+    objective = solution.objective
+    if len(objective.ladders.background_covariances) == 0:  # a uniform background has no anchors
+        return objective
+    probabilities = objective.evaluate(objective.weights(solution.vector), FIT).background_probabilities
+    weights = probabilities.clip(_LEAST_ANCHOR_WEIGHT)
+    return replace(objective, background=background_basis(objective.problem, objective.ladders, weights))
 
-    def on_step(solution: _Solution, always: bool = False) -> None:
-        nonlocal step
-        step += 1
-        report(step, solution.state, always=always)
 
-    # The first steps start from flat ladders, far worse than the pilot, and are not worth keeping.
-    solution = _solve(objective, np.zeros(sum(map(len, objective.tables))), min(15, steps))
-    for round_ in range(_ROUNDS):
-        objective = solution.objective
-        if round_ > 0 and len(ladders.background_covariances):
-            shares = objective.over_span(objective.weights(solution.vector), 0).background_share
-            objective = replace(objective, background=background_basis(problem, ladders, shares.clip(1e-6)))
-        solution = _solve(objective, solution.vector, steps, on_step)
-        if round_ == 1:
-            solution = _shorten(_choose_rhythm(solution, steps), steps)
-        on_step(solution, always=True)
-    return solution.converged
+def _state(solution: Solution) -> State:
+    objective = solution.objective
+    problem = objective.problem
+    notes = []
+    if not objective.has_triggering and problem.allowed.any():
+        notes.append("No clear sign of triggering was found, so it is set to zero.")
+    if objective.rhythmic and problem.events.origin is None:
+        notes.append("The background follows a daily or weekly rhythm, with one time unit taken as a day.")
+    validation_total = solution.validation_total()
+    return State(
+        objective.model(solution.vector),
+        n_parameters=max(round(solution.determined.sum()), 1),
+        train_nll=objective.score(solution.value - penalty(solution.vector), FIT),
+        validation_nll=None if validation_total is None else objective.score(validation_total, VALIDATION),
+        notes=tuple(notes),
+    )
 
 
 def _seconds(problem: Problem) -> float:
-    classes = len(source_classes(problem))
-    # Even the coarsest ladders have about 40 rungs of 4 bytes.
-    if 160 * classes * len(problem.events) > 3 * BASIS_BYTES:
+    n_events = len(problem.events)
+    n_classes = len(source_classes(problem))
+    if BYTES_PER_VALUE * _FEWEST_RUNGS * n_classes * n_events > _MOST_BYTES:
         raise HawkesError(
-            f"Multiscale would need too much memory for {len(problem.events):,} events in {classes} classes of type "
+            f"Multiscale would need too much memory for {n_events:,} events in {n_classes} classes of type "
             "and magnitude. Group the types, use fewer events, or choose RFF-GD or EM."
         )
-    return 0.5 + 3e-5 * len(problem.events) * (1 + classes)
+    # The pilot and the background together cost about as much as one more class.
+    return _SECONDS_TO_START + _SECONDS_PER_EVENT_AND_CLASS * n_events * (n_classes + 1)
 
 
 MULTISCALE = Method(
-    "multiscale",
-    "Multiscale",
-    "Mixes many delays and widths, so it follows long tails, magnitudes and daily rhythms. Needs no tuning.",
-    run,
-    _seconds,
+    name="multiscale",
+    label="Multiscale",
+    description=(
+        "Mixes many delays and widths, so it follows long tails, magnitudes and daily rhythms. Needs no tuning."
+    ),
+    run=run,
+    seconds=_seconds,
     default=True,
 )

@@ -1,0 +1,33 @@
+"""What a reader of an ETAS fit should be told, beyond the cautions that every method shares."""
+
+import math
+from collections.abc import Iterator
+
+from hawkes_core.arrays import Floats
+from hawkes_core.estimators.etas.parameters import Coordinates, SearchSpace
+from hawkes_core.estimators.problem import Problem
+from hawkes_core.events.clock import describe_duration
+
+_NEGLIGIBLE_OFFSPRING = 1e-3
+"""With fewer offspring per event than this, the kernel's shape means nothing and is not worth a note."""
+_P_NEAR_ONE = 1.01
+"""Below this, Omori's law gives nearly as many offspring to each power of ten of the delay as to the one before."""
+_NEAR_IN_LOGS = 0.1
+"""A value within about 10% of a limit sits on it."""
+
+
+def notes(problem: Problem, space: SearchSpace, vector: Floats) -> Iterator[str]:
+    """Sentences about the fit at one point of the search."""
+    if problem.settings.zero_excitation:
+        yield (
+            "Stochastic declustering fits one kernel for all types, so it cannot fix a pair's excitation at zero. "
+            "That setting was ignored."
+        )
+    point = Coordinates(*vector)
+    if point.log_offspring < math.log(_NEGLIGIBLE_OFFSPRING):
+        return
+    if point.p < _P_NEAR_ONE:
+        yield "Omori's p sits at 1, so triggering hardly fades. Offspring are counted within the fit span."
+    if min(point.log_c - space.low.log_c, space.high.log_c - point.log_c) < _NEAR_IN_LOGS:
+        delay = describe_duration(space.parameters(vector).c, problem.events.origin is not None)
+        yield f"Omori's delay c sits on its limit of {delay}."
