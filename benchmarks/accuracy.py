@@ -37,7 +37,7 @@ def run(data: Path) -> None:
 def _brute_force() -> Iterator[None]:
     replacements: dict[str, Any] = {"gaussian_sums": _gaussian_sums, "omori_sums": _omori_sums}
     with (
-        mock.patch.multiple("hawkes_core.model.background", **replacements),
+        mock.patch.multiple("hawkes_core.model.anchors", **replacements),
         mock.patch.multiple("hawkes_core.model.triggering", **replacements),
     ):
         yield

@@ -23,6 +23,7 @@ class Loadings(NamedTuple):
 
     parent: Ints
     kind: Ints
+    """The class."""
     weight: Floats
 
 
@@ -53,19 +54,25 @@ class SourceClasses:
         return np.where(np.isnan(parents.magnitudes), self.unknown_magnitude, parents.magnitudes)
 
     def loadings(self, parents: Parents) -> Loadings:
-        count, knots = len(parents.types), self.knots
-        kind = parents.types.astype(np.int64) if self.n_types > 1 else np.zeros(count, dtype=np.int64)
+        count = len(parents.types)
+        knots = self.knots
+        type_class = parents.types.astype(np.int64) if self.n_types > 1 else np.zeros(count, dtype=np.int64)
         if len(knots) == 0:
-            return Loadings(np.arange(count), kind, np.ones(count))
+            return Loadings(np.arange(count), type_class, np.ones(count))
+
+        # Each magnitude is shared between the knot below it and the knot above it: arrays are [parent, 2].
         magnitudes = self.magnitudes(parents)
         inside = magnitudes.clip(knots[0], knots[-1])
         position = np.interp(inside, knots, np.arange(len(knots)))
-        knot = np.minimum(position.astype(np.int64)[:, None] + [0, 1], len(knots) - 1)
-        upper = position - knot[:, 0]
-        growth = self.inner_slope * (inside[:, None] - knots[knot]) + self.outer_slope * (magnitudes - inside)[:, None]
-        weight = np.stack([1 - upper, upper], axis=1) * np.exp(growth)
+        neighbours = np.minimum(position.astype(np.int64)[:, None] + [0, 1], len(knots) - 1)
+        upper_share = position - neighbours[:, 0]
+        linear = np.stack([1 - upper_share, upper_share], axis=1)
+
+        from_knot = self.inner_slope * (inside[:, None] - knots[neighbours])
+        beyond_knots = self.outer_slope * (magnitudes - inside)[:, None]
+        weight = linear * np.exp(from_knot + beyond_knots)
         parent, side = np.nonzero(weight)
-        return Loadings(parent, kind[parent] * len(knots) + knot[parent, side], weight[parent, side])
+        return Loadings(parent, type_class[parent] * len(knots) + neighbours[parent, side], weight[parent, side])
 
     def scale(self, parents: Parents) -> Floats | None:
         """A factor on each parent's widths, where they differ."""

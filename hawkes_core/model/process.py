@@ -1,4 +1,7 @@
-"""A whole model: background plus triggering."""
+"""A whole model: background plus triggering, the paper's equation (3).
+
+lambda_v(t, s) = mu_v(s) + gamma_v(t, s)
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -14,9 +17,12 @@ from hawkes_core.model.background import Background
 from hawkes_core.model.triggering import Triggering
 from hawkes_core.runtime import pool
 
+THREADS_FROM_EVENTS = 2000
+"""With fewer earlier events, starting a second thread costs more than it saves."""
+
 
 class Intensity(NamedTuple):
-    """Two arrays of one shape."""
+    """The two parts of an intensity, or of its integral. They have one shape."""
 
     background: Floats
     triggered: Floats
@@ -55,7 +61,9 @@ class HawkesModel:
     def spectral_radius(self) -> float | None:
         """Offspring per event in the long run. At 1 or more the process explodes."""
         excitation = self.excitation
-        return None if excitation is None else float(np.abs(np.linalg.eigvals(excitation)).max())
+        if excitation is None:
+            return None
+        return float(np.abs(np.linalg.eigvals(excitation)).max())
 
     def intensity(
         self,
@@ -67,28 +75,36 @@ class HawkesModel:
         *,
         leave_out: bool = False,
     ) -> Intensity:
-        """At points in model time and space, each for one type (an index). The arguments broadcast.
+        """Equation (3) at points in model time and space, each for one type (an index). The arguments broadcast.
 
-        ``leave_out`` is for fitted events: the background then ignores anchors from their own tenth of the
+        ``leave_out`` is for fitted events: the background then ignores anchors from their own fold of the
         fit span, so that no event explains itself.
         """
         arrays = np.broadcast_arrays(*map(np.asarray, (t, x, y, types)))
         t, x, y, types = (array.ravel() for array in arrays)
         if not np.isfinite([t, x, y]).all() or not np.isin(types, np.arange(len(self.type_names))).all():
             raise HawkesError("Each point needs a finite time and place, and the index of one of the types.")
+
+        # The sums run through time, so they take the points in that order.
         order = np.argsort(t, kind="stable")
         at = points.queries(t[order], x[order], y[order], types[order])
-        past = self._history(events, at.t[-1] if len(order) else -np.inf)
-        parts = np.zeros((2, len(order)))
-        tasks = [lambda: self.background.intensity(at, leave_out=leave_out)]
-        if (triggering := self.triggering) is not None:
-            tasks.append(lambda: triggering.intensity(past, at))
-        for part, values in zip(parts, pool.run_all(tasks, threaded=len(past) > 2000), strict=False):
-            part[order] = values
+        past = self._history(events, at.t.max(initial=-np.inf))
+
+        def background() -> Floats:
+            return self.background.intensity(at, leave_out=leave_out)
+
+        def triggered() -> Floats:
+            return np.zeros(len(order)) if self.triggering is None else self.triggering.intensity(past, at)
+
+        parts = np.empty((2, len(order)))
+        parts[:, order] = pool.run_all([background, triggered], threaded=len(past) > THREADS_FROM_EVENTS)
         return Intensity(*parts.reshape(2, *arrays[0].shape))
 
     def expected_counts(self, events: Catalogue, edges: ArrayLike) -> Intensity:
-        """[interval, type]: the compensator, the integral over the window between consecutive model times."""
+        """[interval, type]: the compensator between consecutive model times, equation (9).
+
+        It is the integral of the intensity over the window, and so the number of events that the model expects.
+        """
         times = np.array(edges, dtype=float)
         if times.ndim != 1 or len(times) < 2 or not (np.diff(times) >= 0).all():
             raise HawkesError("Give at least two times, in rising order.")

@@ -9,6 +9,9 @@ from hawkes_core.arrays import Floats
 from hawkes_core.model.triggering import Triggering
 
 _DIRECTIONS = np.pi * (np.arange(64) + 0.5) / 64
+"""Angles over which an elongated Gaussian is averaged. Half a turn is enough, by symmetry."""
+_FADED = 700.0
+"""Mean delays after which an exponential is zero in floating point. It stands in for an endless horizon."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +44,10 @@ class PairProfile:
         """None without offspring. For one exponential it is 1 / W."""
         if self.offspring <= 0:
             return None
-        reach = np.minimum(self.rates * self.horizon, 700.0)
-        return float(self.by_rate @ ((-np.expm1(-reach) - reach * np.exp(-reach)) / self.rates) / self.offspring)
+        # The integral of t W exp(-W t) from 0 to the horizon h is (1 - exp(-W h) - W h exp(-W h)) / W.
+        reach = np.minimum(self.rates * self.horizon, _FADED)
+        summed_delays = (-np.expm1(-reach) - reach * np.exp(-reach)) / self.rates
+        return float(self.by_rate @ summed_delays / self.offspring)
 
     def delay_quantile(self, share: float) -> float | None:
         """The delay within which this share of the offspring comes."""
@@ -52,7 +57,9 @@ class PairProfile:
         def excess(log_delay: float) -> float:
             return float(self.by_rate @ -np.expm1(-self.rates * np.exp(log_delay))) - share * self.offspring
 
-        return float(np.exp(brentq(excess, np.log(1e-9 / self.rates.max()), np.log(50 / self.rates.min()))))
+        surely_before = 1e-9 / self.rates.max()
+        surely_after = 50 / self.rates.min()
+        return float(np.exp(brentq(excess, np.log(surely_before), np.log(surely_after))))
 
     def distance_quantile(self, share: float) -> float | None:
         """The distance within which this share of the offspring falls."""
@@ -65,19 +72,25 @@ class PairProfile:
             inside = -np.expm1(-0.5 * np.exp(2 * log_distance) / variance).mean(axis=1)
             return float(inside @ self.by_covariance) - share * self.offspring
 
-        return float(np.exp(brentq(excess, np.log(1e-12 * values.min()) / 2, np.log(100 * values.max()) / 2)))
+        surely_nearer = np.log(1e-12 * values.min()) / 2
+        surely_further = np.log(100 * values.max()) / 2
+        return float(np.exp(brentq(excess, surely_nearer, surely_further)))
 
     def _radial(self) -> tuple[Floats, Floats]:
+        """Each Gaussian's precision along each direction, and its offspring per unit of area at its centre."""
         values = np.linalg.eigvalsh(self.covariances)
         precision = np.cos(_DIRECTIONS) ** 2 / values[:, :1] + np.sin(_DIRECTIONS) ** 2 / values[:, 1:]
         return precision, self.by_covariance / (2 * np.pi * np.sqrt(values.prod(axis=1)))
 
 
 def pair_profile(triggering: Triggering, source: int, target: int) -> PairProfile:
+    """The kernel from one type to another, averaged over the fitted events of the first."""
     chosen = np.flatnonzero(triggering.typical.types == source)
-    parents, shares = triggering.typical.take(chosen), triggering.typical_counts[chosen]
-    shares = shares / max(shares.sum(), 1e-300)
-    all_rates, by_rate = [np.empty(0)], [np.empty(0)]
+    parents = triggering.typical.take(chosen)
+    counts = triggering.typical_counts[chosen]
+    shares = counts / max(counts.sum(), 1e-300)
+    all_rates = [np.empty(0)]
+    by_rate = [np.empty(0)]
     by_shape = np.zeros((len(chosen), len(triggering.covariances)))
     for parent, amplitude, rates in triggering.terms(parents, np.full(len(chosen), target)):
         amplitude = amplitude * shares[parent, None, None]
@@ -86,7 +99,8 @@ def pair_profile(triggering: Triggering, source: int, target: int) -> PairProfil
         by_shape[parent] += amplitude @ -np.expm1(-rates[0] * triggering.horizon)
     scale = triggering.classes.scale(parents)
     if scale is None:
-        covariances, by_covariance = triggering.covariances, by_shape.sum(axis=0)
+        covariances = triggering.covariances
+        by_covariance = by_shape.sum(axis=0)
     else:
         covariances = np.multiply.outer(scale**2, triggering.covariances).reshape(-1, 2, 2)
         by_covariance = by_shape.ravel()

@@ -39,6 +39,10 @@ class TimeFactor:
             return np.ones(len(t))
         return self.rhythm[hour_of_week(t), types]
 
+    def at_moment(self, t: float) -> Floats:
+        """[type]: the factor at one time."""
+        return self.at(np.full(self.n_types, t), np.arange(self.n_types))
+
     def integral(self, edges: Floats) -> Floats:
         """[interval, type]: the integral of the factor between consecutive edges."""
         if self.rhythm is None:

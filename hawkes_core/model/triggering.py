@@ -1,8 +1,13 @@
-"""The part of the intensity that earlier events cause.
+"""The part of the intensity that earlier events cause: the paper's equations (5) to (7).
 
-Every method's kernel is a mixture of (exponential delay) x (Gaussian offset) terms: one term in the paper's
+    gamma_v(t, s) = sum over t_j < t of K[u_j, v] * g1(t - t_j) * g2(s - s_j)        (5)
+    g1(delay)     = W[u_j, v] * exp(-W[u_j, v] * delay)                              (6)
+    g2(offset)    = the Gaussian density with covariance Sigma_gamma                 (7)
+
+Every method's kernel is a mixture of such (exponential delay) x (Gaussian offset) terms: one term in the paper's
 model, a ladder of them in the multiscale model, and a fine ladder of delays for Omori's law. So one class
-integrates, draws and samples them all.
+integrates, draws and samples them all. :meth:`Triggering.pair_intensity` is the formula for one pair of events, and
+:meth:`Triggering.intensity` is the same summed over all pairs, fast.
 """
 
 import math
@@ -21,9 +26,21 @@ from hawkes_core.kernels.omori import omori_sums
 from hawkes_core.kernels.sums import gaussian_sums
 from hawkes_core.model.parents import Parents, SourceClasses
 
+FADED_AFTER = 30
+"""After this many mean delays a term has fallen to 1e-13 of its start, which no map could show."""
+LARGEST_EXPONENT = 300
+"""Exponents are cut here, since numbers close to underflow make the processor very slow."""
+
 
 @dataclass(frozen=True, eq=False)
 class Triggering:
+    """A mixture of terms, each with a Gaussian shape in space and a decay in time.
+
+    A parent belongs to one or two classes (see ``parents.py``), with a weight called its loading. In the paper's model
+    the classes are the types, every loading is 1, and ``amplitude``, ``rates`` and ``covariances`` are K, W and
+    Sigma_gamma.
+    """
+
     amplitude: Floats
     """[shape, decay, class, type]: offspring over all time and the whole plane, per unit of loading."""
     rates: Floats
@@ -44,12 +61,12 @@ class Triggering:
         """The paper's kernel: K, W and Sigma_gamma."""
         n_types = len(excitation)
         return cls(
-            np.array(excitation, dtype=float)[None, None],
-            np.array(np.broadcast_to(decay, (n_types, n_types)), dtype=float)[None],
-            np.array(covariance, dtype=float)[None],
-            SourceClasses(n_types),
-            Parents(np.arange(n_types)),
-            np.ones(n_types),
+            amplitude=np.array(excitation, dtype=float)[None, None],
+            rates=np.array(np.broadcast_to(decay, (n_types, n_types)), dtype=float)[None],
+            covariances=np.array(covariance, dtype=float)[None],
+            classes=SourceClasses(n_types),
+            typical=Parents(np.arange(n_types)),
+            typical_counts=np.ones(n_types),
         )
 
     @property
@@ -68,9 +85,10 @@ class Triggering:
     @cached_property
     def excitation(self) -> Floats:
         """[source type, target type]: direct offspring per event, within the horizon, over the whole plane."""
-        shares = np.eye(self.n_types)[self.typical.types].T * self.typical_counts
-        totals = shares.sum(axis=1, keepdims=True)
-        return shares @ self.offspring(self.typical, 0.0, self.horizon) / np.where(totals > 0, totals, 1)
+        counts = np.eye(self.n_types)[self.typical.types].T * self.typical_counts  # [source type, typical parent]
+        totals = counts.sum(axis=1, keepdims=True)
+        offspring = self.offspring(self.typical, 0.0, self.horizon)
+        return counts @ offspring / np.where(totals > 0, totals, 1)
 
     def offspring(self, parents: Parents, since: Floats | float, until: Floats | float) -> Floats:
         """[parent, type]: direct offspring expected between two ages of each parent, over the whole plane."""
@@ -81,94 +99,122 @@ class Triggering:
 
         ``targets`` gives the type of offspring wanted from each parent.
         """
-        for kind, parent, weight in self._members(parents):
-            amplitude = self.amplitude[:, :, kind].transpose(2, 0, 1)[targets[parent]]
-            yield parent, weight[:, None, None] * amplitude, self.full_rates[:, kind].T[targets[parent]]
+        for source_class, members, loading in self._members(parents):
+            by_target = self.amplitude[:, :, source_class].transpose(2, 0, 1)
+            offspring = loading[:, None, None] * by_target[targets[members]]
+            rates = self.full_rates[:, source_class].T[targets[members]]
+            yield members, offspring, rates
 
     def pair_intensity(self, parents: Parents, targets: Ints, dt: Floats, dx: Floats, dy: Floats) -> Floats:
-        """What each parent adds to the intensity of its target type at a delay and offset; 0 unless dt > 0."""
+        """One term of equation (5): what each parent adds to its target type's intensity at a delay and an offset."""
         scale = self.classes.scale(parents)
-        variance = np.ones(len(dt)) if scale is None else scale**2
-        space = np.empty((len(dt), len(self.covariances)))
+        widening = np.ones(len(dt)) if scale is None else scale**2
+        offsets = np.stack([dx, dy], axis=1)
+        in_space = np.empty((len(dt), len(self.covariances)))
         for shape, whiten in enumerate(map(points.whitening, self.covariances)):
-            exponent = ((np.stack([dx, dy], axis=1) @ whiten) ** 2).sum(axis=1) / (2 * variance)
-            space[:, shape] = points.peak(whiten) / variance * np.exp(-exponent)
+            exponent = ((offsets @ whiten) ** 2).sum(axis=1) / (2 * widening)
+            in_space[:, shape] = points.peak(whiten) / widening * np.exp(-exponent)  # equation (7)
         values = np.zeros(len(dt))
-        for parent, amplitude, rates in self.terms(parents, targets):
-            time = rates * np.exp(-rates * np.maximum(dt[parent], 0)[:, None])
-            values[parent] += np.einsum("jbm,jb,jm->j", amplitude, space[parent], time)
+        for members, offspring, rates in self.terms(parents, targets):
+            in_time = rates * np.exp(-rates * np.maximum(dt[members], 0)[:, None])  # equation (6)
+            values[members] += np.einsum("jsd,js,jd->j", offspring, in_space[members], in_time)
         return np.where(dt > 0, values, 0.0)
 
     def intensity(self, events: Catalogue, at: points.Queries) -> Floats:
-        """From strictly earlier events, for each query's group as its type."""
+        """Equation (5), from strictly earlier events, with each query's group as its type."""
         parents = Parents(events.types, events.magnitudes)
-        parent, kind, weight = self.classes.loadings(parents)
-        sources = points.sources(events.t[parent], events.x[parent], events.y[parent], kind, weight)
+        parent, source_class, loading = self.classes.loadings(parents)
+        sources = points.sources(events.t[parent], events.x[parent], events.y[parent], source_class, loading)
         if self.omori is not None:
             return self._omori_intensity(sources, self.classes.scale(parents), at, *self.omori)
         rates = np.broadcast_to(self.rates, (len(self.rates), len(self.classes), self.rates.shape[2]))
-        grouped = at if rates.shape[2] > 1 else at._replace(group=np.zeros_like(at.group))
+        # Where all target types share their decays, one sum serves them all.
+        by_decay = at if rates.shape[2] > 1 else at._replace(group=np.zeros_like(at.group))
         values = np.zeros(len(at.t))
         for covariance, amplitude in zip(self.covariances, self.amplitude, strict=True):
             whiten = points.whitening(covariance)
-            factors = np.ascontiguousarray((points.peak(whiten) * amplitude * rates).transpose(1, 0, 2))
-            values += combine(gaussian_sums(sources, grouped, whiten, rates.transpose(1, 0, 2)), factors, at.group)
+            # The sums hold the two exponentials alone. The heights stand before them: K W / (2 pi sqrt(det Sigma)).
+            sums = gaussian_sums(sources, by_decay, whiten, rates.transpose(1, 0, 2))
+            heights = points.peak(whiten) * amplitude * rates
+            values += combine(sums, np.ascontiguousarray(heights.transpose(1, 0, 2)), at.group)
         return values
 
     def expected_counts(self, events: Catalogue, window: Window, edges: Floats) -> Floats:
-        """[interval, type]: the integral over the window between consecutive edges."""
-        parents, edges = Parents(events.types, events.magnitudes), np.array(edges, dtype=float)
-        scale = self.classes.scale(parents)
-        masses = np.hstack([window.mass(events.x, events.y, c, scale) for c in self.covariances])
+        """[interval, type]: the compensator between consecutive edges.
+
+        From a to b, parent j adds ``K * mass_j * (exp(-W (a - t_j)) - exp(-W (b - t_j)))``, where ``mass_j`` is the
+        share of its Gaussian inside the window. The paper's equation (28) takes that share as 1.
+        """
+        edges = np.array(edges, dtype=float)
         counts = np.zeros((len(edges) - 1, self.n_types))
-        for kind, parent, weight in self._members(parents):
-            t, inside = events.t[parent], np.ascontiguousarray((weight[:, None] * masses[parent]).T)
-            for decay, rates in enumerate(self.full_rates[:, kind]):
-                for rate in np.unique(rates):
-                    released = np.stack([released_between(t, mass, rate, edges) for mass in inside], axis=1)
-                    counts += released @ (self.amplitude[:, decay, kind] * (rates == rate))
+        for t, inside, rate, amplitude in self.by_rate(events, window):
+            arriving = np.stack([released_between(t, mass, rate, edges) for mass in inside], axis=1)
+            counts += arriving @ amplitude
         return counts
+
+    def by_rate(self, events: Catalogue, window: Window) -> Iterator[tuple[Floats, Floats, float, Floats]]:
+        """The kernel taken apart into terms of one class and one decay.
+
+        Each gives its parents' times, their loadings times their mass in the window [shape, parent], the rate of decay,
+        and the amplitudes [shape, type].
+        """
+        parents = Parents(events.types, events.magnitudes)
+        scale = self.classes.scale(parents)
+        masses = np.hstack([window.mass(events.x, events.y, covariance, scale) for covariance in self.covariances])
+        for source_class, members, loading in self._members(parents):
+            t = events.t[members]
+            inside = np.ascontiguousarray((loading[:, None] * masses[members]).T)
+            for decay, rates in enumerate(self.full_rates[:, source_class]):
+                for rate in np.unique(rates):
+                    yield t, inside, rate, self.amplitude[:, decay, source_class] * (rates == rate)
 
     def surface(
         self, events: Catalogue, window: Window, shape: tuple[int, int], t: float, until: float | None = None
     ) -> Floats:
         """[type, row, column]: the mean intensity in each cell at ``t``, or its integral up to ``until``."""
-        recent = slice(*np.searchsorted(events.t, [t - 30 / self.rates.min(), t if until is None else until]))
-        events = events.select(recent)
+        oldest = t - FADED_AFTER / self.rates.min()
+        newest = t if until is None else until
+        events = events.select(slice(*np.searchsorted(events.t, [oldest, newest])))
         parents = Parents(events.types, events.magnitudes)
-        weights = self._by_shape(parents, np.maximum(t - events.t, 0), None if until is None else until - events.t)
-        image, scale = np.zeros((self.n_types, *shape)), self.classes.scale(parents)
+        age = np.maximum(t - events.t, 0)
+        weights = self._by_shape(parents, age, None if until is None else until - events.t)
+        scale = self.classes.scale(parents)
+        image = np.zeros((self.n_types, *shape))
         for covariance, weight in zip(self.covariances, weights, strict=True):
             image += window.rasterise(events.x, events.y, weight, covariance, scale, shape)
         return image
 
     def _members(self, parents: Parents) -> Iterator[tuple[int, Ints, Floats]]:
-        parent, kinds, weight = self.classes.loadings(parents)
-        for kind in np.flatnonzero(np.bincount(kinds)):
-            chosen = np.flatnonzero(kinds == kind)
-            yield int(kind), parent[chosen], weight[chosen]
+        """Each class that has parents, with their indexes and their loadings."""
+        parent, classes, loading = self.classes.loadings(parents)
+        for source_class in np.flatnonzero(np.bincount(classes)):
+            chosen = np.flatnonzero(classes == source_class)
+            yield int(source_class), parent[chosen], loading[chosen]
 
     def _by_shape(self, parents: Parents, since: Floats | float, until: Floats | float | None) -> Floats:
         """[shape, parent, type]: offspring between two ages, or without ``until`` their rate at the first."""
         count = len(parents.types)
-        out = np.zeros((len(self.covariances), count, self.n_types))
-        for kind, parent, weight in self._members(parents):
-            age = np.broadcast_to(since, count)[parent, None]
-            all_rates = self.rates[:, kind if self.rates.shape[1] > 1 else 0].T
-            for target, rates in enumerate(all_rates):
-                share = weight[:, None] * np.exp(-np.minimum(rates * age, 300))
+        offspring = np.zeros((len(self.covariances), count, self.n_types))
+        for source_class, members, loading in self._members(parents):
+            age = np.broadcast_to(since, count)[members, None]
+            rates_by_target = self.rates[:, source_class if self.rates.shape[1] > 1 else 0].T
+            for target, rates in enumerate(rates_by_target):
+                share = loading[:, None] * np.exp(-np.minimum(rates * age, LARGEST_EXPONENT))  # still to come
                 if until is None:
                     share *= rates
                 else:
-                    share *= -np.expm1(-rates * (np.broadcast_to(until, count)[parent, None] - age))
-                types = slice(target, target + 1) if len(all_rates) > 1 else slice(None)
-                out[:, parent, types] += share @ self.amplitude[:, :, kind, types]
-        return out
+                    duration = np.broadcast_to(until, count)[members, None] - age
+                    share *= -np.expm1(-rates * duration)
+                targets = slice(target, target + 1) if len(rates_by_target) > 1 else slice(None)
+                offspring[:, members, targets] += share @ self.amplitude[:, :, source_class, targets]
+        return offspring
 
     def _omori_intensity(
         self, sources: points.Sources, scale: Floats | None, at: points.Queries, c: float, p: float
     ) -> Floats:
+        """The sum of ``height * (1 + delay / c)^-p * g2``, where the height is the mixture's rate at no delay."""
         widths = math.sqrt(self.covariances[0, 0, 0]) * (np.ones(len(sources.t)) if scale is None else scale)
-        sums = omori_sums(sources._replace(weight=sources.weight / (math.tau * widths**2)), widths, at, c, p)
-        at_once = self.rates[:, 0, 0] @ self.amplitude[0, :, 0]
-        return sums[:, 0] * at_once[at.group]
+        peaks = sources.weight / (math.tau * widths**2)
+        sums = omori_sums(sources._replace(weight=peaks), widths, at, c, p)
+        heights = self.rates[:, 0, 0] @ self.amplitude[0, :, 0]
+        return sums[:, 0] * heights[at.group]
