@@ -1,4 +1,4 @@
-"""Spatio-temporal Hawkes processes: read or simulate events, fit, inspect.
+"""Spatio-temporal Hawkes processes: read or simulate events, fit, check, forecast and save.
 
 The names below are the public API. Each is imported on first use, so that reading a file does not wait for numba.
 """
@@ -7,24 +7,69 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hawkes_core.analysis.comparison import leaderboard
+    from hawkes_core.analysis.declustering import decluster
+    from hawkes_core.analysis.forecast import forecast
+    from hawkes_core.analysis.forecast.backtest import backtest
+    from hawkes_core.analysis.forecast.what_if import what_if
+    from hawkes_core.analysis.residuals import diagnose
     from hawkes_core.analysis.uncertainty import intervals
-    from hawkes_core.errors import HawkesError
-    from hawkes_core.estimators import FitResult, FitSettings, fit
+    from hawkes_core.errors import ConvergenceWarning, HawkesError
+    from hawkes_core.estimators import FitResult, FitSettings
     from hawkes_core.events import Catalogue
-    from hawkes_core.io import read
+    from hawkes_core.io import DataOptions, load, read
+    from hawkes_core.io.project import Project, open_project, save_project
+    from hawkes_core.public_fits import fit, fit_before
     from hawkes_core.simulation import simulate
+
+__version__ = "0.1.0"
 
 _HOMES = {
     "Catalogue": "events",
+    "ConvergenceWarning": "errors",
+    "DataOptions": "io",
     "FitResult": "estimators",
     "FitSettings": "estimators",
     "HawkesError": "errors",
-    "fit": "estimators",
+    "Project": "io.project",
+    "backtest": "analysis.forecast.backtest",
+    "decluster": "analysis.declustering",
+    "diagnose": "analysis.residuals",
+    "fit": "public_fits",
+    "fit_before": "public_fits",
+    "forecast": "analysis.forecast",
     "intervals": "analysis.uncertainty",
+    "leaderboard": "analysis.comparison",
+    "load": "io",
+    "open_project": "io.project",
     "read": "io",
+    "save_project": "io.project",
     "simulate": "simulation",
+    "what_if": "analysis.forecast.what_if",
 }
-__all__ = ["Catalogue", "FitResult", "FitSettings", "HawkesError", "fit", "intervals", "read", "simulate"]
+__all__ = [
+    "Catalogue",
+    "ConvergenceWarning",
+    "DataOptions",
+    "FitResult",
+    "FitSettings",
+    "HawkesError",
+    "Project",
+    "backtest",
+    "decluster",
+    "diagnose",
+    "fit",
+    "fit_before",
+    "forecast",
+    "intervals",
+    "leaderboard",
+    "load",
+    "open_project",
+    "read",
+    "save_project",
+    "simulate",
+    "what_if",
+]
 
 
 def __getattr__(name: str) -> Any:
@@ -34,4 +79,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return [*__all__, "__version__"]

@@ -16,6 +16,9 @@ from hawkes_core.model import negative_log_likelihood
 from hawkes_core.model.score import score_by_event
 from hawkes_core.runtime import blas, stopping
 
+_CURVE_SPACING = 1.25
+"""Scoring a state takes time, so each point of the curve is at least this many times as late as the one before."""
+
 
 class FitStopped(HawkesError):
     """The fit was stopped before it had any state to keep."""
@@ -30,16 +33,16 @@ def fit(
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> FitResult:
-    """Fit one method. ``progress`` receives each point of the training curve.
-
-    ``stop`` is polled often, from any thread. Once it returns true the best state so far is returned.
-    """
-    estimator, settings = find_method(method), settings or FitSettings()
+    """As :func:`hawkes_core.fit`, which documents the parameters, but it never raises a Python warning."""
+    _check_arguments(catalogue, settings)
+    estimator = find_method(method)
+    settings = settings or FitSettings()
     split = settings.split(catalogue)
     problem = Problem.pose(catalogue, split, settings)
     recorder = _Recorder(problem, estimator.early_stopping, progress)
     estimator.seconds(problem)  # refuses a size that the method cannot handle
-    converged = stopped = False
+    converged = False
+    stopped = False
     try:
         with stopping.stoppable(stop):
             converged = estimator.run(problem, recorder)
@@ -50,9 +53,12 @@ def fit(
             raise FitStopped(f"{estimator.label} was stopped before its first step, so there is nothing to keep.")
         raise HawkesError(f"{estimator.label} found no usable fit. Try its default settings, or another method.")
     state, point = recorder.kept
-    with stopping.stoppable(None):
+    test_nll: float | None = None
+    by_event = None
+    with stopping.stoppable(None):  # a stopped fit is scored too
         warnings = (*cautions(problem, state.model, converged, stopped), *state.notes)
-        test_nll, by_event = (None, None) if split.test is None else score_by_event(state.model, catalogue, split.test)
+        if split.test is not None:
+            test_nll, by_event = score_by_event(state.model, catalogue, split.test)
     return FitResult(
         method=method,
         model=state.model,
@@ -76,14 +82,30 @@ def fit(
 
 def estimate_seconds(catalogue: Catalogue, method: str, settings: FitSettings | None = None) -> float:
     """A rough time for :func:`fit`, good to a few times. It raises whatever the fit would refuse at its start."""
+    _check_arguments(catalogue, settings)
     settings = settings or FitSettings()
     return find_method(method).seconds(Problem.pose(catalogue, settings.split(catalogue), settings))
 
 
+def _check_arguments(catalogue: object, settings: object) -> None:
+    if not isinstance(catalogue, Catalogue):
+        remedy = "Make one from a file or a DataFrame with read(...)."
+        if isinstance(getattr(catalogue, "catalogue", None), Catalogue):
+            remedy = "Give its .catalogue."
+        raise HawkesError(f"A fit needs a Catalogue, but was given a {type(catalogue).__name__}. {remedy}")
+    if settings is not None and not isinstance(settings, FitSettings):
+        raise HawkesError(f"The settings are a {type(settings).__name__}. Give them as FitSettings(name=value, ...).")
+
+
 class _Recorder:
+    """The ``Recorder`` that a method is given: it builds the training curve, and keeps the state to return."""
+
     def __init__(self, problem: Problem, early_stopping: bool, progress: Callable[[Progress], object] | None) -> None:
-        self._problem, self._early_stopping, self._progress = problem, early_stopping, progress
-        self._began, self._since_kept = time.perf_counter(), 0
+        self._problem = problem
+        self._early_stopping = early_stopping
+        self._progress = progress
+        self._began = time.perf_counter()
+        self._since_kept = 0
         self.history: list[Progress] = []
         self.kept: tuple[State, Progress] | None = None
 
@@ -93,7 +115,7 @@ class _Recorder:
     def __call__(self, step: int, state: Callable[[], State], *, always: bool = False) -> int:
         stopping.checkpoint()
         last = self.history[-1].step if self.history else -1
-        if step == last or (step < 1.25 * last and not always):
+        if step == last or (step < _CURVE_SPACING * last and not always):
             return self._since_kept
         scored = self._score(state())
         assert scored.train_nll is not None
@@ -102,12 +124,14 @@ class _Recorder:
         if math.isfinite(point.train_nll + (point.validation_nll or 0.0)):
             self.history.append(point)
             if self._improves(scored, point):
-                self.kept, self._since_kept = (scored, point), 0
+                self.kept = (scored, point)
+                self._since_kept = 0
             if self._progress is not None:
                 self._progress(point)
         return self._since_kept
 
     def _score(self, state: State) -> State:
+        """A method's own scores are exact only if it allows for the edges. Any others are worked out here."""
         problem = self._problem
         if state.train_nll is None or not problem.settings.edge_correction:
             state = replace(state, train_nll=negative_log_likelihood(state.model, problem.events, problem.fit))
@@ -117,6 +141,7 @@ class _Recorder:
         return state
 
     def _improves(self, state: State, point: Progress) -> bool:
+        """Whether to keep this state: the latest one, or with early stopping the one that validates best."""
         if self.kept is None or not self._early_stopping:
             return True
         kept_state, kept = self.kept

@@ -23,6 +23,6 @@ DEFAULT_METHODS: tuple[str, ...] = tuple(name for name, method in METHODS.items(
 
 
 def find_method(name: str) -> Method:
-    if name not in METHODS:
+    if not isinstance(name, str) or name not in METHODS:
         raise HawkesError(f"There is no method '{name}'. Choose from: {', '.join(METHODS)}.")
     return METHODS[name]

@@ -1,5 +1,6 @@
 """The one result type of every method."""
 
+import html
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -25,6 +26,39 @@ class Progress(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FitResult:
+    """One method's fit of one catalogue, as ``fit`` returns it. What a method lacks is None.
+
+    In a matrix the row is the source type and the column the target, in the order of ``catalogue.type_names``.
+    ``summary()`` gives a table, and ``to_dict()`` the headline numbers.
+
+    Attributes
+    ----------
+    method, catalogue, settings
+        What was fitted, and how.
+    model
+        The fitted intensity, in the catalogue's own coordinates.
+    split
+        The ``fit``, ``validation`` and ``test`` spans.
+    limits
+        The least and greatest widths and delays that a kernel was allowed.
+    train_nll, validation_nll, test_nll
+        The negative log-likelihood per event of each span; lower is better. A fit on all data has only the first.
+    n_parameters
+        The number that ``aic`` charges for.
+    seconds
+        The time taken, by the clock.
+    converged
+        The optimiser had settled when it ended.
+    stopped
+        The user stopped the fit, and this is its best state until then.
+    warnings
+        What to know before trusting the fit, as plain sentences.
+    history, kept_step
+        The training curve, and the step on it whose model was kept.
+    test_scores
+        Each test event's part in ``test_nll``, kept to save comparisons a pass. A project does not store it.
+    """
+
     method: str
     model: HawkesModel
     catalogue: Catalogue
@@ -38,19 +72,35 @@ class FitResult:
     seconds: float
     converged: bool
     stopped: bool
-    """The user stopped the fit, and this is its best state until then."""
     warnings: tuple[str, ...]
     history: tuple[Progress, ...]
     kept_step: int
     test_scores: Floats | None = field(default=None, compare=False)
-    """Each test event's part in ``test_nll``, kept to save comparisons a pass. A project does not store it."""
 
     def __repr__(self) -> str:
+        return f"<FitResult {self._headline()}>"
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows. Type names come from the user's file, so all text is escaped."""
+        catalogue = self.catalogue
+        table = self.summary().to_html(index=False, escape=True, na_rep="", float_format="{:.4g}".format)
+        units = f"Delays are in {catalogue.time_unit} and distances in {catalogue.length_unit}."
+        warnings = "".join(f"<li>{html.escape(warning)}</li>" for warning in self.warnings)
+        return (
+            f"<div><p><strong>{html.escape(self._headline())}</strong></p>{table}"
+            f"<p>{html.escape(units)}</p><ul>{warnings}</ul></div>"
+        )
+
+    def _headline(self) -> str:
         test = "none" if self.test_nll is None else f"{self.test_nll:.4f}"
-        return f"<FitResult {self.method}: train NLL {self.train_nll:.4f}, test NLL {test}>"
+        headline = f"{self.method}: train NLL {self.train_nll:.4f}, test NLL {test}"
+        if self.stopped:
+            return f"{headline}, stopped early"
+        return headline if self.converged else f"{headline}, not converged"
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion on the fitted events: 2 n_parameters - 2 log_likelihood."""
         return 2 * self.train_nll * len(self.split.fit) + 2 * self.n_parameters
 
     @property
@@ -60,28 +110,31 @@ class FitResult:
 
     @property
     def excitation(self) -> Floats | None:
+        """[source, target]: direct offspring per event, the paper's K."""
         return self.model.excitation
 
     @property
     def decay(self) -> Floats | None:
+        """[source, target]: the paper's W, per unit of time. None where delays are not one exponential."""
         return self.model.decay
 
     @property
     def spectral_radius(self) -> float | None:
+        """Of ``excitation``: offspring per event in the long run. At 1 or more the process explodes."""
         return self.model.spectral_radius
 
     def summary(self) -> pd.DataFrame:
         """One row per pair of types, in the catalogue's units. Delays and distances are blank without offspring."""
-        model, rows = self.model, []
+        model = self.model
+        rows = []
         for source, target in np.ndindex(len(model.type_names), len(model.type_names)):
             row = {"source": model.type_names[source], "target": model.type_names[target], "excitation": 0.0}
             if model.triggering is not None:
                 profile = pair_profile(model.triggering, source, target)
-                row["excitation"], row["mean_delay"] = profile.offspring, profile.mean_delay
-                row["median_delay"], row["median_distance"] = (
-                    profile.delay_quantile(0.5),
-                    profile.distance_quantile(0.5),
-                )
+                row["excitation"] = profile.offspring
+                row["mean_delay"] = profile.mean_delay
+                row["median_delay"] = profile.delay_quantile(0.5)
+                row["median_distance"] = profile.distance_quantile(0.5)
             rows.append(row | {"target_background_rate": model.background.rates[target]})
         return pd.DataFrame(rows)
 

@@ -137,8 +137,7 @@ def _command(file: str, options: DataOptions, methods: Sequence[str], settings: 
 def _python(origin: Origin, groups: dict[FitSettings, list[str]]) -> str:
     lines = ["import hawkes_core as hawkes"]
     if origin.project is not None or origin.file is None:
-        lines += ["from hawkes_core.io.project import open_project", ""]
-        lines += [f"events = open_project({origin.project!r}).catalogue"]
+        lines += ["", f"events = hawkes.open_project({origin.project!r}).catalogue"]
     else:
         file = repr(_path(origin.file))
         if origin.sample is not None:
