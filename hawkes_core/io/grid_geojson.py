@@ -8,7 +8,8 @@ import pandas as pd
 
 __all__ = ["to_geojson_bytes"]
 
-_DEGREES, _PLANE = ["west", "south", "east", "north"], ["xmin", "ymin", "xmax", "ymax"]
+_DEGREES = ["west", "south", "east", "north"]
+_PLANE = ["xmin", "ymin", "xmax", "ymax"]
 
 
 def to_geojson_bytes(cells: pd.DataFrame, about: Mapping[str, Any] | None = None) -> bytes:

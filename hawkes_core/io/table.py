@@ -44,7 +44,9 @@ class RawTable:
     @property
     def is_own_layout(self) -> bool:
         """Whether the columns are exactly those of ``Catalogue.to_frame``, which need no second-guessing."""
-        time, place, rest = self.columns[:1], self.columns[1:3], self.columns[3:]
+        time = self.columns[:1]
+        place = self.columns[1:3]
+        rest = self.columns[3:]
         return (
             time in (("t",), ("time",))
             and place in (("x", "y"), ("longitude", "latitude"))

@@ -8,7 +8,7 @@ from hawkes_core.analysis.teaching import lessons
 def test_the_ripple_follows_the_formula(days):
     lesson = lessons.ripple(days)
     assert lesson.now == pytest.approx(0.01 + 0.8 * np.exp(-days) / (2 * np.pi), rel=1e-4)
-    assert lesson.followers_so_far == pytest.approx(0.8 * (1 - np.exp(-days)), abs=1e-5)
+    assert lesson.offspring_so_far == pytest.approx(0.8 * (1 - np.exp(-days)), abs=1e-5)
     assert lesson.image.mean() * lessons.SIDE**2 == pytest.approx(1 + 0.8 * np.exp(-days), rel=1e-3)
 
 

@@ -41,7 +41,8 @@ def _family(found: Declustering, founder: int) -> Family:
     stopping.checkpoint()
     assert found.model.triggering is not None
     chosen = found.founder == founder
-    members, events = np.flatnonzero(chosen), found.catalogue.select(chosen)
+    members = np.flatnonzero(chosen)
+    events = found.catalogue.select(chosen)
     parent = np.r_[-1, np.searchsorted(members, found.links[members[1:]])]
     generation = np.zeros(len(members), dtype=np.int64)
     for member in range(1, len(members)):
@@ -64,7 +65,8 @@ def family_table(families: list[Family]) -> pd.DataFrame:
         row |= {str(name): value for name, value in events.select(slice(1)).to_frame().iloc[0].items()}
         if events.magnitudes is not None:
             row["largest_magnitude"] = np.fmax.reduce(events.magnitudes)
-        row["duration"], row["generations"] = events.t[-1] - events.t[0], family.generation.max()
+        row["duration"] = events.t[-1] - events.t[0]
+        row["generations"] = family.generation.max()
         row["from_inside"] = family.inside_probability[1:].mean()
         rows.append(row | {"links_right": family.link_probability[1:].mean()})
     return pd.DataFrame(rows)

@@ -8,9 +8,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from hawkes_core.analysis.ancestry import founder_of
 from hawkes_core.analysis.residuals.diagnosis import generator
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitResult
 from hawkes_core.events import Catalogue
 from hawkes_core.kernels import points
 from hawkes_core.kernels.ancestry import Terms, raise_best
@@ -40,10 +42,7 @@ class Declustering:
     @cached_property
     def founder(self) -> Ints:
         """The event that the links lead back to."""
-        founder = np.where(self.links < 0, np.arange(len(self.links)), self.links)
-        while not np.array_equal(founder, older := founder[founder]):
-            founder = older
-        return founder
+        return founder_of(self.links)
 
     def to_frame(self) -> pd.DataFrame:
         """Every event, with an ``id`` from 1. A family bears the id of its first event."""
@@ -65,22 +64,51 @@ class Declustering:
     def declustered(self, rule: Literal["random", "likely"] = "random", seed: int = 0, model: str = "") -> pd.DataFrame:
         """The :meth:`kept` events. Every row's ``thinning`` says how they were chosen, and by which ``model``."""
         kept = self.kept(rule, seed)
-        how = f"each kept at random with its background probability (seed {seed})"
-        how = how if rule == "random" else "kept if the background probability is at least 0.5"
-        note = f"{len(kept)} of {len(self.catalogue)} events: {how}{f'; model: {model}' if model else ''}"
+        how = "kept if the background probability is at least 0.5"
+        if rule == "random":
+            how = f"each kept at random with its background probability (seed {seed})"
+        note = f"{len(kept)} of {len(self.catalogue)} events: {how}"
+        if model:
+            note += f"; model: {model}"
         table = self.catalogue.to_frame().iloc[kept].reset_index(drop=True)
         return table.assign(id=kept + 1, background_probability=self.background_probability[kept], thinning=note)
 
 
 def decluster(
-    model: HawkesModel, events: Catalogue, *, progress: Callable[[float, str], object] | None = None
+    model: FitResult | HawkesModel,
+    events: Catalogue | None = None,
+    *,
+    progress: Callable[[float, str], object] | None = None,
 ) -> Declustering:
-    """A fitted event's background leaves out the anchors of its own tenth, so that it does not explain itself."""
+    """Give each event its chance of being background, and its most likely parent.
+
+    A fitted event's background leaves out the anchors of its own fold, so that it does not explain itself.
+
+    Parameters
+    ----------
+    model
+        A fit, or a model such as a simulation's truth.
+    events
+        The events to sort. By default a fit's own catalogue; a bare model needs them.
+    progress
+        Called with the share of the work that is done, and a few words on the present step.
+
+    Returns
+    -------
+    Declustering
+        ``to_frame()`` has every event with its probabilities and its family, and ``declustered()`` the background.
+    """
+    if isinstance(model, FitResult):
+        events = model.catalogue if events is None else events
+        model = model.model
+    if not isinstance(model, HawkesModel) or not isinstance(events, Catalogue):
+        raise HawkesError("Declustering needs a fit, or a model and a catalogue. Call decluster(result).")
     report = progress or (lambda share, note: None)
     report(0.0, "sharing out the intensity")
     background, triggered = model.intensity(events, events.t, events.x, events.y, events.types, leave_out=True)
     total = np.maximum(background + triggered, 1e-250)
-    best, parent = LEAST_PROBABILITY * total, np.full(len(events), -1)
+    best = LEAST_PROBABILITY * total
+    parent = np.full(len(events), -1)
     if model.triggering is not None:
         _find_parents(model.triggering, events, best, parent, report)
     caused = (triggered / total).clip(0, 1)
@@ -92,34 +120,43 @@ def decluster(
 def _find_parents(
     triggering: Triggering, events: Catalogue, best: Floats, winner: Ints, report: Callable[[float, str], object]
 ) -> None:
-    """One search for each class of parents. A magnitude between two knots loads on its class and on the next."""
+    """Raises each event's ``best`` to the most intensity that one earlier event adds, and notes that ``winner``.
+
+    There is one search for each class of parents. A magnitude between two knots loads on its class and on the next.
+    """
+    classes = triggering.classes
     parents = Parents(events.types, events.magnitudes)
-    parent, kind, weight = triggering.classes.loadings(parents)
-    lowest = np.full(len(events), len(triggering.classes))
-    np.minimum.at(lowest, parent, kind)
-    weights = np.zeros((len(events), 2))
-    weights[parent, kind - lowest[parent]] = weight
-    scale = triggering.classes.scale(parents)
+    parent, parent_class, weight = classes.loadings(parents)
+    lower_class = np.full(len(events), len(classes))
+    np.minimum.at(lower_class, parent, parent_class)
+    weights = np.zeros((len(events), 2))  # on the lower class, and on the next
+    weights[parent, parent_class - lower_class[parent]] = weight
+    scale = classes.scale(parents)
     variance = np.ones(len(events)) if scale is None else scale**2
 
     # In the first shape's whitened space the bound on distance is tight, however that shape leans.
     whiten = points.whitening(triggering.covariances[0])
-    xy = np.column_stack([events.x - events.window.xmin, events.y - events.window.ymin]) @ whiten
-    halves = np.linalg.inv(whiten.T @ triggering.covariances @ whiten) / 2
-    form = np.column_stack([halves[:, 0, 0], 2 * halves[:, 0, 1], halves[:, 1, 1], np.linalg.eigvalsh(halves)[:, 0]])
+    xy = (np.column_stack([events.x, events.y]) - events.window.centre) @ whiten
+    # Each shape's exponent is a dx² + b dx dy + c dy², which is at least `least` (dx² + dy²).
+    exponents = np.linalg.inv(whiten.T @ triggering.covariances @ whiten) / 2
+    least = np.linalg.eigvalsh(exponents)[:, 0]
+    form = np.column_stack([exponents[:, 0, 0], 2 * exponents[:, 0, 1], exponents[:, 1, 1], least])
     peaks = np.array([points.peak(points.whitening(covariance)) for covariance in triggering.covariances])
     heights = peaks[:, None, None, None] * triggering.amplitude * triggering.full_rates
-    paces = np.log(triggering.full_rates / np.sqrt(form[:, 3, None, None, None]))
-    pace = float(np.exp(np.average(paces, weights=triggering.amplitude + 1e-300)))
+    # The pace is the distance that weakens a typical term as much as one unit of time does. It shapes the search tree.
+    log_paces = np.log(triggering.full_rates / np.sqrt(least[:, None, None, None]))
+    pace = float(np.exp(np.average(log_paces, weights=triggering.amplitude + 1e-300)))
 
-    txy, at = np.column_stack([events.t, xy]), points.queries(events.t, xy[:, 0], xy[:, 1], events.types)
-    kinds = np.unique(lowest[parent])
-    for done, first in enumerate(kinds):
-        report(0.3 + 0.6 * done / len(kinds), "finding the most likely parents")
-        members, slots = np.flatnonzero(lowest == first), [first, min(first + 1, len(triggering.classes) - 1)]
+    txy = np.column_stack([events.t, xy])
+    queries = points.queries(events.t, xy[:, 0], xy[:, 1], events.types)
+    classes_in_use = np.unique(lower_class[parent])
+    for done, lower in enumerate(classes_in_use):
+        report(0.3 + 0.6 * done / len(classes_in_use), "finding the most likely parents")
+        members = np.flatnonzero(lower_class == lower)
+        both = [lower, min(lower + 1, len(classes) - 1)]
         terms = Terms(
-            np.ascontiguousarray(heights[:, :, slots].transpose(3, 2, 0, 1)),
-            np.ascontiguousarray(triggering.full_rates[:, slots].transpose(2, 1, 0)),
+            np.ascontiguousarray(heights[:, :, both].transpose(3, 2, 0, 1)),
+            np.ascontiguousarray(triggering.full_rates[:, both].transpose(2, 1, 0)),
             form,
         )
-        raise_best(txy[members], weights[members], variance[members], members, terms, pace, at, best, winner)
+        raise_best(txy[members], weights[members], variance[members], members, terms, pace, queries, best, winner)

@@ -1,5 +1,6 @@
 """Forecasts rolled through the test span, scored against what happened and against the background alone."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -26,6 +27,12 @@ AREAS = np.unique(np.r_[np.geomspace(0.001, 1, 46).round(5), TOP_AREAS])
 MOST_WINDOWS = 400
 _EFFORT = Effort(runs=1000, events=20_000, most_runs=20_000, most_events=300_000)
 _TOTALS = 10_000
+"""Draws of the sum over all windows, for its number test."""
+_RESAMPLES = 2000
+_TAIL = 0.025
+"""On each side of a 95% interval. The number test fails in either tail."""
+_TIE = 1e-9
+"""Expected counts this close, relative to their size, differ only by rounding."""
 
 
 class Scores(NamedTuple):
@@ -46,7 +53,7 @@ class Scores(NamedTuple):
 
     @property
     def passes(self) -> bool:
-        return min(self.delta_1, self.delta_2) >= 0.025
+        return min(self.delta_1, self.delta_2) >= _TAIL
 
     @property
     def hit_rates(self) -> Floats:
@@ -73,7 +80,7 @@ class Backtest:
                 "observed": scores.windows["observed"].sum(),
                 "delta_1": scores.delta_1,
                 "delta_2": scores.delta_2,
-                "number_test": "passed" if scores.passes else "too low" if scores.delta_1 < 0.025 else "too high",
+                "number_test": _number_verdict(scores),
             }
             | {f"top_{100 * area:g}": scores.hit_rates[np.searchsorted(AREAS, area)] for area in TOP_AREAS}
             for name, scores in ((self.fit.method, self.model), ("background alone", self.baseline))
@@ -87,12 +94,17 @@ class Backtest:
 
     def gain(self, area: float) -> tuple[float, float, float]:
         """The hit rate less the baseline's, with a 95% interval from resampling blocks of windows."""
-        column, observed = np.searchsorted(AREAS, area), self.model.windows["observed"].to_numpy()
-        more, count = self.model.caught[:, column] - self.baseline.caught[:, column], len(observed)
-        block, rng = round(count ** (1 / 3)), np.random.default_rng(0)
-        picks = (rng.integers(count, size=(2000, -(-count // block), 1)) + np.arange(block)) % count
+        column = np.searchsorted(AREAS, area)
+        observed = self.model.windows["observed"].to_numpy()
+        more = self.model.caught[:, column] - self.baseline.caught[:, column]
+        # A circular block bootstrap, since neighbouring windows share their clusters.
+        count = len(observed)
+        block_length = round(count ** (1 / 3))
+        blocks = math.ceil(count / block_length)
+        block_starts = np.random.default_rng(0).integers(count, size=(_RESAMPLES, blocks, 1))
+        picks = (block_starts + np.arange(block_length)) % count
         gains = more[picks].sum(axis=(1, 2)) / np.maximum(observed[picks].sum(axis=(1, 2)), 1)
-        low, high = np.quantile(gains, [0.025, 0.975])
+        low, high = np.quantile(gains, [_TAIL, 1 - _TAIL])
         return float(more.sum() / max(observed.sum(), 1)), float(low), float(high)
 
 
@@ -105,10 +117,29 @@ def backtest(
     effort: Effort = _EFFORT,
     progress: Callable[[float], object] | None = None,
 ) -> Backtest:
-    """Forecast each ``horizon`` of the test span from the events before it. The parameters stay as fitted."""
-    check(horizon, seed, result.catalogue.end)
-    events, basis, (starts, notes) = result.catalogue, Basis.of(result), window_starts(result, horizon)
-    grid, rng = Grid.over(events, cell_size), np.random.default_rng(seed)
+    """Forecast each period of a fit's test span from the events before it, and score that against what happened.
+
+    Parameters
+    ----------
+    result
+        A fit with a test span. Its parameters stay as they were fitted.
+    horizon
+        The length of each period, in days or the file's own unit of time.
+    cell_size, seed, effort, progress
+        As for ``forecast``.
+
+    Returns
+    -------
+    Backtest
+        ``summary()`` scores the fit beside the background alone, and ``windows()`` has each period's counts.
+    """
+    basis = Basis.of(result)
+    events = result.catalogue
+    check(horizon, seed, events.end)
+    starts, notes = window_starts(result, horizon)
+    grid = Grid.over(events, cell_size)
+    rng = np.random.default_rng(seed)
+    # The baseline shares the fit's spans and floor, but no setting that would handicap it.
     fair = replace(result.settings, background="kernel", steps=None, edge_correction=True)
     alone = fit(events, BASELINE, fair, stop=stopping.current_stop()).model
     stopping.checkpoint()
@@ -119,7 +150,8 @@ def backtest(
         simulator = Simulator(result.model, start, end, grid, basis.magnitude_law(start), effort)
         for record, model in zip(records, (result.model, alone), strict=True):
             if model.triggering is None:
-                expected = model.surface(events, start, grid.shape, end).total.sum(axis=0).ravel()
+                density = model.surface(events, start, grid.shape, end).total.sum(axis=0)
+                expected = density.ravel() * grid.cell_areas
                 mean = float(model.expected_counts(events, [start, end]).total.sum())
                 record.add_poisson(start, happened, mean, expected)
             else:
@@ -142,13 +174,15 @@ def window_starts(result: FitResult, horizon: float) -> tuple[Floats, list[str]]
     test = result.split.test
     if test is None:
         raise HawkesError("A fit on all data has no test span to check it on. Choose an ordinary fit.")
-    count, calendar = int(test.duration / horizon + 1e-9), result.catalogue.origin is not None
+    count = int(test.duration / horizon + 1e-9)
+    calendar = result.catalogue.origin is not None
     if count < 1:
         raise HawkesError(
             f"The test span is {describe_duration(test.duration, calendar)} long, which is less than the horizon. "
             "Shorten the horizon."
         )
-    kept, notes = np.arange(min(count, MOST_WINDOWS)), []
+    kept = np.arange(min(count, MOST_WINDOWS))
+    notes = []
     if count > MOST_WINDOWS:
         # At random, since an even stride could fall on the same hour of every day.
         kept = np.sort(np.random.default_rng(0).choice(count, MOST_WINDOWS, replace=False))
@@ -171,24 +205,29 @@ def caught(expected: Floats, cells: Ints, areas: Floats) -> Floats:
 
     A cell or a tie that the limit cuts through counts in proportion, as if it were split at random.
     """
-    ordered, values = np.sort(expected), expected[cells]
-    below, through = (
-        np.searchsorted(ordered, values * (1 - 1e-9)),
-        np.searchsorted(ordered, values * (1 + 1e-9), "right"),
-    )
-    room = areas[:, None] * len(ordered) - (len(ordered) - through)
-    return (room / (through - below)).clip(0, 1).sum(axis=1)
+    ordered = np.sort(expected)
+    at_events = expected[cells]
+    # For each event's cell: how many cells rank below it, and how many rank below it or tie with it.
+    below = np.searchsorted(ordered, at_events * (1 - _TIE))
+    below_or_tied = np.searchsorted(ordered, at_events * (1 + _TIE), "right")
+    above = len(ordered) - below_or_tied
+    room_left = areas[:, None] * len(ordered) - above
+    return (room_left / (below_or_tied - below)).clip(0, 1).sum(axis=1)
 
 
 class _Record:
+    """Collects one forecaster's windows, and gives its ``Scores``."""
+
     def __init__(self, events: Catalogue, grid: Grid, rng: np.random.Generator) -> None:
-        self._events, self._grid, self._rng = events, grid, rng
+        self._events = events
+        self._grid = grid
+        self._rng = rng
         self._rows: list[tuple[float, ...]] = []
         self._caught: list[Floats] = []
         self._simulated: Ints | None = None
 
     def add_poisson(self, start: float, happened: Catalogue, mean: float, expected: Floats) -> None:
-        low, high = (int(poisson.ppf(level, mean)) for level in (0.025, 0.975))
+        low, high = (int(poisson.ppf(level, mean)) for level in (_TAIL, 1 - _TAIL))
         self._add(start, happened, expected, (mean, low, high, *_poisson_test(mean, len(happened)), 0.0))
 
     def add_runs(self, start: float, happened: Catalogue, runs: Continuations) -> None:
@@ -212,6 +251,12 @@ class _Record:
     def _add(self, start: float, happened: Catalogue, expected: Floats, row: tuple) -> None:
         self._rows.append((start, len(happened), *row))
         self._caught.append(caught(expected, self._grid.cell_of(happened.x, happened.y), AREAS))
+
+
+def _number_verdict(scores: Scores) -> str:
+    if scores.passes:
+        return "passed"
+    return "too low" if scores.delta_1 < _TAIL else "too high"
 
 
 def _poisson_test(mean: float, observed: int) -> tuple[float, float]:

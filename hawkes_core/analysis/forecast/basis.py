@@ -26,7 +26,13 @@ class Basis:
 
     @classmethod
     def of(cls, source: "FitResult | Basis") -> "Basis":
-        return source if isinstance(source, Basis) else cls(source.model, source.catalogue, source)
+        if isinstance(source, Basis):
+            return source
+        if not isinstance(source, FitResult):
+            raise HawkesError(
+                f"A forecast needs a fit, but was given a {type(source).__name__}. Call fit or fit_before first."
+            )
+        return cls(source.model, source.catalogue, source)
 
     @property
     def uses_magnitudes(self) -> bool:
@@ -46,8 +52,10 @@ class Basis:
         """From the fitted events, and any others between them and ``start``."""
         if not self.uses_magnitudes:
             return None
-        first, stop = (0, 0) if self.fit is None else (self.fit.split.fit.first, self.fit.split.fit.stop)
-        known = slice(first, max(stop, int(np.searchsorted(self.events.t, start))))
+        known = slice(int(np.searchsorted(self.events.t, start)))
+        if self.fit is not None:
+            fitted = self.fit.split.fit
+            known = slice(fitted.first, max(fitted.stop, known.stop))
         return MagnitudeLaw.fit(self.events.select(known))
 
 
@@ -62,7 +70,7 @@ def fit_before(
 ) -> Basis:
     """Fit every event strictly before ``at``, over a period that ends there or with the events' own.
 
-    The window and the types stay those of ``events``. ``at`` None is the end of the data.
+    :func:`hawkes_core.fit_before` documents the parameters. This one never raises a Python warning.
     """
     earlier = events if at is None else events.before(events.model_time(at))
     if len(earlier) < MIN_FITTED_EVENTS:

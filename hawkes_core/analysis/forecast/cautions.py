@@ -19,7 +19,8 @@ _MISSED_EVENTS = 2.0
 """An unrecorded stretch is long once the model expects this many events in it."""
 _LONG_HORIZON = 0.25
 """Of the fit span. There the error of the fitted rate brings a 95% interval's coverage down to about 92%."""
-_RECENT_EVENTS, _OFF_BY = 50, 1.5
+_RECENT_EVENTS = 50
+_OFF_BY = 1.5
 """A right model's integral over that many events is off by this factor less than once in a hundred."""
 
 
@@ -87,11 +88,15 @@ def _about_silence(basis: Basis, start: float) -> Iterator[str]:
 def _about_recent_record(basis: Basis, start: float) -> Iterator[str]:
     """A trend that the model lacks, such as a fading sequence or a change in reporting, shows here first."""
     history = basis.events.before(start)
-    # From one event to another, ties whole, so that rounded times bias neither side.
-    first = int(np.searchsorted(history.t, history.t[-_RECENT_EVENTS])) if len(history) > _RECENT_EVENTS else 0
+    if len(history) <= _RECENT_EVENTS:
+        return
+    # The period runs from one event to another and never splits a tie, so that rounded times bias neither count.
+    first = int(np.searchsorted(history.t, history.t[-_RECENT_EVENTS]))
     if first == 0:
         return
-    since, until, count = history.t[first - 1], history.t[-1], len(history) - first
+    since = history.t[first - 1]
+    until = history.t[-1]
+    count = len(history) - first
     expected = float(basis.model.expected_counts(history, [since, until]).total.sum())
     if not count / _OFF_BY < expected < count * _OFF_BY:
         level = "high" if expected > count else "low"
@@ -115,7 +120,9 @@ def largest_fitted(basis: Basis, horizon: float) -> float:
 
 
 def _about_magnitudes(basis: Basis, start: float, horizon: float) -> Iterator[str]:
-    history, triggering, largest = basis.events.before(start), basis.model.triggering, largest_fitted(basis, horizon)
+    history = basis.events.before(start)
+    triggering = basis.model.triggering
+    largest = largest_fitted(basis, horizon)
     if triggering is None or history.magnitudes is None:
         return
     larger = history.select(history.magnitudes > largest)

@@ -10,7 +10,8 @@ from hawkes_core.analysis.forecast.what_if import WhatIf
 from hawkes_core.events import Catalogue
 from hawkes_core.text import rounded
 
-_FEW_WINDOWS, _FEW_EVENTS = 5, 20
+_FEW_WINDOWS = 5
+_FEW_EVENTS = 20
 
 
 def moment_label(events: Catalogue, t: float) -> str:
@@ -22,9 +23,9 @@ def moment_label(events: Catalogue, t: float) -> str:
 
 def horizon_label(events: Catalogue, horizon: float) -> str:
     units = [("time unit", 1)] if events.origin is None else [("day", 1), ("hour", 24), ("minute", 1440)]
-    name, per = next((unit for unit in units if horizon * unit[1] > 0.9999), units[-1])
-    number = f"{float(f'{horizon * per:.6g}'):,.15g}"
-    return f"{number} {name}{'s' * (number != '1')}"
+    name, per_day = next((unit for unit in units if horizon * unit[1] > 0.9999), units[-1])
+    number = f"{float(f'{horizon * per_day:.6g}'):,.15g}"
+    return f"1 {name}" if number == "1" else f"{number} {name}s"
 
 
 def cell_label(grid: Grid, events: Catalogue) -> str:
@@ -40,32 +41,39 @@ def chance(probability: float) -> str:
 
 
 def about_forecast(forecast: Forecast) -> list[str]:
-    events, runs = forecast.basis.events, forecast.runs
-    counts, period = runs.counts[:, -1], horizon_label(events, forecast.horizon).removeprefix("1 ")
-    found = [f"In the {period} from {moment_label(events, forecast.start)}, expect {_amount(runs, 'event')}."]
+    events = forecast.basis.events
+    runs = forecast.runs
+    counts = runs.counts[:, -1]
+    period = horizon_label(events, forecast.horizon).removeprefix("1 ")
+    sentences = [f"In the {period} from {moment_label(events, forecast.start)}, expect {_amount(runs, 'event')}."]
     if counts.mean() > 1.5 * np.median(counts) + 1 and runs.capped_share < 0.5:
-        found.append(f"Half of the continuations have {np.quantile(counts, 0.5, method='lower'):,} or fewer.")
+        sentences.append(f"Half of the continuations have {np.quantile(counts, 0.5, method='lower'):,} or fewer.")
     if (any_event := float(np.mean(counts > 0))) <= 0.99:
-        found.append(f"The chance of at least one is {chance(any_event)}.")
+        sentences.append(f"The chance of at least one is {chance(any_event)}.")
     history = events.before(forecast.start)
     if len(history) >= _FEW_EVENTS and (span := history.end - history.start) >= 4 * forecast.horizon:
-        found.append(f"Earlier periods of that length averaged {rounded(len(history) / span * forecast.horizon)}.")
+        sentences.append(f"Earlier periods of that length averaged {rounded(len(history) / span * forecast.horizon)}.")
     if forecast.observed is not None:
-        observed, (low, high) = int(forecast.observed[-1]), interval(counts)
-        where = "above" if observed > high else "below" if observed < low else "inside"
-        found.append(
-            f"In fact {observed:,} happened" + ("." if runs.open_ended else f", which is {where} the interval.")
-        )
+        observed = int(forecast.observed[-1])
+        low, high = interval(counts)
+        if runs.open_ended:
+            sentences.append(f"In fact {observed:,} happened.")
+        else:
+            side = "above" if observed > high else "below"
+            where = "inside" if low <= observed <= high else side
+            sentences.append(f"In fact {observed:,} happened, which is {where} the interval.")
     elif forecast.start < events.end:
-        found.append(f"The data end within this period, after {len(forecast.happened):,} of its events.")
-    return found
+        sentences.append(f"The data end within this period, after {len(forecast.happened):,} of its events.")
+    return sentences
 
 
 def about_what_if(change: WhatIf) -> list[str]:
-    forecast, total = change.without, change.summary().iloc[-1]
+    forecast = change.without
+    total = change.summary().iloc[-1]
     if forecast.basis.model.triggering is None:
         return ["Nothing would change.", "This model has no triggering, so one event has no bearing on others."]
-    period, cell = horizon_label(change.event, forecast.horizon), int(change.added_probability[-1].argmax())
+    period = horizon_label(change.event, forecast.horizon)
+    cell = int(change.added_probability[-1].argmax())
     before = float(forecast.runs.probability[-1, cell])
     return [
         f"In the {period.removeprefix('1 ')} after this event, expect {_amount(change.cascade, 'extra event')}.",
@@ -76,36 +84,41 @@ def about_what_if(change: WhatIf) -> list[str]:
 
 
 def about_backtest(test: Backtest) -> list[str]:
-    model, baseline, count = test.model, test.baseline, len(test.model.windows)
-    observed, expected = int(model.windows["observed"].sum()), float(model.windows["mean"].sum())
-    period, found = horizon_label(test.fit.catalogue, test.horizon), []
+    model = test.model
+    baseline = test.baseline
+    count = len(test.model.windows)
+    observed = int(model.windows["observed"].sum())
+    expected = float(model.windows["mean"].sum())
+    period = horizon_label(test.fit.catalogue, test.horizon)
+    sentences = []
     if observed:
         ours, theirs = (scores.hit_rates[np.searchsorted(AREAS, 0.05)] for scores in (model, baseline))
         _, low, high = test.gain(0.05)
-        found.append(
+        sentences.append(
             f"The top 5% of the area caught {ours:.0%} of the events, against {theirs:.0%} for the background alone."
         )
         if count < _FEW_WINDOWS or observed < _FEW_EVENTS:
-            found.append("There are too few windows or events to say which is better.")
+            sentences.append("There are too few windows or events to say which is better.")
         elif low > 0 or high < 0:
-            found.append(f"That is {'better' if low > 0 else 'worse'} by more than chance.")
+            sentences.append(f"That is {'better' if low > 0 else 'worse'} by more than chance.")
         else:
-            found.append("The difference could be chance.")
-    found.append(
+            sentences.append("The difference could be chance.")
+    sentences.append(
         f"The 95% interval held the count in {round(model.coverage * count)} of {count} windows of {period} "
         f"({round(baseline.coverage * count)} for the background alone)."
     )
     verdict = "passes" if model.passes else "fails"
-    found.append(
+    sentences.append(
         f"In all {rounded(expected)} events were forecast and {observed:,} happened, which {verdict} the number test."
     )
-    return found
+    return sentences
 
 
 def _amount(runs: Continuations, noun: str) -> str:
     counts = runs.counts[:, -1]
-    mean, (low, high) = rounded(float(counts.mean())), interval(counts)
-    nouns = f"{noun}{'s' * (mean != '1')}"
+    mean = rounded(float(counts.mean()))
+    low, high = interval(counts)
+    nouns = noun if mean == "1" else f"{noun}s"
     if runs.open_ended:
         return f"at least {mean} {nouns}, and perhaps far more"
     return f"{'at least' if runs.capped_share else 'about'} {mean} {nouns} (95% interval {low:,} to {high:,})"

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from hawkes_core.arrays import Floats, Ints
@@ -12,6 +11,8 @@ from hawkes_core.events import Catalogue, Projection, Window
 
 MOST_CELLS = 40_000
 _USUAL_CELLS = 2500
+_FAR_TOO_MANY = 1e9
+"""Keeps the count of cells finite where their size is next to nothing."""
 
 
 def round_near(value: float) -> float:
@@ -21,12 +22,22 @@ def round_near(value: float) -> float:
 
 
 def usual_cell_size(window: Window) -> float:
-    return round_near(max(math.sqrt(window.area / _USUAL_CELLS), max(window.width, window.height) / _USUAL_CELLS))
+    """A round size that gives about ``_USUAL_CELLS`` square cells, or that many in a row if the window is thin."""
+    square_side = math.sqrt(window.area / _USUAL_CELLS)
+    longer_side = max(window.cell_sides((1, 1)))
+    return round_near(max(square_side, longer_side / _USUAL_CELLS))
+
+
+def shape_for(window: Window, cell_size: float) -> tuple[int, int]:
+    """The rows and columns whose cells have sides nearest to ``cell_size``."""
+    width, height = window.cell_sides((1, 1))
+    rows, columns = (max(round(min(side / cell_size, _FAR_TOO_MANY)), 1) for side in (height, width))
+    return rows, columns
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Cells are numbered row by row from the lowest y. They tile the window, and all have the same area."""
+    """Cells are numbered row by row from the lowest y. They tile the window, and all have the same sides."""
 
     window: Window
     rows: int
@@ -36,11 +47,12 @@ class Grid:
     @classmethod
     def over(cls, events: Catalogue, cell_size: float | None = None) -> "Grid":
         """Each side of a cell is as near to ``cell_size`` as a whole number of cells allows."""
-        window, usual = events.window, usual_cell_size(events.window)
+        window = events.window
+        usual = usual_cell_size(events.window)
         size = usual if cell_size is None else cell_size
         if not 0 < size < math.inf:
             raise HawkesError(f"The cell size is {size:g}, but it must be above 0. Try {usual:g}.")
-        rows, columns = (max(round(min(side / size, 1e9)), 1) for side in (window.height, window.width))
+        rows, columns = shape_for(window, size)
         if rows * columns > MOST_CELLS:
             raise HawkesError(
                 f"Cells of {size:g} {events.length_unit} would make more than {MOST_CELLS:,} of them. "
@@ -57,32 +69,38 @@ class Grid:
 
     @property
     def cell_sides(self) -> tuple[float, float]:
-        return self.window.width / self.columns, self.window.height / self.rows
+        return self.window.cell_sides(self.shape)
 
     @property
     def cell_area(self) -> float:
-        return self.window.area / len(self)
+        """Of a whole cell. Counts use ``cell_areas``."""
+        return math.prod(self.cell_sides)
+
+    @property
+    def cell_areas(self) -> Floats:
+        """[cell]: the area of the window that lies in each."""
+        return self.window.cell_areas(self.shape).ravel()
 
     def cell_of(self, x: Floats, y: Floats) -> Ints:
-        width, height = self.cell_sides
-        column = ((x - self.window.xmin) / width).astype(np.int64).clip(0, self.columns - 1)
-        return ((y - self.window.ymin) / height).astype(np.int64).clip(0, self.rows - 1) * self.columns + column
+        return self.window.cell_of(x, y, self.shape)
 
     def points(self, cells: Ints, within: float = 0.5) -> tuple[Floats, Floats]:
         """Model coordinates: 0 is each cell's lower left corner, 0.5 its centre and 1 its upper right."""
-        (row, column), (width, height) = np.divmod(cells, self.columns), self.cell_sides
-        return self.window.xmin + (column + within) * width, self.window.ymin + (row + within) * height
+        return self.window.cell_points(cells, self.shape, within)
 
     def places(self, cells: Ints, *, edges: bool = False) -> pd.DataFrame:
         """Centres, and with ``edges`` the four sides, in degrees or the plane's own units."""
-        names = [("x", "y"), ("xmin", "ymin"), ("xmax", "ymax")]
-        if self.projection is not None:
-            names = [("longitude", "latitude"), ("west", "south"), ("east", "north")]
+        planar = self.projection is None
         columns: dict[str, Floats] = {}
-        for pair, within in zip(names, (0.5, 0.0, 1.0) if edges else (0.5,), strict=False):
-            values = self.points(cells, within)
+
+        def add(names: tuple[str, str], within: float) -> None:
+            x, y = self.points(cells, within)
             if self.projection is not None:
-                lon, lat = self.projection.inverse(*values)
-                values = lon.round(8), lat.round(8)
-            columns.update(zip(pair, values, strict=True))
+                x, y = (degrees.round(8) for degrees in self.projection.inverse(x, y))
+            columns.update(zip(names, (x, y), strict=True))
+
+        add(("x", "y") if planar else ("longitude", "latitude"), 0.5)
+        if edges:
+            add(("xmin", "ymin") if planar else ("west", "south"), 0.0)
+            add(("xmax", "ymax") if planar else ("east", "north"), 1.0)
         return pd.DataFrame(columns)

@@ -71,10 +71,13 @@ class Forecast:
 
     def cells(self) -> pd.DataFrame:
         """One row per cell: its place, the expected count and the chance of at least one, then both by type."""
-        names, probability = self.basis.events.type_names, self.runs.probability
+        names = self.basis.events.type_names
+        probability = self.runs.probability
         columns = {"expected": self.runs.expected[-1], "probability": probability[-1]}
-        for kind, name in enumerate(names if len(names) > 1 else ()):
-            columns |= {f"expected: {name}": self.runs.expected[kind], f"probability: {name}": probability[kind]}
+        if len(names) > 1:
+            for layer, name in enumerate(names):
+                columns[f"expected: {name}"] = self.runs.expected[layer]
+                columns[f"probability: {name}"] = probability[layer]
         return pd.concat([self.grid.places(np.arange(len(self.grid)), edges=True), pd.DataFrame(columns)], axis=1)
 
     def hot_cells(self, kind: int | None = None, most: int = 10) -> Ints:
@@ -86,8 +89,10 @@ class Forecast:
 
     def hot_spots(self, kind: int | None = None, most: int = 10) -> pd.DataFrame:
         """For one type by its index, or for all together."""
-        cells, layer = self.hot_cells(kind, most), -1 if kind is None else kind
-        table, expected = self.grid.places(cells), self.runs.expected[layer]
+        cells = self.hot_cells(kind, most)
+        layer = -1 if kind is None else kind
+        table = self.grid.places(cells)
+        expected = self.runs.expected[layer]
         table.insert(0, "rank", np.arange(len(cells)) + 1)
         return table.assign(
             probability=self.runs.probability[layer, cells],
@@ -130,13 +135,36 @@ def forecast(
     effort: Effort | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Forecast:
-    """Forecast ``horizon`` days (or units of time) from ``at``, given the events strictly before it.
+    """Forecast the events to come, by simulating many continuations of the events strictly before a moment.
 
-    ``at`` None is the end of the data. ``progress`` gets the share done.
+    Parameters
+    ----------
+    source
+        A fit, or what ``fit_before`` returns. Only the second is sure not to have seen the period.
+    at
+        The start: a date, or a number where times are numbers. None is the end of the data.
+    horizon
+        How far ahead, in days or the file's own unit of time.
+    cell_size
+        The side of a map cell, in km or the file's own unit. By default there are about 2,500 cells.
+    seed
+        Of the simulations.
+    effort
+        How many continuations to simulate, as a ``hawkes_core.analysis.forecast.runs.Effort``.
+    progress
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    Forecast
+        ``summary()`` has counts with 95% intervals, ``cells()`` the map and ``hot_spots()`` its peaks.
+        Read its ``warnings`` before acting on it.
     """
-    basis, report = Basis.of(source), progress or (lambda _: None)
+    basis = Basis.of(source)
+    report = progress or (lambda _: None)
     events = basis.events
-    start = max(events.end, math.nextafter(events.t[-1], math.inf)) if at is None else events.model_time(at)
+    just_after_last = math.nextafter(events.t[-1], math.inf)
+    start = max(events.end, just_after_last) if at is None else events.model_time(at)
     if start <= events.t[0]:
         raise HawkesError("No event comes before that start, so there is nothing to go on. Choose a later one.")
     check(horizon, seed, start)
@@ -158,7 +186,8 @@ def check(horizon: float, seed: int, start: float = 0.0) -> None:
 
 
 def count_table(runs: Continuations, type_names: tuple[str, ...]) -> pd.DataFrame:
-    counts, (low, high) = runs.counts, interval(runs.counts)
+    counts = runs.counts
+    low, high = interval(runs.counts)
     return pd.DataFrame(
         {
             "type": [*type_names, ALL_TYPES],

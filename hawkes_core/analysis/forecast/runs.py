@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hawkes_core.analysis.ancestry import founder_of
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
@@ -23,10 +24,18 @@ from hawkes_core.simulation.branching import Runs, branch
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
 
 STEPS = 24
+"""The equal parts of the horizon at whose ends the running count is kept."""
 _BATCH_EVENTS = 100_000
+"""About so many events are held in memory at once."""
 _FIRST_BATCH = 16
+_BATCH_GROWTH = 8
+_FAMILY_GUESS = 10
+"""A generous number of events per founder, which sizes the first batch."""
 _FEWEST_RUNS = 100
+_FEWEST_CAPPED_RUNS = 4
+"""Enough to give up on, if every one of them meets the cap."""
 _CAPS = (20_000, 200_000)
+"""The least and the greatest default limit on the events in one run."""
 _POOLING = 20.0
 """A cell with fewer simulated descendants than this leans mostly on the cells like it."""
 
@@ -82,7 +91,8 @@ class Continuations:
 def interval(counts: Ints, level: float = 0.95) -> tuple[Ints, Ints]:
     """Whole numbers along the first axis, with at most half of the remaining share strictly beyond each."""
     tail = (1 - level) / 2
-    low, high = np.quantile(counts, tail, 0, method="lower"), np.quantile(counts, 1 - tail, 0, method="higher")
+    low = np.quantile(counts, tail, 0, method="lower")
+    high = np.quantile(counts, 1 - tail, 0, method="higher")
     return low.astype(np.int64), high.astype(np.int64)
 
 
@@ -117,14 +127,19 @@ class Simulator:
         rng: np.random.Generator,
         progress: Callable[[float], object] | None,
     ) -> Continuations:
-        effort, n_types = self.effort, len(model.type_names)
+        """Simulates in batches, whose sizes follow from how large the runs so far have been."""
+        n_types = len(model.type_names)
         founders = self._per_cell(model.surface(history, self.start, self.grid.shape, self.end).total)
-        least = float(founders[-1].sum())
-        cap = effort.cap or _cap(least)
-        counts, so_far = [], []
+        founders_per_run = float(founders[-1].sum())
+        cap = self.effort.cap or _cap(founders_per_run)
+        counts = []
+        so_far = []
         sums = np.zeros((3, *founders.shape))
-        done = events = cut = 0
-        size = int(min(_FIRST_BATCH, effort.most_runs, max(_BATCH_EVENTS / (10 * least + 1), 1)))
+        done = 0
+        events = 0
+        capped = 0
+        guessed_run_size = _FAMILY_GUESS * founders_per_run + 1
+        size = int(min(_FIRST_BATCH, self.effort.most_runs, max(_BATCH_EVENTS / guessed_run_size, 1)))
         while size > 0:
             stopping.checkpoint()
             runs = branch(
@@ -134,23 +149,32 @@ class Simulator:
             so_far.append(self._so_far(runs))
             if model.triggering is not None and len(runs.t):
                 sums += self._later_generations(runs, history)
-            done, events, cut = done + size, events + len(runs.t), cut + int((runs.ends < self.end).sum())
-            each = max(events / done, 1e-9)
-            affordable = max(effort.most_events / each, _FEWEST_RUNS)
-            wanted = int(min(max(effort.runs, effort.events / each), effort.most_runs, affordable))
-            if 2 * cut > done:  # many more runs would only meet the cap again
-                wanted = max(done, 4 if cut == done else _FIRST_BATCH)
+            done += size
+            events += len(runs.t)
+            capped += int((runs.ends < self.end).sum())
+            run_size = max(events / done, 1e-9)
+            wanted = self._runs_wanted(run_size, done, capped)
             # Batches grow by steps, so that an explosion too rare to have shown yet cannot fill the memory.
-            size = min(wanted - done, 8 * done, max(int(_BATCH_EVENTS / each), 1))
+            size = min(wanted - done, _BATCH_GROWTH * done, max(int(_BATCH_EVENTS / run_size), 1))
             if progress is not None:
                 progress(min(done / wanted, 1.0))
-        later, simulated, arrivals = sums
-        families = founders + later / done * _arriving_share(arrivals, simulated)
-        expected = founders + later / done
-        return Continuations(np.concatenate(counts), np.concatenate(so_far), cut / done, expected, families)
+        descendants, simulated, arrivals = sums
+        expected = founders + descendants / done
+        families = founders + descendants / done * _arriving_share(arrivals, simulated)
+        return Continuations(np.concatenate(counts), np.concatenate(so_far), capped / done, expected, families)
+
+    def _runs_wanted(self, run_size: float, done: int, capped: int) -> int:
+        """In all, given the mean number of events in the runs that are ``done``."""
+        if 2 * capped > done:  # many more runs would only meet the cap again
+            return max(done, _FEWEST_CAPPED_RUNS if capped == done else _FIRST_BATCH)
+        effort = self.effort
+        enough = max(effort.runs, effort.events / run_size)
+        affordable = max(effort.most_events / run_size, _FEWEST_RUNS)
+        return int(min(enough, effort.most_runs, affordable))
 
     def _per_cell(self, surface: Floats) -> Floats:
-        return _with_total(surface.reshape(len(surface), -1) * self.grid.cell_area)
+        """[layer, cell] counts from [type, row, column] densities."""
+        return _with_total(surface.reshape(len(surface), -1) * self.grid.cell_areas)
 
     def _so_far(self, runs: Runs) -> Ints:
         step = ((runs.t - self.start) / (self.end - self.start) * STEPS).astype(np.int64).clip(0, STEPS - 1)
@@ -163,27 +187,31 @@ class Simulator:
         The first is the integral of each simulated event's kernel, which is smooth where a count is not.
         """
         assert self.model.triggering is not None
-        order, cells, n_types = np.argsort(runs.t), len(self.grid), frame.n_types
+        order = np.argsort(runs.t)
         pooled = replace(
             frame, t=runs.t, x=runs.x, y=runs.y, types=runs.types, magnitudes=runs.magnitudes, rows=order
         ).select(order)  # type: ignore[arg-type]
         smooth = self.model.triggering.surface(pooled, frame.window, self.grid.shape, self.start, self.end)
 
-        index = np.arange(len(runs.t))
-        founder = np.where(runs.parent < 0, index, runs.parent)
-        while not np.array_equal(higher := founder[founder], founder):
-            founder = higher
-        cell, slots = self.grid.cell_of(runs.x, runs.y), (n_types + 1) * cells
-        slot = np.concatenate([runs.types * cells + cell, n_types * cells + cell])
-        founders = np.bincount(slot[np.tile(runs.parent < 0, 2)], minlength=slots)
-        visits = np.sort(np.tile(founder, 2) * slots + slot)
-        reached = np.bincount(visits[np.diff(visits, prepend=-1) > 0] % slots, minlength=slots)
-        tallies = np.stack([np.bincount(slot, minlength=slots), reached]) - founders
-        return np.concatenate([self._per_cell(smooth)[None], tallies.reshape(2, -1, cells)])
+        # A slot is a (layer, cell). Each event is listed twice: in its type's layer, and in that of all types.
+        cells = len(self.grid)
+        slots = (frame.n_types + 1) * cells
+        cell = self.grid.cell_of(runs.x, runs.y)
+        slot = np.concatenate([runs.types * cells + cell, frame.n_types * cells + cell])
+        family = np.tile(founder_of(runs.parent), 2)
+        is_founder = np.tile(runs.parent < 0, 2)
+
+        visits = np.sort(family * slots + slot)
+        first_visits = visits[np.diff(visits, prepend=-1) > 0]  # one for each family in each slot that it reaches
+        founders = np.bincount(slot[is_founder], minlength=slots)
+        simulated = np.bincount(slot, minlength=slots) - founders
+        arrivals = np.bincount(first_visits % slots, minlength=slots) - founders
+        return np.stack([self._per_cell(smooth), simulated.reshape(-1, cells), arrivals.reshape(-1, cells)])
 
 
 def _cap(founders: float) -> int:
-    """Where the founders alone would pass the larger limit, the smaller one says the same sooner."""
+    """The limit on a run's events. If the founders alone would pass the larger limit, every run is capped anyway,
+    and the smaller limit finds that out sooner."""
     low, high = _CAPS
     return low if founders > high else int(np.clip(50 * founders, low, high))
 

@@ -36,7 +36,8 @@ class WhatIf:
 
     def summary(self) -> pd.DataFrame:
         """By type: the mean without and with the event, the extra events' interval, and the chance of any event."""
-        extra, before = count_table(self.cascade, self.event.type_names), self.without.summary()
+        extra = count_table(self.cascade, self.event.type_names)
+        before = self.without.summary()
         return pd.DataFrame(
             {
                 "type": extra["type"],
@@ -52,7 +53,8 @@ class WhatIf:
 
     def cells(self) -> pd.DataFrame:
         """One row per cell, for all types together."""
-        grid, before = self.without.grid, self.without.runs.probability[-1]
+        grid = self.without.grid
+        before = self.without.runs.probability[-1]
         return grid.places(np.arange(len(grid)), edges=True).assign(
             extra=self.cascade.expected[-1],
             probability_without=before,
@@ -70,8 +72,28 @@ def what_if(
     effort: Effort | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> WhatIf:
-    """Add an event at the forecast's start. ``x`` and ``y`` are longitude and latitude, or the plane's own."""
-    basis, warnings = forecast.basis, []
+    """Add one event at a forecast's start, and simulate what it would set off.
+
+    Parameters
+    ----------
+    forecast
+        The forecast without the event.
+    type_name
+        The event's type, one of the catalogue's ``type_names``.
+    x, y
+        Its longitude and latitude, or its place in a planar file's own coordinates.
+    magnitude
+        Its magnitude. A model that uses magnitudes needs one, and the others ignore it.
+    effort, progress
+        As for ``forecast``.
+
+    Returns
+    -------
+    WhatIf
+        ``summary()`` has the counts without and with the event, and ``cells()`` the change on the map.
+    """
+    basis = forecast.basis
+    warnings = []
     if not basis.uses_magnitudes:
         magnitude = None
     elif magnitude is None:
@@ -88,7 +110,9 @@ def what_if(
 def _event(events: Catalogue, t: float, type_name: str, x: float, y: float, magnitude: float | None) -> Catalogue:
     if type_name not in events.type_names:
         raise HawkesError(f"There is no type '{type_name}'. The types are: {', '.join(events.type_names)}.")
-    xs, ys, window = np.array([x], dtype=float), np.array([y], dtype=float), events.window
+    xs = np.array([x], dtype=float)
+    ys = np.array([y], dtype=float)
+    window = events.window
     if not (math.isfinite(x + y) and (events.projection or window).contains(xs, ys)[0]):
         west, south, east, north = events.bbox
         raise HawkesError(
@@ -96,13 +120,19 @@ def _event(events: Catalogue, t: float, type_name: str, x: float, y: float, magn
             f"and from {south:g} to {north:g} up."
         )
     if magnitude is not None and events.magnitudes is not None:
-        low, high = np.nanmin(events.magnitudes) - _MAGNITUDE_REACH, np.nanmax(events.magnitudes) + _MAGNITUDE_REACH
+        low = np.nanmin(events.magnitudes) - _MAGNITUDE_REACH
+        high = np.nanmax(events.magnitudes) + _MAGNITUDE_REACH
         if not low <= magnitude <= high:
             raise HawkesError(f"Magnitude {magnitude:g} is far from any on record. Give one from {low:g} to {high:g}.")
     if events.projection is not None:
         xs, ys = events.projection.forward(xs, ys)
+    xs, ys = window.clip(xs, ys)
     return replace(
-        events, t=np.array([t]), x=xs.clip(window.xmin, window.xmax), y=ys.clip(window.ymin, window.ymax),
-        types=np.array([events.type_names.index(type_name)]), rows=np.zeros(1, dtype=np.int64),
+        events,
+        t=np.array([t]),
+        x=xs,
+        y=ys,
+        types=np.array([events.type_names.index(type_name)]),
+        rows=np.zeros(1, dtype=np.int64),
         magnitudes=None if magnitude is None else np.array([float(magnitude)]),
-    )  # fmt: skip
+    )

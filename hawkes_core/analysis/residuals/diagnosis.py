@@ -54,7 +54,13 @@ class Diagnosis:
         """Counts and the KS test, uncorrected. A type with under ten events has no p-value."""
         names = self.catalogue.type_names
         rows = [
-            (ALL_TYPES if s.kind is None else names[s.kind], s.observed, s.expected, s.gaps.distance, s.gaps.p)
+            (
+                ALL_TYPES if s.kind is None else names[s.kind],
+                s.observed,
+                s.expected,
+                s.gaps.distance,
+                s.gaps.p,
+            )
             for s in self.time.series
         ]
         table = pd.DataFrame(rows, columns=("type", "observed", "expected", "ks_distance", "ks_p"))
@@ -66,7 +72,26 @@ class Diagnosis:
 def diagnose(
     result: FitResult, span: Literal["test", "fit"] | None = None, *, seed: int = 0, progress: _Progress | None = None
 ) -> Diagnosis:
-    """Check a fit on its test span, or on the fitted events if it has none or ``span`` is ``"fit"``."""
+    """Check whether a fit describes the events: their number, trend, gaps, places and clusters.
+
+    Parameters
+    ----------
+    result
+        A fit.
+    span
+        ``"test"`` or ``"fit"``. By default the test span, or the fitted events if there is none.
+    seed
+        Of the draws that undo rounded times and that measure clusters.
+    progress
+        Called with the share of the work that is done, and a few words on the present step.
+
+    Returns
+    -------
+    Diagnosis
+        ``verdict`` is the outcome in plain words, ``summary()`` has each check, and ``by_type()`` each type.
+    """
+    if not isinstance(result, FitResult):
+        raise HawkesError(f"A diagnosis needs a fit, but was given a {type(result).__name__}. Call fit first.")
     split = result.split
     if span not in (None, "test", "fit"):
         raise HawkesError(f"There is no span {span!r}. Choose 'test' or 'fit'.")
@@ -102,14 +127,22 @@ def generator(seed: int) -> np.random.Generator:
 
 
 def _bar_step(shares: dict[float, float]) -> float:
+    """The coarsest step that most times are rounded to. Bars of counts must not cut through it."""
     return max((step for step, share in shares.items() if share > 0.5), default=0.0)
 
 
 def _diagnose(
-    model: HawkesModel, events: Catalogue, span: Span, fitted: Span | None, min_scale: float, seed: int,
+    model: HawkesModel,
+    events: Catalogue,
+    span: Span,
+    fitted: Span | None,
+    min_scale: float,
+    seed: int,
     progress: _Progress | None,
-) -> Diagnosis:  # fmt: skip
-    rng, report, in_sample = generator(seed), progress or (lambda share, note: None), span == fitted
+) -> Diagnosis:
+    rng = generator(seed)
+    report = progress or (lambda share, note: None)
+    in_sample = span == fitted
     report(0.0, "allowing for rounded times")
     drawn = spread(model, events, span, rng)
     report(0.4, "rescaling time")

@@ -12,7 +12,9 @@ from hawkes_core.events import Catalogue, Span
 from hawkes_core.model import HawkesModel, Intensity
 
 MIN_EVENTS = 10
-_BARS = 60
+_EVENTS_PER_BAR = 8
+_FEWEST_BARS = 5
+_MOST_BARS = 60
 
 
 class Uniformity(NamedTuple):
@@ -26,7 +28,8 @@ class Uniformity(NamedTuple):
 
     @classmethod
     def of(cls, values: Floats) -> "Uniformity":
-        values, count = np.sort(values), len(values)
+        values = np.sort(values)
+        count = len(values)
         if count == 0:
             return cls(values, 0.0, None)
         distance = float(np.abs(values - (np.arange(count) + 0.5) / count).max() + 0.5 / count)
@@ -34,7 +37,7 @@ class Uniformity(NamedTuple):
 
 
 class Series(NamedTuple):
-    """The events of one type, or with ``kind`` None all of them."""
+    """The events of the type whose index is ``kind``, or with None all of them."""
 
     kind: int | None
     expected: float
@@ -64,7 +67,9 @@ class TimeResiduals:
 
 def allowing_for(p: float, tests: int) -> float:
     """Šidák's correction: the chance that the smallest of so many p-values is as small."""
-    return -math.expm1(tests * math.log1p(-p)) + 0.0 if p < 1 else 1.0
+    if p >= 1:
+        return 1.0
+    return abs(math.expm1(tests * math.log1p(-p)))  # 1 - (1 - p) ** tests, kept exact for a tiny p
 
 
 def smallest_of(values: list[float | None]) -> float | None:
@@ -74,24 +79,39 @@ def smallest_of(values: list[float | None]) -> float | None:
 
 def time_residuals(model: HawkesModel, events: Catalogue, span: Span, step: float = 0.0) -> TimeResiduals:
     """The bars of counts are whole multiples of ``step``."""
-    t, types = events.t[span.events], events.types[span.events]
-    length = span.duration / min(max(len(span) // 8, 5), _BARS)
-    length = math.ceil(length / step) * step if step else length
-    bars = np.r_[span.start + length * np.arange(max(round(span.duration / length), 1)), span.end]
+    t = events.t[span.events]
+    types = events.types[span.events]
+    bars = _bar_edges(span, step)
     edges = np.unique(np.r_[bars, t])
-    parts = [np.cumsum(np.r_[np.zeros((1, events.n_types)), part], 0) for part in model.expected_counts(events, edges)]
-    passed, at = parts[0] + parts[1], np.searchsorted(edges, t)
+    # The compensator, [edge, type]: the events expected from the span's start to each edge.
+    none_yet = np.zeros((1, events.n_types))
+    background, triggered = (np.cumsum(np.r_[none_yet, part], 0) for part in model.expected_counts(events, edges))
+    compensator = background + triggered
+    event_edges = np.searchsorted(edges, t)
 
-    def series(kind: int | None) -> Series:
-        clock = passed.sum(axis=1) if kind is None else passed[:, kind]
-        gaps = np.diff(clock[at if kind is None else at[types == kind]], prepend=0.0)
+    def series(kind: int | None, clock: Floats, at: Ints) -> Series:
+        gaps = np.diff(clock[at], prepend=0.0)
         return Series(kind, float(clock[-1]), Uniformity.of(-np.expm1(-gaps)))
 
-    kinds = [None, *range(events.n_types if events.n_types > 1 else 0)]
+    every_series = [series(None, compensator.sum(axis=1), event_edges)]
+    if events.n_types > 1:
+        for index in range(events.n_types):
+            every_series.append(series(index, compensator[:, index], event_edges[types == index]))
+    share_passed = compensator[event_edges[t < span.end]].sum(axis=1) / compensator[-1].sum()
+    bar_edges = np.searchsorted(edges, bars)
     return TimeResiduals(
-        tuple(map(series, kinds)),
-        Uniformity.of(passed[at[t < span.end]].sum(axis=1) / passed[-1].sum()),
-        bars,
-        np.column_stack([np.histogram(t[types == kind], bars)[0] for kind in range(events.n_types)]),
-        Intensity(*(np.diff(part[np.searchsorted(edges, bars)], axis=0) for part in parts)),
+        series=tuple(every_series),
+        trend=Uniformity.of(share_passed),
+        edges=bars,
+        observed=np.column_stack([np.histogram(t[types == index], bars)[0] for index in range(events.n_types)]),
+        expected=Intensity(np.diff(background[bar_edges], axis=0), np.diff(triggered[bar_edges], axis=0)),
     )
+
+
+def _bar_edges(span: Span, step: float) -> Floats:
+    wanted = min(max(len(span) // _EVENTS_PER_BAR, _FEWEST_BARS), _MOST_BARS)
+    length = span.duration / wanted
+    if step:
+        length = math.ceil(length / step) * step
+    count = max(round(span.duration / length), 1)
+    return np.r_[span.start + length * np.arange(count), span.end]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 from scipy.special import xlogy
 
+from hawkes_core.analysis.forecast.grid import shape_for
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.kernels.residuals import follows
@@ -18,9 +19,21 @@ from hawkes_core.simulation.sampling import Offspring, Points, background_events
 
 _BLOCK = 3
 """The test joins the map's cells three by three."""
+_FINE = 3
+"""A cell's expected count is summed over so many finer cells each way."""
+_EVENTS_PER_BLOCK = 20
+_FEWEST_BLOCKS = 24
+_MOST_BLOCKS = 144
+_MOST_BLOCKS_ALONG = 48
+"""Along one side of a thin window."""
+_BLOCK_IN_MIN_SCALES = 10
+"""A narrower block would show the rounding of places as stripes."""
 _LEAST_EXPECTED = 5
+"""The usual least count for the chi-square approximation."""
 _PAIR_SHARES = (0.1, 0.01, 0.001)
+"""The distances tried are those that hold these shares of all pairs of events."""
 _CHANCES = (0.3, 0.03)
+"""The delays tried are those within which so many unrelated events are expected at that distance."""
 _MOST_DRAWS = 3_000_000
 
 
@@ -39,6 +52,7 @@ class Cells:
     expected: Floats
 
     def of(self, kind: int | None) -> tuple[Ints, Floats]:
+        """The observed and expected counts of the type with this index, or with None of all types."""
         if kind is None:
             return self.observed.sum(axis=0), self.expected.sum(axis=0)
         return self.observed[kind], self.expected[kind]
@@ -47,26 +61,34 @@ class Cells:
         """Chi-square and degrees of freedom of the blocks' shares. Blocks that expect few events are pooled."""
         observed, expected = (_joined(counts, _BLOCK).ravel() for counts in self.of(None))
         order = np.argsort(expected, kind="stable")
-        observed, expected = observed[order], expected[order] * observed.sum() / expected.sum()
-        few = max(np.searchsorted(expected, _LEAST_EXPECTED), np.searchsorted(expected.cumsum(), _LEAST_EXPECTED) + 1)
+        expected = expected[order] * observed.sum() / expected.sum()
+        observed = observed[order]
+        too_small = np.searchsorted(expected, _LEAST_EXPECTED)
+        needed_for_a_pool = np.searchsorted(expected.cumsum(), _LEAST_EXPECTED) + 1
+        few = max(too_small, needed_for_a_pool)
         observed, expected = (np.r_[counts[:few].sum(), counts[few:]] for counts in (observed, expected))
         return float(((observed - expected) ** 2 / expected).sum()), len(observed) - 1
 
 
 def count_cells(model: HawkesModel, events: Catalogue, span: Span, min_scale: float) -> Cells:
     """Blocks hold about 20 events, and stay wide against the rounding of places."""
-    window, scored = events.window, events.select(span.events)
-    side = max(math.sqrt(window.area / min(max(len(span) / 20, 24), 144)), 10 * min_scale)
-    rows, columns = (_BLOCK * min(max(round(length / side), 1), 48) for length in (window.height, window.width))
-    fine = model.surface(events, span.start, (3 * rows, 3 * columns), span.end).total
-    observed = np.histogramdd(
-        (scored.types, scored.y, scored.x), (events.n_types, rows, columns),
-        [(-0.5, events.n_types - 0.5), (window.ymin, window.ymax), (window.xmin, window.xmax)],
-    )[0]  # fmt: skip
-    return Cells(observed.astype(np.int64), _joined(fine, 3) * window.area / fine[0].size)
+    window = events.window
+    scored = events.select(span.events)
+    blocks = min(max(len(span) / _EVENTS_PER_BLOCK, _FEWEST_BLOCKS), _MOST_BLOCKS)
+    side = max(math.sqrt(window.area / blocks), _BLOCK_IN_MIN_SCALES * min_scale)
+    rows, columns = (_BLOCK * min(count, _MOST_BLOCKS_ALONG) for count in shape_for(window, side))
+
+    fine_shape = (_FINE * rows, _FINE * columns)
+    density = model.surface(events, span.start, fine_shape, span.end).total
+    expected = _joined(density * window.cell_areas(fine_shape), _FINE)
+    x_edges, y_edges = window.cell_edges((rows, columns))
+    type_edges = np.arange(events.n_types + 1) - 0.5
+    observed, _ = np.histogramdd((scored.types, scored.y, scored.x), (type_edges, y_edges, x_edges))
+    return Cells(observed.astype(np.int64), expected)
 
 
 def _joined(values: Floats | Ints, side: int) -> Floats:
+    """Sums over squares of ``side`` by ``side`` cells."""
     *others, rows, columns = values.shape
     return np.asarray(values.reshape(*others, rows // side, side, columns // side, side).sum(axis=(-3, -1)), float)
 
@@ -83,9 +105,13 @@ class Closeness(NamedTuple):
 
 
 def closeness(
-    model: HawkesModel, events: Catalogue, span: Span, expected: float, floors: tuple[float, float],
+    model: HawkesModel,
+    events: Catalogue,
+    span: Span,
+    expected: float,
+    floors: tuple[float, float],
     rng: np.random.Generator,
-) -> tuple[Closeness, ...]:  # fmt: skip
+) -> tuple[Closeness, ...]:
     """Compare the events with points drawn from the intensity that those same events give rise to.
 
     The points trigger nothing, so their share is a Monte Carlo integral of that intensity. ``floors`` are the least
@@ -96,20 +122,26 @@ def closeness(
     drawn = _draw(model, events, span, int(np.clip(200_000 / max(expected, len(span)), 1, 10)), rng)
     if len(drawn) == 0:
         return ()
-    history, found = np.column_stack([events.t, events.x, events.y]), []
+    history = np.column_stack([events.t, events.x, events.y])
+    # The real events and the drawn points, each with the number of events that come before it.
     groups = [(group, np.searchsorted(events.t, group[:, 0])) for group in (history[span.events], drawn)]
     sizes = np.array([len(span), len(drawn)])
+    comparisons = []
     for distance, delay in _scales(events, span, floors, rng):
         stopping.checkpoint()
         close = np.array([follows(history, group, earlier, distance, delay).sum() for group, earlier in groups])
+        # The likelihood-ratio test of a two-by-two table: close or not, against real or drawn.
         table = np.stack([close, sizes - close])
-        deviance = (deviance_residual(table, np.outer(table.sum(axis=1), sizes / sizes.sum())) ** 2).sum()
-        seen, due = (close / sizes).tolist()
-        found.append(Closeness(distance, delay, seen, due, math.copysign(math.sqrt(deviance), seen - due)))
-    return tuple(found)
+        if_alike = np.outer(table.sum(axis=1), sizes / sizes.sum())
+        deviance = (deviance_residual(table, if_alike) ** 2).sum()
+        real_share, drawn_share = (close / sizes).tolist()
+        z = math.copysign(math.sqrt(deviance), real_share - drawn_share)
+        comparisons.append(Closeness(distance, delay, real_share, drawn_share, z))
+    return tuple(comparisons)
 
 
 def _draw(model: HawkesModel, events: Catalogue, span: Span, copies: int, rng: np.random.Generator) -> Floats:
+    """[point, (t, x, y)]: ``copies`` draws of the background and of the real events' direct offspring."""
     parts = [background_events(model.background, span.start, span.end, rng, copies)]
     if model.triggering is not None:
         offspring = Offspring(model.triggering, span.duration)
@@ -130,7 +162,8 @@ def _scales(
     They depend on the places and on the mean rate, never on which events come together.
     """
     sample = rng.choice(span.stop, min(span.stop, 500), replace=False)
-    distances, scales = pdist(np.column_stack([events.x[sample], events.y[sample]])), set()
+    distances = pdist(np.column_stack([events.x[sample], events.y[sample]]))
+    scales = set()
     if len(distances) == 0:
         return []
     for distance in np.quantile(distances, _PAIR_SHARES):

@@ -21,8 +21,14 @@ from hawkes_core.model.time_factor import hour_of_week
 from hawkes_core.runtime import stopping
 
 _NEIGHBOURS = 16
+"""An event's move is weighed against so many others. The triggering of the rest is held fixed."""
 _SWEEPS = 100
 _LEAD_IN = 200
+"""So many events before the span move too, since they trigger its first ones."""
+_FEW_WITHIN_A_STEP = 0.002
+"""With fewer offspring per event within one rounding step, an even spread is already right."""
+_HALF_HOUR = 1 / 48
+"""A rhythm changes by the hour, so it hardly shapes times within a shorter step."""
 _SLIGHT = 0.03
 """A pair that cannot move an intensity by this share is held fixed."""
 _CHUNK = 50_000
@@ -39,11 +45,14 @@ class Spread:
 
 def spread(model: HawkesModel, events: Catalogue, span: Span, rng: np.random.Generator) -> Spread:
     events = events.select(slice(span.stop))
-    rounding, t = find_rounding(events, rng), events.t
+    rounding = find_rounding(events, rng)
+    t = events.t
     if not rounding.width.any():
         return Spread(events, span, {})
+    # The span's edges move out to hold the whole steps of its events, and no event may be drawn across its start.
     start = span.start if span.first == 0 else max(span.start, t[span.first - 1] + rounding.finest)
-    start, end = float(min(start, t[span.first])), float(max(span.end, t[-1] + rounding.finest))
+    start = float(min(start, t[span.first]))
+    end = float(max(span.end, t[-1] + rounding.finest))
     inside = np.arange(len(t)) >= span.first
     edges = np.where(inside, start, -np.inf), np.where(inside, end, start)
     low = rounding.low.clip(*edges)
@@ -57,65 +66,89 @@ def _at_times(events: Catalogue, t: Floats, end: float) -> Catalogue:
     order = np.argsort(t, kind="stable")
     sizes = None if events.magnitudes is None else events.magnitudes[order]
     return replace(
-        events, t=t[order], x=events.x[order], y=events.y[order], types=events.types[order], magnitudes=sizes,
-        rows=events.rows[order], end=max(end, events.end),
-    )  # fmt: skip
+        events,
+        t=t[order],
+        x=events.x[order],
+        y=events.y[order],
+        types=events.types[order],
+        magnitudes=sizes,
+        rows=events.rows[order],
+        end=max(end, events.end),
+    )
 
 
 def _settle(
     model: HawkesModel, events: Catalogue, rounding: Rounding, drawn: Floats, part: slice, rng: np.random.Generator
 ) -> None:
     """Move ``drawn[part]`` in place, from an even spread to the model's conditional law."""
-    triggering, factor = model.triggering, model.background.time_factor
-    near, t, low, width = events.select(part), drawn[part], rounding.low[part], rounding.width[part]
+    triggering = model.triggering
+    factor = model.background.time_factor
+    near = events.select(part)
+    t = drawn[part]
+    low = rounding.low[part]
+    width = rounding.width[part]
     step = float(np.quantile(width, 0.95))
-    if triggering is not None and triggering.offspring(triggering.typical, 0.0, step).sum(axis=1).mean() < 0.002:
-        triggering = None
-    if triggering is None and (not factor.has_rhythm or step < 1 / 48):
+    if triggering is not None:
+        within_a_step = triggering.offspring(triggering.typical, 0.0, step).sum(axis=1).mean()
+        if within_a_step < _FEW_WITHIN_A_STEP:
+            triggering = None
+    if triggering is None and (not factor.has_rhythm or step < _HALF_HOUR):
         return
-    steady = model.background.intensity(points.queries(near.t, near.x, near.y, near.types), leave_out=True)
-    steady = steady / factor.by_hour()[hour_of_week(near.t), near.types]
-    steady = np.maximum(steady, 1e-12 * len(events) / (events.window.area * (events.end - events.start)))
+    # An event's intensity is its background times the rhythm, plus its links to close events, plus the rest.
+    background = model.background.intensity(points.queries(near.t, near.x, near.y, near.types), leave_out=True)
+    background = background / factor.by_hour()[hour_of_week(near.t), near.types]
+    background = np.maximum(background, 1e-12 * len(events) / (events.window.area * (events.end - events.start)))
     source: Ints = np.empty(0, dtype=np.int64)
     height: Floats = np.empty((0, 1))
-    target, rate, rest = source, height, np.zeros(len(t))
+    target = source
+    rate = height
+    rest = np.zeros(len(t))
     if triggering is not None:
         order = np.argsort(t, kind="stable")
         at = points.queries(t[order], near.x[order], near.y[order], near.types[order])
         rest[order] = triggering.intensity(_at_times(events, drawn, events.end), at)
-        source, target, height, rate = _close_pairs(triggering, near, low, width, step, steady)
+        source, target, height, rate = _close_pairs(triggering, near, low, width, step, background)
         delay = t[target] - t[source]
         linked = (height * np.exp(-rate * np.maximum(delay, 0)[:, None])).sum(axis=1) * (delay > 0)
         rest = np.maximum(rest - np.bincount(target, linked, len(t)), 0.0)
+    # Each link is listed under both of its events.
     ends = np.r_[source, target]
     starts = np.r_[0, np.cumsum(np.bincount(ends, minlength=len(t)))]
     links = Links(source, target, height, rate, starts, np.tile(np.arange(len(source)), 2)[np.argsort(ends)])
-    rhythm, types = np.array(factor.by_hour(), order="C"), np.array(near.types)
+    rhythm = np.array(factor.by_hour(), order="C")
+    types = np.array(near.types)
     for _ in range(_SWEEPS):
         stopping.checkpoint()
-        sweep(t, low, width, types, steady, rhythm, rest, links, rng.random((len(t), 3)))
+        sweep(t, low, width, types, background, rhythm, rest, links, rng.random((len(t), 3)))
 
 
 def _close_pairs(
-    triggering: Triggering, events: Catalogue, low: Floats, width: Floats, step: float, steady: Floats
+    triggering: Triggering, events: Catalogue, low: Floats, width: Floats, step: float, background: Floats
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Sources, targets, heights and rates of the neighbouring pairs whose order or delay matters."""
-    count, sizes = len(events), np.linalg.det(triggering.covariances) ** 0.25
+    count = len(events)
+    sizes = np.linalg.det(triggering.covariances) ** 0.25
     reach = np.exp(np.average(np.log(sizes), weights=triggering.amplitude.sum(axis=(1, 2, 3))))
     places = np.column_stack([(low + width / 2) / step, events.x / reach, events.y / reach])
     others = np.asarray(KDTree(places).query(places, k=list(range(1, min(_NEIGHBOURS + 1, count) + 1)))[1])
     own = np.broadcast_to(np.arange(count)[:, None], others.shape)
+    # Every pair of neighbours once in each direction, coded as source * count + target.
     codes = np.sort(np.r_[(own * count + others).ravel(), (others * count + own).ravel()])
     sources, targets = np.divmod(codes[np.diff(codes, prepend=-1) > 0], count)
     possible = (sources != targets) & (low[targets] + width[targets] > low[sources])
-    sources, targets, kept = sources[possible], targets[possible], []
+    sources = sources[possible]
+    targets = targets[possible]
+    kept = []
     for first in range(0, max(len(sources), 1), _CHUNK):
         stopping.checkpoint()
-        source, target = sources[first : first + _CHUNK], targets[first : first + _CHUNK]
+        source = sources[first : first + _CHUNK]
+        target = targets[first : first + _CHUNK]
         height, rate = _delay_terms(triggering, events, source, target)
-        shortest, longest = low[target] - low[source] - width[source], low[target] + width[target] - low[source]
+        shortest = low[target] - low[source] - width[source]
+        longest = low[target] + width[target] - low[source]
+        # How far the pair's term can change over the delays that the two intervals allow.
         swing = np.exp(-rate * shortest.clip(0)[:, None]) - np.exp(-rate * longest[:, None]) * (shortest > 0)[:, None]
-        matters = (height * swing).sum(axis=1) > _SLIGHT * steady[target]
+        matters = (height * swing).sum(axis=1) > _SLIGHT * background[target]
         kept.append((source[matters], target[matters], height[matters], rate[matters]))
     source, target, height, rate = map(np.concatenate, zip(*kept, strict=True))
     return source, target, height, rate

@@ -11,18 +11,24 @@ from hawkes_core.analysis.residuals.rescaling import MIN_EVENTS, Series, TimeRes
 from hawkes_core.analysis.residuals.space import Cells, Closeness, deviance_residual
 from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
-from hawkes_core.text import describe_duration
+from hawkes_core.text import counted, describe_duration
 
 LEVEL = 0.05
 CHECKS = 5
-PASSES, NARROW, SMALL, MISFIT, UNTESTED = "passes", "passes narrowly", "small misfit", "misfit", "not tested"
+PASSES = "passes"
+NARROW = "passes narrowly"
+SMALL = "small misfit"
+MISFIT = "misfit"
+UNTESTED = "not tested"
 _FEW_EVENTS = 100
 _FINER_TIMES = (
     "Use finer times if you can get them. Much of the triggering is quicker than these times can show, and a fit "
     "does not see it between events that share a time. That alone can cause this misfit, with any method."
 )
 # A misfit is small below these: a KS distance, a factor on a count or share, and a typical error of a block's count.
-_SMALL_DISTANCE, _SMALL_FACTOR, _SMALL_ERROR = 0.05, 1.15, 0.2
+_SMALL_DISTANCE = 0.05
+_SMALL_FACTOR = 1.15
+_SMALL_ERROR = 0.2
 
 
 class Check(NamedTuple):
@@ -57,9 +63,13 @@ class Verdict(NamedTuple):
 
 
 def run_checks(
-    model: HawkesModel, events: Catalogue, time: TimeResiduals, cells: Cells, close: Sequence[Closeness],
+    model: HawkesModel,
+    events: Catalogue,
+    time: TimeResiduals,
+    cells: Cells,
+    close: Sequence[Closeness],
     inflation: float,
-) -> tuple[Check, ...]:  # fmt: skip
+) -> tuple[Check, ...]:
     """``inflation`` multiplies the variance of counts."""
     return (
         _number(time.series, events, inflation),
@@ -85,10 +95,11 @@ def judge(
         notes.insert(0, "In-sample: the model has seen these events, so a pass says little. A misfit still counts.")
     failed = [check for check in checks if check.result == MISFIT]
     slight = [check for check in checks if check.result == SMALL]
-    advice = tuple(dict.fromkeys(line for c in failed or slight for line in (c.advice, c.further_advice) if line))
-    if {"Gaps", "Clusters"} & {check.name for check in failed or slight} and _too_coarse(model, rounding):
+    reported = failed or slight
+    advice = tuple(dict.fromkeys(line for check in reported for line in (check.advice, check.further_advice) if line))
+    if any(check.name in ("Gaps", "Clusters") for check in reported) and _too_coarse(model, rounding):
         advice = (_FINER_TIMES, *advice)
-    evidence = tuple(check.finding for check in failed or slight)
+    evidence = tuple(check.finding for check in reported)
     if failed:
         headline = f"The model does not fit {subject}: {_faults(failed)}."
         return Verdict("poor", headline, evidence, advice, tuple(notes))
@@ -96,7 +107,7 @@ def judge(
         headline = f"The model is close to {subject}, with a real but small misfit: {_faults(slight)}."
         return Verdict("small", headline, evidence, advice, tuple(notes))
     if count < 3 * MIN_EVENTS:
-        headline = f"With {count:,} event{'s' * (count != 1)} the checks cannot tell whether the model fits."
+        headline = f"With {counted(count, 'event')} the checks cannot tell whether the model fits."
         return Verdict(
             "unknown", headline, (), ("Load a longer period, or start the test span earlier.",), tuple(notes)
         )
@@ -109,7 +120,9 @@ def judge(
 
 def _faults(checks: Sequence[Check]) -> str:
     *others, last = (check.fault for check in checks)
-    return f"{', '.join(others)}{',' * (len(others) > 1)} and {last}" if others else last
+    if len(others) > 1:
+        return f"{', '.join(others)}, and {last}"  # the comma helps, since a fault may itself hold an "and"
+    return f"{others[0]} and {last}" if others else last
 
 
 def _two_sided(z: float, inflation: float) -> float:
@@ -137,22 +150,28 @@ def _number(series: Sequence[Series], events: Catalogue, inflation: float) -> Ch
     more = worst.observed > worst.expected
     expected = f"{worst.expected:,.0f}" if worst.expected >= 10 else f"{worst.expected:.1f}"
     return Check(
-        "Number", smallest_of([*values]), f"{worst.observed:,} {which} happened; the model expects {expected}.",
-        not large, f"it expects too {'few' if more else 'many'} {which}",
-        "Look at the counts over time. If the level has shifted, fit on a period like the one that you care about, "
-        "or refit on all data before forecasting.",
-    )  # fmt: skip
+        "Number",
+        p=smallest_of([*values]),
+        finding=f"{worst.observed:,} {which} happened; the model expects {expected}.",
+        small=not large,
+        fault=f"it expects too {'few' if more else 'many'} {which}",
+        advice="Look at the counts over time. If the level has shifted, fit on a period like the one that you "
+        "care about, or refit on all data before forecasting.",
+    )
 
 
 def _trend(time: TimeResiduals, events: Catalogue) -> Check:
     if time.trend.p is None:
         return Check("Trend")
-    distance, calendar = time.trend.distance, events.origin is not None
+    distance = time.trend.distance
+    calendar = events.origin is not None
     finding = f"The running count strays from the model's by up to {distance:.1%} of the total."
-    observed, expected = time.observed.sum(axis=1), time.expected.total.sum(axis=1)
+    observed = time.observed.sum(axis=1)
+    expected = time.expected.total.sum(axis=1)
     residual = np.abs(deviance_residual(observed, expected))
     if residual[bar := int(residual.argmax())] > 4:
-        start, length = events.clock_times(time.edges[bar]), time.edges[bar + 1] - time.edges[bar]
+        start = events.clock_times(time.edges[bar])
+        length = time.edges[bar + 1] - time.edges[bar]
         when = (
             str(np.datetime_as_string(start, "D" if length >= 1 else "m")).replace("T", " ")
             if calendar
@@ -170,7 +189,12 @@ def _trend(time: TimeResiduals, events: Catalogue) -> Check:
             "is complete."
         )
     return Check(
-        "Trend", time.trend.p, finding, distance < _SMALL_DISTANCE, "it misses rises and falls over time", advice
+        "Trend",
+        p=time.trend.p,
+        finding=finding,
+        small=distance < _SMALL_DISTANCE,
+        fault="it misses rises and falls over time",
+        advice=advice,
     )
 
 
@@ -189,18 +213,22 @@ def _gaps(time: TimeResiduals, model: HawkesModel, events: Catalogue) -> Check:
     if events.origin is not None and not model.background.time_factor.has_rhythm and events.magnitudes is None:
         rhythm = "If events follow the hour or the weekday, Multiscale can learn that rhythm."
     return Check(
-        "Gaps", time.ks_p,
-        f"The share of short gaps{which} is up to {100 * worst.gaps.distance:.1f} points too "
+        "Gaps",
+        p=time.ks_p,
+        finding=f"The share of short gaps{which} is up to {100 * worst.gaps.distance:.1f} points too "
         f"{'high' if short else 'low'} (the KS distance).",
-        worst.gaps.distance < _SMALL_DISTANCE, f"gaps between events are {'shorter' if short else 'longer'} than it "
-        "expects", _richer(model), rhythm,
-    )  # fmt: skip
+        small=worst.gaps.distance < _SMALL_DISTANCE,
+        fault=f"gaps between events are {'shorter' if short else 'longer'} than it expects",
+        advice=_richer(model),
+        further_advice=rhythm,
+    )
 
 
 def _places(cells: Cells, model: HawkesModel, inflation: float) -> Check:
     statistic, freedom = cells.pearson()
     if freedom < 1:
         return Check("Places")
+    # The statistic's excess over what chance gives, per event, is the mean square of the blocks' relative errors.
     error = math.sqrt(max(statistic - inflation * freedom, 0) / cells.observed.sum())
     size = "more than 100%" if error > 1 else f"typically {error:.0%}"
     finding = f"beyond chance by {size}" if error >= 0.005 else "by no more than chance"
@@ -211,16 +239,19 @@ def _places(cells: Cells, model: HawkesModel, inflation: float) -> Check:
         "or study a smaller box."
     )
     return Check(
-        "Places", float(chi2.sf(statistic / inflation, freedom)),
-        f"The shares of events in {freedom + 1} areas are off {finding}.", error < _SMALL_ERROR,
-        "it puts events in the wrong places", advice,
-    )  # fmt: skip
+        "Places",
+        p=float(chi2.sf(statistic / inflation, freedom)),
+        finding=f"The shares of events in {freedom + 1} areas are off {finding}.",
+        small=error < _SMALL_ERROR,
+        fault="it puts events in the wrong places",
+        advice=advice,
+    )
 
 
 def _clusters(close: Sequence[Closeness], count: int, model: HawkesModel, events: Catalogue, inflation: float) -> Check:
     if count >= MIN_EVENTS and not close:
         return Check("Clusters", finding="The model's count is too far off to test this.")
-    tested = [c for c in close if count * min(max(c.observed, c.expected), 1 - min(c.observed, c.expected)) >= 5]
+    tested = [scale for scale in close if _enough_both_ways(scale, count)]
     if count < MIN_EVENTS or not tested:
         return Check("Clusters")
     values = [_two_sided(c.z, inflation) for c in tested]
@@ -228,11 +259,21 @@ def _clusters(close: Sequence[Closeness], count: int, model: HawkesModel, events
     worst = max(large or tested, key=lambda c: abs(c.z))
     delay = describe_duration(worst.delay, events.origin is not None)
     return Check(
-        "Clusters", smallest_of([*values]),
-        f"{worst.observed:.1%} of events come within {worst.distance:,g} {events.length_unit} and {delay} of an "
-        f"earlier one; the model expects {worst.expected:.1%}.",
-        not large, f"events cluster {'more' if worst.z > 0 else 'less'} than it expects", _richer(model),
-    )  # fmt: skip
+        "Clusters",
+        p=smallest_of([*values]),
+        finding=f"{worst.observed:.1%} of events come within {worst.distance:,g} {events.length_unit} and {delay} "
+        f"of an earlier one; the model expects {worst.expected:.1%}.",
+        small=not large,
+        fault=f"events cluster {'more' if worst.z > 0 else 'less'} than it expects",
+        advice=_richer(model),
+    )
+
+
+def _enough_both_ways(scale: Closeness, count: int) -> bool:
+    """Whether at least five events are close and five are not, as observed or as expected."""
+    close = max(scale.observed, scale.expected)
+    not_close = 1 - min(scale.observed, scale.expected)
+    return count * min(close, not_close) >= 5
 
 
 def _richer(model: HawkesModel) -> str:

@@ -51,9 +51,12 @@ class KernelGrid:
 
     def approximate(self, features: Features) -> Floats:
         """``z(offset) . z(0)``. A plane wave is a wave in x times one in y, so the grid is one matrix product."""
-        (x, y), (along_x, along_y) = self.axes, self._whiten @ features.frequencies
+        x, y = self.axes
+        along_x, along_y = self._whiten @ features.frequencies
         weights = 2 / len(features.phases) * np.cos(features.phases) * np.exp(1j * features.phases)
-        rows, columns = np.exp(1j * np.outer(y, along_y)) * weights, np.exp(-1j * np.outer(x, along_x))
+        rows = np.exp(1j * np.outer(y, along_y)) * weights
+        columns = np.exp(-1j * np.outer(x, along_x))
+        # Viewed as pairs of floats, with one factor conjugated, the dot product is the complex one's real part.
         # Not BLAS: on a busy machine its threads take far longer to meet than these small products take.
         return np.einsum("yd,xd->yx", rows.view(float), columns.view(float))
 
@@ -104,7 +107,8 @@ def approximations(grid: KernelGrid, scheme: str, counts: Sequence[int], seed: i
 
 def error_by_count(covariance: Floats, reach: int = 1000, seeds: int = 20) -> pd.DataFrame:
     """For each scheme and D up to ``reach`` at least: the median error over seeds, and its 10 to 90% band."""
-    grid, rows = KernelGrid(covariance, 41), []
+    grid = KernelGrid(covariance, 41)
+    rows = []
     for scheme in SCHEMES:
         for count in _COUNTS[: int(np.searchsorted(_COUNTS, reach)) + 1]:
             errors = [grid.error(grid.approximate(draw_features(scheme, count, seed))) for seed in range(seeds)]

@@ -42,23 +42,35 @@ class Ripple:
     at_centre: Floats
     """The intensity where the event was, at ``times``."""
     now: float
-    followers: float
-    """Direct followers expected in all."""
-    followers_so_far: float
+    offspring: float
+    """Direct offspring expected in all."""
+    offspring_so_far: float
 
 
 @lru_cache(maxsize=64)
 def ripple(days: float) -> Ripple:
     world = Specification(duration=100, bbox=_TOWN, background_rate=1.0, excitation=0.8, decay=1.0, covariance=1.0)
-    model, middle = world.model(), SIDE / 2
+    model = world.model()
+    middle = SIDE / 2
     event = Catalogue.from_arrays([0.0], [middle], [middle], type_names=world.type_names, bbox=_TOWN)
     at_once = 1e-9  # an event does not count as earlier than its own moment
     after = max(days, at_once)
+    # Before the event, at it, the curve from just after it, and last the moment on show.
     times = np.r_[-1.0, 0.0, np.linspace(at_once, RIPPLE_DAYS, 101), after]
     centre = model.intensity(event, times, middle, middle, 0).total
     so_far, later = model.expected_counts(event, [0.0, days, world.duration]).triggered[:, 0]
     image = model.surface(event, after, _CELLS).total[0]
-    return Ripple(days, image, centre[0], centre[2], times[:-1], centre[:-1], centre[-1], so_far + later, so_far)
+    return Ripple(
+        days=days,
+        image=image,
+        background=centre[0],
+        peak=centre[2],
+        times=times[:-1],
+        at_centre=centre[:-1],
+        now=centre[-1],
+        offspring=so_far + later,
+        offspring_so_far=so_far,
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +152,8 @@ class Waves:
 @lru_cache(maxsize=32)
 def waves(count: int) -> Waves:
     """The first ``count`` of one fixed draw, so that the slider adds waves and keeps those before."""
-    grid, frequencies = KernelGrid(np.eye(2)), draw_features("independent", MOST_WAVES, 0).frequencies
+    grid = KernelGrid(np.eye(2))
+    frequencies = draw_features("independent", MOST_WAVES, 0).frequencies
 
     def pairs(chosen: slice) -> Features:
         """A cosine and a sine feature of one frequency make a wave with its crest at the centre."""
@@ -171,7 +184,8 @@ class Memory:
     def model(self, width: float) -> HawkesModel:
         """No event is left out of its own background here: that is the mistake on show."""
         seen = self.events.select(self.seen.events)
-        rate, places = np.array([len(seen) / self.seen.duration]), np.column_stack([seen.x, seen.y])
+        rate = np.array([len(seen) / self.seen.duration])
+        places = np.column_stack([seen.x, seen.y])
         shares = np.full((len(seen), 1), 0.98 / len(seen))  # the even rest keeps a new place from being impossible
         background = Background.with_hot_spots(Window(*_TOWN), rate, places, width**2 * np.eye(2), shares)
         return HawkesModel(seen.type_names, background)
@@ -183,12 +197,18 @@ class Memory:
 @cache
 def memory() -> Memory:
     world = Specification(
-        duration=200, bbox=_TOWN, background_rate=1.0, hot_spots=((3, 7), (7, 3.5), (2.5, 2.5)),
-        hot_spot_shares=((0.35,), (0.35,), (0.2,)), hot_spot_covariance=0.6,
-    )  # fmt: skip
-    events, middle = simulate(world).catalogue, world.duration / 2
+        duration=200,
+        bbox=_TOWN,
+        background_rate=1.0,
+        hot_spots=((3, 7), (7, 3.5), (2.5, 2.5)),
+        hot_spot_shares=((0.35,), (0.35,), (0.2,)),
+        hot_spot_covariance=0.6,
+    )
+    events = simulate(world).catalogue
+    middle = world.duration / 2
     count = len(events.before(middle))
-    seen, unseen = Span(0, count, 0.0, middle), Span(count, len(events), middle, world.duration)
+    seen = Span(0, count, 0.0, middle)
+    unseen = Span(count, len(events), middle, world.duration)
     lesson = Memory(events, seen, unseen, np.empty(0), np.empty(0))
     models = [lesson.model(width) for width in WIDTHS]
     scores = np.array([[negative_log_likelihood(model, events, span) for model in models] for span in (seen, unseen)])

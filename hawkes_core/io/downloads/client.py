@@ -15,7 +15,9 @@ import requests
 
 from hawkes_core.errors import HawkesError
 
-CONNECT_SECONDS, SILENCE_SECONDS, REPLY_SECONDS = 10.0, 90.0, 600.0
+CONNECT_SECONDS = 10.0
+SILENCE_SECONDS = 90.0
+REPLY_SECONDS = 600.0
 PAUSES = (1.0, 3.0, 9.0)
 """Seconds before each retry, unless the server asks for longer."""
 MAX_PAUSE = 60.0
@@ -41,7 +43,8 @@ class Setback(Exception):
 
     def __init__(self, what: str, remedy: str = "Try again later.", pause: float = 0.0) -> None:
         super().__init__(what)
-        self.remedy, self.pause = remedy, pause
+        self.remedy = remedy
+        self.pause = pause
 
 
 class DownloadProgress(NamedTuple):
@@ -81,7 +84,9 @@ class Client:
     def __init__(
         self, service: Service, progress: Callable[[DownloadProgress], object] | None, stop: Callable[[], bool] | None
     ) -> None:
-        self._service, self._progress, self._stop = service, progress, stop
+        self._service = service
+        self._progress = progress
+        self._stop = stop
         self.headers = {"User-Agent": "hawkes-lab"}
         self.rows = 0
         self.total: int | None = None
@@ -143,7 +148,8 @@ class Client:
         return reply.done()
 
     def _request(self, url: str, parameters: Mapping[str, str], abandoned: threading.Event) -> str:
-        service, body = self._service, bytearray()
+        service = self._service
+        body = bytearray()
         response = None
         try:
             with requests.Session() as session:

@@ -92,7 +92,8 @@ def usgs_selection(
     An end in the future becomes now: a fit would take the time to come as watched and quiet.
     """
     now = _now().replace(second=0, microsecond=0)
-    first, last = _time(start), now if end is None else min(_time(end), now)
+    first = _time(start)
+    last = now if end is None else min(_time(end), now)
     if first >= last:
         raise HawkesError(f"The start ({start}) must be in the past and before the end. Change the dates.")
     options = DataOptions.from_dict({"start": _shown(first), "end": _shown(last), "bbox": bbox})
@@ -119,7 +120,8 @@ def download(
         return cached
     client = Client(selection.service, progress, stop)
     client.report()
-    text, count = io.StringIO(), 0
+    text = io.StringIO()
+    count = 0
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(sources.USGS_COLUMNS if selection.publisher == "usgs" else sources.CHICAGO_COLUMNS)
     for row in _rows(client, selection):
@@ -138,7 +140,8 @@ def download(
 
 def _rows(client: Client, selection: Selection) -> Iterator[list[str]]:
     options = selection.options
-    start, end = _time(str(options.start)), _time(str(options.end))
+    start = _time(str(options.start))
+    end = _time(str(options.end))
     if selection.publisher == "chicago":
         return sources.chicago_rows(client, start, end)
     bbox = options.bbox or (PRESETS[options.preset].bbox if options.preset else _WORLD)

@@ -106,7 +106,8 @@ def chicago_rows(client: Client, start: Time, end: Time) -> Iterator[list[str]]:
 
     def everything() -> Rows:
         rows: Rows = []
-        client.rows, client.total = 0, (total := client.retrying(count))
+        client.rows = 0
+        client.total = (total := client.retrying(count))
         _check_size(total)
         client.report()
         while len(rows) < total and (more := client.retrying(partial(page, len(rows)))):

@@ -22,9 +22,17 @@ from hawkes_core.io.parse import cells
 from hawkes_core.io.table import RawTable, unique_names
 
 _ZMAP = {
-    "longitude": (-180, 360), "latitude": (-90, 90), "year": (0, 2200), "month": (1, 12), "day": (1, 31),
-    "magnitude": None, "depth": None, "hour": (0, 24), "minute": (0, 60), "second": (0, 61),
-}  # fmt: skip
+    "longitude": (-180, 360),
+    "latitude": (-90, 90),
+    "year": (0, 2200),
+    "month": (1, 12),
+    "day": (1, 31),
+    "magnitude": None,
+    "depth": None,
+    "hour": (0, 24),
+    "minute": (0, 60),
+    "second": (0, 61),
+}
 _CSEP = ("lon", "lat", "M", "time_string", "depth", "catalog_id", "event_id")
 _RULE = re.compile(r"[\s\-=_+|:*,;]*")
 _BATCH_CELLS = 200_000
@@ -48,12 +56,14 @@ def read(data: bytes, options: DataOptions) -> RawTable:
         start = data.find(b"\n", start) + 1 or len(data)
 
     header = ragged.completed_header(layout, lines)
-    table, faulty = _read_regular(data, start, layout, len(header), line_count > limits.MAX_ROWS), None
+    table = _read_regular(data, start, layout, len(header), line_count > limits.MAX_ROWS)
+    faulty = None
     if table is None or _swallowed_rows(table, layout, line_count - layout.first_line):
         table, faulty = _read_irregular(data, start, layout, header)
     occupied = _occupied(table)
     if not occupied.all():
-        table, faulty = table.filter(occupied), None if faulty is None else faulty[occupied]
+        table = table.filter(occupied)
+        faulty = None if faulty is None else faulty[occupied]
     limits.check_shape(table.num_rows, table.num_columns)
     if faulty is not None and len(faulty) and faulty.mean() > 0.5:
         raise HawkesError(
@@ -68,9 +78,12 @@ def read(data: bytes, options: DataOptions) -> RawTable:
     if layout.separator == "|" and [name.lower() for name in frame.columns[:2]] == ["eventid", "time"]:
         kind = "FDSN text"
     return RawTable(
-        frame, "CSEP" if tuple(frame.columns[3:]) == _CSEP[3:] else kind, separator=layout.separator,
-        header_row=layout.header_row, faults={} if faulty is None else {"wrong number of cells": faulty},
-    )  # fmt: skip
+        frame,
+        "CSEP" if tuple(frame.columns[3:]) == _CSEP[3:] else kind,
+        separator=layout.separator,
+        header_row=layout.header_row,
+        faults={} if faulty is None else {"wrong number of cells": faulty},
+    )
 
 
 def _count_lines(data: bytes) -> int:
@@ -91,7 +104,8 @@ def _read_regular(data: bytes, start: int, layout: Layout, width: int, crowded: 
         if not _is_filler(line) or len(layout.split(line)) == width:
             break
         stop = last
-    batches, rows = [], 0
+    batches = []
+    rows = 0
     try:
         with arrow_csv.open_csv(
             pa.BufferReader(pa.py_buffer(data).slice(start, stop - start)),
@@ -152,7 +166,8 @@ def _lines(data: bytes, start: int) -> Iterator[str]:
 
 def _records(data: bytes, start: int, layout: Layout) -> Iterator[list[str]]:
     """Rows of cells. A quoted cell may span lines, unless it would swallow other rows."""
-    lines, pending = _lines(data, start), list[str]()
+    lines = _lines(data, start)
+    pending = list[str]()
     while line := (pending.pop() if pending else next(lines, "")):
         row = layout.split(line.rstrip("\n"))
         if _is_filler(line) and (len(row) != layout.width or not is_comment(line) or layout.separator == " "):
@@ -180,7 +195,8 @@ def _read_irregular(data: bytes, start: int, layout: Layout, header: list[str]) 
     fitter = ragged.RowFitter(header, layout.separator, list(islice(_records(data, start, layout), 1000)))
     rows: Iterable[list[str]] = _records(data, start, layout)
     schema = pa.schema([(str(index), pa.large_string()) for index in range(width)])
-    batches, faulty = [], bytearray()
+    batches = []
+    faulty = bytearray()
     while batch := list(islice(rows, _BATCH_CELLS // width + 1)):
         for index, row in enumerate(batch):
             batch[index], sound = (row, True) if len(row) == width else fitter.fit(row)
@@ -202,10 +218,13 @@ def _known_layout(frame: pd.DataFrame) -> tuple[str, list[str]]:
         sample = cells.as_text(cells.filled(frame.iloc[:, index]))
         return cells.share(cells.matches(sample, r"^\d{4}-\d\d-\d\dT")) > 0.9
 
-    ranges, known = list(_ZMAP.values()), []
+    ranges = list(_ZMAP.values())
+    known = []
     kind = "delimited text"
     if width >= 7 and all(within(index, bounds) for index, bounds in enumerate(ranges[: min(width, 9)])):
-        kind, known = "ZMAP", list(_ZMAP)[: 10 if width > 9 and within(9, ranges[9]) else 9]
+        kind = "ZMAP"
+        known = list(_ZMAP)[: 10 if width > 9 and within(9, ranges[9]) else 9]
     elif width in (6, 7) and within(0, ranges[0]) and within(1, ranges[1]) and holds_iso_times(3):
-        kind, known = "CSEP", list(_CSEP)
+        kind = "CSEP"
+        known = list(_CSEP)
     return kind, [*known, *[""] * width][:width]

@@ -39,7 +39,8 @@ def read_table(source: Source, options: DataOptions | None = None, *, name: str 
         limits.check_upload(len(source))
         table = _from_bytes(bytes(source), options)
     elif isinstance(source, str | os.PathLike):
-        table, name = _from_bytes(_file_bytes(Path(source)), options), name or Path(source).name
+        table = _from_bytes(_file_bytes(Path(source)), options)
+        name = name or Path(source).name
     else:
         raise HawkesError(f"Events cannot be read from a {type(source).__name__}. Give a path, bytes or a DataFrame.")
     return dataclasses.replace(table, name=_SUFFIXES.sub("", name or "") or "events")
@@ -73,7 +74,8 @@ def _from_frame(frame: pd.DataFrame) -> RawTable:
 
 
 def _from_bytes(data: bytes, options: DataOptions) -> RawTable:
-    member, members = None, ()
+    member = None
+    members = ()
     for _ in range(_MAX_WRAPPERS + 1):
         if workbook.recognise(data):
             inner = options.replace(sheet=None) if options.sheet == member else options

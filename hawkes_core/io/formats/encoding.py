@@ -27,7 +27,8 @@ class Text:
 
 def to_utf8(data: bytes, encoding: str | None) -> Text | None:
     """None where the bytes are not text."""
-    chosen, guessed = encoding or _marked(data), False
+    chosen = encoding or _marked(data)
+    guessed = False
     if chosen is None or codecs.lookup(chosen).name.startswith("utf-8"):
         if _is_binary(data[:_SAMPLE]):
             return None
@@ -35,7 +36,8 @@ def to_utf8(data: bytes, encoding: str | None) -> Text | None:
         if _is_utf8(data):
             return Text(_plain(data), "utf-8", False)
         if encoding is None:
-            chosen, guessed = _guess(data), True
+            chosen = _guess(data)
+            guessed = True
     assert chosen is not None
     try:
         text = _decode(data, chosen, strict=encoding is not None)
@@ -63,7 +65,8 @@ def _marked(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     head = data[:1000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
+    even = head[::2].count(0)
+    odd = head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 5 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w.-]+)", head):

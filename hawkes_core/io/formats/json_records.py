@@ -60,7 +60,8 @@ def _parse(text: str) -> Any:
     """Numbers stay as they are written. Several documents in a row are a list."""
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
     gap = re.compile(r"[\s\x1e]*")
-    documents, position = [], 0
+    documents = []
+    position = 0
     try:
         while (position := gap.match(text, position).end()) < len(text):  # type: ignore[union-attr]
             document, position = decoder.raw_decode(text, position)
@@ -101,7 +102,8 @@ def _add_point(row: dict[str, str], geometry: Any) -> bool:
     if isinstance(point[0], list):
         return False
     if len(point) >= 2:
-        row["\0x"], row["\0y"] = _text(point[0]), _text(point[1])
+        row["\0x"] = _text(point[0])
+        row["\0y"] = _text(point[1])
     return True
 
 

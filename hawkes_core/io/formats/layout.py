@@ -119,7 +119,9 @@ def _layout(lines: list[str], separator: str, split: Splitter, header_row: int |
     if found is None and (header_row == 0 or not body):
         below = next((i for i, line in enumerate(lines) if line.strip() and not is_comment(line)), 0)
         if header_row is None:
-            found, row, below = rows[below] or [""], below + 1, below + 1
+            found = rows[below] or [""]
+            row = below + 1
+            below = below + 1
     width = len(found) if found else width or len(rows[below]) or 1
     matching = [index for index in body if index >= below and len(rows[index]) == width]
     regular = len(matching) / max(1, sum(bool(line.strip()) and not is_comment(line) for line in lines[below:]))
@@ -149,12 +151,14 @@ def _aligned(header: list[str], rows: list[list[str]]) -> bool:
 
 def _header(lines: list[str], index: int, separator: str, split: Splitter) -> tuple[list[str], int]:
     """The names in a line, and the index of the line below them. A quoted name may hold a line break."""
-    line, below = _COMMENT_MARK.sub("", lines[index]), index + 1
+    line = _COMMENT_MARK.sub("", lines[index])
+    below = index + 1
     if line.count('"') % 2:
         for extra in range(1, 10):
             joined = " ".join([line, *lines[below : below + extra]])
             if joined.count('"') % 2 == 0:
-                line, below = joined, below + extra
+                line = joined
+                below = below + extra
                 break
     if separator == " ":
         line = re.sub(r"(?<=\S) (?=[(\[])", "", line)

@@ -24,7 +24,8 @@ def _read(data: bytes) -> RawTable:
     import pyarrow.parquet as pq  # slow to import, and rarely needed
 
     plain = pq.ParquetFile(pa.BufferReader(data))
-    metadata, schema = plain.metadata, plain.schema_arrow
+    metadata = plain.metadata
+    schema = plain.schema_arrow
     limits.check_shape(metadata.num_rows, metadata.num_columns)
     groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
     chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
@@ -34,15 +35,19 @@ def _read(data: bytes) -> RawTable:
     prefixed = {c.path_in_schema for c in chunks if any(e.startswith("DELTA_") for e in c.encodings)}
     text = {c.path_in_schema for c in chunks if c.physical_type == "BYTE_ARRAY"} & {f.name for f in fields}
     file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=list(text - prefixed))
-    batches, size, rows = [], 0, 0
+    batches = []
+    size = 0
+    rows = 0
     for batch in file.iter_batches(256 if text & prefixed else 2**18, columns=[field.name for field in fields]):
-        size, rows = size + sum(map(_spelled_out_size, batch.columns)), rows + batch.num_rows
+        size = size + sum(map(_spelled_out_size, batch.columns))
+        rows = rows + batch.num_rows
         limits.check_unpacked(size)
         limits.check_shape(rows, batch.num_columns)
         batches.append(batch)
     stored = pa.Table.from_batches(batches) if batches else pa.schema(fields).empty_table()
     geo = json.loads((schema.metadata or {}).get(b"geo", b"{}"))
-    geometry, columns = geo.get("primary_column", "geometry"), {}
+    geometry = geo.get("primary_column", "geometry")
+    columns = {}
     for name, field, column in zip(unique_names(stored.column_names), fields, stored.columns, strict=True):
         column = column.cast(field.type)
         column.validate(full=True)
@@ -53,9 +58,10 @@ def _read(data: bytes) -> RawTable:
     crs = geo.get("columns", {}).get(geometry, {}).get("crs")
     has_degrees = any(name.lower() in ("longitude", "lon") for name in columns)
     return RawTable(
-        pa.table(columns).to_pandas(), "Parquet",
+        pa.table(columns).to_pandas(),
+        "Parquet",
         crs=None if has_degrees or not crs else crs if isinstance(crs, str) else json.dumps(crs),
-    )  # fmt: skip
+    )
 
 
 def _spelled_out_size(column: pa.Array) -> int:

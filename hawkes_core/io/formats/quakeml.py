@@ -41,7 +41,8 @@ class _Events:
         if path[0].lower() != "quakeml" or len(path) > _MAX_DEPTH:
             raise HawkesError("The file is XML but not QuakeML. Export the events as QuakeML, GeoJSON or CSV.")
         if len(path) == 3:
-            self._event, self._parts = {"id": attributes.get("publicID", "")}, {"origin": [], "magnitude": []}
+            self._event = {"id": attributes.get("publicID", "")}
+            self._parts = {"origin": [], "magnitude": []}
         elif len(path) == 4 and path[3] in self._parts:
             self._parts[path[3]].append({"id": attributes.get("publicID", "").strip()})
             limits.check_shape(len(self._parts[path[3]]))

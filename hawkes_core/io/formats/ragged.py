@@ -22,7 +22,8 @@ def completed_header(layout: Layout, lines: list[str]) -> list[str]:
 
 class RowFitter:
     def __init__(self, header: list[str], separator: str, sample: list[list[str]]) -> None:
-        self.width, self.separator = len(header), separator
+        self.width = len(header)
+        self.separator = separator
         roles = [names.role(name) for name in header]
         self.coordinates = [index for index, role in enumerate(roles) if role in ("x", "y")]
         self.last_needed = max((i for i, role in enumerate(roles) if role not in (None, "point")), default=self.width)

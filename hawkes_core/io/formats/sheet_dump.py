@@ -15,7 +15,9 @@ import io
 import json
 import sys
 
-DAMAGED, LOCKED, TOO_LARGE = 3, 4, 5
+DAMAGED = 3
+LOCKED = 4
+TOO_LARGE = 5
 
 
 def _text(cell: object) -> str:

@@ -61,7 +61,8 @@ def _sheets_as_csv(data: bytes, wanted: str | None, memory: int) -> tuple[list[s
             "Save the sheet as CSV, or delete stray cells far below or beside the table."
         )
     stream = io.BytesIO(done.stdout)
-    names, sheets = json.loads(stream.readline()), {}
+    names = json.loads(stream.readline())
+    sheets = {}
     while line := stream.readline():
         name, size = json.loads(line)
         sheets[name] = stream.read(size)

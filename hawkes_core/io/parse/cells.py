@@ -115,7 +115,8 @@ def _local_numbers(text: pa.Array, decimal: str | None, small: bool, name: str) 
         by_commas, by_points = (matches(text, _GROUPED % marks) for marks in ((",", r"\."), (r"\.", ",")))
         if either.any():
             comma = (decimal or _decimal_mark(text, either, by_commas, by_points, name)) == ","
-            by_commas, by_points = by_commas & ~(either & comma), by_points & ~(either & (not comma))
+            by_commas = by_commas & ~(either & comma)
+            by_points = by_points & ~(either & (not comma))
         text = pc.if_else(by_commas, pc.replace_substring(text, ",", ""), text)
         text = pc.if_else(by_points, pc.replace_substring(text, ".", ""), text)
     text = pc.replace_substring(text, ",", ".")

@@ -18,10 +18,18 @@ OUTLIER_INFLATION = 2.0
 _SECOND = 1_000_000
 _DAY = 86_400 * _SECOND
 _STEPS = {
-    _DAY: "day", 3600 * _SECOND: "hour", 1800 * _SECOND: "half hour", 900 * _SECOND: "quarter hour",
-    300 * _SECOND: "five minutes", 60 * _SECOND: "minute", _SECOND: "second", 100_000: "tenth of a second",
-    10_000: "hundredth of a second", 1000: "millisecond", 1: "microsecond",
-}  # fmt: skip
+    _DAY: "day",
+    3600 * _SECOND: "hour",
+    1800 * _SECOND: "half hour",
+    900 * _SECOND: "quarter hour",
+    300 * _SECOND: "five minutes",
+    60 * _SECOND: "minute",
+    _SECOND: "second",
+    100_000: "tenth of a second",
+    10_000: "hundredth of a second",
+    1000: "millisecond",
+    1: "microsecond",
+}
 _SPREAD = Remedy("Spread the times within their rounding", {"spread_times": True})
 
 
@@ -37,7 +45,8 @@ def in_time_order(keep: Bools, times: NDArray[Any]) -> Ints:
     if (values[1:] < values[:-1]).any():
         # Sorting values is several times faster than argsort. So sort rough times with the row in their low
         # bits, which leaves the exact sort almost nothing to do.
-        bits, low = len(keep).bit_length(), values.min()
+        bits = len(keep).bit_length()
+        low = values.min()
         rough = ((values - low) / (values.max() - low) * 2.0 ** (62 - bits)).astype(np.int64)
         rows = np.sort(rough << bits | rows) & (2**bits - 1)
         rows = rows[np.argsort(_as_numbers(times)[rows], kind="stable")]
@@ -74,7 +83,8 @@ def outliers(keep: Bools, places: Places) -> tuple[Bools, float]:
 
     Far means beyond the central 96% of either coordinate by more than that range's own length.
     """
-    x, y = places.x[keep], places.y[keep]
+    x = places.x[keep]
+    y = places.y[keep]
     far = np.zeros_like(keep)
     if len(x) < 20:
         return far, 1.0
@@ -130,7 +140,8 @@ def _stray_times(ticks: NDArray[Any]) -> list[Notice]:
         return []
     early = np.flatnonzero(np.diff(ticks[: few + 1]) > 2 * (ticks[-1 - few] - ticks[1 : few + 1]))
     late = np.flatnonzero(np.diff(ticks[-1 - few :]) > 2 * (ticks[-1 - few : -1] - ticks[few]))
-    changes, count = {}, 0
+    changes = {}
+    count = 0
     if len(early):
         count += int(early[-1]) + 1
         changes["start"] = str(np.datetime64(int(ticks[count] // _DAY), "D"))
@@ -203,7 +214,8 @@ def spread(
     )
     steps: Any
     if times.dtype.kind != "M":
-        steps, within = _numeric_step(times), f"steps of {_numeric_step(times):g}"
+        steps = _numeric_step(times)
+        within = f"steps of {_numeric_step(times):g}"
     elif period := _calendar_period(times):
         steps = (times.astype(f"datetime64[{period}]") + 1).astype(times.dtype) - times
         within = "their year" if period == "Y" else "their month"

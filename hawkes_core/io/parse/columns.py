@@ -132,12 +132,14 @@ def _pairs(table: RawTable, across: frozenset[str], up: frozenset[str]) -> list[
 
 
 def _place(table: RawTable, options: DataOptions) -> tuple[str | None, str | None]:
-    x, y = _find(table, options.x_column), _find(table, options.y_column)
+    x = _find(table, options.x_column)
+    y = _find(table, options.y_column)
     if options.x_column and options.y_column:
         return x, y
     if (only := x or y) and point_form(table.frame[only]):
         return only, only
-    degrees, planar = _pairs(table, names.LONGITUDE, names.LATITUDE), _pairs(table, names.EASTING, names.NORTHING)
+    degrees = _pairs(table, names.LONGITUDE, names.LATITUDE)
+    planar = _pairs(table, names.EASTING, names.NORTHING)
     searched = () if only or (degrees and not options.crs) else table.columns
     points = [(name, name) for name in searched if point_form(table.frame[name])]
     points.sort(key=lambda pair: names.role(pair[0]) != "point")
@@ -152,7 +154,8 @@ def _place(table: RawTable, options: DataOptions) -> tuple[str | None, str | Non
     fitting = [pair for pair in pairs if x in (None, pair[0]) and y in (None, pair[1])]
     if fitting:
         return fitting[0]
-    across, up = names.LONGITUDE | names.EASTING, names.LATITUDE | names.NORTHING
+    across = names.LONGITUDE | names.EASTING
+    up = names.LATITUDE | names.NORTHING
     lone_x, lone_y = (
         next((name for name in table.columns if names.coordinate_score(name, *axis) >= 9.5 and name != only), None)
         for axis in ((across, up), (up, across))

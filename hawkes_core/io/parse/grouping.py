@@ -107,7 +107,8 @@ def group_values(
     counts: dict[str, int], options: DataOptions, order: list[str]
 ) -> tuple[dict[str, str], list[str], list[Notice]]:
     """Each value's type, and the types in order: as in the preset, the table, ``order``, the alphabet."""
-    preset, table = keyword_preset(options), dict(options.type_groups)
+    preset = keyword_preset(options)
+    table = dict(options.type_groups)
     usual, notices = _usual_spellings(counts)
     groups = {
         value: table.get(value, table.get(name, preset.group_of(name) if preset else name))

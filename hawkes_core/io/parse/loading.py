@@ -23,9 +23,24 @@ from hawkes_core.io.table import RawTable
 
 
 def read(source: Source, **options: Any) -> Catalogue:
-    """The events in a file or a DataFrame. ``options`` are those of :class:`DataOptions`.
+    """Read the events in a file or a DataFrame. Its format and its columns are recognised.
 
-    Dropped rows and notices come as a :class:`DataWarning`; :func:`load` returns them instead.
+    Parameters
+    ----------
+    source
+        A path, a file's content as bytes, or a DataFrame, with one event per row.
+    **options
+        Any field of ``DataOptions``, to filter the events or to correct a guess, such as ``min_magnitude=3``.
+
+    Returns
+    -------
+    Catalogue
+        The events in order of time.
+
+    Warns
+    -----
+    DataWarning
+        Of dropped rows, and of flaws that may bend a fit. ``load`` returns these instead.
     """
     loaded = load(source, DataOptions.from_dict(options))
     messages = [f"Dropped rows: {_tally(loaded.dropped)}."] if loaded.dropped else []
@@ -39,7 +54,20 @@ def read(source: Source, **options: Any) -> Catalogue:
 
 
 def load(source: RawTable | Source, options: DataOptions | None = None) -> Loaded:
-    """Give a table's columns their meaning and filter its rows. A file or DataFrame is read first."""
+    """Read events as ``read`` does, with an account of every row.
+
+    Parameters
+    ----------
+    source
+        A path, a file's content as bytes, a DataFrame, or a table from ``hawkes_core.io.read_table``.
+    options
+        A ``DataOptions``. What it leaves unset is guessed.
+
+    Returns
+    -------
+    Loaded
+        The ``catalogue``, what was ``guessed``, the ``dropped`` counts, the ``dropped_rows`` and the ``notices``.
+    """
     options = options or DataOptions()
     table = source if isinstance(source, RawTable) else read_table(source, options)
     if not len(table):
@@ -51,6 +79,7 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     notices = [Notice("file", remark) for remark in table.remarks]
     notices += [*column_notices(table, columns, options), *times.notices, *places.notices, *magnitude_notices]
 
+    # A row is counted under the first reason that drops it, so the order of these steps is what the user sees.
     rows = _Rows(len(table))
     for reason, faulty in table.faults.items():
         rows.drop(reason, faulty)
@@ -81,7 +110,9 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         notices += checks.outlier_notices(rows.keep, places)
 
     kept = by_time[rows.keep[by_time]]
-    x, y, moments = places.x[kept], places.y[kept], times.values[kept]
+    x = places.x[kept]
+    y = places.y[kept]
+    moments = times.values[kept]
     codes, magnitudes = (None if values is None else values[kept] for values in (codes, magnitudes))
     if options.spread_times:
         moments, time_notices = checks.spread(moments, [magnitudes, codes, y, x], end, options.spread_seed)
@@ -90,10 +121,19 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     if bbox is None and np.ptp(x) < 180:  # cannot cross the 180th meridian, so no search for a gap is needed
         bbox = (x.min(), y.min(), x.max(), y.max())
     catalogue = Catalogue.from_arrays(
-        moments, x, y, codes, type_names=names, magnitudes=magnitudes, geographic=places.geographic,
-        bbox=bbox, start=start, end=end, name=table.name,
+        moments,
+        x,
+        y,
+        codes,
+        type_names=names,
+        magnitudes=magnitudes,
+        geographic=places.geographic,
+        bbox=bbox,
+        start=start,
+        end=end,
+        name=table.name,
         min_scale=PRESETS[options.preset].min_scale if options.preset and places.geographic else None,
-    )  # fmt: skip
+    )
     guessed = {
         **table.describe(),
         "Time": f"{' + '.join(columns.time)} ({times.description})",
@@ -102,9 +142,20 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         "Magnitude": columns.magnitude or "none",
     }
     return Loaded(
-        catalogue, table, options, columns, guessed, _shown(moments.min()), _shown(moments.max()),
-        rows.dropped, type_values, groups, (*notices, *time_notices), kept[catalogue.rows], rows.verdicts,
-    )  # fmt: skip
+        catalogue=catalogue,
+        table=table,
+        options=options,
+        columns=columns,
+        guessed=guessed,
+        first_time=_shown(moments.min()),
+        last_time=_shown(moments.max()),
+        dropped=rows.dropped,
+        type_values=type_values,
+        type_groups=groups,
+        notices=(*notices, *time_notices),
+        event_rows=kept[catalogue.rows],
+        _verdicts=rows.verdicts,
+    )
 
 
 class _Rows:
@@ -152,7 +203,8 @@ def _filter_box(rows: _Rows, places: Places, options: DataOptions) -> Box | None
     if bbox is None:
         return None
     box = Projection(*bbox) if places.geographic else Window(*bbox)
-    x, y = places.x[rows.keep], places.y[rows.keep]
+    x = places.x[rows.keep]
+    y = places.y[rows.keep]
     span = f"{x.min():g},{y.min():g},{x.max():g},{y.max():g}"
     inside = np.zeros_like(rows.keep)
     inside[rows.keep] = box.contains(x, y)
@@ -166,11 +218,13 @@ def _filter_period(rows: _Rows, times: NDArray[Any], options: DataOptions) -> tu
             return None
         return clock.parse_calendar(moment) if times.dtype.kind == "M" else clock.parse_number(moment)
 
-    start, end = parse(options.start), parse(options.end)
+    start = parse(options.start)
+    end = parse(options.end)
     if start is not None and end is not None and start >= end:
         raise HawkesError(f"The start ({options.start}) is not before the end ({options.end}). Change one.")
     if start is not None or end is not None:
-        first, last = _shown(times[rows.keep].min()), _shown(times[rows.keep].max())
+        first = _shown(times[rows.keep].min())
+        last = _shown(times[rows.keep].max())
         outside = (False if start is None else times < start) | (False if end is None else times >= end)
         remedy = f"Choose a period that overlaps the events, which run from {first} to {last}."
         rows.drop("outside the period", np.asarray(outside), remedy)
@@ -199,6 +253,7 @@ def _types(
     magnitudes: Floats | None,
     options: DataOptions,
 ) -> tuple[Any, list[str] | None, dict[str, str], list[Notice]]:
+    """Each row's type code, the types' names, the type of each value in the type column, and notices."""
     if magnitudes is not None and grouping.bins_in_use(options):
         return *grouping.bin_magnitudes(magnitudes, options), {}, []
     if labels is None or columns.type is None:

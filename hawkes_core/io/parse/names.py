@@ -166,7 +166,8 @@ def role(name: str) -> str | None:
     """The likely role of a header cell: x, y, point, time, magnitude or type."""
     if len(name) > 60 or len(words(name)) > 7:
         return None
-    across, up = has(name, LONGITUDE | EASTING), has(name, LATITUDE | NORTHING)
+    across = has(name, LONGITUDE | EASTING)
+    up = has(name, LATITUDE | NORTHING)
     if across or up:
         return "point" if across and up else "x" if across else "y"
     if is_time(name) or any(has(name, TIME_PARTS[part]) for part in ("year", "month", "day")):

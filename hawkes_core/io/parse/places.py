@@ -46,7 +46,8 @@ def point_form(column: pd.Series) -> str | None:
 
 
 def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric_time: bool) -> Places:
-    first, second = table.frame[columns.x], table.frame[columns.y]
+    first = table.frame[columns.x]
+    second = table.frame[columns.y]
     notices: list[Notice] = []
     named = columns.x == columns.y or names.has(str(columns.x), names.LONGITUDE | names.LATITUDE)
     if columns.x == columns.y:
@@ -75,7 +76,9 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
                 "Leave out the EPSG code (--crs), or choose the projected columns."
             )
         x, y = _to_degrees(x, y, crs, real, notices)
-        on_globe, geographic, description = np.isfinite(x) & np.isfinite(y), True, f"{crs.name}, to degrees"
+        on_globe = np.isfinite(x) & np.isfinite(y)
+        geographic = True
+        description = f"{crs.name}, to degrees"
     elif crs is not None or options.geographic is not None:
         geographic = crs is not None or bool(options.geographic)
     else:
@@ -107,7 +110,8 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
         if (x > 180).any():
             x = np.where(x > 180, np.round(x.clip(0, 999) - 360, 10), x)
     else:
-        description, on_globe = "planar", np.maximum(np.abs(x), np.abs(y)) < _LARGEST
+        description = "planar"
+        on_globe = np.maximum(np.abs(x), np.abs(y)) < _LARGEST
         if _origin_belongs(x[real], y[real], options, numeric_time):
             zero[:] = False
     faults = {

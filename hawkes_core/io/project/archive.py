@@ -19,7 +19,8 @@ from hawkes_core.io import limits
 DOCUMENT = "project.json"
 MAX_DOCUMENT_BYTES = 16 * 2**20
 MAX_MEMBERS = 10_000
-_FLOATS, _INTS = np.dtype("<f8"), np.dtype("<i8")
+_FLOATS = np.dtype("<f8")
+_INTS = np.dtype("<i8")
 
 Shape = tuple[int | None, ...]
 """None stands for any length."""
@@ -143,7 +144,9 @@ class Record:
     """A JSON object whose fields are checked as they are taken."""
 
     def __init__(self, values: dict[str, Any], path: str, reader: Reader) -> None:
-        self.values, self._path, self._reader = values, path, reader
+        self.values = values
+        self._path = path
+        self._reader = reader
 
     def fail(self, key: str, fault: str = "is not valid") -> NoReturn:
         raise Damaged(f"{self._path}{key} {fault}")

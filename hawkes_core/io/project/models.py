@@ -86,10 +86,11 @@ def _store_anchors(anchors: Anchors, arrays: Writer) -> dict[str, Any]:
 
 def _restore_anchors(record: Record, n_kinds: int, window: Window) -> Anchors:
     t = record.floats("t", (None,))
-    x, y = record.floats("x", t.shape), record.floats("y", t.shape)
+    x = record.floats("x", t.shape)
+    y = record.floats("y", t.shape)
     record.require(len(t) > 0 and (t[1:] >= t[:-1]).all(), "t", "is out of order")
-    for key, values, edge in (("x", x, window.xmin), ("y", y, window.ymin)):
-        record.require(np.abs(values - edge).max() <= 1e3 * window.diagonal, key, "lies far outside the window")
+    for key, values, centre in zip("xy", (x, y), window.centre, strict=True):
+        record.require(np.abs(values - centre).max() <= 1e3 * window.diagonal, key, "lies far outside the window")
     period = None
     if record.has("period"):
         period = (record.record("period").number("start"), record.record("period").number("end"))
@@ -131,7 +132,8 @@ def _store_triggering(triggering: Triggering, arrays: Writer) -> dict[str, Any]:
 
 def _restore_triggering(record: Record, events: Catalogue) -> Triggering:
     n_types = events.n_types
-    covariances, classes = _covariances(record, events.window), _restore_classes(record.record("classes"), n_types)
+    covariances = _covariances(record, events.window)
+    classes = _restore_classes(record.record("classes"), n_types)
     rates = record.floats("rates", (None, None, None), 1e-300)
     broadcasts = rates.shape[1] in (1, len(classes)) and rates.shape[2] in (1, n_types)
     record.require(0 < len(rates) <= _MAX_TERMS and broadcasts, "rates", "has the wrong shape")
@@ -146,7 +148,8 @@ def _restore_triggering(record: Record, events: Catalogue) -> Triggering:
     record.require(classes.widening == 0 or (omori and len(classes.knots)), "classes.widening")
     for causes in (parents, Parents(events.types, events.magnitudes)):
         with np.errstate(all="ignore"):
-            weights, scale = classes.loadings(causes).weight, classes.scale(causes)
+            weights = classes.loadings(causes).weight
+            scale = classes.scale(causes)
         record.require(np.isfinite(weights).all(), "classes", "has slopes out of range")
         if scale is not None and len(scale):
             _check_widths(record, "classes.widening", covariances, scale, events.window)

@@ -60,9 +60,11 @@ def restore_events(record: Record) -> Catalogue:
             f"A project holds at most {limits.MAX_ROWS:,} events and {limits.MAX_TYPES} types. Save it with fewer."
         )
     record.require(len(t) > 0 and (t[1:] >= t[:-1]).all(), "t", "is out of order")
-    start, end = record.number("start"), record.number("end")
+    start = record.number("start")
+    end = record.number("end")
     record.require(start <= t[0] and t[-1] <= end, "t", "runs outside the period")
-    x, y = record.floats("x", t.shape), record.floats("y", t.shape)
+    x = record.floats("x", t.shape)
+    y = record.floats("y", t.shape)
     window, projection = _restore_window(record)
     record.require(window.contains(x, y).all(), "window", "does not hold the events")
     origin = None

@@ -26,24 +26,46 @@ MAX_FITS = 200
 
 @dataclass(frozen=True, eq=False)
 class Project:
+    """Work to save, or that has been opened: events with their fits.
+
+    Parameters
+    ----------
+    catalogue
+        The events.
+    fits
+        Fits of ``catalogue``, each with its own settings and seed. Refits on all data belong here too.
+    settings
+        Those to fit with next.
+    options
+        How the events were read and filtered. The file that they came from is not kept.
+    truth
+        The model that the events were simulated from.
+    simulation
+        How they were simulated, seed included, as JSON values.
+    credit, notice
+        Who published the events, and what the publisher requires to be shown with them.
+    """
+
     catalogue: Catalogue
     fits: Sequence[FitResult] = ()
-    """Fits of ``catalogue``, each with its own settings and seed. Refits on all data belong here too."""
     settings: FitSettings = field(default_factory=FitSettings, kw_only=True)
-    """Those to fit with next."""
     options: DataOptions = field(default_factory=DataOptions, kw_only=True)
-    """How the events were read and filtered. The file that they came from is not kept."""
     truth: HawkesModel | None = field(default=None, kw_only=True)
-    """The model that the events were simulated from."""
     simulation: Mapping[str, Any] | None = field(default=None, kw_only=True)
-    """How they were simulated, seed included, as JSON values."""
     credit: str = field(default="", kw_only=True)
     notice: str = field(default="", kw_only=True)
-    """What the events' publisher requires to be shown with them."""
 
 
 def save_project(project: Project, path: str | os.PathLike[str]) -> None:
-    """An earlier file at ``path`` is replaced only once the new one is whole."""
+    """Write a project file, which the app can open too.
+
+    Parameters
+    ----------
+    project
+        Such as ``Project(events, [result])``.
+    path
+        The file, by custom ending in ``.hawkes``. An earlier one is replaced only once the new one is whole.
+    """
     data = project_bytes(project)
     try:
         with replacing(Path(path).expanduser()) as stream:
@@ -55,7 +77,11 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
 
 def project_bytes(project: Project) -> bytes:
     """The file's content. It has been opened again, so that a fault shows now and not when the work is needed."""
-    events, truth, arrays = project.catalogue, project.truth, Writer()
+    if not isinstance(project, Project):
+        raise HawkesError(f"A {type(project).__name__} is not a project. Save Project(events, [result, ...]).")
+    events = project.catalogue
+    truth = project.truth
+    arrays = Writer()
     if any(fit.catalogue.fingerprint != events.fingerprint for fit in project.fits):
         raise HawkesError("A fit belongs to other events than the project's. Save it in a project of its own.")
     if truth is not None and (truth.window != events.window or truth.type_names != events.type_names):
@@ -82,7 +108,18 @@ def project_bytes(project: Project) -> bytes:
 
 
 def open_project(source: str | os.PathLike[str] | bytes) -> Project:
-    """From a path or a file's content. All of it is checked before any is returned."""
+    """Read a project file. All of it is checked before any is returned.
+
+    Parameters
+    ----------
+    source
+        The file's path, or its content as bytes.
+
+    Returns
+    -------
+    Project
+        Its ``catalogue`` and its ``fits``, with the scores that they were saved with.
+    """
     try:
         return _restore(Reader(source if isinstance(source, bytes) else _content(Path(source))).document())
     except NotAProject:

@@ -22,10 +22,32 @@ from hawkes_core.io.table import RawTable
 
 # Needed only where one column names several zones, as when summer time begins. Hours ahead of UTC.
 _ZONES = {
-    "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9,
-    "akdt": -8, "hst": -10, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2,
-    "eest": 3, "jst": 9, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13,
-}  # fmt: skip
+    "est": -5,
+    "edt": -4,
+    "cst": -6,
+    "cdt": -5,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+    "akst": -9,
+    "akdt": -8,
+    "hst": -10,
+    "wet": 0,
+    "west": 1,
+    "bst": 1,
+    "cet": 1,
+    "cest": 2,
+    "mez": 1,
+    "mesz": 2,
+    "eet": 2,
+    "eest": 3,
+    "jst": 9,
+    "aest": 10,
+    "aedt": 11,
+    "nzst": 12,
+    "nzdt": 13,
+}
 
 
 @dataclass(frozen=True)
@@ -111,7 +133,8 @@ def _midnights(times: Times, column: pd.Series) -> Times:
 
 
 def _from_numbers(column: pd.Series, options: DataOptions, plain: bool) -> Times:
-    values, name = cells.to_numbers(column, options.decimal), str(column.name)
+    values = cells.to_numbers(column, options.decimal)
+    name = str(column.name)
     chosen = options.time_format if options.time_format != "year-first" else None
     notices = []
     if np.isnan(values).all():
@@ -136,7 +159,8 @@ def _from_numbers(column: pd.Series, options: DataOptions, plain: bool) -> Times
 
 def _to_utc(fields: Fields, rows: Bools, name: str) -> tuple[Ints, str, list[Notice]]:
     """Microseconds to take off each time, and what to say about it."""
-    minutes, known = fields.offset.astype(np.int64), fields.has_offset.copy()
+    minutes = fields.offset.astype(np.int64)
+    known = fields.has_offset.copy()
     if len(fields.zones) + known.any() > 1:
         for zone, named in fields.zones.items():
             if zone not in _ZONES:
@@ -144,7 +168,8 @@ def _to_utc(fields: Fields, rows: Bools, name: str) -> tuple[Ints, str, list[Not
                     f"'{name}' mixes time zones, and {zone.upper()} is not a known one. "
                     "Write the times in one zone, or with offsets such as +03:00."
                 )
-            minutes[named], known[named] = 60 * _ZONES[zone], True
+            minutes[named] = 60 * _ZONES[zone]
+            known[named] = True
     notices = []
     if minutes.any() and (bare := int((rows & ~known).sum())):
         message = f"Some times in '{name}' have an offset from UTC. The {bare:,} without were read as UTC."
@@ -162,9 +187,11 @@ def _with_clock(dates: Times, columns: list[pd.Series]) -> Times:
     if len(rest) > 2:
         raise HawkesError("Too many time columns are chosen. Choose at most a date, hour, minute and second.")
     if first.dtype.kind == "m":
-        clock, description = first.to_numpy() / np.timedelta64(1, "us"), "time of day"
+        clock = first.to_numpy() / np.timedelta64(1, "us")
+        description = "time of day"
     elif rest:
-        clock, description = _field(first, 24) * 3600 * SECOND, "hour, minute"
+        clock = _field(first, 24) * 3600 * SECOND
+        description = "hour, minute"
         clock += _field(rest[0], 60) * 60 * SECOND
         if len(rest) > 1:
             blank = cells.matches(cells.as_text(rest[1]), "^$")
@@ -175,7 +202,8 @@ def _with_clock(dates: Times, columns: list[pd.Series]) -> Times:
         if content(first) == "number":
             clock, description = time_numbers.clock_from_numbers(cells.to_numbers(first, small=True), first)
         else:
-            clock, description = np.full(len(first), np.nan), "time of day"
+            clock = np.full(len(first), np.nan)
+            description = "time of day"
         if content(first) != "number" or (written := written & ~fields.has_date).any():
             shift, zone, notices = _to_utc(fields, written, str(first.name))
             clock = np.where(written & (fields.clock >= 0), fields.clock - shift, clock)

@@ -83,7 +83,9 @@ _Kinds: TypeAlias = dict[str, str | None]
 
 
 def _as_written(frame: pd.DataFrame, name: str, kinds: _Kinds) -> _Reading:
-    kind, rank, named = kinds[name], names.time_rank(name), names.is_time(name)
+    kind = kinds[name]
+    rank = names.time_rank(name)
+    named = names.is_time(name)
     if kind not in ("moment", "date", "month"):
         return None
     if not named and cells.share(np.isfinite(cells.loose_numbers(cells.filled(frame[name])))) > 0.5:
@@ -102,14 +104,16 @@ def _as_number(frame: pd.DataFrame, name: str, kinds: _Kinds) -> _Reading:
         return _Merit(True, True, 3, 3, 0), (name,)
     if len(names.words(name)) == 1 and names.has(name, names.TIME_PARTS["day"]):
         return _Merit(True, False, -1, 0, 0), (name,)
-    rank, yearly = names.time_rank(name), _is_decimal_year(frame, name)
+    rank = names.time_rank(name)
+    yearly = _is_decimal_year(frame, name)
     bare_verb = rank == 2 and names.qualifiers(name, names.OCCURRENCE) <= {"at", "on"}
     if not (names.is_time(name) or yearly or bare_verb):
         return None
     values = cells.loose_numbers(cells.filled(frame[name]))
     values = values[np.isfinite(values)]
     size = float(np.median(np.abs(values))) if len(values) else 0.0
-    epoch, whole = size > 1e8, not (values % 1).any()
+    epoch = size > 1e8
+    whole = not (values % 1).any()
     if bare_verb and not (epoch and names.has(name, frozenset({"at", "on", "occurred", "onset"}))):
         return None
     if not (epoch or yearly) and names.qualifiers(name, _ROLE_WORDS | names.NUMERIC_TIME):
@@ -134,7 +138,8 @@ def _as_calendar_fields(frame: pd.DataFrame, year: str, kinds: _Kinds) -> _Readi
         parts += clock_columns(frame, year, {name: kind for name, kind in kinds.items() if name not in parts})
     if len(parts) == 1 and names.qualifiers(year, _PART_WORDS | names.OCCURRENCE):
         return None
-    rank, detail = names.time_rank(year), min(max(len(parts) - 1, 2 * to_the_day), 3)
+    rank = names.time_rank(year)
+    detail = min(max(len(parts) - 1, 2 * to_the_day), 3)
     return _Merit(rank >= 0, detail > 1, rank if detail else min(rank, 0), detail, 2), parts
 
 

@@ -21,15 +21,22 @@ _CHOICES = (
 
 def settle_dates(fields: Fields, column: pd.Series, options: DataOptions) -> tuple[NDArray[Any], str, list[Notice]]:
     """Each cell's midnight (NaT where it has no real date), the order that was used, and notices."""
-    year, month, day, unsettled = fields.year, fields.month, fields.day, fields.unsettled
-    description, notices = "dates", []
+    year = fields.year
+    month = fields.month
+    day = fields.day
+    unsettled = fields.unsettled
+    description = "dates"
+    notices = []
     if unsettled.any():
         if options.time_format == "year-first":
-            description, written = "year first", (fields.first, fields.middle, fields.year)
+            description = "year first"
+            written = (fields.first, fields.middle, fields.year)
         elif _day_comes_first(fields, column, options):
-            description, written = "day first", (fields.year, fields.middle, fields.first)
+            description = "day first"
+            written = (fields.year, fields.middle, fields.first)
         else:
-            description, written = "month first", (fields.year, fields.first, fields.middle)
+            description = "month first"
+            written = (fields.year, fields.first, fields.middle)
         if (fields.has_date & ~unsettled).any():
             swapped = _half_converted(fields)
             month, day = (day, month) if swapped else (month, day)
@@ -42,7 +49,8 @@ def settle_dates(fields: Fields, column: pd.Series, options: DataOptions) -> tup
 
 
 def _day_comes_first(fields: Fields, column: pd.Series, options: DataOptions) -> bool:
-    first, middle = fields.first, fields.middle
+    first = fields.first
+    middle = fields.middle
     day_first = fields.unsettled & (first > 12) & (first <= 31) & (middle >= 1) & (middle <= 12)
     month_first = fields.unsettled & (middle > 12) & (middle <= 31) & (first >= 1) & (first <= 12)
     if options.day_first is not None:
@@ -80,7 +88,9 @@ def _year_may_come_first(fields: Fields) -> bool:
     rows = fields.unsettled
     if not fields.short_year[rows].all():
         return False
-    first, middle, last = fields.first[rows], fields.middle[rows], fields.year[rows]
+    first = fields.first[rows]
+    middle = fields.middle[rows]
+    last = fields.year[rows]
     possible = np.mean((middle <= 12) & (last >= 1) & (last <= 31)) > 0.95
     return bool(possible and first.max() > 12 and len(np.unique(last)) >= len(np.unique(first)))
 

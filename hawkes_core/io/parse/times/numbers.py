@@ -63,7 +63,8 @@ def guess_format(values: Floats, name: str) -> tuple[str, bool]:
     values = values[np.isfinite(values)]
     values = values[:: len(values) // 10_000 + 1]
     low, high = np.quantile(values, [0.02, 0.98], method="nearest")
-    size, said = max(abs(low), abs(high)), set(names.words(name))
+    size = max(abs(low), abs(high))
+    said = set(names.words(name))
     dated = bool(said & (names.DATE | {"excel", "serial"}))
     if said & {"epoch", "unix", "unixtime"} or (size >= 1e8 and not said & {"days", "hours", "elapsed"}):
         if 1e10 <= size < 1e11 and not said & {"ms", "s"}:
@@ -108,6 +109,7 @@ def clock_from_numbers(values: Floats, column: pd.Series) -> tuple[Floats, str]:
 
 
 def _packed(hhmmss: Floats) -> Floats:
-    minute, second = hhmmss // 100 % 100, hhmmss % 100
+    minute = hhmmss // 100 % 100
+    second = hhmmss % 100
     valid = (hhmmss <= 240_000) & (minute < 60) & (second < 61)
     return np.where(valid, (hhmmss // 10_000 * 3600 + minute * 60 + second) * SECOND, np.nan)

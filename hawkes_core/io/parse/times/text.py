@@ -61,7 +61,7 @@ _PATTERNS = [
     rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK} (?P<year>0000)",
     *(rf"(?=00?:){_CLOCK},? {date}" for date in _DATES),
     rf"(?!0+(?:[.,-]0*)?$){_CLOCK}",
-]  # fmt: skip
+]
 _DIGIT_FIELDS = ("year", "month", "day", "first", "middle", "hour", "minute", "second", "zh", "zm")
 
 
@@ -118,11 +118,13 @@ def split_fields(column: pd.Series) -> Fields:
     clock = np.zeros(count, np.int64)
     zones: dict[str, list[Ints]] = {}
     _, offsets, buffer = text.buffers()
-    data, starts = np.frombuffer(buffer or b"", np.uint8), np.frombuffer(offsets, np.int64)[text.offset :]
+    data = np.frombuffer(buffer or b"", np.uint8)
+    starts = np.frombuffer(offsets, np.int64)[text.offset :]
     shaped = pa.py_buffer(_zero_digits(data))
     shapes = pa.LargeStringArray.from_buffers(count, offsets, shaped, offset=text.offset).dictionary_encode()
     codes = shapes.indices.to_numpy()
-    sizes, order = np.bincount(codes), np.argsort(codes, kind="stable")
+    sizes = np.bincount(codes)
+    order = np.argsort(codes, kind="stable")
     ends = np.cumsum(sizes)
     blocks = (
         (found, order[first : min(first + _BLOCK, ends[code])])
@@ -132,13 +134,15 @@ def split_fields(column: pd.Series) -> Fields:
     )
     for found, members in blocks:
         rows = slice(members[0], members[-1] + 1) if members[-1] - members[0] < len(members) else members
-        written, at = {key: value for key, value in found.groupdict().items() if value}, starts[rows]
+        written = {key: value for key, value in found.groupdict().items() if value}
+        at = starts[rows]
         value = {key: _digits(data, at, found, key) for key in _DIGIT_FIELDS if key in written}
         if "year" in written:
             flags["has_date"][rows] = True
             flags["unsettled"][rows] = "first" in written
             flags["short_year"][rows] = len(written["year"]) == 2
-            numbers["month"][rows], numbers["day"][rows] = month_number(written.get("name", "")), 1
+            numbers["month"][rows] = month_number(written.get("name", ""))
+            numbers["day"][rows] = 1
             for key in value.keys() & numbers.keys():
                 numbers[key][rows] = value[key]
         if "hour" in written:
@@ -181,7 +185,9 @@ def _fraction(data: Ints, starts: Ints, found: re.Match[str]) -> Ints:
 
 
 def _clock(value: dict[str, Ints], fraction: Ints | int, half: str | None) -> Ints:
-    hour, minute, second = value["hour"].astype(np.int64), value.get("minute", 0), value.get("second", 0)
+    hour = value["hour"].astype(np.int64)
+    minute = value.get("minute", 0)
+    second = value.get("second", 0)
     valid = (hour <= 24) & (minute < 60) & (second <= 60) & ((hour < 24) | (minute == 0))
     if half:
         afternoon = half[0] in "pP" or half in ("午後", "下午", "오후")

@@ -34,8 +34,8 @@ def _ripple(days: float) -> tuple[str, go.Figure]:
     when = "Just after the event" if days == 0 else f"After {days:g} day{'s' * (days != 1)}"
     return (
         f"**{when}, another at the same spot is {lesson.now / lesson.background:.1f} times as likely as usual.** "
-        f"The ripple brings {lesson.followers:.1f} extra events on average, and "
-        f"{lesson.followers_so_far / lesson.followers:.0%} of that is spent.",
+        f"The ripple brings {lesson.offspring:.1f} extra events on average, and "
+        f"{lesson.offspring_so_far / lesson.offspring:.0%} of that is spent.",
         plots.ripple(lesson),
     )
 
