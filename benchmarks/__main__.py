@@ -6,14 +6,14 @@ from pathlib import Path
 
 from benchmarks.harness import describe_machine, warm_up
 
-SPEED = ("ratios", "accuracy", "scaling", "budgets", "pages")
+SPEED = ("ratios", "accuracy", "scaling", "times", "pages")
 ON_REQUEST = ("peers", "scores", "coverage", "calibration", "forecasts")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"default: {', '.join(SPEED)}; on request: {', '.join(ON_REQUEST)}")
-    parser.add_argument("--data", type=Path, default=Path("../shared/data/catalogues"), help="the published catalogues")
+    parser.add_argument("--data", type=Path, default=Path("../shared/data/catalogues"), help="see docs/benchmarks.md")
     arguments = parser.parse_args()
     for part in set(arguments.parts) - {*SPEED, *ON_REQUEST}:
         parser.error(f"there is no part '{part}'")

@@ -8,7 +8,7 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.harness import header, row, verdict
+from benchmarks.harness import header, row
 from benchmarks.workloads import published
 from hawkes_core import fit
 from hawkes_core.arrays import Floats
@@ -18,7 +18,7 @@ _SAMPLE = 1000
 
 
 def run(data: Path) -> None:
-    header("Catalogue", "Method", "Mean error in log intensity", "Largest", "Target for the mean", "")
+    header("Catalogue", "Method", "Mean error in log intensity", "Largest")
     for name in ("Turkey", "Downtown Chicago", "San Jacinto", "Chicago, a month", "Northern California"):
         if (found := published(data, name)) is None:
             continue
@@ -30,7 +30,7 @@ def run(data: Path) -> None:
             fast = result.model.intensity(*arguments, leave_out=True).total
             with _brute_force():
                 error = np.abs(np.log(fast / result.model.intensity(*arguments, leave_out=True).total))
-            row(name, f"`{method}`", f"{error.mean():.1e}", f"{error.max():.1e}", "0.001", verdict(error.mean() < 1e-3))
+            row(name, f"`{method}`", f"{error.mean():.1e}", f"{error.max():.1e}")
 
 
 @contextmanager

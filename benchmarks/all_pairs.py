@@ -9,7 +9,8 @@ import numpy as np
 from hawkes_core.arrays import Floats
 from hawkes_core.kernels.points import Queries, Sources
 
-_ROWS, _COLUMNS = 32, 1024
+_ROWS = 32
+_COLUMNS = 1024
 
 
 def all_pair_sums(sources: Sources, at: Queries, whiten: Floats, rates: Floats, *, background: bool) -> Floats:
@@ -23,7 +24,8 @@ def all_pair_sums(sources: Sources, at: Queries, whiten: Floats, rates: Floats, 
         totals = np.zeros((len(at.t), 7))
         for first in range(0, len(at.t), _ROWS):
             rows = slice(first, first + _ROWS)
-            t, rate = at.t[rows, None], rates[kind, 0, at.group[rows], None]
+            t = at.t[rows, None]
+            rate = rates[kind, 0, at.group[rows], None]
             needed = len(p) if background else int(np.searchsorted(mine.t, t[-1, 0]))
             for start in range(0, needed, _COLUMNS):
                 columns = slice(start, min(start + _COLUMNS, needed))
@@ -36,7 +38,8 @@ def all_pair_sums(sources: Sources, at: Queries, whiten: Floats, rates: Floats, 
                 terms = np.exp(exponent.clip(-200, 0, out=exponent), out=exponent)  # subnormals would be slow
                 terms *= (delay != 0) if background else (delay > 0)
                 totals[rows] += terms @ factors[columns]
-        (a, b), (one, by_t, by_p, by_q, pp, pq, qq) = places.T, totals.T
+        a, b = places.T
+        one, by_t, by_p, by_q, pp, pq, qq = totals.T
         moments = [
             a * a * one - 2 * a * by_p + pp,
             a * b * one - a * by_q - b * by_p + pq,

@@ -51,7 +51,8 @@ def _rejections(found: Diagnosis) -> list[bool]:
 
 def rejected(world: str, seed: int) -> list[list[bool]]:
     """For each rounding, by the KS test and by the verdict: the truth on all events, and Poisson on its test span."""
-    run, rows = simulate(WORLDS[world], seed=seed), []
+    run = simulate(WORLDS[world], seed=seed)
+    rows = []
     for rounding in _TRIED[world]:
         events = recorded(run.catalogue, ROUNDINGS[rounding], seed)
         rows.append(_rejections(diagnose_model(run.model, events)) + _rejections(diagnose(fit(events, "poisson"))))
@@ -76,7 +77,8 @@ def _fitted(seed: int) -> tuple[list[list[bool]], list[np.ndarray]]:
 
 
 def run(data: Path) -> None:
-    seeds, threads = range(200), LocalThreads()
+    seeds = range(200)
+    threads = LocalThreads()
     parts = os.environ.get("PARTS", "truth,fitted").split(",")
     if "truth" in parts:
         header("World", "Times", "Truth: KS", "Truth: verdict", "Poisson: KS", "Poisson: verdict")

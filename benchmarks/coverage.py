@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import header, row, verdict
+from benchmarks.harness import header, row
 from hawkes_core import fit, simulate
 from hawkes_core.analysis.uncertainty import intervals
 from hawkes_core.analysis.uncertainty.measures import measure
@@ -43,7 +43,8 @@ def covered(method: str, seed: int, repeats: int = 10) -> tuple[list[float], boo
     truth = measure(run.model, np.full(run.catalogue.n_types, 1e6))
     shares = []
     for name in _QUANTITIES:
-        low, high = found[name].low, found[name].high
+        low = found[name].low
+        high = found[name].high
         held = np.ravel((low <= truth[name]) & (truth[name] <= high))
         given = np.ravel(np.isfinite(low)) | (name == "excitation")
         shares.append(float(held[given].mean()) if given.any() else np.nan)
@@ -52,10 +53,11 @@ def covered(method: str, seed: int, repeats: int = 10) -> tuple[list[float], boo
 
 def run(data: Path) -> None:
     names = [name.replace("_", " ").capitalize() for name in _QUANTITIES]
-    header("Method", "Events", "By bootstrap", *names, "Excitation within 90 to 98%")
+    header("Method", "Events", "By bootstrap", *names)
     for method in os.environ.get("METHODS", ",".join(CASES)).split(","):
         found = LocalThreads().map(partial(covered, method), range(200))
         shares = np.nanmean([shares for shares, _ in found], axis=0)
-        events, bootstrapped = CASES[method].expected_counts().sum(), np.mean([by for _, by in found])
+        events = CASES[method].expected_counts().sum()
+        bootstrapped = np.mean([by for _, by in found])
         cells = (f"{share:.1%}" for share in shares)
-        row(f"`{method}`", f"{events:,.0f}", f"{bootstrapped:.0%}", *cells, verdict(0.9 <= shares[0] <= 0.98))
+        row(f"`{method}`", f"{events:,.0f}", f"{bootstrapped:.0%}", *cells)

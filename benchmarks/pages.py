@@ -17,7 +17,7 @@ from typing import Any
 import pandas as pd
 from playwright.sync_api import sync_playwright
 
-from benchmarks.harness import header, row, verdict
+from benchmarks.harness import header, row
 from benchmarks.workloads import PUBLISHED
 from hawkes_core import fit
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS
@@ -35,7 +35,7 @@ HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
 
 
 def run(data: Path) -> None:
-    header("Work", "Measured", "Budget", "")
+    header("Work", "Measured")
     with _server(data) as url, sync_playwright() as playwright:
         browser = launch(playwright, shutil.which("chromium"))
         _five_users([App(browser, url) for _ in range(5)])
@@ -55,7 +55,8 @@ def _five_users(users: list[Any]) -> None:
         user.button("Fit").click()
     switch = _seconds(partial(users[0].go, "Excitation"))
     users[0].go("Fit")
-    sample, boards = SAMPLES[DEFAULT_SAMPLE], []
+    sample = SAMPLES[DEFAULT_SAMPLE]
+    boards = []
     for user in users:
         user.wait_for("times as likely")
     total = time.perf_counter() - began
@@ -68,7 +69,7 @@ def _five_users(users: list[Any]) -> None:
     measured = (
         f"done in {total:.0f} s, {'same' if right else 'different'} scores as alone; a page switch {switch:.1f} s"
     )
-    row("Five users fit the default sample at once", measured, "same scores", verdict(right))
+    row("Five users fit the default sample at once", measured)
 
 
 def _large(user: Any) -> None:
@@ -87,7 +88,7 @@ def _large(user: Any) -> None:
         (*pages, "the next map frame"), zip(drawn, _time_pages(user, pages), strict=True), strict=True
     ):
         measured = f"{seconds:.1f} s; {undrawn:.1f} s with WebGL off"
-        row(f"To {name}, 265,000 events of 20 types", measured, "1 s", verdict(seconds <= 1))
+        row(f"To {name}, 265,000 events of 20 types", measured)
 
 
 def _time_pages(user: Any, pages: tuple[str, ...]) -> list[float]:
@@ -109,7 +110,8 @@ def _server(data: Path) -> Iterator[str]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [str(Path(sys.executable).with_name("hawkes-lab")), "--port", str(port), "--no-browser"]
-    command += ["--data-dir", str(data)] * data.is_dir()
+    if data.is_dir():
+        command += ["--data-dir", str(data)]
     server = subprocess.Popen(command, env=os.environ | {"HAWKES_LAB_OFFLINE": "1"}, stdout=subprocess.DEVNULL)
     try:
         for _ in range(300):

@@ -20,7 +20,8 @@ def with_bstpp(events: dict[str, Any]) -> dict[str, float]:
         "beta": distributions.HalfNormal(0.1),
         "sigmax_2": distributions.HalfNormal(0.005),
     }
-    began, unit = time.perf_counter(), events["end"] / 50
+    began = time.perf_counter()
+    unit = events["end"] / 50
     table = pd.DataFrame({"T": events["t"], "X": events["x"], "Y": events["y"]})
     model = Hawkes_Model(table, np.array([[0.0, 1.0], [0.0, 1.0]]), events["end"], cox_background=False, **priors)
     model.run_svi(num_steps=300, lr=0.1, plot_loss=False)

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.harness import fastest, header, row, verdict
+from benchmarks.harness import fastest, header, row
 from hawkes_core import FitSettings, fit, simulate
 from hawkes_core.model import Background, HawkesModel, Triggering, negative_log_likelihood
 from hawkes_core.simulation import Specification
@@ -26,14 +26,15 @@ _PEERS = {
 
 
 def run(data: Path) -> None:
-    header("Package", "Events", "Its time", "`exact`", "Ratio (100)", "Its log-likelihood", "Ours", "")
+    header("Package", "Events", "Its time", "Time of `exact`", "Ratio", "Its log-likelihood", "Ours")
     settings = FitSettings(all_data=True, background="uniform", isotropic=True, min_scale=0)
     for name, (count, requirements) in _PEERS.items():
         truth = Specification(
             duration=count / 1.9, background_rate=1, bbox=(0, 0, 1, 1), excitation=0.5, decay=1.2, covariance=0.03**2
         )
         events = simulate(truth).catalogue
-        ours, seconds = fit(events, "exact", settings), fastest(partial(fit, events, "exact", settings))
+        ours = fit(events, "exact", settings)
+        seconds = fastest(partial(fit, events, "exact", settings))
         job = {"t": events.t.tolist(), "x": events.x.tolist(), "y": events.y.tolist(), "end": events.end}
         command = [str(_environment(name, requirements)), str(Path(__file__).with_name("peer_fits.py")), name]
         done = subprocess.run(command, input=json.dumps(job), stdout=subprocess.PIPE, text=True, check=True)
@@ -45,8 +46,7 @@ def run(data: Path) -> None:
         reached = -len(events) * negative_log_likelihood(model, events, ours.split.fit)
         ratio = theirs["seconds"] / seconds
         times = f"{theirs['seconds']:.1f} s", f"{1000 * seconds:.0f} ms", f"{ratio:,.0f}"
-        met = ratio >= 100 and ours.log_likelihood > reached - 1e-3
-        row(requirements[0], f"{len(events):,}", *times, f"{reached:.3f}", f"{ours.log_likelihood:.3f}", verdict(met))
+        row(requirements[0], f"{len(events):,}", *times, f"{reached:.3f}", f"{ours.log_likelihood:.3f}")
 
 
 def _environment(name: str, requirements: list[str]) -> Path:

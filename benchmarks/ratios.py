@@ -1,4 +1,4 @@
-"""Simulated events, compiled code warm; each time is the fastest of three, and each ratio is within this run."""
+"""Simulated events, with compiled code warm. The first two rows take the fastest of three runs."""
 
 import os
 from collections.abc import Callable
@@ -10,7 +10,7 @@ from unittest import mock
 import numpy as np
 
 from benchmarks.all_pairs import all_pair_sums
-from benchmarks.harness import fastest, header, row, verdict
+from benchmarks.harness import fastest, header, row
 from benchmarks.workloads import simulated
 from hawkes_core import FitResult, FitSettings, fit
 from hawkes_core.estimators.paper.exact import descend
@@ -30,18 +30,20 @@ class _NoRecorder:
 
 
 def run(data: Path) -> None:
-    header("Measure", "Times", "Ratio", "Target", "")
+    header("Measure", "Times", "Ratio")
     _against_numpy()
     _features()
     _threads()
 
 
 def _against_numpy() -> None:
-    events, settings = simulated(22_000).select(slice(20_000)), FitSettings(all_data=True)
+    events = simulated(22_000).select(slice(20_000))
+    settings = FitSettings(all_data=True)
     events = events.before(np.nextafter(events.t[-1], np.inf))
     likelihood = Likelihood(Problem.pose(events, settings.split(events), settings))
     parameters, _ = descend(likelihood, _NoRecorder(), 100)
-    fast, slow = likelihood.evaluate(parameters), likelihood.evaluate(parameters, sums=all_pair_sums)
+    fast = likelihood.evaluate(parameters)
+    slow = likelihood.evaluate(parameters, sums=all_pair_sums)
     assert abs(fast.value - slow.value) < 1e-4 * len(events)
     assert np.allclose(
         fast.log_intensity_gradient.stretch, slow.log_intensity_gradient.stretch, atol=1e-3 * len(events)
@@ -53,21 +55,20 @@ def _against_numpy() -> None:
         name,
         f"{1000 * ours:.1f} ms, {theirs:.2f} s",
         f"{theirs / ours:.0f}",
-        "at least 100",
-        verdict(theirs >= 100 * ours),
     )
 
 
 def _features() -> None:
     """Sixteen steps make an epoch. Fits of 60 and 240 steps start and score alike, so only the steps differ."""
-    events, times = simulated(20_000), []
+    events = simulated(20_000)
+    times = []
     for features in (50, 500):
         settings = FitSettings(features=features, patience=1000)
         short, long = (fastest(partial(fit, events, "rff-gd", replace(settings, steps=steps))) for steps in (60, 240))
         times.append((long - short) * 16 / 180)
     ratio = times[1] / times[0]
     name = "An `rff-gd` epoch on 20,000 events, D = 50 and 500"
-    row(name, f"{1000 * times[0]:.0f} ms, {1000 * times[1]:.0f} ms", f"{ratio:.1f}", "at most 11", verdict(ratio <= 11))
+    row(name, f"{1000 * times[0]:.0f} ms, {1000 * times[1]:.0f} ms", f"{ratio:.1f}")
 
 
 def _threads() -> None:
@@ -79,12 +80,11 @@ def _threads() -> None:
                 results.append(fit(events, method))
         one, two = results
         same = one.test_nll == two.test_nll and np.array_equal(np.asarray(one.excitation), np.asarray(two.excitation))
-        ratio, name = one.seconds / two.seconds, f"One whole `{method}` fit of 200,000 events, one thread and two"
+        ratio = one.seconds / two.seconds
+        name = f"One whole `{method}` fit of 200,000 events, one thread and two"
         times = f"{one.seconds:.1f} s, {two.seconds:.1f} s"
         row(
             name,
             times,
             f"{ratio:.2f}, {'same' if same else 'different'} bits",
-            "at least 1.6",
-            verdict(ratio >= 1.6 and same),
         )

@@ -44,7 +44,8 @@ def write_events(path: Path, rows: int, layout: str) -> None:
 
 def seconds(work: Callable[[], object]) -> tuple[float, float]:
     """By the clock, and on the processor."""
-    wall, cpu = time.perf_counter(), time.process_time()
+    wall = time.perf_counter()
+    cpu = time.process_time()
     work()
     return time.perf_counter() - wall, time.process_time() - cpu
 
@@ -70,22 +71,31 @@ def oversized_files() -> dict[str, Callable[[], bytes]]:
         sheet = b'<sheets><sheet name="a" sheetId="1" r:id="a"/></sheets>'
         link = b'<Relationship Id="%s" Type="http://schemas.openxmlformats.org/officeDocument/2006/relationships/%s" Target="%s"/>'  # noqa: E501
         row = b'<row><c t="s"><v>0</v></c></row>'
-        return zipped({
-            "_rels/.rels": [b"<Relationships>", link % (b"b", b"officeDocument", b"xl/workbook.xml"),
-                            b"</Relationships>"],
-            "xl/workbook.xml": [b'<workbook xmlns:r="r">', sheet, b"</workbook>"],
-            "xl/_rels/workbook.xml.rels": [b"<Relationships>", link % (b"a", b"worksheet", b"worksheets/a.xml"),
-                                           b"</Relationships>"],
-            "xl/sharedStrings.xml": [b"<sst><si><t>", text, b"</t></si></sst>"],
-            "xl/worksheets/a.xml": [b"<worksheet><sheetData>", row * rows, b"</sheetData></worksheet>"],
-        })  # fmt: skip
+        return zipped(
+            {
+                "_rels/.rels": [
+                    b"<Relationships>",
+                    link % (b"b", b"officeDocument", b"xl/workbook.xml"),
+                    b"</Relationships>",
+                ],
+                "xl/workbook.xml": [b'<workbook xmlns:r="r">', sheet, b"</workbook>"],
+                "xl/_rels/workbook.xml.rels": [
+                    b"<Relationships>",
+                    link % (b"a", b"worksheet", b"worksheets/a.xml"),
+                    b"</Relationships>",
+                ],
+                "xl/sharedStrings.xml": [b"<sst><si><t>", text, b"</t></si></sst>"],
+                "xl/worksheets/a.xml": [b"<worksheet><sheetData>", row * rows, b"</sheetData></worksheet>"],
+            }
+        )
 
     def parquet(column: pa.Array) -> bytes:
         options = {"store_schema": False, "write_statistics": False, "dictionary_pagesize_limit": 4 * MB}
         pq.write_table(pa.table({"type": column}), stream := io.BytesIO(), **options)
         return stream.getvalue()
 
-    header, block = b"t,x,y\n", b"1.5,2,3\n" * (MB // 8)
+    header = b"t,x,y\n"
+    block = b"1.5,2,3\n" * (MB // 8)
     return {
         "CSV, one row too many": lambda: header + b"1.5,2,3\n" * (limits.MAX_ROWS + 1),
         "gzip of 8 GB": lambda: gzip.compress(header) + gzip.compress(block * 16) * 512,

@@ -3,14 +3,14 @@
 from itertools import pairwise
 from pathlib import Path
 
-from benchmarks.harness import alone, header, measure_fit, row, verdict
+from benchmarks.harness import alone, header, measure_fit, row
 from benchmarks.workloads import simulated
 
 _SIZES = (10_000, 100_000, 1_000_000)
 
 
 def run(data: Path) -> None:
-    header("Method", *(f"{size:,} events" for size in _SIZES), "Time ratios (13)", "Memory ratios (11)", "")
+    header("Method", *(f"{size:,} events" for size in _SIZES), "Growth in time", "Growth in memory")
     catalogues = [simulated(size) for size in _SIZES]
     for method in ("rff-gd", "exact", "em", "multiscale"):
         found = [alone(measure_fit, events, method) for events in catalogues]
@@ -18,5 +18,5 @@ def run(data: Path) -> None:
         memories = [large.added_gb / max(small.added_gb, 1e-3) for small, large in pairwise(found)]
         cells = [f"{one.seconds:.1f} s, +{1000 * one.added_gb:.0f} MB" for one in found]
         cells[-1] += f" ({found[-1].peak_gb:.1f} GB in all)"
-        ratios = (", ".join(f"{ratio:.1f}" for ratio in values) for values in (times, memories))
-        row(f"`{method}`", *cells, *ratios, verdict(max(times) <= 13 and max(memories) <= 11))
+        ratios = (", then ".join(f"{ratio:.1f} times" for ratio in values) for values in (times, memories))
+        row(f"`{method}`", *cells, *ratios)

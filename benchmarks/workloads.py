@@ -45,7 +45,8 @@ def published(folder: Path, name: str) -> tuple[Catalogue, FitSettings] | None:
 
 def town(count: int) -> Specification:
     """About ``count`` events of two types over a year. The area and its hot spots grow, so the density stays."""
-    side, spots = (count / 500) ** 0.5, max(count // 1000, 1)
+    side = (count / 500) ** 0.5
+    spots = max(count // 1000, 1)
     return Specification(
         duration=365,
         background_rate=np.array([0.32, 0.22]) * count / 365,

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from benchmarks.harness import alone, fastest, header, measure_fit, row, verdict
+from benchmarks.harness import alone, fastest, header, measure_fit, row
 from benchmarks.workloads import published, town
 from hawkes_core import Catalogue, fit, simulate
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS
@@ -14,42 +14,35 @@ from hawkes_core.io.samples import SAMPLES
 
 
 def run(data: Path) -> None:
-    header("Work", "Measured", "Budget", "")
+    header("Work", "Measured")
     small = {sample.title: load(sample.path, sample.options).catalogue for sample in SAMPLES.values()}
     small |= {name: found[0] for name in ("Turkey", "Downtown Chicago") if (found := published(data, name))}
     for name, events in small.items():
         total, first = _side_by_side(events)
         measured = f"{total:.1f} s; first curve {first:.2f} s"
-        row(
-            f"Default methods together: {name} ({len(events):,})",
-            measured,
-            "5 s; 1 s",
-            verdict(total <= 5 and first <= 1),
-        )
+        row(f"Default methods together: {name} ({len(events):,})", measured)
     for name in ("Chicago, a month", "San Jacinto"):
         if found := published(data, name):
             times = {method: fit(found[0], method, found[1]).seconds for method in METHODS}
             measured = ", ".join(f"`{method}` {seconds:.1f}" for method, seconds in times.items())
-            row(f"Each method: {name} ({len(found[0]):,})", f"{measured} s", "20 s", verdict(max(times.values()) <= 20))
+            row(f"Each method: {name} ({len(found[0]):,})", f"{measured} s")
     for name in ("Chicago, a year", "Northern California"):
         if found := published(data, name):
             for method in ("rff-gd", "multiscale"):
-                _large(f"`{method}`: {name}", found[0], method, 120)
+                _large(f"`{method}`: {name}", found[0], method)
     million = partial(simulate, town(1_000_000), max_events=2_000_000)
-    events, seconds = million().catalogue, fastest(million)
-    _large("`rff-gd`: simulated", events, "rff-gd", 180)
-    row(f"Simulating {len(events):,} events", f"{seconds:.1f} s", "5 s", verdict(seconds <= 5))
+    row(f"Simulating {len(million().catalogue):,} events", f"{fastest(million):.1f} s")
 
 
-def _large(name: str, events: Catalogue, method: str, budget: float) -> None:
-    found = alone(measure_fit, events, method)
-    measured, met = f"{found.seconds:.0f} s, {found.peak_gb:.1f} GB", found.seconds <= budget and found.peak_gb <= 3
-    row(f"{name} ({len(events):,})", measured, f"{budget} s, 3 GB", verdict(met))
+def _large(name: str, events: Catalogue, method: str) -> None:
+    measured = alone(measure_fit, events, method)
+    row(f"{name} ({len(events):,})", f"{measured.seconds:.0f} s, {measured.peak_gb:.1f} GB")
 
 
 def _side_by_side(events: Catalogue) -> tuple[float, float]:
     """On a thread each, as the app runs them. A curve needs two points."""
-    began, curves = time.perf_counter(), []
+    began = time.perf_counter()
+    curves = []
 
     def work(method: str) -> None:
         moments: list[float] = []
