@@ -10,8 +10,11 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
-_lock, _limit, _users = threading.Lock(), ExitStack(), 0
+_lock = threading.Lock()
+_limit = ExitStack()
+_users = 0
 _controller = cache(ThreadpoolController)
+"""Made once, since it searches every loaded library."""
 
 
 @contextmanager

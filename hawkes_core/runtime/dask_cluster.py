@@ -21,6 +21,9 @@ SCHEDULER_VARIABLE = "HAWKES_LAB_SCHEDULER"
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _POLL_SECONDS = 0.05
+"""Between looks for finished jobs and for a stop: too short for a user to notice."""
+_WORKER_CHECK_SECONDS = 2
+"""Between asking the scheduler whether it has workers, which costs a round trip."""
 _QUIET_ABOUT_SIZE = {"distributed.admin.large-graph-warning-threshold": "2GB"}
 _SAME_INSTALL = "Install the same release of hawkes-lab[dask] here, on the scheduler and on every worker."
 
@@ -42,7 +45,8 @@ class DaskCluster:
     """
 
     def __init__(self, address: str, *, timeout: float = 10, patience: float = 60) -> None:
-        self.address, self._patience = address, patience
+        self.address = address
+        self._patience = patience
         distributed = _distributed()
         logging.getLogger("distributed.client").addFilter(_is_news)
         try:
@@ -75,8 +79,10 @@ class DaskCluster:
         items: Sequence[_Item],
         on_result: Callable[[int, _Result], object] | None = None,
     ) -> list[_Result]:
-        client, results = self._client, dict[int, _Result]()
-        shared, waiting = [], {}
+        client = self._client
+        results: dict[int, _Result] = {}
+        shared = []
+        waiting = {}
         try:
             with self._explained(), importlib.import_module("dask").config.set(_QUIET_ABOUT_SIZE):
                 # The function, which holds the events, is sent once. As a task and not as scattered data, since
@@ -84,7 +90,8 @@ class DaskCluster:
                 shared.append(client.submit(_unpack, version("hawkes-lab"), pickle.dumps(function), pure=False))
                 for index, item in enumerate(items):
                     waiting[index] = client.submit(_work, shared[0], pickle.dumps(item), pure=False, priority=-index)
-            staffed = asked = time.monotonic()
+            last_asked = time.monotonic()
+            last_had_worker = last_asked
             while waiting:
                 stopping.checkpoint()
                 for index in [index for index, future in waiting.items() if future.done()]:
@@ -96,10 +103,13 @@ class DaskCluster:
                     if on_result is not None:
                         on_result(index, value)
                     stopping.checkpoint()
-                if waiting and time.monotonic() - asked > min(self._patience, 2):
+                if waiting and time.monotonic() - last_asked > min(self._patience, _WORKER_CHECK_SECONDS):
                     with self._explained():
-                        staffed = time.monotonic() if client.nthreads() else staffed
-                    if (asked := time.monotonic()) - staffed > self._patience:
+                        has_worker = bool(client.nthreads())
+                    last_asked = time.monotonic()
+                    if has_worker:
+                        last_had_worker = last_asked
+                    elif last_asked - last_had_worker > self._patience:
                         raise HawkesError(
                             f"The cluster at {self.address} has had no worker for {self._patience:g} seconds. "
                             f"Start one with: dask worker {self.address}"
@@ -159,7 +169,9 @@ def _distributed() -> ModuleType:
 
 
 def _unpack(release: str, function: bytes) -> Any:
-    if (here := version("hawkes-lab")) != release:
+    """Runs on a worker: the job's function, if the worker has the same release as the sender."""
+    here = version("hawkes-lab")
+    if here != release:
         raise HawkesError(f"A worker has Hawkes Lab {here} and this computer has {release}. {_SAME_INSTALL}")
     return pickle.loads(function)
 
@@ -167,7 +179,8 @@ def _unpack(release: str, function: bytes) -> Any:
 def _work(function: Callable[[Any], Any], item: bytes) -> tuple[bool, Any]:
     """Dask cannot interrupt a running job, so the job watches for its own cancellation and frees the worker."""
     distributed = _distributed()
-    worker, cancelled = distributed.get_worker(), threading.Event()
+    worker = distributed.get_worker()
+    cancelled = threading.Event()
     task = worker.state.tasks.get(worker.get_current_task())
 
     def stop() -> bool:

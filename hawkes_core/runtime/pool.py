@@ -18,7 +18,11 @@ _Result = TypeVar("_Result")
 _executor = ThreadPoolExecutor(max(os.cpu_count() or 1, 2), thread_name_prefix="hawkes-kernel")
 
 _MIN_CHUNK_NS = 3e5
+"""Less work than this is not worth handing to a thread."""
 _MAX_CHUNK_NS = 1e8
+"""A stop is noticed only between chunks, so none should take over a tenth of a second."""
+_BALANCING_CHUNKS = 16
+"""Enough to keep a few threads evenly busy. It is fixed, so that sums round alike on any number of threads."""
 
 
 def thread_count() -> int:
@@ -32,7 +36,9 @@ def thread_count() -> int:
 def run_all(tasks: Sequence[Callable[[], _Result]], *, threaded: bool = True) -> list[_Result]:
     """Results in the tasks' order. The caller works too, so nested calls and a busy pool cannot deadlock."""
     results: list[Any] = [None] * len(tasks)
-    waiting, lock, failed = iter(range(len(tasks))), threading.Lock(), threading.Event()
+    waiting = iter(range(len(tasks)))
+    lock = threading.Lock()
+    failed = threading.Event()
 
     def drain() -> None:
         try:
@@ -48,10 +54,12 @@ def run_all(tasks: Sequence[Callable[[], _Result]], *, threaded: bool = True) ->
             raise
 
     extra = min(thread_count(), len(tasks)) - 1 if threaded else 0
+    # Each helper gets a copy of the caller's context, which holds the way to stop.
     helpers = [_executor.submit(contextvars.copy_context().run, drain) for _ in range(extra)]
     try:
         drain()
     finally:
+        # A helper that never started is cancelled. The others are waited for.
         errors = [helper.exception() for helper in helpers if not helper.cancel()]
     for error in errors:
         if error is not None:
@@ -80,4 +88,6 @@ def run_rows(work: Callable[[int, int], _Result], rows: int, row_ns: float) -> l
 
 def _chunk_count(total_ns: float) -> int:
     """Enough chunks to balance threads and to notice a stop soon, none too small to be worth a thread."""
-    return int(max(min(total_ns / _MIN_CHUNK_NS, 16), total_ns / _MAX_CHUNK_NS, 1))
+    for_balance = min(total_ns / _MIN_CHUNK_NS, _BALANCING_CHUNKS)
+    for_stopping = total_ns / _MAX_CHUNK_NS
+    return int(max(for_balance, for_stopping, 1))

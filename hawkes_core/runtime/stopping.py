@@ -13,6 +13,7 @@ class Stopped(Exception):
 
 @contextmanager
 def stoppable(stop: Callable[[], bool] | None) -> Iterator[None]:
+    """Within this block, each :func:`checkpoint` asks ``stop`` whether to give up."""
     token = _stop.set(stop)
     try:
         yield
@@ -26,6 +27,7 @@ def current_stop() -> Callable[[], bool] | None:
 
 
 def checkpoint() -> None:
+    """Raise :class:`Stopped` if the enclosing :func:`stoppable` says so."""
     stop = _stop.get()
     if stop is not None and stop():
         raise Stopped

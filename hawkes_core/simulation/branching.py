@@ -1,21 +1,33 @@
 """Simulation of any model as families: background events, their offspring, and theirs in turn."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from hawkes_core.arrays import Floats, Ints
+from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.parents import Parents
 from hawkes_core.runtime import stopping
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
-from hawkes_core.simulation.sampling import Offspring, Points, background_events
+from hawkes_core.simulation.sampling import NO_PARENT, Offspring, Points, background_events
 
 MAX_EVENTS = 2_000_000
 
-_Columns = dict[str, np.ndarray]
+# A run's cap is met exactly only at the end. Until then these multiples of it bound the memory. Each is well
+# above 1, so that a run which would have stayed under its cap is seldom cut short.
+_FIRST_GENERATION_CAPS = 2
+"""The most that a run's first generation is expected to draw."""
+_LATER_GENERATION_CAPS = 3
+"""The most that a later generation is expected to draw."""
+_STORED_CAPS = 1.5
+"""A run is trimmed to its cap once it holds this many times as much."""
+_SLACK = 100
+"""Added to the limits on draws, since a small count can fall far below its mean."""
+_SHORTENING = 0.6
+"""A period whose first generation is too large is shortened by this factor, as often as it takes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +67,8 @@ def branch(
     """Simulate from model time ``start`` to ``end``, after the events of ``history`` up to and at ``start``.
 
     Offspring that fall outside the window are dropped and have none of their own, as the likelihood assumes.
-    A run that would pass ``max_events`` (by default its share of ``MAX_EVENTS``) ends early, but whole.
+    A run that would pass ``max_events`` (by default its share of ``MAX_EVENTS``) ends early, but whole. So do
+    the largest runs when one generation of all runs together would not fit in memory.
     """
     triggering = model.triggering
     if not (np.isfinite([start, end]).all() and start < end):
@@ -69,25 +82,54 @@ def branch(
             raise HawkesError("The history has other types or another window than the model. Fit it first.")
         history = history.before(float(np.nextafter(start, np.inf)))
     cap = max(MAX_EVENTS // replicates, 1) if max_events is None else max_events
-    while _first_generation_size(model, history, start, end) > 2 * cap + 100:
-        end = start + 0.6 * (end - start)
-
+    most_draws = min(_FIRST_GENERATION_CAPS * cap + _SLACK, _draws_in_memory(cap) / replicates)
+    end = _affordable_end(model, history, start, end, most_draws)
     tree = _Tree(model, np.full(replicates, float(end)), cap, magnitudes, rng)
+
     first = background_events(model.background, start, end, rng, replicates)
-    if triggering is not None:
-        offspring = Offspring(triggering, end - start)
-        if history is not None:
-            first = Points.joined([first, offspring.of_history(history, start, rng, replicates)])
-    latest = tree.add(first, rng.integers(replicates, size=len(first.t)), np.full(len(first.t), -1), first.parent)
-    while triggering is not None and len(latest["t"]):
+    offspring = None if triggering is None else Offspring(triggering, end - start)
+    if offspring is not None and history is not None:
+        first = Points.joined([first, offspring.of_history(history, start, rng, replicates)])
+    # Dealing the points of a Poisson process out at random gives independent Poisson processes.
+    replicate = rng.integers(replicates, size=len(first.t))
+    latest = tree.add(first, replicate, parent=np.full(len(first.t), NO_PARENT), ancestor=first.parent)
+
+    while offspring is not None and len(latest.t) > 0:
         stopping.checkpoint()
-        latest = tree.affordable(latest, offspring.expected(_as_parents(latest)))
-        born = offspring.of(latest["t"], latest["x"], latest["y"], _as_parents(latest), rng)
-        latest = tree.add(born, *(latest[name][born.parent] for name in ("replicate", "serial", "ancestor")))
+        latest = tree.affordable(latest, offspring.expected(latest.as_parents()))
+        born = offspring.of(latest.t, latest.x, latest.y, latest.as_parents(), rng)
+        latest = tree.add(
+            born,
+            replicate=latest.replicate[born.parent],
+            parent=latest.serial[born.parent],
+            ancestor=latest.ancestor[born.parent],
+        )
     return tree.finished()
 
 
+def _draws_in_memory(cap: int) -> int:
+    """The most that one generation of all runs together is expected to draw: what the largest single run may.
+
+    The caps alone do not bound this. Offspring are drawn over the whole plane, so with a kernel far wider than the
+    window each of many runs can draw thousands and keep none.
+    """
+    return _LATER_GENERATION_CAPS * max(cap, MAX_EVENTS) + _SLACK
+
+
+def _affordable_end(
+    model: HawkesModel, history: Catalogue | None, start: float, end: float, most_draws: float
+) -> float:
+    """``end``, or an earlier time by which one run's first generation is expected to draw at most ``most_draws``."""
+    while _first_generation_size(model, history, start, end) > most_draws:
+        earlier = start + _SHORTENING * (end - start)
+        if earlier == end:  # no float lies between the start and the end
+            return start
+        end = earlier
+    return end
+
+
 def _first_generation_size(model: HawkesModel, history: Catalogue | None, start: float, end: float) -> float:
+    """The background events and the direct offspring of the history that one run is expected to draw."""
     size = float(model.background.exposure(np.array([start, end]))[0] @ model.background.rates)
     if history is not None and model.triggering is not None:
         parents = Parents(history.types, history.magnitudes)
@@ -95,8 +137,29 @@ def _first_generation_size(model: HawkesModel, history: Catalogue | None, start:
     return size
 
 
-def _as_parents(events: _Columns) -> Parents:
-    return Parents(events["types"], events.get("magnitudes"))
+class _Events(NamedTuple):
+    """Events of any runs, in no order. The columns are those of :class:`Runs`, but ``parent`` is a serial number."""
+
+    t: Floats
+    x: Floats
+    y: Floats
+    types: Ints
+    magnitudes: Floats | None
+    replicate: Ints
+    parent: Ints
+    ancestor: Ints
+    serial: Ints
+    """Counts events as they are born, so it still names an event after others have been dropped."""
+
+    def take(self, index: Ints | Bools) -> "_Events":
+        return self._make(None if column is None else column[index] for column in self)
+
+    def as_parents(self) -> Parents:
+        return Parents(self.types, self.magnitudes)
+
+    @classmethod
+    def joined(cls, parts: list["_Events"]) -> "_Events":
+        return cls._make(None if pieces[0] is None else np.concatenate(pieces) for pieces in zip(*parts, strict=True))
 
 
 class _Tree:
@@ -109,62 +172,95 @@ class _Tree:
     def __init__(
         self, model: HawkesModel, ends: Floats, cap: int, law: MagnitudeLaw | None, rng: np.random.Generator
     ) -> None:
-        self._window, self._ends, self._cap, self._law, self._rng = model.window, ends, cap, law, rng
-        self._generations: list[_Columns] = []
-        self._sizes, self._serial = np.zeros(len(ends), dtype=np.int64), 0
+        self._window = model.window
+        self._ends = ends
+        self._cap = cap
+        self._law = law
+        self._rng = rng
+        self._generations: list[_Events] = []
+        self._run_sizes = np.zeros(len(ends), dtype=np.int64)
+        self._next_serial = 0
 
-    def add(self, born: Points, replicate: Ints, parent: Ints, ancestor: Ints) -> _Columns:
+    def add(self, born: Points, replicate: Ints, parent: Ints, ancestor: Ints) -> _Events:
         """Keep the events inside the window and the period, and return them."""
         kept = np.flatnonzero(self._window.contains(born.x, born.y) & (born.t < self._ends[replicate]))
-        columns = born._asdict() | {"replicate": replicate, "parent": parent, "ancestor": ancestor}
-        events = {name: values[kept] for name, values in columns.items()}
-        events["serial"] = self._serial + np.arange(len(kept))
-        if self._law is not None:
-            events["magnitudes"] = self._law.draw(events["types"], self._rng)
+        types = born.types[kept]
+        events = _Events(
+            t=born.t[kept],
+            x=born.x[kept],
+            y=born.y[kept],
+            types=types,
+            magnitudes=None if self._law is None else self._law.draw(types, self._rng),
+            replicate=replicate[kept],
+            parent=parent[kept],
+            ancestor=ancestor[kept],
+            serial=self._next_serial + np.arange(len(kept)),
+        )
         self._generations.append(events)
-        self._serial += len(kept)
-        self._sizes += np.bincount(events["replicate"], minlength=len(self._ends))
-        if self._sizes.max() <= 1.5 * self._cap:
+        self._next_serial += len(kept)
+        self._run_sizes += np.bincount(events.replicate, minlength=len(self._ends))
+        if self._run_sizes.max() <= _STORED_CAPS * self._cap:
             return events
-        self._trim()
-        return self._in_time(events)
+        self._trim_to_cap()
+        return self._before_ends(events)
 
-    def affordable(self, parents: _Columns, expected: Floats) -> _Columns:
-        """End a run at the parent with which the next generation would grow far past the cap."""
-        return self._in_time(parents) if self._end_at(parents, expected, 3 * self._cap + 100) else parents
+    def affordable(self, parents: _Events, expected: Floats) -> _Events:
+        """The parents whose offspring can be drawn. A run ends at the parent with which there would be too many."""
+        limit: float = _LATER_GENERATION_CAPS * self._cap + _SLACK
+        by_run = np.bincount(parents.replicate, expected, len(self._ends))
+        while np.minimum(by_run, limit).sum() > _draws_in_memory(self._cap):
+            limit /= 2  # which cuts the largest runs, and leaves the others whole
+        if self._end_runs_at(parents, expected, limit):
+            return self._before_ends(parents)
+        return parents
 
     def finished(self) -> Runs:
-        events = self._trim()
-        order = np.argsort(events["t"])
+        events = self._trim_to_cap()
+        order = np.argsort(events.t)
         if len(self._ends) > 1:
-            order = order[np.argsort(events["replicate"][order], kind="stable")]
-        position = np.full(self._serial + 1, -1)
-        position[events.pop("serial")[order]] = np.arange(len(order))
-        events = {name: values[order] for name, values in events.items()}
-        events["parent"] = position[events["parent"]]
-        return Runs(magnitudes=events.pop("magnitudes", None), ends=self._ends, **events)
+            order = order[np.argsort(events.replicate[order], kind="stable")]
+        events = events.take(order)
+        # The spare last entry is the one that the index NO_PARENT finds.
+        index_of_serial = np.full(self._next_serial + 1, NO_PARENT)
+        index_of_serial[events.serial] = np.arange(len(order))
+        return Runs(
+            t=events.t,
+            x=events.x,
+            y=events.y,
+            types=events.types,
+            magnitudes=events.magnitudes,
+            replicate=events.replicate,
+            parent=index_of_serial[events.parent],
+            ancestor=events.ancestor,
+            ends=self._ends,
+        )
 
-    def _trim(self) -> _Columns:
-        events = {name: np.concatenate([part[name] for part in self._generations]) for name in self._generations[0]}
-        self._end_at(events, np.ones(len(events["t"])), self._cap)
-        self._generations = [events := self._in_time(events)]
-        self._sizes = np.bincount(events["replicate"], minlength=len(self._ends))
+    def _trim_to_cap(self) -> _Events:
+        """End each run that has passed its cap, and return all the events that remain."""
+        events = _Events.joined(self._generations)
+        self._end_runs_at(events, np.ones(len(events.t)), self._cap)
+        events = self._before_ends(events)
+        self._generations = [events]
+        self._run_sizes = np.bincount(events.replicate, minlength=len(self._ends))
         return events
 
-    def _in_time(self, events: _Columns) -> _Columns:
-        kept = events["t"] < self._ends[events["replicate"]]
-        return events if kept.all() else {name: values[kept] for name, values in events.items()}
+    def _before_ends(self, events: _Events) -> _Events:
+        kept = events.t < self._ends[events.replicate]
+        return events if kept.all() else events.take(kept)
 
-    def _end_at(self, events: _Columns, weights: Floats, limit: float) -> bool:
+    def _end_runs_at(self, events: _Events, weights: Floats, limit: float) -> bool:
         """End each run where its weights, summed in time order, pass the limit. Says whether any did."""
-        t, replicate = events["t"], events["replicate"]
-        weights = np.minimum(weights, 2 * limit)
-        over = np.flatnonzero((np.bincount(replicate, weights, len(self._ends)) > limit)[replicate])
-        if len(over) == 0:
+        weights = np.minimum(weights, 2 * limit)  # a huge weight would drown later ones in the running sum
+        is_over = np.bincount(events.replicate, weights, len(self._ends)) > limit
+        chosen = np.flatnonzero(is_over[events.replicate])
+        if len(chosen) == 0:
             return False
-        over = over[np.argsort(t[over])]
-        over = over[np.argsort(replicate[over], kind="stable")]
-        totals = np.bincount(replicate[over], weights[over])
-        past = over[np.cumsum(weights[over]) - (np.cumsum(totals) - totals)[replicate[over]] > limit]
-        np.minimum.at(self._ends, replicate[past], t[past])
+        chosen = chosen[np.argsort(events.t[chosen])]
+        chosen = chosen[np.argsort(events.replicate[chosen], kind="stable")]
+        run = events.replicate[chosen]
+        run_totals = np.bincount(run, weights[chosen])
+        in_earlier_runs = np.cumsum(run_totals) - run_totals
+        so_far_in_run = np.cumsum(weights[chosen]) - in_earlier_runs[run]
+        too_late = chosen[so_far_in_run > limit]
+        np.minimum.at(self._ends, events.replicate[too_late], events.t[too_late])
         return True

@@ -12,7 +12,18 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.simulation.sampling import choose
 
-_FEW = 50
+_FEWEST_COMPLETE = 50
+"""Fewer events than this say too little about a slope."""
+_MOST_CELLS = 5000
+"""Bounds the grid of magnitudes when a column holds absurd values."""
+_STABLE_TENTHS = 5
+"""The slope must hold over this many starting points, a tenth of a magnitude apart."""
+_STEEPEST = 20.0
+"""A slope that leaves only 2e-9 of the events beyond the first cell."""
+_HALF_CELL = 0.51
+"""A little over a half, so that rounding cannot leave a type's range without a cell."""
+_TRACE = 1e-300
+"""Added to every count, so that a range whose cells are all empty still has shares that add up to 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,58 +51,70 @@ class MagnitudeLaw:
         largest = float(known.max()) if largest is None else largest
         if not known.max() <= largest < math.inf:
             raise HawkesError(f"The largest magnitude must be at least the largest seen, {known.max():g}.")
-        in_tenths = np.mean(np.abs(known * 10 - np.rint(known * 10)) < 1e-6) > 0.9
-        step = max(0.1 if in_tenths else 0.01, (largest - known.min()) / 5000)
+        step = max(_recorded_step(known), (largest - known.min()) / _MOST_CELLS)
         cells = np.rint(known / step).astype(np.int64)
         grid = (step * np.arange(cells.min(), round(largest / step) + 1)).round(9)
         counts = np.bincount(cells - cells.min(), minlength=len(grid)).astype(float)
 
-        first = _first_complete(counts, max(round(0.1 / step), 1))
+        # From the first complete cell on, the law replaces the counts: frequency ~ exp(-slope * cell).
+        first = _first_complete(counts, cells_per_tenth=max(round(0.1 / step), 1))
         slope = _slope(counts[first:])
         counts[first:] = counts[first:].sum() * softmax(-slope * np.arange(len(grid) - first))
 
-        values, shares = (
-            np.full((catalogue.n_types, len(grid) + 1), np.nan),
-            np.zeros((catalogue.n_types, len(grid) + 1)),
-        )
-        for kind, (low, high) in enumerate(_ranges(catalogue, sizes, largest)):
-            own = sizes[catalogue.types == kind]
-            missing = np.isnan(own).mean() if len(own) else float(math.isnan(low))
-            if missing < 1:
-                inside = (counts + 1e-300) * (grid > low - 0.51 * step) * (grid < high + 0.51 * step)
-                values[kind, :-1], shares[kind, :-1] = grid.clip(low, high), (1 - missing) * inside / inside.sum()
-            shares[kind, -1] = missing
-        return cls(slope / step / math.log(10), float(grid[first]), largest, values, shares)
+        values = np.full((catalogue.n_types, len(grid) + 1), np.nan)
+        shares = np.zeros((catalogue.n_types, len(grid) + 1))
+        for event_type, (low, high) in enumerate(_ranges(catalogue, sizes, largest)):
+            own = sizes[catalogue.types == event_type]
+            missing_share = np.isnan(own).mean() if len(own) else float(math.isnan(low))
+            shares[event_type, -1] = missing_share
+            if missing_share < 1:
+                in_range = (grid > low - _HALF_CELL * step) & (grid < high + _HALF_CELL * step)
+                frequency = (counts + _TRACE) * in_range
+                values[event_type, :-1] = grid.clip(low, high)
+                shares[event_type, :-1] = (1 - missing_share) * frequency / frequency.sum()
+        b_value = slope / step / math.log(10)
+        return cls(b_value, float(grid[first]), largest, values, shares)
 
     def draw(self, types: Ints, rng: np.random.Generator) -> Floats:
+        """One magnitude for each event, from its type's shares."""
         magnitudes = np.empty(len(types))
-        for kind, (values, shares) in enumerate(zip(self.values, self.shares, strict=True)):
-            chosen = np.flatnonzero(types == kind)
+        for event_type, (values, shares) in enumerate(zip(self.values, self.shares, strict=True)):
+            chosen = np.flatnonzero(types == event_type)
             magnitudes[chosen] = values[choose(shares, len(chosen), rng)]
         return magnitudes
 
 
-def _first_complete(counts: Floats, tenth: int) -> int:
+def _recorded_step(magnitudes: Floats) -> float:
+    """A tenth if over 90% of the magnitudes are whole tenths, and otherwise a hundredth."""
+    is_whole_tenth = np.abs(magnitudes * 10 - np.rint(magnitudes * 10)) < 1e-6
+    return 0.1 if is_whole_tenth.mean() > 0.9 else 0.01
+
+
+def _first_complete(counts: Floats, cells_per_tenth: int) -> int:
     """From the commonest tenth of a magnitude, go up until the slope is stable within its standard error."""
-    first = tenth * int(np.add.reduceat(counts, np.arange(0, len(counts), tenth)).argmax())
-    while counts[first + 4 * tenth :].sum() >= _FEW:
-        slopes = [_slope(counts[first + step * tenth :]) for step in range(5)]
-        if abs(np.mean(slopes) - slopes[0]) <= slopes[0] / math.sqrt(counts[first:].sum()):
+    by_tenth = np.add.reduceat(counts, np.arange(0, len(counts), cells_per_tenth))
+    first = cells_per_tenth * int(by_tenth.argmax())
+    while counts[first + (_STABLE_TENTHS - 1) * cells_per_tenth :].sum() >= _FEWEST_COMPLETE:
+        slopes = [_slope(counts[first + tenths * cells_per_tenth :]) for tenths in range(_STABLE_TENTHS)]
+        standard_error = slopes[0] / math.sqrt(counts[first:].sum())
+        if abs(np.mean(slopes) - slopes[0]) <= standard_error:
             break
-        first += tenth
-    return first if counts[first:].sum() >= _FEW else 0
+        first += cells_per_tenth
+    return first if counts[first:].sum() >= _FEWEST_COMPLETE else 0
 
 
 def _slope(counts: Floats) -> float:
     """The maximum-likelihood fall in log frequency per cell: the one that gives the observed mean."""
     cells = np.arange(len(counts))
 
-    def excess(slope: float) -> float:
+    def excess_of_mean(slope: float) -> float:
         return float((softmax(-slope * cells) - counts / counts.sum()) @ cells)
 
-    if excess(0.0) <= 0:
+    if excess_of_mean(0.0) <= 0:
         return 0.0
-    return 20.0 if excess(20.0) >= 0 else float(brentq(excess, 0.0, 20.0))
+    if excess_of_mean(_STEEPEST) >= 0:
+        return _STEEPEST
+    return float(brentq(excess_of_mean, 0.0, _STEEPEST))
 
 
 def _ranges(catalogue: Catalogue, sizes: Floats, largest: float) -> Floats:
@@ -100,7 +123,8 @@ def _ranges(catalogue: Catalogue, sizes: Floats, largest: float) -> Floats:
     np.fmin.at(ranges[:, 0], catalogue.types, sizes)
     np.fmax.at(ranges[:, 1], catalogue.types, sizes)
     seen = np.sort(ranges[~np.isnan(ranges[:, 0])], axis=0)
-    if (seen[1:, 0] <= seen[:-1, 1]).any():
+    overlap = (seen[1:, 0] <= seen[:-1, 1]).any()
+    if overlap:
         return np.tile([seen[0, 0], largest], (catalogue.n_types, 1))
     ranges[np.nanargmax(ranges[:, 1]), 1] = largest
     return ranges

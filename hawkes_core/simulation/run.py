@@ -20,7 +20,12 @@ from hawkes_core.simulation.thinning import thin
 
 ALGORITHMS = ("branching", "thinning")
 _LARGEST_CAP = 100_000_000
+"""This many events already take over 10 GB to simulate."""
+_EXPLOSIVE_CAP_FACTOR = 10
+_SMALLEST_EXPLOSIVE_CAP = 100_000
+"""An explosive fit fills any cap, so by default it gets only enough to show the growth beyond its catalogue."""
 _LAST_DAY = np.datetime64("9999-01-01")
+"""Python's dates end with the year 9999."""
 
 
 @runtime_checkable
@@ -72,9 +77,11 @@ def simulate(
     if isinstance(source, Specification):
         source = source if duration is None else source.replace(duration=duration)
         require_room(float(source.expected_counts().sum()), max_events)
-        model, frame = source.model(), source.empty_catalogue()
+        model = source.model()
+        frame = source.empty_catalogue()
     elif isinstance(source, Fitted):
-        model, frame = _as_truth(source.model), _frame_of(source.catalogue, duration)
+        model = _as_truth(source.model)
+        frame = _frame_of(source.catalogue, duration)
         if model.triggering is not None and model.triggering.uses_magnitudes:
             law = MagnitudeLaw.fit(source.catalogue.select(source.split.fit.events))
     else:
@@ -88,23 +95,34 @@ def simulate(
     if len(run.t) == 0:
         raise HawkesError("This run has no events. Lengthen the duration, or raise the background rates.")
     events = replace(
-        frame, t=run.t, x=run.x, y=run.y, types=run.types, magnitudes=run.magnitudes, rows=np.arange(len(run.t)),
+        frame,
+        t=run.t,
+        x=run.x,
+        y=run.y,
+        types=run.types,
+        magnitudes=run.magnitudes,
+        rows=np.arange(len(run.t)),
         end=float(run.ends[0]),
-    )  # fmt: skip
+    )
     return Simulation(events, model, run.parent, _warnings(model, events, frame.end))
 
 
 def require_room(expected: float, max_events: int) -> None:
+    """Refuse settings that are expected to give more events than the limit."""
     if expected > max_events:
         raise HawkesError(
-            f"These settings would give about {float(f'{expected:.2g}'):,.0f} events, and the limit is "
+            f"These settings would give about {_two_digits(expected):,.0f} events, and the limit is "
             f"{max_events:,}. Shorten the duration, or lower the rates or the excitation."
         )
 
 
+def _two_digits(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
 def _default_cap(source: object) -> int:
     if isinstance(source, Fitted) and (source.model.spectral_radius or 0.0) >= 1:
-        return min(max(10 * len(source.catalogue), 100_000), MAX_EVENTS)
+        return min(max(_EXPLOSIVE_CAP_FACTOR * len(source.catalogue), _SMALLEST_EXPLOSIVE_CAP), MAX_EVENTS)
     return MAX_EVENTS
 
 
@@ -120,6 +138,7 @@ def _check(seed: int, algorithm: str, duration: float | None, max_events: int) -
 
 
 def _frame_of(catalogue: Catalogue, duration: float | None) -> Catalogue:
+    """The catalogue whose window, types and period the simulated events take."""
     end = catalogue.end if duration is None else catalogue.start + duration
     if catalogue.origin is not None and end > catalogue.model_time(_LAST_DAY):
         raise HawkesError("That duration runs past the year 9998. Shorten it.")
@@ -135,7 +154,8 @@ def _as_truth(model: HawkesModel) -> HawkesModel:
 
 
 def _warnings(model: HawkesModel, events: Catalogue, wanted_end: float) -> tuple[str, ...]:
-    radius, warnings = model.spectral_radius or 0.0, []
+    radius = model.spectral_radius or 0.0
+    warnings = []
     if radius >= 1:
         warnings.append(
             f"This model is explosive: in the long run each event triggers {radius:.2f} more (the spectral radius), "
@@ -145,6 +165,6 @@ def _warnings(model: HawkesModel, events: Catalogue, wanted_end: float) -> tuple
         share = 100 * (events.end - events.start) / (wanted_end - events.start)
         warnings.append(
             f"The run outgrew the limit on events, so it ends after {len(events):,} of them, "
-            f"{float(f'{share:.2g}'):g}% of the way through the period. It is complete up to there."
+            f"{_two_digits(share):g}% of the way through the period. It is complete up to there."
         )
     return tuple(warnings)

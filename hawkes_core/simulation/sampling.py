@@ -1,7 +1,10 @@
-"""One generation at a time: background events, and the direct offspring of given events."""
+"""One generation at a time: background events, and the direct offspring of given events.
+
+A seed must keep giving the same events, so the order of the random draws here is part of the behaviour.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +14,11 @@ from hawkes_core.events import Catalogue
 from hawkes_core.model import Background, Triggering
 from hawkes_core.model.parents import Parents
 
+NO_PARENT = -1
 _BLOCK = 1_000_000
+"""Background candidates drawn at once, so that those which are mostly rejected need little memory."""
+_LARGEST_EXPONENT = 300
+"""A decay stops at exp(-300), which is as good as zero and avoids slow subnormal numbers."""
 
 
 class Points(NamedTuple):
@@ -20,7 +27,7 @@ class Points(NamedTuple):
     y: Floats
     types: Ints
     parent: Ints
-    """An index into the events that they were drawn from; -1 for the background."""
+    """An index into the events that they were drawn from; ``NO_PARENT`` for the background."""
 
     def take(self, index: Ints | Bools) -> "Points":
         return Points(self.t[index], self.x[index], self.y[index], self.types[index], self.parent[index])
@@ -38,106 +45,154 @@ def choose(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
 
 
 def offsets(covariances: Floats, shapes: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    lower, (p, q) = np.linalg.cholesky(covariances), rng.standard_normal((2, len(shapes)))
-    return lower[shapes, 0, 0] * p, lower[shapes, 1, 0] * p + lower[shapes, 1, 1] * q
+    """One Gaussian offset for each entry of ``shapes``: ``L @ (p, q)``, where ``L @ L.T`` is that covariance."""
+    lower = np.linalg.cholesky(covariances)
+    p, q = rng.standard_normal((2, len(shapes)))
+    dx = lower[shapes, 0, 0] * p
+    dy = lower[shapes, 1, 0] * p + lower[shapes, 1, 1] * q
+    return dx, dy
 
 
 def background_events(
     background: Background, start: float, end: float, rng: np.random.Generator, copies: float = 1
 ) -> Points:
-    """Those of ``copies`` independent runs together, in no order."""
-    window, anchors, factor = background.window, background.anchors, background.time_factor
-    peak = factor.peak(start, end)
-    exposure, parts = (end - start) * copies * peak, []
+    """Those of ``copies`` independent runs together, in no order.
 
-    def keep(x: Floats, y: Floats, types: Ints) -> None:
+    Candidates are drawn as if the factor in time stayed at its peak. One is kept if it lies in the window, and then
+    with the chance ``factor(t) / peak``.
+    """
+    factor = background.time_factor
+    peak = factor.peak(start, end)
+    exposure = (end - start) * copies * peak
+    parts = []
+    for x, y, types in _background_candidates(background, exposure, rng):
         t = rng.uniform(start, end, len(x))
-        kept = window.contains(x, y)
+        kept = background.window.contains(x, y)
         if not factor.is_steady:
             kept &= rng.random(len(t)) * peak[types] < factor.at(t, types)
-        parts.append(Points(t, x, y, types, np.full(len(t), -1)).take(kept))
-
-    means = background.uniform * exposure
-    for count in _blocks(means.sum(), rng):
-        x, y = window.sample(count, rng)
-        keep(x, y, choose(means, count, rng))
-    if anchors is not None:
-        for kind in np.unique(anchors.kind):
-            members = np.flatnonzero(anchors.kind == kind)
-            means = background.amplitude[:, kind] * exposure * anchors.weight[members].sum()
-            for count in _blocks(means.sum(), rng):
-                shapes, types = np.divmod(choose(means.ravel(), count, rng), len(peak))
-                at = members[choose(anchors.weight[members], count, rng)]
-                dx, dy = offsets(background.covariances, shapes, rng)
-                scale = 1.0 if anchors.scale is None else anchors.scale[at]
-                keep(anchors.x[at] + scale * dx, anchors.y[at] + scale * dy, types)
+        parts.append(Points(t, x, y, types, np.full(len(t), NO_PARENT)).take(kept))
     return Points.joined(parts)
 
 
-def _blocks(mean: float, rng: np.random.Generator) -> list[int]:
-    """A Poisson count in pieces, so that proposals which are mostly rejected need little memory."""
-    pieces = math.ceil(mean / _BLOCK)
-    return [int(rng.poisson(mean / pieces)) for _ in range(pieces)]
+def _background_candidates(
+    background: Background, exposure: Floats, rng: np.random.Generator
+) -> Iterator[tuple[Floats, Floats, Ints]]:
+    """Blocks of x, y and types: the uniform part, then the Gaussians on the anchors. ``exposure`` is [type]."""
+    means = background.uniform * exposure
+    for count in _poisson_blocks(means.sum(), rng):
+        x, y = background.window.sample(count, rng)
+        yield x, y, choose(means, count, rng)
+
+    anchors = background.anchors
+    if anchors is None:
+        return
+    for anchor_class in np.unique(anchors.kind):
+        members = np.flatnonzero(anchors.kind == anchor_class)
+        weights = anchors.weight[members]
+        means = background.amplitude[:, anchor_class] * exposure * weights.sum()  # [shape, type]
+        for count in _poisson_blocks(means.sum(), rng):
+            shapes, types = np.unravel_index(choose(means.ravel(), count, rng), means.shape)
+            chosen = members[choose(weights, count, rng)]
+            dx, dy = offsets(background.covariances, shapes, rng)
+            scale = 1.0 if anchors.scale is None else anchors.scale[chosen]
+            yield anchors.x[chosen] + scale * dx, anchors.y[chosen] + scale * dy, types
+
+
+def _poisson_blocks(mean: float, rng: np.random.Generator) -> list[int]:
+    """Counts of about ``_BLOCK`` at most, whose sum is Poisson with this mean."""
+    blocks = math.ceil(mean / _BLOCK)
+    return [int(rng.poisson(mean / blocks)) for _ in range(blocks)]
+
+
+class _Origins(NamedTuple):
+    """The events that offspring are drawn from. Delays count from ``t``."""
+
+    t: Floats
+    x: Floats
+    y: Floats
+    parents: Parents
 
 
 class Offspring:
     """Draws offspring with delays of up to ``span``, over the whole plane.
 
+    A term of the kernel is one shape in space, one decay and one type of offspring. A parent has a Poisson number
+    of offspring from each, with the mean ``loading * amplitude * (1 - exp(-rate * span))``.
+
     Cutting every delay at the same span keeps the choice of term independent of the parent's time, and
     keeps a heavy tail from producing events that would nearly all be thrown away.
+
+    Nothing here limits the number drawn, so a caller with an untried model must check what is expected first.
     """
 
     def __init__(self, triggering: Triggering, span: float) -> None:
         self._triggering = triggering
         self._rates = triggering.full_rates.transpose(1, 0, 2)
-        self._reached = -np.expm1(-self._rates * span)
-        self._means = triggering.amplitude.transpose(2, 0, 1, 3) * self._reached[:, None]
-        """[class, shape, decay, type]"""
-        self._totals = self._means.sum(axis=(1, 2, 3))
+        """[class, decay, type]"""
+        self._share_in_span = -np.expm1(-self._rates * span)
+        self._means = triggering.amplitude.transpose(2, 0, 1, 3) * self._share_in_span[:, None]
+        """[class, shape, decay, type]: offspring per unit of loading."""
+        self._class_means = self._means.sum(axis=(1, 2, 3))
 
     def expected(self, parents: Parents) -> Floats:
-        parent, kind, weight = self._triggering.classes.loadings(parents)
-        return np.bincount(parent, weight * self._totals[kind], len(parents.types)).astype(float)
+        """[parent]: the mean number that :meth:`of` draws."""
+        parent, classes, loading = self._triggering.classes.loadings(parents)
+        return np.bincount(parent, loading * self._class_means[classes], len(parents.types)).astype(float)
 
     def of(self, t: Floats, x: Floats, y: Floats, parents: Parents, rng: np.random.Generator) -> Points:
-        parent, kinds, weight = self._triggering.classes.loadings(parents)
-        counts = rng.poisson(weight * self._totals[kinds])
-        parent, kinds, parts = np.repeat(parent, counts), np.repeat(kinds, counts), []
-        for kind in np.unique(kinds):
-            chosen = parent[kinds == kind]
-            terms = choose(self._means[kind].ravel(), len(chosen), rng)
-            parts.append(self._place(t[chosen], x, y, parents, chosen, kind, terms, rng))
+        """The direct offspring of these events."""
+        origins = _Origins(t, x, y, parents)
+        parent, classes, loading = self._triggering.classes.loadings(parents)
+        counts = rng.poisson(loading * self._class_means[classes])
+        parent_of_each = np.repeat(parent, counts)
+        class_of_each = np.repeat(classes, counts)
+        parts = []
+        for source_class in np.unique(class_of_each):
+            chosen = parent_of_each[class_of_each == source_class]
+            terms = choose(self._means[source_class].ravel(), len(chosen), rng)
+            parts.append(self._place(origins, chosen, source_class, terms, rng))
         return Points.joined(parts)
 
     def of_history(self, history: Catalogue, start: float, rng: np.random.Generator, copies: int) -> Points:
         """What earlier events still have to give from ``start`` on, in ``copies`` runs together.
 
-        An exponential delay has no memory, so each term starts afresh, shrunk by its parent's age. The cost
+        An exponential delay has no memory, so each term starts afresh, shrunk by ``exp(-rate * age)``. The cost
         is one pass over the history for each decay, however many copies there are.
         """
-        parents, parts = Parents(history.types, history.magnitudes), []
-        parent, kinds, weight = self._triggering.classes.loadings(parents)
-        for kind in np.unique(kinds):
-            members, loading = parent[kinds == kind], weight[kinds == kind]
+        parents = Parents(history.types, history.magnitudes)
+        origins = _Origins(np.full(len(history), float(start)), history.x, history.y, parents)
+        parent, classes, loading = self._triggering.classes.loadings(parents)
+        parts = []
+        for source_class in np.unique(classes):
+            members = parent[classes == source_class]
+            member_loading = loading[classes == source_class]
             age = start - history.t[members]
-            for rate in np.unique(self._rates[kind]):
-                left = loading * np.exp(-np.minimum(rate * age, 300))
-                means = (self._means[kind] * (self._rates[kind] == rate)).ravel()
-                if count := int(rng.poisson(copies * left.sum() * means.sum())):
-                    chosen, terms = members[choose(left, count, rng)], choose(means, count, rng)
-                    since = np.full(count, float(start))
-                    parts.append(self._place(since, history.x, history.y, parents, chosen, kind, terms, rng))
+            for rate in np.unique(self._rates[source_class]):
+                remaining = member_loading * np.exp(-np.minimum(rate * age, _LARGEST_EXPONENT))
+                has_this_rate = self._rates[source_class] == rate
+                means = (self._means[source_class] * has_this_rate).ravel()
+                count = int(rng.poisson(copies * remaining.sum() * means.sum()))
+                if count > 0:
+                    chosen = members[choose(remaining, count, rng)]
+                    terms = choose(means, count, rng)
+                    parts.append(self._place(origins, chosen, source_class, terms, rng))
         return Points.joined(parts)
 
     def _place(
-        self, since: Floats, x: Floats, y: Floats, parents: Parents, chosen: Ints, kind: int, terms: Ints,
-        rng: np.random.Generator,
-    ) -> Points:  # fmt: skip
+        self, origins: _Origins, chosen: Ints, source_class: int, terms: Ints, rng: np.random.Generator
+    ) -> Points:
+        """A time and a place for each offspring, given its parent (``chosen``) and its term."""
         shapes, decays, types = np.unravel_index(terms, self._means.shape[1:])
-        delays = -np.log1p(-rng.random(len(terms)) * self._reached[kind, decays, types])
+        # The inverse of the delay's distribution function, cut at the span.
+        quantile = rng.random(len(terms)) * self._share_in_span[source_class, decays, types]
+        delay = -np.log1p(-quantile) / self._rates[source_class, decays, types]
         # Tied events cannot excite each other, so a delay too short for a float still moves time on.
-        t = np.maximum(since + delays / self._rates[kind, decays, types], np.nextafter(since, np.inf))
+        since = origins.t[chosen]
+        t = np.maximum(since + delay, np.nextafter(since, np.inf))
+
         dx, dy = offsets(self._triggering.covariances, shapes, rng)
-        if (scale := self._triggering.classes.scale(parents.take(chosen))) is not None:
-            dx, dy = dx * scale, dy * scale
-        return Points(t, x[chosen] + dx, y[chosen] + dy, types, chosen)
+        scale = self._triggering.classes.scale(origins.parents.take(chosen))
+        if scale is not None:
+            dx *= scale
+            dy *= scale
+        return Points(t, origins.x[chosen] + dx, origins.y[chosen] + dy, types, chosen)

@@ -17,7 +17,15 @@ from hawkes_core.model import Background, HawkesModel, Triggering
 from hawkes_core.simulation.expectation import expected_counts
 
 MAX_TYPES = 20
-_LARGEST, _SMALLEST = 1e15, 1e-15
+_LARGEST = 1e15
+_SMALLEST = 1e-15
+"""Between these two, the products that a simulation forms neither overflow nor vanish."""
+_ROUNDING = 1e-9
+"""A share, a spectral radius or a squared correlation within this of 1 counts as 1."""
+_LEAST_INSIDE = 0.01
+"""Of a hot spot's mass. Below this, over a hundred points would be drawn for each one kept."""
+_SUGGESTED_RADIUS = 0.9
+"""What the advice on an explosive specification aims for."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -88,13 +96,13 @@ class Specification:
             hot_spot_covariance=_covariance(self.hot_spot_covariance, "hot_spot_covariance"),
         )
         for name, total in zip(self.type_names, self.hot_spot_shares.sum(axis=0), strict=True):
-            if total > 1 + 1e-9:
+            if total > 1 + _ROUNDING:
                 raise HawkesError(
                     f"The hot spots' shares of '{name}' add up to {total:.3g}. Lower them to 1 or less in all."
                 )
         x, y = self.hot_spots.T.copy()
         inside = self.window.mass(x, y, np.array(self.hot_spot_covariance))[:, 0]
-        if inside.min() < 0.01:
+        if inside.min() < _LEAST_INSIDE:
             raise HawkesError(
                 f"Hot spot {inside.argmin() + 1} lies almost wholly outside the window. "
                 "Move it inside, or make the hot spots narrower."
@@ -141,11 +149,13 @@ class Specification:
         return float(np.abs(np.linalg.eigvals(self.excitation)).max())
 
     def require_stable(self) -> None:
-        if (radius := self.spectral_radius) > 1 - 1e-9:
+        radius = self.spectral_radius
+        if radius > 1 - _ROUNDING:
+            divisor = math.ceil(10 * radius / _SUGGESTED_RADIUS) / 10
             raise HawkesError(
                 f"These settings are explosive: in the long run each event triggers {radius:.3g} more (the spectral "
                 "radius), so families need never die out. Lower the excitation until that is below 1, for "
-                f"example by dividing it all by {math.ceil(radius / 0.09) / 10:g}."
+                f"example by dividing it all by {divisor:g}."
             )
 
     def expected_counts(self) -> Floats:
@@ -155,11 +165,21 @@ class Specification:
 
     def empty_catalogue(self) -> Catalogue:
         """The window, the period and the types, without events."""
-        numbers, indexes = np.empty(0), np.empty(0, dtype=np.int64)
+        no_numbers = np.empty(0)
+        no_indexes = np.empty(0, dtype=np.int64)
         return Catalogue(
-            numbers, numbers, numbers, indexes, self.type_names, None, indexes, self.window, 0.0, self.duration,
+            t=no_numbers,
+            x=no_numbers,
+            y=no_numbers,
+            types=no_indexes,
+            type_names=self.type_names,
+            magnitudes=None,
+            rows=no_indexes,
+            window=self.window,
+            start=0.0,
+            end=self.duration,
             name=self.name,
-        )  # fmt: skip
+        )
 
     def model(self) -> HawkesModel:
         rates = np.array(self.background_rate)
@@ -197,10 +217,12 @@ def _numbers(value: Any, name: str) -> Floats:
 
 
 def _shaped(value: Any, name: str, shape: tuple[int, ...], least: float = -math.inf) -> Floats:
+    """An array of this shape, from as many numbers or from one that stands for all."""
     numbers = _numbers(value, name)
     if numbers.shape not in ((), shape):
         wanted = " rows of ".join(map(str, shape)) or "1"
-        raise HawkesError(f"'{name}' has the wrong size. Give {wanted} number{'s' * (math.prod(shape) > 1)}.")
+        noun = "numbers" if math.prod(shape) > 1 else "number"
+        raise HawkesError(f"'{name}' has the wrong size. Give {wanted} {noun}.")
     if (numbers < least).any():
         raise HawkesError(f"'{name}' holds {numbers.min():g}. Make it {'above 0' if least else '0 or more'}.")
     return np.array(np.broadcast_to(numbers, shape))
@@ -209,9 +231,11 @@ def _shaped(value: Any, name: str, shape: tuple[int, ...], least: float = -math.
 def _covariance(value: Any, name: str) -> Floats:
     if value is None:
         raise HawkesError(f"The specification lacks '{name}'. Give a variance, or a 2 x 2 covariance matrix.")
-    matrix = _shaped(value, name, (2, 2)) * (np.eye(2) if np.ndim(value) == 0 else 1)
+    matrix = _shaped(value, name, (2, 2))
+    if np.ndim(value) == 0:  # one variance for every direction
+        matrix *= np.eye(2)
     (xx, xy), (yx, yy) = matrix.tolist()
-    if min(xx, yy) < _SMALLEST**2 or xy**2 >= (1 - 1e-9) * xx * yy or not math.isclose(xy, yx):
+    if min(xx, yy) < _SMALLEST**2 or xy**2 >= (1 - _ROUNDING) * xx * yy or not math.isclose(xy, yx):
         raise HawkesError(
             f"'{name}' is not a covariance. It must be symmetric, with widths above 0 and a correlation "
             "between -1 and 1."
@@ -222,7 +246,7 @@ def _covariance(value: Any, name: str) -> Floats:
 def _names(value: Any, count: int) -> tuple[str, ...]:
     if value is not None and not isinstance(value, list | tuple):
         raise HawkesError('Give type_names as a list, such as ["A", "B"].')
-    names = [chr(65 + i) for i in range(count)] if value is None else [str(name).strip() for name in value]
+    names = [chr(ord("A") + i) for i in range(count)] if value is None else [str(name).strip() for name in value]
     if not 1 <= len(names) <= MAX_TYPES:
         raise HawkesError(f"There are {len(names)} types. Give from 1 to {MAX_TYPES}, each with a background rate.")
     if "" in names or len(set(names)) < len(names):

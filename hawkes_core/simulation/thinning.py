@@ -6,50 +6,101 @@ proportion to its intensity, not from a softmax of the negative intensities.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from hawkes_core.arrays import Floats, Ints
+from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
+from hawkes_core.events import Window
 from hawkes_core.kernels.jit import kernel
 from hawkes_core.model import Background, HawkesModel
 from hawkes_core.simulation.branching import Runs
 
 _FORGOTTEN = 40.0
 """An event is ignored where its exponent in time or in space is below minus this: 4e-18 of its peak."""
+_LARGEST_EXPONENT = 300.0
+"""One wait decays a peak by at most exp(-300), which is as good as zero."""
+_INSTANT_DECAY = 1e100
+"""The decay of a model without triggering, so that every event is forgotten at once."""
 _MOST_WORK = 5e8
 """Kernel evaluations, which is several seconds."""
+_DRAWS_PER_CANDIDATE = 4
+"""A wait, an x, a y and a height under the bound. Each is about the work of one kernel evaluation."""
+_SKIPS_PER_EVALUATION = 4
+"""Passing over this many distant events is about the work of one kernel evaluation."""
+_TOO_MUCH_WORK = -1
+_NONE = -1
+"""The type of a rejected candidate, and the parent of a background event."""
+
+# The columns of the table of accepted events.
+_T, _X, _Y, _TYPE, _PARENT = range(5)
+_COLUMNS = 5
+
+
+class _Bells(NamedTuple):
+    """The background, equation 4, as a sum of ``height * exp(exponent @ (dx^2, dx dy, dy^2))``. The first is flat."""
+
+    x: Floats
+    y: Floats
+    exponent: Floats
+    """[bell, 3]"""
+    height: Floats
+    """[bell, type]"""
+
+
+class _Trigger(NamedTuple):
+    """Equations 5 to 7: an event adds ``jump * exp(-decay * delay + exponent @ (dx^2, dx dy, dy^2))``."""
+
+    jump: Floats
+    """[source type, target type]: K W / (2 pi sqrt(det Sigma)), the intensity added at the event itself."""
+    decay: Floats
+    """[source type, target type]: W."""
+    exponent: Floats
 
 
 def thin(model: HawkesModel, start: float, end: float, rng: np.random.Generator, max_events: int) -> Runs:
     """One run. An event's parent is drawn from the shares of the intensity that accepted it."""
-    triggering, n_types = model.triggering, len(model.type_names)
-    simple = triggering is None or (model.decay is not None and len(triggering.covariances) == 1)
-    if not simple or not model.background.time_factor.is_steady:
+    is_papers_kernel = model.triggering is None or model.decay is not None
+    if not is_papers_kernel or not model.background.time_factor.is_steady:
         raise HawkesError(
             "Thinning is for the paper's model: a steady background, and one exponential delay and one Gaussian "
             "offset for each pair of types. Use branching for this one."
         )
-    excitation, decay, covariance = np.zeros((n_types, n_types)), np.full((n_types, n_types), 1e100), np.eye(2)
-    if triggering is not None:
-        excitation[:], decay[:] = triggering.amplitude[0, 0], triggering.full_rates[0]
-        covariance = triggering.covariances[0]
-    spots, heights = _spots(model.background)
-    peak = 1 / (math.tau * math.sqrt(np.linalg.det(covariance)))
-    events, count, reached = np.empty((max_events, 5)), -1, end
-    if heights.sum() * model.window.area * (end - start) * len(spots) < _MOST_WORK:
-        count, reached = _run(
-            np.array(model.window.bounds, dtype=float), float(start), float(end), spots, heights,
-            excitation * decay * peak, decay, _exponent(covariance), rng, events,
-        )  # fmt: skip
-    if count < 0:
+    box = _rectangle(model.window)
+    bells = _bells(model.background)
+    events = np.empty((max_events, _COLUMNS))
+    fewest_candidates = bells.height.sum() * model.window.area * (end - start)
+    count = _TOO_MUCH_WORK
+    reached = end
+    if fewest_candidates * len(bells.x) < _MOST_WORK:
+        count, reached = _algorithm_2(box, float(start), float(end), bells, _trigger(model), rng, events)
+    if count == _TOO_MUCH_WORK:
         raise HawkesError(
             "Thinning would take too long here: the kernels are narrow or the events many, so nearly every "
             "candidate is rejected. Use branching, which draws from the same process."
         )
     t, x, y, types, parent = events[:count].T.copy()
-    zeros: Ints = np.zeros(count, dtype=np.int64)
-    return Runs(t, x, y, types.astype(np.int64), None, zeros, parent.astype(np.int64), zeros - 1, np.array([reached]))
+    return Runs(
+        t=t,
+        x=x,
+        y=y,
+        types=types.astype(np.int64),
+        magnitudes=None,
+        replicate=np.zeros(count, dtype=np.int64),
+        parent=parent.astype(np.int64),
+        ancestor=np.full(count, _NONE),
+        ends=np.array([reached]),
+    )
+
+
+def _rectangle(window: Window) -> tuple[float, float, float, float]:
+    """Left, bottom, right and top. The compiled loop draws candidates between these, so the window must fill them."""
+    one_cell = (1, 1)
+    if not math.isclose(window.area, math.prod(window.cell_sides(one_cell))):
+        raise HawkesError("Thinning needs a rectangular window. Use branching for this one.")
+    (left, right), (bottom, top) = window.cell_edges(one_cell)
+    return float(left), float(bottom), float(right), float(top)
 
 
 def _exponent(covariance: Floats) -> Floats:
@@ -58,74 +109,111 @@ def _exponent(covariance: Floats) -> Floats:
     return -np.array([precision[0, 0] / 2, precision[0, 1], precision[1, 1] / 2])
 
 
-def _spots(background: Background) -> tuple[Floats, Floats]:
-    """The background as bells: [spot, x y and exponent] and heights [spot, type]. The first is flat."""
-    spots, heights = [np.zeros((1, 5))], [background.uniform[None] / background.window.area]
-    if (anchors := background.anchors) is not None:
+def _normaliser(covariance: Floats) -> float:
+    """``2 pi sqrt(det Sigma)``, by which a Gaussian is divided to make it a density."""
+    return math.tau * math.sqrt(np.linalg.det(covariance))
+
+
+def _bells(background: Background) -> _Bells:
+    uniform_height = background.uniform[None] / background.window.area
+    parts = [_Bells(x=np.zeros(1), y=np.zeros(1), exponent=np.zeros((1, 3)), height=uniform_height)]
+    anchors = background.anchors
+    if anchors is not None:
         variance = np.ones((len(anchors.x), 1)) if anchors.scale is None else anchors.scale[:, None] ** 2
         for covariance, amplitude in zip(background.covariances, background.amplitude, strict=True):
-            spots.append(np.column_stack([anchors.x, anchors.y, _exponent(covariance) / variance]))
-            spread = math.tau * math.sqrt(np.linalg.det(covariance)) * variance
-            heights.append(anchors.weight[:, None] * amplitude[anchors.kind] / spread)
-    return np.concatenate(spots), np.concatenate(heights)
+            height = anchors.weight[:, None] * amplitude[anchors.kind] / (_normaliser(covariance) * variance)
+            parts.append(_Bells(anchors.x, anchors.y, _exponent(covariance) / variance, height))
+    return _Bells(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def _trigger(model: HawkesModel) -> _Trigger:
+    n_types = len(model.type_names)
+    excitation = np.zeros((n_types, n_types))
+    decay = np.full((n_types, n_types), _INSTANT_DECAY)
+    covariance = np.eye(2)
+    if model.triggering is not None:
+        excitation[:] = model.triggering.amplitude[0, 0]
+        decay[:] = model.triggering.full_rates[0]
+        covariance = model.triggering.covariances[0]
+    peak = 1 / _normaliser(covariance)
+    return _Trigger(jump=excitation * decay * peak, decay=decay, exponent=_exponent(covariance))
 
 
 @kernel
-def _run(
-    box: Floats,
-    t: float,
+def _algorithm_2(
+    box: tuple[float, float, float, float],
+    start: float,
     end: float,
-    spots: Floats,
-    heights: Floats,
-    jumps: Floats,
-    decay: Floats,
-    exponent: Floats,
+    bells: _Bells,
+    trigger: _Trigger,
     rng: np.random.Generator,
     events: Floats,
 ) -> tuple[int, float]:
-    """Fills rows of (t, x, y, type, parent). Returns their number, or -1 for too much work, and the time reached."""
-    n_types, area = len(jumps), (box[2] - box[0]) * (box[3] - box[1])
-    steady, peaks, memory = heights.sum(), np.zeros_like(jumps), _FORGOTTEN / decay.min()
-    count = oldest = work = 0
+    """Fills rows of ``events``. Returns their number, or ``_TOO_MUCH_WORK``, and the time reached."""
+    left, bottom, right, top = box
+    area = (right - left) * (top - bottom)
+    jump, decay, exponent = trigger
+    n_types = len(jump)
+    n_bells = len(bells.x)
+    background_bound = bells.height.sum()
+    triggered_bound = np.zeros_like(jump)  # [source type, target type]: the decayed peaks of all events so far
+    memory = _FORGOTTEN / decay.min()
+    t = start
+    count = 0
+    oldest = 0
+    work = 0
     while work < _MOST_WORK:
-        bound = steady + peaks.sum()  # the intensity only falls until the next event
+        # The next candidate. The bound holds until then, because the intensity only falls between events.
+        bound = background_bound + triggered_bound.sum()
         wait = rng.standard_exponential() / (bound * area)
         t += wait
         if t >= end:
             return count, end
+        x = rng.uniform(left, right)
+        y = rng.uniform(bottom, top)
+
         for source in range(n_types):
             for target in range(n_types):
-                peaks[source, target] *= math.exp(-min(decay[source, target] * wait, 300.0))
-        while oldest < count and t - events[oldest, 0] > memory:
+                triggered_bound[source, target] *= math.exp(-min(decay[source, target] * wait, _LARGEST_EXPONENT))
+        while oldest < count and t - events[oldest, _T] > memory:
             oldest += 1
-        x, y = rng.uniform(box[0], box[2]), rng.uniform(box[1], box[3])
 
-        # One draw under the bound picks the term of the intensity that it falls in, or none.
-        left, kind, parent = rng.random() * bound, -1, -1
-        for spot in range(len(spots)):
-            dx, dy = x - spots[spot, 0], y - spots[spot, 1]
-            bell = math.exp(spots[spot, 2] * dx * dx + spots[spot, 3] * dx * dy + spots[spot, 4] * dy * dy)
+        # Accept it if a uniform height under the bound is below the intensity. Taking the intensity's terms off that
+        # height one by one also finds the term that it falls in, which gives the type and the parent.
+        height = rng.random() * bound
+        event_type = _NONE
+        parent = _NONE
+        for b in range(n_bells):
+            dx = x - bells.x[b]
+            dy = y - bells.y[b]
+            bell = math.exp(
+                bells.exponent[b, 0] * dx * dx + bells.exponent[b, 1] * dx * dy + bells.exponent[b, 2] * dy * dy
+            )
             for target in range(n_types):
-                left -= heights[spot, target] * bell
-                if left < 0 and kind < 0:
-                    kind = target
+                height -= bells.height[b, target] * bell
+                if height < 0 and event_type == _NONE:
+                    event_type = target
         for j in range(oldest, count):
-            if kind >= 0:
+            if event_type != _NONE:
                 break
-            dx, dy, source = x - events[j, 1], y - events[j, 2], int(events[j, 3])
-            space = exponent[0] * dx * dx + exponent[1] * dx * dy + exponent[2] * dy * dy
-            if space < -_FORGOTTEN:
+            dx = x - events[j, _X]
+            dy = y - events[j, _Y]
+            in_space = exponent[0] * dx * dx + exponent[1] * dx * dy + exponent[2] * dy * dy
+            if in_space < -_FORGOTTEN:
                 continue
             work += n_types
+            source = int(events[j, _TYPE])
             for target in range(n_types):
-                left -= jumps[source, target] * math.exp(space - decay[source, target] * (t - events[j, 0]))
-                if left < 0 and kind < 0:
-                    kind, parent = target, j
-        work += 4 + n_types * n_types + len(spots) + (count - oldest) // 4
-        if kind >= 0:
+                height -= jump[source, target] * math.exp(in_space - decay[source, target] * (t - events[j, _T]))
+                if height < 0 and event_type == _NONE:
+                    event_type = target
+                    parent = j
+        work += _DRAWS_PER_CANDIDATE + n_types * n_types + n_bells + (count - oldest) // _SKIPS_PER_EVALUATION
+
+        if event_type != _NONE:
             if count == len(events):
                 return count, t
-            events[count] = (t, x, y, float(kind), float(parent))
-            peaks[kind] += jumps[kind]
+            events[count] = (t, x, y, float(event_type), float(parent))
+            triggered_bound[event_type] += jump[event_type]
             count += 1
-    return -1, t
+    return _TOO_MUCH_WORK, t

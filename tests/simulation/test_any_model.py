@@ -1,5 +1,6 @@
 """Branching for fitted models, with a history, in many runs and up to a cap."""
 
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -7,12 +8,14 @@ import pytest
 from scipy import stats
 
 from hawkes_core import Catalogue, FitSettings, HawkesError, fit, read, simulate
+from hawkes_core.events import Window
 from hawkes_core.io.samples import SAMPLES
 from hawkes_core.model import Background, HawkesModel, Triggering
 from hawkes_core.model.parents import Parents, SourceClasses
-from hawkes_core.simulation import Specification
+from hawkes_core.simulation import Specification, branching
 from hawkes_core.simulation.branching import branch
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
+from hawkes_core.simulation.thinning import thin
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkes_core.io.DataWarning")
 LEVEL = 1e-3
@@ -113,6 +116,47 @@ def test_a_capped_run_is_a_true_run_up_to_its_end():
 def test_absurd_growth_is_bounded(changes):
     runs = branch(ONE_TYPE.replace(**changes).model(), 0, 10, np.random.default_rng(0), max_events=1000)
     assert len(runs.t) <= 1000 and runs.ends[0] < 10
+
+
+def one_event_at(time):
+    return Catalogue.from_arrays([time], [0.0], [0.0], type_names="A", bbox=ONE_TYPE.window.bounds)
+
+
+@pytest.mark.parametrize("founder", ["history", "background"])
+def test_many_runs_that_scatter_offspring_outside_the_window_are_capped_in_bounded_memory(founder, monkeypatch):
+    """No run comes near its own cap, but together they would draw 5 million offspring, or 40 MB for each column."""
+    monkeypatch.setattr(branching, "MAX_EVENTS", 20_000)
+    rate = 1e-9 if founder == "history" else 0.1
+    model = ONE_TYPE.replace(background_rate=rate, excitation=5000, covariance=1e10).model()
+    history = one_event_at(0.0) if founder == "history" else None
+    tracemalloc.start()
+    try:
+        runs = branch(model, 0, 10, np.random.default_rng(0), history=history, replicates=1000, max_events=20_000)
+        _, peak_bytes = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert peak_bytes < 20e6
+    # A run of the background is left whole only if it has no event, which has the chance 1/e.
+    capped_share = 1 if founder == "history" else 1 - np.exp(-1)
+    assert (runs.ends < 10).mean() == pytest.approx(capped_share, abs=0.05)
+    assert (runs.t < runs.ends[runs.replicate]).all()
+
+
+def test_a_history_that_explodes_within_one_float_ends_the_run_at_its_start():
+    model = ONE_TYPE.replace(excitation=1e14, decay=1e15).model()
+    history = one_event_at(1000.0)
+    start = history.t[0]
+    runs = branch(model, start, start + 1, np.random.default_rng(0), history=history, max_events=1000)
+    assert len(runs.t) == 0 and runs.ends[0] == start > 0
+
+
+def test_thinning_refuses_a_window_that_does_not_fill_its_frame():
+    class Half(Window):
+        area = 0.5
+
+    model = HawkesModel(("A",), Background(Half(0, 0, 1, 1), np.ones(1)))
+    with pytest.raises(HawkesError, match="rectangular window"):
+        thin(model, 0, 1, np.random.default_rng(0), 100)
 
 
 @pytest.mark.parametrize("algorithm", ["branching", "thinning"])
