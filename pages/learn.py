@@ -1,7 +1,6 @@
 """Five hands-on steps, on made-up events."""
 
 from hawkes_core.ui.components import navigation
-from hawkes_core.ui.views.learn import page as learn_steps
+from hawkes_core.ui.views.learn import page
 
-navigation.page("Learn")
-learn_steps.show()
+page.show(navigation.enter("learn"))

@@ -1,10 +1,6 @@
 """A report to hand on, and the lines that reproduce the fits."""
 
 from hawkes_core.ui.components import navigation
-from hawkes_core.ui.views.share import page as share_page
+from hawkes_core.ui.views.share import page
 
-workspace = navigation.page("Share")
-fits = share_page.choose(workspace)
-source = share_page.supply(workspace)
-share_page.report(workspace, fits, source.origin)
-share_page.reproduce(fits, source)
+page.show(navigation.enter("share"))

@@ -1,28 +1,19 @@
-"""Choosing, planning and running fits, for the commands that fit."""
+"""The one way in which commands choose, plan and run fits."""
 
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import click
 
-from hawkes_core.cli.terminal import Status
+from hawkes_core.analysis.comparison.fit_plan import FitPlan, seconds_or_refusal
+from hawkes_core.cli.options.data import load_and_report
+from hawkes_core.cli.terminal import INTERRUPTED, Status
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import (
-    DEFAULT_METHODS,
-    METHODS,
-    FitResult,
-    FitSettings,
-    FitStopped,
-    Progress,
-    estimate_seconds,
-    fit,
-)
+from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitResult, FitSettings, FitStopped, Progress, fit
 from hawkes_core.estimators.registry import find_method
-from hawkes_core.events import Catalogue
-from hawkes_core.text import describe_duration
-
-_LONG_SECONDS = 10
+from hawkes_core.io import DataOptions
 
 method_option = click.option(
     "--method",
@@ -31,6 +22,75 @@ method_option = click.option(
     metavar="A,B,...",
     help=f"Any of {', '.join(METHODS)}; or all. Default: {', '.join(DEFAULT_METHODS)}.",
 )
+
+
+class FitBatch:
+    """The fits that one command makes of one file. Making a batch reads the file and says what is planned.
+
+    A method that cannot take the events is skipped, unless the user named it: then that is an error.
+    """
+
+    def __init__(
+        self,
+        file: Path,
+        options: DataOptions,
+        method_words: tuple[str, ...],
+        settings: FitSettings,
+        how_to_stop: str = "Ctrl-C stops and keeps the best so far.",
+    ) -> None:
+        methods, named = choose_methods(method_words)
+        self.settings = settings
+        self.loaded = load_and_report(file, options)
+        self.plan = FitPlan({method: seconds_or_refusal(self.loaded.catalogue, method, settings) for method in methods})
+        self.fits: list[FitResult] = []
+        self.failures: dict[str, str] = {}
+
+        for method, reason in self.plan.refusals.items():
+            if method in named:
+                raise HawkesError(reason)
+        if not self.plan.methods:
+            raise HawkesError(self.plan.refusals[methods[0]])
+        for method, reason in self.plan.refusals.items():
+            click.echo(f"Skipped {method}: {reason}", err=True)
+        if self.plan.is_long:
+            click.echo(self.plan.describe(how_to_stop), err=True)
+
+    def run(self, stop: Callable[[], bool]) -> None:
+        """Fit each method in turn. One method's failure does not cost the others' results."""
+        for method in self.plan.methods:
+            if stop():
+                break
+            try:
+                with fit_progress(method) as progress:
+                    result = fit(self.loaded.catalogue, method, self.settings, progress=progress, stop=stop)
+            except FitStopped:
+                break
+            except HawkesError as error:
+                self.failures[method] = str(error)
+            else:
+                self.fits.append(result)
+                announce(result)
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        """The reason for each method that was refused or that failed."""
+        return self.plan.refusals | self.failures
+
+    @property
+    def missing(self) -> dict[str, str]:
+        """The reason for each method that has no fit, including those that Ctrl-C came before."""
+        fitted = {result.method for result in self.fits}
+        unreached = {method: "The run was stopped first." for method in self.plan.methods if method not in fitted}
+        return self.plan.refusals | unreached | self.failures
+
+    def exit_unless_complete(self, interrupted: bool) -> None:
+        """Once the results are out, end the command with the status that Ctrl-C or a failure calls for."""
+        if interrupted:
+            message = "Stopped." if self.fits else "Stopped before the first step, so there is nothing to keep."
+            click.echo(message, err=True)
+            raise click.exceptions.Exit(INTERRUPTED)
+        if self.failures:
+            raise HawkesError(" ".join(dict.fromkeys(self.failures.values())))
 
 
 def choose_methods(words: tuple[str, ...]) -> tuple[list[str], set[str]]:
@@ -43,31 +103,28 @@ def choose_methods(words: tuple[str, ...]) -> tuple[list[str], set[str]]:
     return list(dict.fromkeys(methods or DEFAULT_METHODS)), named
 
 
-def plan_fits(
-    catalogue: Catalogue, methods: list[str], named: set[str], settings: FitSettings
-) -> tuple[dict[str, float], dict[str, str]]:
-    """Rough seconds for each method that can run, and why the others cannot. For a named one that is an error."""
-    seconds, skipped = {}, {}
-    for method in methods:
-        try:
-            seconds[method] = estimate_seconds(catalogue, method, settings)
-        except HawkesError as error:
-            if method in named:
-                raise
-            skipped[method] = str(error)
-    if not seconds:
-        raise HawkesError(skipped[methods[0]])
-    for method, reason in skipped.items():
-        click.echo(f"Skipped {method}: {reason}", err=True)
-    if (total := sum(seconds.values())) >= _LONG_SECONDS:
-        parts = ", ".join(f"{method} {_roughly(time)}" for method, time in seconds.items() if time >= 1)
-        detail = f" ({parts})" if len(seconds) > 1 else ""
-        click.echo(f"This takes roughly {_roughly(total)}{detail}. Ctrl-C stops and keeps the best so far.", err=True)
-    return seconds, skipped
+@contextmanager
+def fit_progress(method: str) -> Iterator[Callable[[Progress], None]]:
+    """Gives a fit's ``progress`` function, which keeps a status line up to date until the block ends."""
+    status = Status()
+
+    def show(point: Progress) -> None:
+        validation = "" if point.validation_nll is None else f", validation {point.validation_nll:.4f}"
+        status.update(f"{method}: step {point.step}, train {point.train_nll:.4f}{validation}, {point.seconds:.0f} s")
+
+    status.update(f"{method}: starting (the first run after installing compiles for up to a minute)")
+    try:
+        yield show
+    finally:
+        status.clear()
 
 
-def _roughly(seconds: float) -> str:
-    return describe_duration(float(f"{seconds:.1g}" if seconds < 55 else round(seconds / 60) * 60) / 86400, True)
+def announce(result: FitResult) -> None:
+    """Say on standard error how a fit ended."""
+    ending = "stopped" if result.stopped else "done"
+    click.echo(f"{result.method}: {ending} after {result.seconds:.1f} s", err=True)
+    for warning in result.warnings:
+        click.echo(f"  Warning: {warning}", err=True)
 
 
 def check_folder(folder: Path) -> None:
@@ -77,35 +134,3 @@ def check_folder(folder: Path) -> None:
         tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise HawkesError(f"Nothing can be written to '{folder}' ({error.strerror}). Choose another --out.") from None
-
-
-def fit_each(
-    catalogue: Catalogue, methods: dict[str, float], settings: FitSettings, stop: Callable[[], bool]
-) -> tuple[list[FitResult], dict[str, str]]:
-    """One method's failure does not cost the others' results."""
-    fits, failed, status = [], {}, Status()
-    for method in methods:
-        if stop():
-            break
-
-        def show(point: Progress, method: str = method) -> None:
-            validation = "" if point.validation_nll is None else f", validation {point.validation_nll:.4f}"
-            status.update(
-                f"{method}: step {point.step}, train {point.train_nll:.4f}{validation}, {point.seconds:.0f} s"
-            )
-
-        status.update(f"{method}: starting (the first run after installing compiles for up to a minute)")
-        try:
-            result = fit(catalogue, method, settings, progress=show, stop=stop)
-        except FitStopped:
-            break
-        except HawkesError as error:
-            failed[method] = str(error)
-            continue
-        finally:
-            status.clear()
-        fits.append(result)
-        status.say(f"{method}: {'stopped' if result.stopped else 'done'} after {result.seconds:.1f} s")
-        for warning in result.warnings:
-            status.say(f"  Warning: {warning}")
-    return fits, failed

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.estimators import FitResult, Progress
-from hawkes_core.plots.theme import NEUTRAL, method_colour, method_label, method_line, styled
+from hawkes_core.plots.theme import NEUTRAL, method_colour, method_line, styled
 
 _PANELS = {"train_nll": "Training: events that are fitted", "validation_nll": "Validation: later, unseen events"}
 _STEP_ZERO = 0.5

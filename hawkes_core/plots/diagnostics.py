@@ -109,7 +109,8 @@ def residual_map(found: Diagnosis, kind: int | None, *, dark: bool = False, size
     base, window, scale = BaseMap(found.catalogue, dark, size), found.catalogue.window, residual_scale()
     observed, expected = found.cells.of(kind)
     residual, (rows, columns) = deviance_residual(observed, expected), observed.shape
-    x, y = np.linspace(window.xmin, window.xmax, columns + 1), np.linspace(window.ymin, window.ymax, rows + 1)
+    x, y = window.cell_edges((rows, columns))
+    cell_width, cell_height = window.cell_sides((rows, columns))
     corners = base.positions(np.tile(x, rows + 1), np.repeat(y, columns + 1)).reshape(rows + 1, columns + 1, 2)
     fills = scale.paint(residual)
     cells = [
@@ -125,7 +126,7 @@ def residual_map(found: Diagnosis, kind: int | None, *, dark: bool = False, size
         pickable=True,
     )  # fmt: skip
     note = (
-        f"Deviance residuals in cells of {window.width / columns:.3g} by {window.height / rows:.3g} "
+        f"Deviance residuals in cells of {cell_width:.3g} by {cell_height:.3g} "
         f"{found.catalogue.length_unit}. By chance up to one cell in twenty passes ±2, and hardly any ±4."
     )
     return base.draw(under=[layer], legends=[scale.legend()], notes=[note])

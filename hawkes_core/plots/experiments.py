@@ -8,9 +8,10 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.experiments import ExperimentResult, features, search, synthetic
 from hawkes_core.plots.curves import training_curves
-from hawkes_core.plots.theme import NEUTRAL, method_colour, method_label, method_line, styled
+from hawkes_core.plots.theme import NEUTRAL, method_colour, method_line, styled
 
 _NLL = "NLL per event (lower is better)"
 _PAPER = {"color": NEUTRAL, "symbol": "diamond-open", "size": 11, "line_width": 2}

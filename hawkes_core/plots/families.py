@@ -139,7 +139,8 @@ def family_map(base: BaseMap, family: Family) -> Map:
 
     xy, window = np.column_stack([events.x, events.y])[shown], events.window
     low, high = np.quantile(xy, [0.01, 0.99] if len(shown) > 100 else [0, 1], axis=0)
-    share = ((high - low) / base.size).max() / (np.array([window.width, window.height]) / base.size).max()
+    frame_low, frame_high = np.reshape(window.bounds, (2, 2))
+    share = ((high - low) / base.size).max() / ((frame_high - frame_low) / base.size).max()
     middle, view = base.positions(*((low + high) / 2)[:, None])[0].tolist(), drawn.deck.initial_view_state
     view["zoom"] -= math.log2(np.clip(1.1 * share, 1 / 32, 1))
     view |= {"longitude": middle[0], "latitude": middle[1]} if base.geographic else {"target": [*middle, 0]}

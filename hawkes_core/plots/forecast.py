@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.forecast.backtest import AREAS, BASELINE, Backtest
 from hawkes_core.analysis.forecast.findings import horizon_label
 from hawkes_core.analysis.forecast.prediction import Forecast
 from hawkes_core.analysis.forecast.runs import STEPS, interval
-from hawkes_core.plots.theme import NEUTRAL, method_colour, method_label, method_line, rgb, styled
+from hawkes_core.plots.theme import NEUTRAL, method_colour, method_line, rgb, styled
 
 
 def fan_chart(forecast: Forecast, *, dark: bool = False) -> go.Figure:

@@ -8,11 +8,12 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
+from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.uncertainty.interval import Interval
 from hawkes_core.arrays import Floats
 from hawkes_core.plots.scales import log_ticks
 from hawkes_core.plots.text import plotly_text, shortened
-from hawkes_core.plots.theme import SEQUENTIAL, method_label, styled
+from hawkes_core.plots.theme import SEQUENTIAL, styled
 
 _CELLS_ACROSS = 16
 _ROW_GAP = 45

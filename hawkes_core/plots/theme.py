@@ -26,10 +26,6 @@ def method_colour(method: str) -> str:
     return _PALETTE[list(METHODS).index(method) % len(_PALETTE)] if method in METHODS else NEUTRAL
 
 
-def method_label(method: str) -> str:
-    return METHODS[method].label if method in METHODS else method.capitalize()
-
-
 def method_line(method: str) -> dict[str, Any]:
     return {"color": method_colour(method), "width": 2.5, "dash": "solid" if method in METHODS else "dash"}
 

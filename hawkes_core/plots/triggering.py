@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.findings import WEEKDAYS
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.model.profiles import PairProfile
 from hawkes_core.plots.scales import log_ticks, short_duration
 from hawkes_core.plots.text import plotly_text
-from hawkes_core.plots.theme import NEUTRAL, method_label, method_line, styled, type_line
+from hawkes_core.plots.theme import NEUTRAL, method_line, styled, type_line
 
 _POINTS = 120
 

@@ -6,67 +6,63 @@ import hashlib
 from collections.abc import Callable, Iterator
 from importlib import metadata, resources
 
-from hawkes_core.analysis import findings
-from hawkes_core.plots.theme import method_label
-from hawkes_core.report import about, charts, results
-from hawkes_core.report.evidence import Evidence, gather
-from hawkes_core.report.markup import Html, bullets, join, note, tag
-from hawkes_core.report.study import Study
+from hawkes_core.analysis.comparison.labels import method_label
+from hawkes_core.analysis.comparison.verdict import verdict
+from hawkes_core.analysis.excitation.wording import KERNELS_HEADING, MATRICES_HEADING
+from hawkes_core.report import about, charts, excitation, results
+from hawkes_core.report.analyses import Analyses, analyse
+from hawkes_core.report.markup import Html, join, note, tag
+from hawkes_core.report.subject import ReportSubject
+from hawkes_core.text import counted
+
+_ANALYSES_SHARE = 0.85
+"""Their part of the progress bar. Drawing has the rest."""
 
 
-def render(study: Study, *, bootstrap: bool = False, progress: Callable[[float, str], object] | None = None) -> bytes:
+def render(
+    subject: ReportSubject, *, bootstrap: bool = False, progress: Callable[[float, str], object] | None = None
+) -> bytes:
     """With ``bootstrap``, the leading fit gets intervals even where that takes many refits."""
     report = progress or (lambda share, doing: None)
-    evidence = gather(study, bootstrap, lambda share, doing: report(0.85 * share, doing))
-    report(0.85, "drawing")
+    analyses = analyse(subject, bootstrap, lambda share, doing: report(_ANALYSES_SHARE * share, doing))
+    report(_ANALYSES_SHARE, "drawing")
     sections = {
-        "Data": about.data(study),
-        "Map": results.maps(study),
-        "Leaderboard": results.leaderboard(study, evidence),
-        "What follows what": results.matrices(study, evidence),
-        "How soon and how far": results.kernel_shapes(study),
-        "Diagnostics": results.diagnostics(study, evidence),
-        "Caveats": about.caveats(study),
-        "Settings and seeds": about.settings(study),
-        "Credits": about.credits(study),
+        "Data": about.data(subject),
+        "Map": results.maps(subject),
+        "Leaderboard": results.leaderboard(subject, analyses),
+        MATRICES_HEADING: excitation.matrices(analyses),
+        KERNELS_HEADING: excitation.kernels(analyses.excitation),
+        "Diagnostics": results.diagnostics(analyses),
+        "Caveats": about.caveats(subject),
+        "Settings and seeds": about.settings(subject),
+        "Credits": about.credits(subject),
     }
     written = {title: content for title, parts in sections.items() if (content := join(parts))}
     made = f"Made with Hawkes Lab {_version()} on {datetime.date.today().isoformat()}."
     body = tag(
         "body",
-        tag("h1", study.title),
-        note(f"{len(study.catalogue):,} events. {made}"),
-        tag("div", *_summary(study, evidence), class_="summary"),
+        tag("h1", subject.title),
+        note(f"{len(subject.catalogue):,} events. {made}"),
+        tag("div", *_summary(subject, analyses), class_="summary"),
         tag("nav", *(tag("a", title, href=f"#{_anchor(title)}") for title in written)),
         *(tag("section", tag("h2", title), content, id=_anchor(title)) for title, content in written.items()),
         charts.scripts(),
     )
-    return f"<!doctype html>\n{tag('html', _head(study.title), body, lang='en')}\n".encode("utf-8", "replace")
+    return f"<!doctype html>\n{tag('html', _head(subject.title), body, lang='en')}\n".encode("utf-8", "replace")
 
 
-def _summary(study: Study, evidence: Evidence) -> Iterator[Html]:
-    if evidence.ranking:
-        yield tag("p", tag("strong", evidence.ranking[0]), " ", " ".join(evidence.ranking[1:]))
-    if (lead := study.lead) is not None:
-        share, found = evidence.shares[lead.method], evidence.intervals.get(lead.method)
-        first, *rest = findings.findings(lead.model, study.catalogue, study.split.fit, share, found)
-        yield tag("p", f"According to {method_label(lead.method)}: ", tag("strong", first))
-        yield bullets(rest)
-        if found is None:
-            yield note(f"These numbers have no intervals. {evidence.no_intervals[lead.method]}")
-        else:
-            yield note(" ".join(["Ranges are 95% intervals.", *found.notes]))
-    elif any(fit.model.triggering is not None for fit in study.fits):
-        yield tag("p", "The fits with triggering were stopped before the end, so no findings are drawn from them.")
-    else:
-        yield tag("p", "No method with triggering was fitted, so this report says nothing about what follows what.")
-    best = study.ranked[0].method
-    if best in evidence.diagnoses:
+def _summary(subject: ReportSubject, analyses: Analyses) -> Iterator[Html]:
+    if subject.split.test is not None:
+        first, *rest = verdict(analyses.board, len(subject.split.test))
+        yield tag("p", tag("strong", first), " ", " ".join(rest))
+    yield from excitation.headline(analyses)
+    best = subject.ranked[0].method
+    if best in analyses.diagnoses:
         yield tag(
-            "p", f"Diagnostics of {method_label(best)}: ", tag("strong", evidence.diagnoses[best].verdict.headline)
+            "p", f"Diagnostics of {method_label(best)}: ", tag("strong", analyses.diagnoses[best].verdict.headline)
         )
-    if count := len(about.warnings(study)):
-        link = tag("a", f"{count} warning{'s' * (count > 1)} about these events and fits", href="#caveats")
+    if count := len(about.warnings(subject)):
+        link = tag("a", f"{counted(count, 'warning')} about these events and fits", href="#caveats")
         yield tag("p", "Read the ", link, " before relying on the numbers.")
 
 

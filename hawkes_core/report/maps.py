@@ -12,11 +12,12 @@ from PIL import Image
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.events.window import Box
+from hawkes_core.io.attribution import Attribution
 from hawkes_core.model import HawkesModel
 from hawkes_core.plots.maps.base import BaseMap, round_values
 from hawkes_core.plots.maps.grid import ColourScale, grid_shape
 from hawkes_core.plots.maps.intensity import unit
-from hawkes_core.plots.maps.outlines import outlines, shows_chicago
+from hawkes_core.plots.maps.outlines import attribute_outlines, outlines
 from hawkes_core.plots.maps.points import points_legend, thin
 from hawkes_core.plots.theme import type_colour
 from hawkes_core.report.markup import Html, join, note, tag
@@ -33,7 +34,7 @@ class Sheet:
 
     @cached_property
     def size(self) -> tuple[float, float]:
-        aspect = min(max(self.catalogue.window.height / self.catalogue.window.width, 1 / 12), 12)
+        aspect = min(max(self.catalogue.window.aspect, 1 / 12), 12)
         width = min(880.0 if aspect < 0.55 else 390.0, 620 / aspect)
         return width, width * aspect
 
@@ -43,20 +44,21 @@ class Sheet:
         return None if self.catalogue.projection is None else BaseMap(self.catalogue).bounds
 
     @property
-    def shows_chicago(self) -> bool:
-        return self.degrees is not None and shows_chicago(self.degrees)
+    def attribution(self) -> Attribution:
+        """Of the outlines."""
+        return Attribution() if self.degrees is None else attribute_outlines(self.degrees)
 
     @property
     def credit(self) -> str:
-        if self.degrees is None or not outlines(self.degrees):
-            return ""
-        return f"Map outlines: {'City of Chicago community areas' if self.shows_chicago else 'Natural Earth'}."
+        return f"Map outlines: {self.attribution.credit}." if self.attribution.credit else ""
 
     def pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-        window, (width, height) = self.catalogue.window, self.size
-        return (np.asarray(x) - window.xmin) / window.width * width, (
-            window.ymax - np.asarray(y)
-        ) / window.height * height
+        """From the top left corner of the frame."""
+        left, bottom, right, top = self.catalogue.window.bounds
+        width, height = self.size
+        across = (np.asarray(x) - left) / (right - left) * width
+        down = (top - np.asarray(y)) / (top - bottom) * height
+        return across, down
 
     def events(self) -> Html:
         shown, notes = thin(self.catalogue, _MOST_DOTS)
@@ -89,11 +91,12 @@ class Sheet:
 
     def from_degrees(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
         """Longitude is linear in this projection, and is placed here so that it does not wrap around."""
-        projection, window = self.catalogue.projection, self.catalogue.window
+        projection = self.catalogue.projection
         assert projection is not None and self.degrees is not None
         west, _, east, _ = self.degrees
-        x = window.xmin + (np.asarray(lon) - west) / (east - west) * window.width
-        return self.pixels(x, projection.forward(np.zeros(np.shape(lat)), lat)[1])
+        across = (np.asarray(lon) - west) / (east - west) * self.size[0]
+        _, down = self.pixels(*projection.forward(np.zeros(np.shape(lat)), lat))
+        return across, down
 
     @cached_property
     def _outlines(self) -> Html:

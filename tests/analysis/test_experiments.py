@@ -8,7 +8,7 @@ import pytest
 
 from hawkes_core.analysis.experiments import ExperimentStopped, display, paper, run_experiment
 from hawkes_core.analysis.experiments import verdicts as evidence
-from hawkes_core.analysis.experiments.plan import Plan
+from hawkes_core.analysis.experiments.plan import ExperimentPlan
 from hawkes_core.analysis.experiments.runs import SEEDED, Failure, Run, Trial
 from hawkes_core.analysis.experiments.search import RANGES, candidates
 from hawkes_core.analysis.experiments.verdicts import Gap
@@ -109,14 +109,14 @@ def test_changing_the_test_events_cannot_change_the_search(events):
 
 
 def test_the_search_keeps_the_validation_winner_even_when_it_tests_worst(events):
-    plan = Plan.make("search", events, repeats=1, candidates=2)
+    plan = ExperimentPlan.make("search", events, repeats=1, candidates=2)
     result = plan.result({i: (invented(trial, test=i, validation=-i),) for i, trial in enumerate(plan.trials)})
     assert result.winner == plan.trials[-1].settings and "loses to the starting settings" in result.finding
     assert verdicts(result) == ["does not hold"] * 2
 
 
 def test_candidates_cover_each_range(events):
-    drawn = list(candidates(Plan.make("search", events, candidates=20).design).values())[-20:]
+    drawn = list(candidates(ExperimentPlan.make("search", events, candidates=20).design).values())[-20:]
     for name, (low, high) in RANGES.items():
         values = [getattr(settings, name) for settings in drawn]
         assert low <= min(values) < 1.4 * low and high / 1.4 < max(values) <= high
@@ -126,7 +126,7 @@ def test_candidates_cover_each_range(events):
     ("em", "verdict", "words"), [(1, "holds", "beats EM"), (-1, "does not hold", "loses to EM"), (0.001, "tie", "ties")]
 )
 def test_verdicts_follow_the_runs(events, em, verdict, words):
-    plan = Plan.make("compare", events, repeats=1)
+    plan = ExperimentPlan.make("compare", events, repeats=1)
     scores = zip(plan.trials, (0, em, 1), strict=True)
     result = plan.result({i: (invented(t, score, aic=100 * score, stream=i),) for i, (t, score) in enumerate(scores)})
     assert verdicts(result) == [verdict, "holds", verdict, "holds"] and words in result.finding
@@ -134,7 +134,7 @@ def test_verdicts_follow_the_runs(events, em, verdict, words):
 
 @pytest.mark.parametrize(("scores", "verdict"), [((2, 0, 2, 1), "holds"), ((0, 1, 0, -1), "does not hold")])
 def test_the_claims_about_features_follow_the_curve(events, scores, verdict):
-    plan, by_size = Plan.make("features", events, repeats=1, dimensions=[10, 70, 1000]), [10, 70, 1000, None]
+    plan, by_size = ExperimentPlan.make("features", events, repeats=1, dimensions=[10, 70, 1000]), [10, 70, 1000, None]
     runs = [invented(t, *[scores[by_size.index(t.group)]] * 2) for t in plan.trials]
     assert verdicts(plan.result({i: (run,) for i, run in enumerate(runs)})) == [verdict] * 6
 
@@ -175,7 +175,7 @@ def test_a_fit_that_a_stop_cut_short_is_not_kept(events, one_thread):
 
 
 def test_a_failed_method_or_a_lost_executor_does_not_cost_the_rest(events):
-    plan = Plan.make("compare", events, repeats=2)
+    plan = ExperimentPlan.make("compare", events, repeats=2)
 
     class Lost:
         def map(self, function, items, on_result):
@@ -208,6 +208,6 @@ def test_a_bad_request_gets_a_sentence(events, options, message):
 
 
 def test_warnings_that_differ_only_in_their_figures_are_counted_together(events):
-    plan = Plan.make("compare", events, repeats=2)
+    plan = ExperimentPlan.make("compare", events, repeats=2)
     runs = {i: (replace(invented(plan.trials[i], 0), warnings=(f"It expects {i} events.",)),) for i in (0, 3)}
     assert plan.result(runs).fit_warnings == ("RFF-GD, 2 of 2 fits, for example: It expects 0 events.",)

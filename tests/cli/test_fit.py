@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+from hawkes_core.analysis.comparison import fit_plan
 from hawkes_core.cli import fitting, main
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitSettings, fit
@@ -55,7 +56,7 @@ def test_the_leaderboard_ranks_by_test_score(path):
     lines = run(path, "--method", "poisson,em").stdout.splitlines()
     em, poisson = (fit(load(path).catalogue, method).test_nll for method in ("em", "poisson"))
     assert [line.split()[0] for line in lines[2:5]] == ["Method", "em", "poisson"]
-    assert lines[3].split()[3:5] == [f"{em:.4f}", f"{poisson - em:.4f}"]
+    assert lines[3].split()[1:4] == [f"{em:.3f}", "best", f"{poisson - em:.3f}"]
     assert "Test NLL" not in run(path, "--method", "poisson", "--all-data").stdout
 
 
@@ -114,7 +115,7 @@ def test_a_method_too_slow_for_the_data_is_skipped_unless_it_was_named(path, mon
             raise HawkesError("Too many events.")
         return 200
 
-    monkeypatch.setattr(fitting, "estimate_seconds", estimate)
+    monkeypatch.setattr(fit_plan, "estimate_seconds", estimate)
     result = run(path, "-m", "all", "--json")
     assert result.exit_code == 0 and "roughly 3 minutes" in result.stderr and "Skipped sd" in result.stderr
     assert json.loads(result.stdout)["skipped"].keys() == METHODS.keys() - {"poisson"}

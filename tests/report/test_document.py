@@ -12,11 +12,11 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings, fit
 from hawkes_core.events import Catalogue
 from hawkes_core.io.samples import CHICAGO_NOTICE, SAMPLES
-from hawkes_core.report import evidence
+from hawkes_core.report import analyses
 from hawkes_core.report.document import render
 from hawkes_core.report.maps import Sheet
 from hawkes_core.report.reproduce import Origin
-from hawkes_core.report.study import Study
+from hawkes_core.report.subject import ReportSubject
 from hawkes_core.simulation import PRESETS, simulate
 from tests.report.running import run_shell
 from tests.ui.events import clustered_frame, csv
@@ -27,8 +27,8 @@ def text_of(page):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
 
 
-def study_of(*fits, **more):
-    return Study(title="A study", source="a.csv", fits=fits, origin=Origin("a.csv"), **more)
+def subject_of(*fits, **more):
+    return ReportSubject(title="A study", source="a.csv", fits=fits, origin=Origin("a.csv"), **more)
 
 
 def report(*arguments):
@@ -80,7 +80,7 @@ def test_mistakes_cost_no_file(tmp_path):
 
 def test_intervals_are_given_or_their_absence_is_explained(run):
     exact, stopped = fit(run.catalogue, "exact"), replace(fit(run.catalogue, "em"), stopped=True)
-    text = text_of(render(study_of(exact, stopped, fit(run.catalogue, "sd"), truth=run.model)))
+    text = text_of(render(subject_of(exact, stopped, fit(run.catalogue, "sd"), truth=run.model)))
     value, low, high, _ = (part[0, 1] for part in intervals(exact)["excitation"])
     assert f"A B {value:.3f} ({low:.3f} to {high:.3f})" in text and re.search(r"B A [\d.]+ \(.{14}\) may be zero", text)
     assert "No intervals for Stochastic declustering. They would need a bootstrap" in text
@@ -88,17 +88,17 @@ def test_intervals_are_given_or_their_absence_is_explained(run):
 
 
 def test_a_large_catalogue_gets_the_slow_parts_for_its_best_fit_only(run, monkeypatch):
-    monkeypatch.setattr(evidence, "LARGE", 100)
-    study = study_of(fit(run.catalogue, "em"), fit(run.catalogue, "exact"))
-    found, (best, other) = evidence.gather(study, False, lambda *_: None), (f.method for f in study.ranked)
-    assert [*found.intervals, *found.diagnoses] == [best] * 2 and [*found.no_intervals, *found.no_diagnosis] == [
-        other
-    ] * 2
+    monkeypatch.setattr(analyses, "LARGE", 100)
+    subject = subject_of(fit(run.catalogue, "em"), fit(run.catalogue, "exact"))
+    done = analyses.analyse(subject, False, lambda *_: None)
+    best, other = (result.method for result in subject.ranked)
+    assert list(done.excitation.intervals) == list(done.diagnoses) == [best]
+    assert list(done.no_intervals) == list(done.no_diagnosis) == [other]
 
 
 def test_fits_that_cannot_be_compared_are_refused(run):
     with pytest.raises(HawkesError, match="different events or spans"):
-        study_of(fit(run.catalogue, "poisson"), fit(run.catalogue, "poisson", FitSettings(all_data=True)))
+        subject_of(fit(run.catalogue, "poisson"), fit(run.catalogue, "poisson", FitSettings(all_data=True)))
 
 
 def test_the_map_stays_small_and_agrees_with_its_graticule_across_the_180th_meridian():

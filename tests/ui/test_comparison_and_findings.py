@@ -5,7 +5,10 @@ import pandas as pd
 import pytest
 
 from hawkes_core.analysis import findings, quantities
-from hawkes_core.analysis.comparison.board import describe_gaps, leaderboard, verdict
+from hawkes_core.analysis.comparison.board import leaderboard
+from hawkes_core.analysis.comparison.columns import describe_gaps
+from hawkes_core.analysis.comparison.ranking import ranked
+from hawkes_core.analysis.comparison.verdict import verdict
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings, fit
@@ -25,7 +28,7 @@ def model_of(excitation, covariance=((1, 0), (0, 1))):
 
 def board_of(ties=(), **scores):
     rows = [
-        {"label": name, "test_nll": nll, "gain": scores["poisson"] - nll, "tie": name in ties}
+        {"label": name, "test_nll": nll, "gain": scores["poisson"] - nll, "tie": name in ties, "stopped": False}
         for name, nll in scores.items()
     ]
     return pd.DataFrame(rows, index=list(scores)).sort_values("test_nll")
@@ -52,6 +55,30 @@ def test_the_leaderboard_has_gaps_with_intervals_for_fresh_and_reopened_fits():
     assert board["gap"].to_numpy() == pytest.approx(board["test_nll"] - board["test_nll"].min(), abs=1e-9)
     assert [text.endswith("a tie") for text in describe_gaps(board)] == [False, True, False]
     pd.testing.assert_frame_equal(board, leaderboard([replace(result, test_scores=None) for result in fits]))
+
+
+def test_two_fits_of_one_method_keep_a_row_each():
+    narrow, wide = fit(EVENTS, "em"), fit(EVENTS, "em", FitSettings(min_scale=5))
+    board = leaderboard([wide, narrow])
+    assert list(board.index) == ["em (2)", "em", "poisson"] and list(board["label"][:2]) == ["EM (2)", "EM"]
+    assert list(board["test_nll"][:2]) == [narrow.test_nll, wide.test_nll]
+    assert board.loc["em", "gap"] == pytest.approx(wide.test_nll - narrow.test_nll)
+    assert board.loc["em", "settings"].startswith("min_scale=5")
+
+
+def test_a_stopped_fit_ranks_last_and_its_score_is_still_told_truly():
+    stopped, poisson = replace(fit(EVENTS, "em"), stopped=True), fit(EVENTS, "poisson")
+    assert ranked([stopped, poisson]) == [poisson, stopped]
+    board = leaderboard([stopped])
+    assert list(board.index) == ["poisson", "em"] and describe_gaps(board)[1] == "best"
+    sentences = verdict(board, 60)
+    assert sentences[0].startswith("EM (stopped early) beats") and "listed last" in sentences[-1]
+
+
+def test_refits_rank_by_the_test_scores_of_their_methods():
+    refits = [fit(EVENTS, method, FitSettings(all_data=True)) for method in ("poisson", "em")]
+    assert ranked(refits) == refits
+    assert ranked(refits, scored=[fit(EVENTS, "poisson"), fit(EVENTS, "em")]) == refits[::-1]
 
 
 def test_sentences_and_heatmaps_set_aside_what_cannot_be_told_from_zero():

@@ -6,11 +6,11 @@ from dataclasses import fields
 
 import pytest
 
+from hawkes_core.analysis.excitation.wording import MATRICES
 from hawkes_core.estimators import METHODS, FitSettings, fit
 from hawkes_core.io.samples import SAMPLES
 from hawkes_core.ui.state import sources
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.excitation.page import MATRICES
 from tests.ui.events import checked, clustered_frame, finish, fitted, labelled, open_page, text_of, workspace_of
 
 
@@ -94,9 +94,12 @@ def test_every_method_appears_in_every_view():
     assert len(open_page("fit", workspace).dataframe[0].value) == len(METHODS)
     triggering = {METHODS[method].label for method, result in workspace.fits.items() if result.model.triggering}
     app = open_page("excitation", workspace)
-    for kind in MATRICES:
-        checked(app.button_group(key="excitation-matrix").set_value(kind).run())
-        assert kind == "Background" or {trace["name"] for trace in charts(app)[0]["data"]} == triggering
+    # Declustering's background ignores types, Multiscale's is built another way, and Poisson's is flat.
+    with_background_matrix = {METHODS[method].label for method in METHODS.keys() - {"sd", "multiscale", "poisson"}}
+    for title in MATRICES:
+        checked(app.button_group(key="excitation-matrix").set_value(title).run())
+        panels = {trace["name"] for trace in charts(app)[0]["data"] if trace["type"] == "heatmap"}
+        assert panels == (with_background_matrix if title == "Background" else triggering)
     for table in ("By method", "By pair of types"):
         checked(app.button_group(key="excitation-table").set_value(table).run())
         assert set(app.dataframe[0].value["Method"]) == triggering

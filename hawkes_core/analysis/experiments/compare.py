@@ -50,15 +50,15 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
         "chance in the test events and in the seeds. One that includes zero is a tie.",
         "EM and declustering draw no random numbers, so each is fitted once and has no spread over seeds. That does "
         "not make their scores certain: see the gaps' intervals.",
-        "Declustering keeps each fitted event in its own background, which flatters its training score and AIC. Go "
-        "by the test score.",
+        "Training scores and AIC come from the fitted events, and AIC does not count the events that a background is "
+        "built on as parameters. Go by the test score.",
         paper.likeness(design.events),
         paper.SCALING,
     )
     return Findings(_finding(test), {"scores": pd.DataFrame(rows), "paper": pd.DataFrame(printed)}, claims, notes)
 
 
-def _paper_gap(study: paper.Study, method: str, measure: str) -> float:
+def _paper_gap(study: paper.PaperDataSet, method: str, measure: str) -> float:
     return float(round(getattr(study.scores[method], measure) - getattr(study.scores[_OURS], measure), 2))
 
 

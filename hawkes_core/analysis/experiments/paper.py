@@ -24,7 +24,7 @@ class Printed(NamedTuple):
     test_nll: float
 
 
-class Study(NamedTuple):
+class PaperDataSet(NamedTuple):
     """One of the paper's two real data sets."""
 
     label: str
@@ -67,8 +67,8 @@ RECOVERY: dict[str, tuple[float, float]] = {
 }
 """(true, estimated) in its third simulation. Its background is of another form than a simulation's, so is left out."""
 
-STUDIES: dict[str, Study] = {
-    "turkey": Study(
+STUDIES: dict[str, PaperDataSet] = {
+    "turkey": PaperDataSet(
         "earthquakes",
         {
             "rff-gd": Printed(39, 0.48, 929.52, 0.83),
@@ -78,7 +78,7 @@ STUDIES: dict[str, Study] = {
         70,
         {"features": 60, "learning_rate": 0.002, "batch_size": 512, "softplus_scale": 0.01},
     ),
-    "chicago": Study(
+    "chicago": PaperDataSet(
         "crime",
         {
             "rff-gd": Printed(60, 2.40, 12480, 2.51),
@@ -91,7 +91,7 @@ STUDIES: dict[str, Study] = {
 }
 
 
-def studies_for(catalogue: Catalogue) -> dict[str, Study]:
+def studies_for(catalogue: Catalogue) -> dict[str, PaperDataSet]:
     """The study with this catalogue's box and types, or both if there is none."""
     for name, study in STUDIES.items():
         preset = PRESETS[name]

@@ -30,7 +30,7 @@ class ExperimentStopped(HawkesError):
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class ExperimentPlan:
     experiment: Experiment
     design: Design
     trials: tuple[Trial, ...]
@@ -45,7 +45,7 @@ class Plan:
         repeats: int | None = None,
         dimensions: Sequence[int] = DIMENSIONS,
         candidates: int = CANDIDATES,
-    ) -> "Plan":
+    ) -> "ExperimentPlan":
         if name not in EXPERIMENTS:
             raise HawkesError(f"There is no experiment '{name}'. Choose from: {', '.join(EXPERIMENTS)}.")
         experiment, settings = EXPERIMENTS[name], settings or FitSettings()
@@ -150,7 +150,7 @@ def run_experiment(
     Repeat ``r`` has the seed ``settings.seed + r``. ``progress`` receives the share of the jobs that are done. Once
     ``stop`` returns true, the result is that of the finished jobs.
     """
-    plan = Plan.make(name, catalogue, settings, repeats=repeats, dimensions=dimensions, candidates=candidates)
+    plan = ExperimentPlan.make(name, catalogue, settings, repeats=repeats, dimensions=dimensions, candidates=candidates)
     return plan.run(executor, lambda outcomes: progress and progress(len(outcomes) / len(plan.trials)), stop)
 
 

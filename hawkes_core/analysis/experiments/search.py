@@ -58,7 +58,7 @@ def adoption_flags(winner: FitSettings) -> str:
     return " ".join(f"--{name.replace('_', '-')} {value}" for name in SEARCHED if (value := getattr(winner, name)))
 
 
-def _paper_name(study: paper.Study) -> str:
+def _paper_name(study: paper.PaperDataSet) -> str:
     return f"Paper's choice for {study.label}"
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hawkes_core.analysis.comparison.board import TRUTH
+from hawkes_core.analysis.comparison.labels import TRUTH
 from hawkes_core.analysis.comparison.score_gaps import event_scores
 from hawkes_core.analysis.experiments import paper, verdicts
 from hawkes_core.analysis.experiments.result import Design, Experiment, Findings

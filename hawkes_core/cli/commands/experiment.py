@@ -11,7 +11,7 @@ import click
 
 from hawkes_core.analysis.experiments import EXPERIMENTS, ExperimentResult, ExperimentStopped, display
 from hawkes_core.analysis.experiments.features import DIMENSIONS
-from hawkes_core.analysis.experiments.plan import Plan
+from hawkes_core.analysis.experiments.plan import ExperimentPlan
 from hawkes_core.analysis.experiments.runs import Outcome
 from hawkes_core.analysis.experiments.search import CANDIDATES, adoption_flags
 from hawkes_core.cli.options.data import data_options, load_and_report
@@ -24,6 +24,7 @@ from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions
 from hawkes_core.io.samples import DEFAULT_SAMPLE, SAMPLES
 from hawkes_core.runtime.dask_cluster import open_executor
+from hawkes_core.text import describe_wait
 
 _ABOUT = "\n\n".join(f"{name}: {experiment.description}" for name, experiment in EXPERIMENTS.items())
 _REPEATS = ", ".join(f"{experiment.repeats} for {name}" for name, experiment in EXPERIMENTS.items())
@@ -53,15 +54,15 @@ def command(
 ) -> None:
     """Run one of the paper's experiments and say which of its claims hold. Ctrl-C keeps the finished repeats."""
     choices = _choices(name, dimensions, candidates)
-    plan = Plan.make(name, _events(name, file, options), settings, repeats=repeats, **choices)
+    plan = ExperimentPlan.make(name, _events(name, file, options), settings, repeats=repeats, **choices)
     status, total, unit = Status(), len(plan.trials), plan.experiment.unit
-    minutes = round(plan.seconds() / 60)
+    wait = describe_wait(plan.seconds())
 
     def show(outcomes: Mapping[int, Outcome]) -> None:
         status.update(f"{name}: {len(outcomes):,} of {total:,} {unit} done")
 
     with open_executor(scheduler) as executor, stop_on_interrupt() as stop:
-        length = f", which takes roughly {minutes:,} min" if minutes and scheduler is None else ""
+        length = f", which takes roughly {wait}" if scheduler is None else ""
         status.say(f"Running {total:,} {unit}{length}. Ctrl-C stops and keeps those that have finished.")
         try:
             result = plan.run(executor, show, stop)

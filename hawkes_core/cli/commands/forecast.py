@@ -12,6 +12,7 @@ from hawkes_core.analysis.forecast.cautions import DISCLAIMER
 from hawkes_core.analysis.forecast.findings import about_forecast, cell_label, chance
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.prediction import Forecast, check, forecast
+from hawkes_core.cli.fitting import announce, check_folder, fit_progress
 from hawkes_core.cli.options.data import data_options, describe_notice
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
@@ -61,16 +62,16 @@ def command(
     whole = load(file, options)
     events, recorded_later = _earlier(whole, at)
     if out is not None:
-        out.mkdir(parents=True, exist_ok=True)
+        check_folder(out)
     if events.window.area > 0:
         Grid.over(events, cell_size)  # so that a wrong size costs no fit
     status = Status()
     try:
         with stop_on_interrupt() as stop, stopping.stoppable(stop):
-            basis = fit_before(
-                events, at, method, settings, stop=stop,
-                progress=lambda point: status.update(f"{method}: step {point.step}, {point.seconds:.0f} s"),
-            )  # fmt: skip
+            with fit_progress(method) as progress:
+                basis = fit_before(events, at, method, settings, stop=stop, progress=progress)
+            assert basis.fit is not None
+            announce(basis.fit)
             result = forecast(
                 replace(basis, recorded_later=recorded_later), at, horizon, cell_size=cell_size, seed=settings.seed,
                 progress=lambda share: status.update(f"Simulating: {share:.0%}"),
@@ -80,10 +81,9 @@ def command(
         raise click.exceptions.Exit(INTERRUPTED) from None
     finally:
         status.clear()
-    assert basis.fit is not None
-    warnings = [*basis.fit.warnings, *result.warnings]
-    for warning in warnings:
+    for warning in result.warnings:
         click.echo(f"Warning: {warning}", err=True)
+    warnings = [*basis.fit.warnings, *result.warnings]
     summary = result.to_dict() | {"n_fitted": len(basis.fit.split.fit), "warnings": warnings}
     try:
         if out is not None:

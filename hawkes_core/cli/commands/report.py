@@ -1,22 +1,21 @@
 """``hawkes-lab report``: fit a file, and write one page about it that opens offline."""
 
-import filecmp
 from pathlib import Path
 
 import click
 
-from hawkes_core.cli.fitting import check_folder, choose_methods, fit_each, method_option, plan_fits
-from hawkes_core.cli.options.data import data_options, load_and_report
+from hawkes_core.cli.fitting import FitBatch, check_folder, method_option
+from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.options.fit import fit_options
-from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
+from hawkes_core.cli.terminal import Status, stop_on_interrupt
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
 from hawkes_core.io import DataOptions
+from hawkes_core.io.attribution import attribute_events
 from hawkes_core.io.export import replacing
-from hawkes_core.io.samples import SAMPLES
 from hawkes_core.report.document import render
 from hawkes_core.report.reproduce import Origin
-from hawkes_core.report.study import Study
+from hawkes_core.report.subject import ReportSubject
 
 
 @click.command("report")
@@ -38,33 +37,33 @@ def command(
     file, out = file.expanduser(), out.expanduser()
     if out.exists() and file.exists() and out.samefile(file):
         raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
-    methods, named = choose_methods(method)
-    loaded = load_and_report(file, options)
-    seconds, skipped = plan_fits(loaded.catalogue, methods, named, settings)
+    batch = FitBatch(file, options, method, settings)
     check_folder(out.parent)
     with stop_on_interrupt() as stop:
-        fits, failed = fit_each(loaded.catalogue, seconds, settings, stop)
+        batch.run(stop)
         interrupted = stop()
-    if fits:
-        sample = next((s for s in SAMPLES.values() if file.is_file() and filecmp.cmp(file, s.path, False)), None)
-        unreached = {name: "The run was stopped first." for name in seconds if name not in {f.method for f in fits}}
-        study = Study(
-            title=title or loaded.catalogue.name, source=file.name, fits=tuple(fits), loaded=loaded,
-            origin=Origin(file.name, options), missing=skipped | unreached | failed,
-            credit=credit or (sample.credit if sample else ""), notice=(sample.notice or "") if sample else "",
-        )  # fmt: skip
-        _write(study, out, bootstrap=intervals and not interrupted)
-    if interrupted:
-        click.echo("Stopped." if fits else "Stopped before the first step, so there is nothing to report.", err=True)
-        raise click.exceptions.Exit(INTERRUPTED)
-    if failed:
-        raise HawkesError(" ".join(dict.fromkeys(failed.values())))
+    if batch.fits:
+        attribution = attribute_events(options, file, credit or "")
+        subject = ReportSubject(
+            title=title or batch.loaded.catalogue.name,
+            source=file.name,
+            fits=tuple(batch.fits),
+            loaded=batch.loaded,
+            origin=Origin(file.name, options),
+            missing=batch.missing,
+            credit=attribution.credit,
+            notice=attribution.notice,
+        )
+        _write(subject, out, bootstrap=intervals and not interrupted)
+    batch.exit_unless_complete(interrupted)
 
 
-def _write(study: Study, out: Path, *, bootstrap: bool) -> None:
+def _write(subject: ReportSubject, out: Path, *, bootstrap: bool) -> None:
     status = Status()
     try:
-        page = render(study, bootstrap=bootstrap, progress=lambda share, doing: status.update(f"{share:.0%}: {doing}"))
+        page = render(
+            subject, bootstrap=bootstrap, progress=lambda share, doing: status.update(f"{share:.0%}: {doing}")
+        )
     finally:
         status.clear()
     with replacing(out) as stream:

@@ -10,9 +10,11 @@ from typing import Any
 import click
 import numpy as np
 
-from hawkes_core.cli.options.data import data_options, load_and_report
+from hawkes_core.cli.fitting import FitBatch
+from hawkes_core.cli.options.data import data_options
+from hawkes_core.cli.terminal import stop_on_interrupt
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import METHODS, FitResult, FitSettings, fit
+from hawkes_core.estimators import METHODS, FitResult, FitSettings
 from hawkes_core.io import DataOptions
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.simulation import PRESETS, Simulation, Specification, simulate
@@ -76,10 +78,11 @@ def _source(file: Path | None, options: DataOptions, method: str | None, seed: i
     if method is not None:
         if file is None or (str(file) in PRESETS and not file.exists()):
             raise HawkesError("--method needs a file of events to fit. Give one, or leave --method out.")
-        result = fit(load_and_report(file, options).catalogue, method, FitSettings(all_data=True, seed=seed))
-        for warning in result.warnings:
-            click.echo(f"Warning: {warning}", err=True)
-        return result
+        batch = FitBatch(file, options, (method,), FitSettings(all_data=True, seed=seed), how_to_stop="Ctrl-C stops.")
+        with stop_on_interrupt() as stop:
+            batch.run(stop)
+            batch.exit_unless_complete(interrupted=stop())
+        return batch.fits[0]
     name = "paper-3" if file is None else str(file)
     if name not in PRESETS and not name.lower().endswith(".json"):
         raise HawkesError(
@@ -113,7 +116,7 @@ def _report(name: str, summary: dict[str, Any]) -> str:
     width = max(map(len, summary["types"]))
     lines = [
         f"{name}: {summary['events']:,} events, {summary['triggered']:,} of them triggered (seed {summary['seed']})",
-        *(f"  {kind:<{width}}  {count:>9,}" for kind, count in summary["types"].items()),
+        *(f"  {type_name:<{width}}  {count:>9,}" for type_name, count in summary["types"].items()),
         "",
     ]
     if summary["out"] is None:

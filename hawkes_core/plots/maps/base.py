@@ -17,15 +17,14 @@ from pydeck.types import String
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.events.window import Box
-from hawkes_core.io.samples import CHICAGO_NOTICE
-from hawkes_core.plots.maps.outlines import outlines, shows_chicago
+from hawkes_core.plots.maps.outlines import attribute_outlines, outlines, shows_chicago
 
 _PLANE = 500.0
 """A plane is scaled to this size, since the browser's 32-bit floats cannot hold just any coordinates."""
 _LAST_LATITUDE = 85.0
-_CHICAGO_NOTICE = (
+_FOLDED_NOTICE = (
     '<details style="font-size:13px;opacity:.7;flex-basis:100%"><summary>Notice from the City of Chicago</summary>'
-    f"{CHICAGO_NOTICE}</details>"
+    "{}</details>"
 )
 
 
@@ -67,18 +66,20 @@ class BaseMap:
     @cached_property
     def bounds(self) -> Box:
         """The window in map coordinates. Across the 180th meridian its longitudes run on past it."""
-        window = self.catalogue.window
-        corners = self.positions([window.xmin, window.xmax], [window.ymin, window.ymax])
+        left, bottom, right, top = self.catalogue.window.bounds
+        corners = self.positions([left, right], [bottom, top])
         return (float(corners[0, 0]), float(corners[0, 1]), float(corners[1, 0]), float(corners[1, 1]))
 
     def positions(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """[point, 2] in map coordinates, from the catalogue's x and y."""
-        window, projection = self.catalogue.window, self.catalogue.projection
+        projection = self.catalogue.projection
         if projection is None:
-            offsets = np.column_stack([np.subtract(x, window.xmin), np.subtract(y, window.ymin)])
-            return (offsets * _PLANE / (max(window.width, window.height) or 1.0)).round(3)
+            left, bottom, right, top = self.catalogue.window.bounds
+            longer_side = max(right - left, top - bottom) or 1.0
+            offsets = np.column_stack([np.subtract(x, left), np.subtract(y, bottom)])
+            return (offsets * _PLANE / longer_side).round(3)
         lon, lat = projection.inverse(x, y, wrap=False)
-        turns = 360 * (projection.middle_longitude > 180)
+        turns = 360 if projection.middle_longitude > 180 else 0
         return np.column_stack([lon - turns, lat.clip(-_LAST_LATITUDE, _LAST_LATITUDE)]).round(6)
 
     def draw(
@@ -94,9 +95,11 @@ class BaseMap:
         lines, credits = [], []
         if self.geographic:
             lines = [self._paths("outlines", outlines(self.bounds), 70 if shows_chicago(self.bounds) else 120)]
-            source = "City of Chicago community areas" if shows_chicago(self.bounds) else "Natural Earth"
-            credits = [f"Outlines: {source}."] if outlines(self.bounds) else []
-            legends = [*legends, _CHICAGO_NOTICE] if shows_chicago(self.bounds) else legends
+            attribution = attribute_outlines(self.bounds)
+            if attribution.credit:
+                credits = [f"Outlines: {attribution.credit}."]
+            if attribution.notice:
+                legends = [*legends, _FOLDED_NOTICE.format(attribution.notice)]
             view = pdk.View(type="MapView", controller={"dragRotate": False}, repeat=True)
         else:
             unit = self.catalogue.length_unit

@@ -93,7 +93,7 @@ def _tick_label(value: float, plain: bool) -> str:
 
 def grid_shape(window: Window, cells: int = 90_000) -> tuple[int, int]:
     """Rows and columns of nearly square cells, about ``cells`` in all."""
-    aspect = min(max(window.height / window.width, 1 / 50), 50)
+    aspect = min(max(window.aspect, 1 / 50), 50)
     return max(round(math.sqrt(cells * aspect)), 1), max(round(math.sqrt(cells / aspect)), 1)
 
 
@@ -102,8 +102,10 @@ def north_up(base: BaseMap, values: Floats) -> Floats:
     window, projection = base.catalogue.window, base.catalogue.projection
     if projection is None:
         return values[::-1]
-    rows, (_, south, _, north) = len(values), base.bounds
-    edges = base.positions(np.zeros(rows + 1), np.linspace(window.ymin, window.ymax, rows + 1))[:, 1]
+    rows = len(values)
+    _, south, _, north = base.bounds
+    _, y_edges = window.cell_edges((rows, 1))
+    edges = base.positions(np.zeros(rows + 1), y_edges)[:, 1]
     steps = np.diff(edges)
     if np.abs(edges - np.linspace(south, north, rows + 1)).max() < 0.1 * steps.max():
         return values[::-1]

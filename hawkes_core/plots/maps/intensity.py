@@ -51,14 +51,15 @@ class Surface:
 
     def rate(self, part: str, kind: int | None) -> float:
         """Events per unit of time in the whole window."""
-        return float(self.values(part, kind).mean()) * self.catalogue.window.area
+        rows, columns = self._shape
+        return float((self.values(part, kind) * self.catalogue.window.cell_areas((rows, columns))).sum())
 
     def table(self, kind: int | None, cells: Ints | None = None) -> pd.DataFrame:
         """The centre and the intensities of each cell, or of some by their flat index."""
-        window, projection, (rows, columns) = self.catalogue.window, self.catalogue.projection, self._shape
+        projection = self.catalogue.projection
+        rows, columns = self._shape
         cells = np.arange(rows * columns) if cells is None else cells
-        x = window.xmin + (cells % columns + 0.5) * window.width / columns
-        y = window.ymin + (cells // columns + 0.5) * window.height / rows
+        x, y = self.catalogue.window.cell_points(cells, (rows, columns))
         place: dict[str, Floats] = {"x": x, "y": y}
         if projection is not None:
             lon, lat = projection.inverse(x, y)

@@ -6,6 +6,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events.window import Box
+from hawkes_core.io.attribution import CHICAGO_OUTLINES, WORLD_OUTLINES, Attribution
 from hawkes_core.io.samples import SAMPLE_FOLDER
 
 _MOST_POINTS = 9000
@@ -23,10 +24,17 @@ def _lines(name: str) -> tuple[Floats, Ints]:
 
 
 def shows_chicago(box: Box) -> bool:
-    """Whether a map of this box draws the community areas, and so owes the city its credit."""
+    """Whether a map of this box draws the community areas."""
     west, south, east, north = box
     overlaps = west < _CHICAGO[2] and east > _CHICAGO[0] and south < _CHICAGO[3] and north > _CHICAGO[1]
     return overlaps and max(east - west, north - south) < 2
+
+
+def attribute_outlines(box: Box) -> Attribution:
+    """Whose outlines a map of this box draws. It is empty far from any coast or border."""
+    if shows_chicago(box):
+        return CHICAGO_OUTLINES
+    return WORLD_OUTLINES if outlines(box) else Attribution()
 
 
 @lru_cache(maxsize=16)

@@ -1,65 +1,35 @@
 """What a page says before and during a fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
 
-from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import METHODS, FitResult, FitSettings, estimate_seconds
-from hawkes_core.text import describe_duration
+from hawkes_core.analysis.comparison.fit_plan import FitPlan, seconds_or_refusal
+from hawkes_core.estimators import FitResult, FitSettings
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 
-_LONG_SECONDS = 10
+
+def plan(workspace: Workspace, methods: Sequence[str], settings: FitSettings) -> FitPlan:
+    """Each method's answer is kept, so that ticking one more method does not estimate the others again."""
+    answers = {}
+    for method in methods:
+        ask = partial(seconds_or_refusal, workspace.catalogue, method, settings)
+        answers[method] = workspace.cached(("seconds", method, settings), ask, uses_fits=False)
+    return FitPlan(answers)
 
 
-@dataclass(frozen=True)
-class Plan:
-    """The methods that can start, with rough seconds for each, and why the others cannot."""
-
-    seconds: dict[str, float]
-    refusals: tuple[str, ...]
-
-    @property
-    def methods(self) -> tuple[str, ...]:
-        return tuple(self.seconds)
-
-    def describe(self) -> str:
-        if not self.seconds:
-            return ""
-        total = sum(self.seconds.values())
-        if total < _LONG_SECONDS:
-            return "This takes a few seconds."
-        parts = ", ".join(f"{METHODS[method].label} {_roughly(seconds)}" for method, seconds in self.seconds.items())
-        return f"Roughly {_roughly(total)} in all ({parts}). You can stop at any time and keep the best so far."
+def describe(plan: FitPlan) -> str:
+    return plan.describe("You can stop at any time and keep the best so far.")
 
 
-def plan(workspace: Workspace, methods: Sequence[str], settings: FitSettings) -> Plan:
-    catalogue = workspace.catalogue
-
-    def estimate(method: str) -> float | str:
-        try:
-            return estimate_seconds(catalogue, method, settings)
-        except HawkesError as error:
-            return str(error)
-
-    answers = {
-        method: workspace.cached(("seconds", method, settings), partial(estimate, method), uses_fits=False)
-        for method in methods
-    }
-    return Plan(
-        {method: answer for method, answer in answers.items() if not isinstance(answer, str)},
-        tuple(dict.fromkeys(answer for answer in answers.values() if isinstance(answer, str))),
-    )
-
-
-def show_refusals(plan: Plan) -> None:
-    for refusal in plan.refusals:
-        (st.warning if plan.methods else st.error)(literal(refusal), icon=":material/block:")
+def show_refusals(plan: FitPlan) -> None:
+    alert = st.warning if plan.methods else st.error
+    for refusal in dict.fromkeys(plan.refusals.values()):
+        alert(literal(refusal), icon=":material/block:")
 
 
 def show_errors(workspace: Workspace) -> None:
@@ -91,9 +61,3 @@ def _badge(method: str, job: Job[FitResult]) -> str:
     else:
         colour, state = "blue", f"step {job.history[-1].step}, {job.seconds:.0f} s" if job.history else "starting"
     return f":{colour}-badge[{job.label}: {state}]"
-
-
-def _roughly(seconds: float) -> str:
-    return describe_duration(
-        float(f"{max(seconds, 1):.1g}") / 86400 if seconds < 55 else round(seconds / 60) / 1440, True
-    )

@@ -6,13 +6,14 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
+from hawkes_core.analysis.comparison.labels import list_methods, method_label
+from hawkes_core.analysis.comparison.ranking import ranked
 from hawkes_core.analysis.uncertainty import Intervals, intervals
 from hawkes_core.analysis.uncertainty.bootstrap import REPEATS
 from hawkes_core.analysis.uncertainty.information import information_intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, estimate_seconds
-from hawkes_core.plots.theme import method_label
-from hawkes_core.text import describe_duration, listed
+from hawkes_core.text import describe_wait
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.jobs import Job
@@ -41,12 +42,12 @@ def offer(workspace: Workspace, fits: Mapping[str, FitResult]) -> None:
         if isinstance(reason := _found.get(result), str):
             st.warning(literal(f"{method_label(name)}: {reason}"), icon=":material/warning:")
     if missing := [result for result in _eligible(fits).values() if _found.get(result) is None]:
-        seconds = max(float(f"{REPEATS * sum(map(_refit_seconds, missing)) / 2:.1g}"), 5)
+        wait = describe_wait(max(REPEATS * sum(map(_refit_seconds, missing)) / 2, 5))
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button("Find intervals", icon=":material/straighten:", on_click=_start, args=(workspace, missing))
             st.caption(
-                f"No error bars yet for {listed([method_label(result.method) for result in missing])}, so small "
-                f"values there may be chance. That can take about {describe_duration(seconds / 86400, True)}.",
+                f"No error bars yet for {list_methods(result.method for result in missing)}, so small "
+                f"values there may be chance. That can take about {wait}.",
                 width="stretch",
             )
 
@@ -66,7 +67,7 @@ def _start(workspace: Workspace, results: list[FitResult]) -> None:
 
 def _find(results: list[FitResult], job: Job[None]) -> None:
     """The best method first. A stop keeps those that are finished."""
-    for done, result in enumerate(sorted(results, key=lambda result: result.test_nll or 0.0)):
+    for done, result in enumerate(ranked(results)):
 
         def report(fraction: float, done: int = done, label: str = method_label(result.method)) -> None:
             job.report((done + fraction) / len(results), f"refitting {label} to simulated events")

@@ -15,23 +15,55 @@ from hawkes_core.ui.state.workspace import Workspace
 class PageEntry(NamedTuple):
     section: str
     stem: str
-    """The script is ``pages/<stem>.py`` and the URL ``/<stem>``."""
+    """The script is ``pages/<stem>.py``, its content ``ui/views/<stem>/page.py`` and its URL ``/<stem>``."""
     title: str
     icon: str
+    purpose: str = ""
+    """A line under the title."""
 
 
 PAGES = (
     PageEntry("1. Get events", "data", "Data", "table"),
-    PageEntry("1. Get events", "simulate", "Simulate", "casino"),
-    PageEntry("2. Fit and read", "fit", "Fit", "play_circle"),
-    PageEntry("2. Fit and read", "excitation", "Excitation", "grid_on"),
+    PageEntry(
+        "1. Get events",
+        "simulate",
+        "Simulate",
+        "casino",
+        "Make events from a known model. Later pages show the truth beside each estimate.",
+    ),
+    PageEntry(
+        "2. Fit and read",
+        "fit",
+        "Fit",
+        "play_circle",
+        "Train several methods on the same events, and see which predicts best.",
+    ),
+    PageEntry(
+        "2. Fit and read",
+        "excitation",
+        "Excitation",
+        "grid_on",
+        "Which events follow which, how soon and how far away.",
+    ),
     PageEntry("2. Fit and read", "intensity_map", "Intensity map", "map"),
     PageEntry("3. Check and use", "diagnostics", "Diagnostics", "fact_check"),
     PageEntry("3. Check and use", "forecast", "Forecast", "online_prediction"),
     PageEntry("3. Check and use", "share", "Share", "share"),
     PageEntry("How it works", "learn", "Learn", "school"),
-    PageEntry("How it works", "random_features", "Random features", "waves"),
-    PageEntry("How it works", "experiments", "Experiments", "science"),
+    PageEntry(
+        "How it works",
+        "random_features",
+        "Random features",
+        "waves",
+        "RFF-GD replaces the Gaussian kernel with D random waves, so it never visits a pair of events.",
+    ),
+    PageEntry(
+        "How it works",
+        "experiments",
+        "Experiments",
+        "science",
+        "Repeat the experiments of Ilhan and Kozat's paper, and see which of its claims hold.",
+    ),
 )
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -80,7 +112,7 @@ def run() -> None:
         _navigating.reset(token)
 
 
-def page(title: str, purpose: str = "") -> Workspace:
+def enter(stem: str) -> Workspace:
     """The first call of every page: draws its heading and returns the user's workspace.
 
     Streamlit runs a file in ``pages/`` without ``app.py`` when a link to it is the server's first visit.
@@ -89,7 +121,8 @@ def page(title: str, purpose: str = "") -> Workspace:
     if not _navigating.get():
         run()
         st.stop()
-    st.title(title, anchor=False)
-    if purpose:
-        st.caption(purpose)
+    entry = next(entry for entry in PAGES if entry.stem == stem)
+    st.title(entry.title, anchor=False)
+    if entry.purpose:
+        st.caption(entry.purpose)
     return session.current()

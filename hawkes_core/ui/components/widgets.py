@@ -1,6 +1,6 @@
 """Parts that several pages share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,6 +10,7 @@ import streamlit as st
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult
+from hawkes_core.events import Catalogue
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.ui.components import fit_status
 from hawkes_core.ui.components.text import literal
@@ -66,8 +67,31 @@ def need_fits(workspace: Workspace) -> dict[str, FitResult]:
             on_click=workspace.start_fits, args=(plan.methods,),
         )  # fmt: skip
         st.page_link("pages/fit.py", label="Or choose methods and settings", icon=":material/tune:")
-    st.caption(plan.describe())
+    st.caption(fit_status.describe(plan))
     st.stop()
+
+
+def pick_fit_group(label: str, groups: Mapping[str, dict[str, FitResult]], key: str) -> dict[str, FitResult]:
+    """One of ``model_choices.fit_groups``. The user is asked only if there are several."""
+    title = next(iter(groups))
+    if len(groups) > 1:
+        title = st.segmented_control(label, list(groups), default=title, required=True, key=key)
+    return groups[title]
+
+
+def pick_type(label: str, catalogue: Catalogue, key: str, **options: Any) -> int | None:
+    """A type's index, or None for all types together. ``options`` go to ``st.selectbox``."""
+    if catalogue.n_types == 1:
+        return None
+    index: int = st.selectbox(
+        label,
+        range(-1, catalogue.n_types),
+        format_func=lambda index: "All types together" if index < 0 else catalogue.type_names[index],
+        key=f"{key}-{catalogue.fingerprint}",
+        persist_state="session",
+        **options,
+    )
+    return None if index < 0 else index
 
 
 def job_progress(job: Job[Any], key: str, draw: Callable[[], object] | None = None) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions, Loaded, RawTable, load, read_table
+from hawkes_core.io.attribution import attribute_events
 from hawkes_core.model import HawkesModel
 
 
@@ -52,7 +53,9 @@ class Source:
             original = load(self.table(self.options), self.options).catalogue
             truth = truth if original.fingerprint == loaded.catalogue.fingerprint else None
         catalogue = replace(loaded.catalogue, name=self.title)
-        return Data(catalogue, self.title, truth, self, loaded, options, self.credit, self.notice)
+        file = self.content if isinstance(self.content, Path) else None
+        credit, notice = attribute_events(options, file, self.credit, self.notice)
+        return Data(catalogue, self.title, truth, self, loaded, options, credit, notice)
 
 
 @dataclass(frozen=True, eq=False)

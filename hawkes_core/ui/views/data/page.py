@@ -1,4 +1,4 @@
-"""The parts of the Data page."""
+"""The Data page: choosing events, seeing how they were read, and correcting or filtering them."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -14,12 +14,21 @@ from hawkes_core.plots.timeline import timeline, type_counts
 from hawkes_core.ui.components import map_view, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.data import forms
+from hawkes_core.ui.views.data import download_panel, forms
 
 _ROWS_SHOWN = 2000
 
 
-def show_draft(workspace: Workspace, draft: opening.Draft) -> None:
+def show(workspace: Workspace) -> None:
+    opening.chooser(workspace)
+    download_panel.show(workspace)
+    if (draft := opening.draft(workspace)) is not None:
+        _show_draft(workspace, draft)
+    else:
+        _show_data(workspace)
+
+
+def _show_draft(workspace: Workspace, draft: opening.Draft) -> None:
     opening.explain(workspace, draft)
     edit = forms.Editing(workspace, draft.source, draft.options, draft.table, None)
     tabs = {"Columns and format": partial(forms.columns_and_format, edit)}
@@ -29,7 +38,7 @@ def show_draft(workspace: Workspace, draft: opening.Draft) -> None:
     _tabs(tabs, "draft-tab", last if last in tabs and draft.source is workspace.data.source else None)
 
 
-def show(workspace: Workspace) -> None:
+def _show_data(workspace: Workspace) -> None:
     data = workspace.data
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(_headline(workspace), width="stretch")
@@ -64,7 +73,8 @@ def _headline(workspace: Workspace) -> str:
     catalogue, loaded = workspace.catalogue, workspace.data.loaded
     times = catalogue.clock_times(catalogue.t[[0, -1]]).tolist()
     first, last = (f"time {t:.6g}" if catalogue.origin is None else f"{t.day} {t:%B} {t.year}" for t in times)
-    width, height = (f"{x:,.0f}" if x >= 100 else f"{x:.3g}" for x in (catalogue.window.width, catalogue.window.height))
+    sides = catalogue.window.cell_sides((1, 1))  # one cell is the whole box
+    width, height = (f"{side:,.0f}" if side >= 100 else f"{side:.3g}" for side in sides)
     text = (
         f"**{len(catalogue):,} event{'s' * (len(catalogue) > 1)}** from {first} to {last}, "
         f"in a box of {width} by {height} {literal(catalogue.length_unit)}."

@@ -4,9 +4,10 @@ from typing import Literal
 
 import streamlit as st
 
-from hawkes_core.analysis.residuals.diagnosis import ALL_TYPES, Diagnosis, diagnose, diagnose_model
+from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose, diagnose_model
 from hawkes_core.analysis.residuals.verdict import CHECKS, LEVEL
 from hawkes_core.plots.diagnostics import counts_chart, qq_chart, residual_map
+from hawkes_core.text import p_value
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state.jobs import Job
@@ -33,13 +34,7 @@ def show(workspace: Workspace, choice: Choice, seed: int) -> None:
                 help="The fit never saw the test span, so that is the fair check.",
             )  # fmt: skip
             span = _SPANS[label]
-        index = -1
-        if events.n_types > 1:
-            index = st.selectbox(
-                "Type in the pictures", range(-1, events.n_types), width=260, persist_state="session",
-                format_func=lambda i: ALL_TYPES if i < 0 else events.type_names[i],
-                key=f"diagnostics-type-{events.fingerprint}",
-            )  # fmt: skip
+        type_index = widgets.pick_type("Type in the pictures", events, "diagnostics-type", width=260)
 
     def work(job: Job[Diagnosis]) -> Diagnosis:
         if fit is None:
@@ -47,16 +42,16 @@ def show(workspace: Workspace, choice: Choice, seed: int) -> None:
         return diagnose(fit, span, seed=seed, progress=job.report)
 
     with lead:
-        found = answer(workspace, "diagnostics-checks", (choice.model, span, seed), "Checking the model", work)
-        if found is None:
+        diagnosis = answer(workspace, "diagnostics-checks", (choice.model, span, seed), "Checking the model", work)
+        if diagnosis is None:
             return
-        _verdict(found)
-    _pictures(found, None if index < 0 else index)
-    _numbers(found)
+        _verdict(diagnosis)
+    _pictures(diagnosis, type_index)
+    _numbers(diagnosis)
 
 
-def _verdict(found: Diagnosis) -> None:
-    verdict = found.verdict
+def _verdict(diagnosis: Diagnosis) -> None:
+    verdict = diagnosis.verdict
     with st.container(border=True, gap="xsmall"):
         text = f"{_BADGES[verdict.level]} **{widgets.literal(verdict.headline)}**"
         st.markdown(text + "\n" + "".join(f"\n- {widgets.literal(line)}" for line in verdict.evidence))
@@ -66,31 +61,33 @@ def _verdict(found: Diagnosis) -> None:
             st.caption(widgets.literal(" ".join(verdict.notes)))
 
 
-def _pictures(found: Diagnosis, kind: int | None) -> None:
+def _pictures(diagnosis: Diagnosis, type_index: int | None) -> None:
     dark, (left, right) = map_view.dark(), st.columns([3, 2], gap="medium")
     with left:
         st.subheader("Counts over time", anchor=False)
-        widgets.chart(counts_chart(found, kind, dark=dark), "diagnostics-counts", "Observed and expected counts")
+        widgets.chart(
+            counts_chart(diagnosis, type_index, dark=dark), "diagnostics-counts", "Observed and expected counts"
+        )
         st.caption("About 19 dots in 20 should lie in the band. This is not a forecast: the model sees each event.")
     with right:
         st.subheader("Gaps between events", anchor=False)
-        widgets.chart(qq_chart(found, kind, dark=dark), "diagnostics-qq", "QQ plot of the rescaled gaps")
+        widgets.chart(qq_chart(diagnosis, type_index, dark=dark), "diagnostics-qq", "QQ plot of the rescaled gaps")
         st.caption("The line should stay in the band. Below it, gaps are shorter than expected; above it, longer.")
     st.subheader("Where the model is off", anchor=False)
-    map_view.show(residual_map(found, kind, dark=dark), "diagnostics-map", "Map of the residuals")
+    map_view.show(residual_map(diagnosis, type_index, dark=dark), "diagnostics-map", "Map of the residuals")
 
 
-def _numbers(found: Diagnosis) -> None:
+def _numbers(diagnosis: Diagnosis) -> None:
     column = st.column_config
     st.subheader("The five checks", anchor=False)
-    checks = found.summary()
-    shown = checks.assign(p=[_p_value(check.p) for check in found.checks]).map(widgets.literal)
+    checks = diagnosis.summary()
+    shown = checks.assign(p=[p_value(check.p) for check in diagnosis.checks]).map(widgets.literal)
     st.table(shown.set_axis(["Check", "Result", "p", "Finding"], axis=1), hide_index=True, border="horizontal")
     st.caption(
         f"A check fails below p = {1 - (1 - LEVEL) ** (1 / CHECKS):.2f}, so that a right model fails any of the five "
         "about one time in twenty. Each p allows for the number of types or scales that its check tries."
     )
-    widgets.download(found.summary, "checks")
+    widgets.download(diagnosis.summary, "checks")
     st.subheader("KS test by type", anchor=False)
     config = {
         "type": column.TextColumn("Type"),
@@ -101,10 +98,6 @@ def _numbers(found: Diagnosis) -> None:
         ),
         "ks_p": column.TextColumn("p", help="For this row alone. It needs ten events."),
     }
-    types = found.by_type().assign(ks_p=[_p_value(series.gaps.p) for series in found.time.series])
+    types = diagnosis.by_type().assign(ks_p=[p_value(series.gaps.p) for series in diagnosis.time.series])
     st.dataframe(types, hide_index=True, column_config=config, placeholder="")
-    widgets.download(found.by_type, "ks_by_type")
-
-
-def _p_value(p: float | None) -> str:
-    return "" if p is None else "under 0.001" if p < 0.001 else f"{p:.3f}"
+    widgets.download(diagnosis.by_type, "ks_by_type")

@@ -10,7 +10,7 @@ from hawkes_core.analysis.declustering.origins import Declustering, decluster
 from hawkes_core.plots.families import TREE_MEMBERS, family_map, family_tree, probability_chart, running_count_chart
 from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.plots.maps.points import time_labels
-from hawkes_core.text import describe_duration
+from hawkes_core.text import describe_duration, expected_count
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state.jobs import Job
@@ -35,44 +35,46 @@ def show(workspace: Workspace, choice: Choice, label: str, seed: int) -> None:
     events = workspace.catalogue
 
     def work(job: Job[tuple[Declustering, list[Family]]]) -> tuple[Declustering, list[Family]]:
-        found = decluster(choice.model, events, progress=job.report)
+        origins = decluster(choice.model, events, progress=job.report)
         job.report(0.9, "gathering families")
-        return found, largest_families(found)
+        return origins, largest_families(origins)
 
     if (done := answer(workspace, "diagnostics-declustering", choice.model, "Declustering", work)) is None:
         return
-    found, families = done
-    _overview(found)
+    origins, families = done
+    _overview(origins)
     st.subheader("Largest families", anchor=False)
     if families:
-        _families(found, families, label)
+        _families(origins, families, label)
     else:
         st.caption("No event has a parent that is likelier than the background, so there are no families to show.")
-    _downloads(found, label, seed)
+    _downloads(origins, label, seed)
 
 
-def _overview(found: Declustering) -> None:
-    chance, count = found.background_probability, len(found.catalogue)
+def _overview(origins: Declustering) -> None:
+    chance, count = origins.background_probability, len(origins.catalogue)
     st.markdown(
         f"**By this model about {chance.mean():.0%} of the {count:,} events are background, and "
         f"{1 - chance.mean():.0%} were triggered by earlier ones.** {np.mean(chance >= 0.9):.0%} are clearly "
         f"background and {np.mean(chance <= 0.1):.0%} clearly triggered (90% sure or more)."
     )
     note = "These probabilities are only as good as the model: see its checks."
-    if (tied := np.mean(np.diff(found.catalogue.t) == 0)) > _MANY_TIES:
+    if (tied := np.mean(np.diff(origins.catalogue.t) == 0)) > _MANY_TIES:
         note += (
             f" {tied:.0%} of events share their time with the one before, and such events never count as its offspring."
         )
     st.caption(note)
     left, right = st.columns(2, gap="medium")
     with left:
-        widgets.chart(probability_chart(found), "declustering-chances", "Histogram of background probabilities")
+        widgets.chart(probability_chart(origins), "declustering-chances", "Histogram of background probabilities")
     with right:
-        widgets.chart(running_count_chart(found), "declustering-running", "Running count of all and background events")
+        widgets.chart(
+            running_count_chart(origins), "declustering-running", "Running count of all and background events"
+        )
 
 
-def _families(found: Declustering, families: list[Family], label: str) -> None:
-    events = found.catalogue
+def _families(origins: Declustering, families: list[Family], label: str) -> None:
+    events = origins.catalogue
 
     def describe(rank: int) -> str:
         members = families[rank].events
@@ -85,8 +87,8 @@ def _families(found: Declustering, families: list[Family], label: str) -> None:
     later, lasted = len(family) - 1, describe_duration(float(np.ptp(family.events.t)), events.origin is not None)
     st.markdown(
         f"**{len(family):,} events over {lasted}.** Of the {later:,} after the first, about "
-        f"{_count(family.inside_probability.sum())} should have their true parent in this family, and about "
-        f"{_count(family.link_probability.sum())} the very parent drawn."
+        f"{expected_count(family.inside_probability.sum())} should have their true parent in this family, and about "
+        f"{expected_count(family.link_probability.sum())} the very parent drawn."
     )
     left, right = st.columns(2, gap="medium")
     with left:
@@ -97,15 +99,11 @@ def _families(found: Declustering, families: list[Family], label: str) -> None:
     with right:
         drawn = family_map(BaseMap(events, map_view.dark(), (500, 420)), family)
         map_view.show(drawn, f"declustering-map-{family.members[0]}-{len(family)}", "The family's links on the map")
-    _table(found, families)
+    _table(origins, families)
 
 
-def _count(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 else f"{value:.1f}"
-
-
-def _table(found: Declustering, families: list[Family]) -> None:
-    events, table, column = found.catalogue, family_table(families), st.column_config
+def _table(origins: Declustering, families: list[Family]) -> None:
+    events, table, column = origins.catalogue, family_table(families), st.column_config
     shown = table.drop(columns=["family_id", "t", "time", "magnitude"], errors="ignore")
     shown.insert(0, "rank", np.arange(len(table)) + 1)
     shown.insert(2, "first", time_labels(events, events.t[table["family_id"] - 1]))
@@ -138,7 +136,7 @@ def _table(found: Declustering, families: list[Family]) -> None:
     widgets.download(lambda: table, "families")
 
 
-def _downloads(found: Declustering, label: str, seed: int) -> None:
+def _downloads(origins: Declustering, label: str, seed: int) -> None:
     st.subheader("Declustered catalogue", anchor=False)
     chosen = st.radio(
         "Keep each event", list(_RULES), horizontal=True, key="declustering-rule", persist_state="session",
@@ -147,9 +145,9 @@ def _downloads(found: Declustering, label: str, seed: int) -> None:
     )  # fmt: skip
     rule = _RULES[chosen]
     st.caption(
-        f"This keeps {len(found.kept(rule, seed)):,} of {len(found.catalogue):,} events. The file says how it was "
+        f"This keeps {len(origins.kept(rule, seed)):,} of {len(origins.catalogue):,} events. The file says how it was "
         "thinned, and opens on the Data page."
     )
     with st.container(horizontal=True):
-        widgets.download(lambda: found.declustered(rule, seed, label), "declustered", "Declustered catalogue (CSV)")
-        widgets.download(found.to_frame, "event_origins", "Every event, with probabilities and parent (CSV)")
+        widgets.download(lambda: origins.declustered(rule, seed, label), "declustered", "Declustered catalogue (CSV)")
+        widgets.download(origins.to_frame, "event_origins", "Every event, with probabilities and parent (CSV)")

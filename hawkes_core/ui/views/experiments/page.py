@@ -10,7 +10,7 @@ import streamlit as st
 
 from hawkes_core.analysis.experiments import EXPERIMENTS, ExperimentResult
 from hawkes_core.analysis.experiments.features import DIMENSIONS
-from hawkes_core.analysis.experiments.plan import MOST_CANDIDATES, MOST_REPEATS, Plan
+from hawkes_core.analysis.experiments.plan import MOST_CANDIDATES, MOST_REPEATS, ExperimentPlan
 from hawkes_core.analysis.experiments.result import Experiment
 from hawkes_core.analysis.experiments.runs import Failure, Outcome
 from hawkes_core.analysis.experiments.search import CANDIDATES
@@ -18,13 +18,13 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.runtime.dask_cluster import SCHEDULER_VARIABLE, open_executor
-from hawkes_core.text import describe_duration
+from hawkes_core.text import describe_wait
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.experiments import outcome as experiments_view
+from hawkes_core.ui.views.experiments import outcome as outcome_view
 
 _OFFERED_DIMENSIONS = sorted({*DIMENSIONS, 30, 60, 100, 400, 2000})
 _KEPT_RESULTS = 12
@@ -34,7 +34,7 @@ _KEPT_RESULTS = 12
 class _Attempt:
     """The latest run of one experiment. The job's thread writes here and the page reads."""
 
-    plan: Plan
+    plan: ExperimentPlan
     title: str
     outcomes: Mapping[int, Outcome] = field(default_factory=dict)
     drawn: tuple[int, Callable[[], None]] | None = None
@@ -45,11 +45,17 @@ class _Attempt:
         if all(isinstance(outcome, Failure) for outcome in outcomes.values()):
             return
         if self.drawn is None or self.drawn[0] != len(outcomes):
-            self.drawn = len(outcomes), experiments_view.preview(self.plan.result(outcomes))
+            self.drawn = len(outcomes), outcome_view.preview(self.plan.result(outcomes))
         self.drawn[1]()
 
 
-def choose() -> Experiment:
+def show(workspace: Workspace) -> None:
+    experiment = _choose()
+    _controls(workspace, experiment)
+    _results(workspace, experiment)
+
+
+def _choose() -> Experiment:
     name = st.segmented_control(
         "Experiment", list(EXPERIMENTS), default="synthetic", required=True, key="experiment",
         format_func=lambda name: EXPERIMENTS[name].title, label_visibility="collapsed", persist_state="session",
@@ -57,7 +63,7 @@ def choose() -> Experiment:
     return EXPERIMENTS[name or "synthetic"]
 
 
-def controls(workspace: Workspace, experiment: Experiment) -> None:
+def _controls(workspace: Workspace, experiment: Experiment) -> None:
     job = workspace.jobs.get(_key(experiment))
     busy, name = job is not None and not job.done, experiment.name
     st.markdown(experiment.description)
@@ -71,7 +77,7 @@ def controls(workspace: Workspace, experiment: Experiment) -> None:
         )  # fmt: skip
         catalogue = workspace.catalogue if experiment.needs_events else None
         try:
-            plan = Plan.make(name, catalogue, settings, repeats=repeats, **choices)
+            plan = ExperimentPlan.make(name, catalogue, settings, repeats=repeats, **choices)
             seconds = workspace.cached(("experiment-seconds", plan.trials), plan.seconds, uses_fits=False)
         except HawkesError as error:
             st.button("Run", type="primary", icon=":material/play_arrow:", disabled=True)
@@ -79,7 +85,7 @@ def controls(workspace: Workspace, experiment: Experiment) -> None:
             return
         go = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=busy)
         data = f" of {literal(workspace.data.title)}" if catalogue else ""
-        length = describe_duration(float(f"{max(seconds, 5):.1g}") / 86400, True)
+        length = describe_wait(max(seconds, 5))
         where = "on this server's Dask cluster" if _scheduler() else f"in roughly {length}"
         st.caption(f"{len(plan.trials):,} {experiment.unit}{data}, {where}. A stop keeps those that have finished.")
     if go and not busy:
@@ -87,7 +93,7 @@ def controls(workspace: Workspace, experiment: Experiment) -> None:
         st.rerun()
 
 
-def results(workspace: Workspace, experiment: Experiment) -> None:
+def _results(workspace: Workspace, experiment: Experiment) -> None:
     job, attempt = workspace.jobs.get(_key(experiment)), workspace.kept.get(_key(experiment))
     ours = False
     if job is not None and attempt is not None:
@@ -109,7 +115,7 @@ def results(workspace: Workspace, experiment: Experiment) -> None:
     if result is None:
         st.info("Press **Run**. Results appear here as the repeats finish.", icon=":material/info:")
     else:
-        experiments_view.show(workspace, result)
+        outcome_view.show(workspace, result)
 
 
 def _expert_settings(workspace: Workspace, experiment: Experiment) -> tuple[FitSettings, dict[str, Any]]:
@@ -152,7 +158,7 @@ def _scheduler() -> str | None:
     return os.environ.get(SCHEDULER_VARIABLE) or None
 
 
-def _start(workspace: Workspace, plan: Plan) -> None:
+def _start(workspace: Workspace, plan: ExperimentPlan) -> None:
     attempt = workspace.kept[_key(plan.experiment)] = _Attempt(plan, workspace.data.title)
     job = Job(plan.experiment.title, partial(_work, workspace, attempt), heavy=True)
     workspace.start(_key(plan.experiment), job, lasting=True)
@@ -183,5 +189,5 @@ def _work(workspace: Workspace, attempt: _Attempt, job: Job[ExperimentResult]) -
     return result
 
 
-def _same(earlier: ExperimentResult, plan: Plan) -> bool:
+def _same(earlier: ExperimentResult, plan: ExperimentPlan) -> bool:
     return tuple(plan.experiment.trials(earlier.design)) == plan.trials

@@ -2,20 +2,20 @@
 
 import streamlit as st
 
+from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.forecast.backtest import TOP_AREAS, Backtest, backtest, window_starts
 from hawkes_core.analysis.forecast.findings import about_backtest, cell_label, horizon_label, moment_label
 from hawkes_core.analysis.forecast.prediction import check
 from hawkes_core.plots.forecast import hit_chart, windows_chart
-from hawkes_core.plots.theme import method_label
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.forecast import outlook
-from hawkes_core.ui.views.forecast.controls import Request
+from hawkes_core.ui.views.forecast.controls import ForecastRequest
 
 
-def show(workspace: Workspace, request: Request) -> None:
+def show(workspace: Workspace, request: ForecastRequest) -> None:
     fit, events, horizon = request.choice.fit, workspace.catalogue, request.horizon
     if fit is None or fit.split.test is None:
         st.info("A backtest needs a fit that kept a test span aside. Choose one under Method.", icon=":material/info:")

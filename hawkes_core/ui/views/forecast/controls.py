@@ -23,7 +23,7 @@ _EARLIEST, _LATEST = datetime.datetime(1, 1, 1), datetime.datetime(9998, 1, 1)
 
 
 @dataclass(frozen=True)
-class Request:
+class ForecastRequest:
     choice: model_choices.Choice
     at: Start
     horizon: float
@@ -36,7 +36,7 @@ class Request:
         return self.choice.model, self.at, self.horizon, self.refit, self.cell_size, self.seed
 
 
-def ask(workspace: Workspace) -> Request:
+def ask(workspace: Workspace) -> ForecastRequest:
     if workspace.data.truth is None:
         widgets.need_fits(workspace)
     events, choices = workspace.catalogue, model_choices.available(workspace)
@@ -44,7 +44,7 @@ def ask(workspace: Workspace) -> Request:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         method = st.selectbox(
             "Method", list(choices), key="forecast-method", persist_state="session",
-            help="The best test score is listed first. Refits on all data and a simulation's truth come last.",
+            help=model_choices.ABOUT_ORDER,
         )  # fmt: skip
         at = _start(workspace)
         length = st.number_input(
@@ -67,7 +67,9 @@ def ask(workspace: Workspace) -> Request:
                 disabled=choices[method].fit is None,
                 help="Fit the method again on every event before the start and on none after it, as the command does.",
             )  # fmt: skip
-    return Request(choices[method], at, length / per_day, refit and choices[method].fit is not None, cell_size, seed)
+    return ForecastRequest(
+        choices[method], at, length / per_day, refit and choices[method].fit is not None, cell_size, seed
+    )
 
 
 def _usual_horizon(events: Catalogue) -> tuple[float, int]:

@@ -21,10 +21,10 @@ from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.forecast.controls import Request
+from hawkes_core.ui.views.forecast.controls import ForecastRequest
 
 
-def current(workspace: Workspace, request: Request) -> Forecast | None:
+def current(workspace: Workspace, request: ForecastRequest) -> Forecast | None:
     events, fit, store = workspace.catalogue, request.choice.fit, workspace.derived
 
     def work(job: Job[Forecast]) -> Forecast:
@@ -46,7 +46,7 @@ def current(workspace: Workspace, request: Request) -> Forecast | None:
     return answer(workspace, "forecast", request.key, "Forecast", work)
 
 
-def show(workspace: Workspace, request: Request) -> None:
+def show(workspace: Workspace, request: ForecastRequest) -> None:
     if (result := current(workspace, request)) is None:
         return
     events = result.basis.events
@@ -99,20 +99,13 @@ def cautions(result: Forecast) -> None:
 
 
 def base_map(events: Catalogue) -> BaseMap:
-    aspect = events.window.height / events.window.width
+    aspect = events.window.aspect
     height = 560 if aspect > 2 else int(min(max(480 * aspect + 70, 300), 400))
     return BaseMap(events, map_view.dark(), (590, height))
 
 
 def pick_type(events: Catalogue) -> int | None:
-    names = events.type_names
-    if len(names) == 1:
-        return None
-    index = st.selectbox(
-        "Type on the map", range(-1, len(names)), format_func=lambda i: "All types together" if i < 0 else names[i],
-        key=f"forecast-type-{events.fingerprint}", persist_state="session",
-    )  # fmt: skip
-    return None if index < 0 else index
+    return widgets.pick_type("Type on the map", events, "forecast-type")
 
 
 def grid_downloads(cells: Callable[[], pd.DataFrame], name: str, about: Callable[[], dict[str, Any]]) -> None:
@@ -171,7 +164,7 @@ def _hot_spots(result: Forecast, kind: int | None) -> None:
         widgets.download(result.summary, "forecast_counts", "Counts (CSV)")
 
 
-def _method(result: Forecast, request: Request) -> str:
+def _method(result: Forecast, request: ForecastRequest) -> str:
     text = f"From {len(result.runs.counts):,} simulated continuations, offspring of offspring included. "
     if (fit := result.basis.fit) is not None:
         if request.refit:

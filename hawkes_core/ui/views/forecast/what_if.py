@@ -15,10 +15,10 @@ from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.forecast import outlook
-from hawkes_core.ui.views.forecast.controls import Request
+from hawkes_core.ui.views.forecast.controls import ForecastRequest
 
 
-def show(workspace: Workspace, request: Request) -> None:
+def show(workspace: Workspace, request: ForecastRequest) -> None:
     if (forecast := outlook.current(workspace, request)) is None:
         return
     event = _event(forecast)

@@ -11,6 +11,7 @@ from hawkes_core.plots.maps.finished import grid_map
 from hawkes_core.plots.maps.frames import Frames, describe_length
 from hawkes_core.plots.maps.grid import ColourScale
 from hawkes_core.plots.maps.intensity import PARTS, Surface, average_intensity, still_triggering, unit
+from hawkes_core.text import expected_count
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.player import Player
 from hawkes_core.ui.state.model_choices import Choice
@@ -20,68 +21,64 @@ _NOT_A_FORECAST = "The intensity follows the events as they happen, so it is not
 
 
 @dataclass(frozen=True, eq=False)
-class View:
-    """What the user has chosen to see. ``kind`` None is all types."""
+class MapChoices:
+    """What the user has chosen to see. ``type_index`` None is all types."""
 
     choice: Choice
     frames: Frames
-    kind: int | None
+    type_index: int | None
     part: str
     instant: bool
     with_events: bool
     scale: ColourScale
 
 
-def show(workspace: Workspace, player: Player, view: View) -> None:
-    frames, kind, began = view.frames, view.kind, time.monotonic()
+def show(workspace: Workspace, player: Player, chosen: MapChoices) -> None:
+    frames, type_index, began = chosen.frames, chosen.type_index, time.monotonic()
     finding = st.container()
     frame = player.controls(frames)
-    surface = _surface(workspace, view, frame)
+    surface = _surface(workspace, chosen, frame)
     events = frames.events(frame)
-    events = events if kind is None else events.select(events.types == kind)
-    finding.markdown(_finding(view, frame, surface, len(events)), help=_NOT_A_FORECAST)
+    events = events if type_index is None else events.select(events.types == type_index)
+    finding.markdown(_finding(chosen, frame, surface, len(events)), help=_NOT_A_FORECAST)
 
-    base, values = BaseMap(frames.catalogue, map_view.dark(), (760, 400)), surface.values(view.part, kind)
-    marks = (events, still_triggering(view.choice.model, frames, frame, kind)) if view.with_events else ()
-    drawn = grid_map(base, values, view.scale, *marks)
+    base, values = BaseMap(frames.catalogue, map_view.dark(), (760, 400)), surface.values(chosen.part, type_index)
+    marks = (events, still_triggering(chosen.choice.model, frames, frame, type_index)) if chosen.with_events else ()
+    drawn = grid_map(base, values, chosen.scale, *marks)
     map_view.show(drawn, "intensity-map", "Map of the intensity, with the frame's events")
-    player.timeline(frames, frame, kind)
-    st.caption(f"Click a bar to go there. {_standing(view.choice.fit, *frames.period(frame))}")
+    player.timeline(frames, frame, type_index)
+    st.caption(f"Click a bar to go there. {_standing(chosen.choice.fit, *frames.period(frame))}")
     if not player.playing:
-        _peaks(view, surface)
+        _peaks(chosen, surface)
     player.frame_seconds = time.monotonic() - began
 
 
-def _surface(workspace: Workspace, view: View, frame: int) -> Surface:
+def _surface(workspace: Workspace, chosen: MapChoices, frame: int) -> Surface:
     """Only the latest is kept: each is megabytes, and playing makes hundreds."""
-    key, kept = (view.choice.model, view.frames.period(frame), view.instant), workspace.derived.get("map-surface")
+    key, kept = (chosen.choice.model, chosen.frames.period(frame), chosen.instant), workspace.derived.get("map-surface")
     if kept is None or kept[0] != key:
-        kept = key, Surface.of(view.choice.model, view.frames, frame, instant=view.instant)
+        kept = key, Surface.of(chosen.choice.model, chosen.frames, frame, instant=chosen.instant)
         workspace.derived["map-surface"] = kept
     surface: Surface = kept[1]
     return surface
 
 
-def _finding(view: View, frame: int, surface: Surface, happened: int) -> str:
-    frames, catalogue, (start, end) = view.frames, view.frames.catalogue, view.frames.period(frame)
-    rate = surface.rate("total", view.kind)
-    share = surface.rate("triggered", view.kind) / rate if rate > 0 else 0.0
+def _finding(chosen: MapChoices, frame: int, surface: Surface, happened: int) -> str:
+    frames, catalogue, (start, end) = chosen.frames, chosen.frames.catalogue, chosen.frames.period(frame)
+    rate = surface.rate("total", chosen.type_index)
+    share = surface.rate("triggered", chosen.type_index) / rate if rate > 0 else 0.0
     triggered = "over 99%" if share > 0.99 else "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
-    if view.instant:
-        ratio = rate / (average_intensity(catalogue, view.kind) * catalogue.window.area)
+    if chosen.instant:
+        ratio = rate / (average_intensity(catalogue, chosen.type_index) * catalogue.window.area)
         return (
-            f"**At {frames.label(end)} events come at {_number(ratio)} times their average rate**, "
+            f"**At {frames.label(end)} events come at {expected_count(ratio)} times their average rate**, "
             f"{triggered} of them triggered."
         )
     length = frames.length if end - start > 0.999 * frames.length else float(f"{end - start:.2g}")
     return (
         f"**{describe_length(catalogue, length)} from {frames.label(start)}:** the model expects "
-        f"{_number(rate * (end - start))} events, {triggered} of them triggered; {happened:,} happened."
+        f"{expected_count(rate * (end - start))} events, {triggered} of them triggered; {happened:,} happened."
     )
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}" if value >= 0.001 else "under 0.001"
 
 
 def _standing(fit: FitResult | None, start: float, end: float) -> str:
@@ -94,14 +91,14 @@ def _standing(fit: FitResult | None, start: float, end: float) -> str:
     return f"The model was not fitted to the events in this frame. {_NOT_A_FORECAST}"
 
 
-def _peaks(view: View, surface: Surface) -> None:
-    catalogue, peaks = surface.catalogue, surface.peaks(view.part, view.kind)
+def _peaks(chosen: MapChoices, surface: Surface) -> None:
+    catalogue, peaks = surface.catalogue, surface.peaks(chosen.part, chosen.type_index)
     st.subheader("Highest peaks", anchor=False)
     if peaks.empty:
         st.caption("The intensity is the same everywhere, so it has no peak.")
     else:
-        peaks["times the average"] = peaks[view.part] / average_intensity(catalogue, view.kind)
-        small = peaks[view.part].max() < 0.01
+        peaks["times the average"] = peaks[chosen.part] / average_intensity(catalogue, chosen.type_index)
+        small = peaks[chosen.part].max() < 0.01
         place = "%.4f" if catalogue.projection else "%.6g"
         formats = (
             dict.fromkeys(peaks.columns[:2], place)
@@ -111,4 +108,4 @@ def _peaks(view: View, surface: Surface) -> None:
         config = {name: st.column_config.NumberColumn(name.capitalize(), format=form) for name, form in formats.items()}
         st.dataframe(peaks, hide_index=True, column_config=config)
         st.caption(f"Intensities are in {widgets.literal(unit(catalogue))}, as means over each cell of the map.")
-    widgets.download(lambda: surface.table(view.kind), "intensity", "Download every cell (CSV)")
+    widgets.download(lambda: surface.table(chosen.type_index), "intensity", "Download every cell (CSV)")

@@ -9,6 +9,7 @@ import streamlit as st
 from hawkes_core.analysis.teaching import lessons
 from hawkes_core.plots import learn as plots
 from hawkes_core.ui.components import widgets
+from hawkes_core.ui.state.workspace import Workspace
 
 _STEP = "learn-step"
 
@@ -134,7 +135,8 @@ STEPS = {
 }  # fmt: skip
 
 
-def show() -> None:
+def show(workspace: Workspace) -> None:
+    """The steps make their own events, so they leave the workspace alone."""
     titles = list(STEPS)
     st.session_state.setdefault(_STEP, titles[0])
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -1,4 +1,4 @@
-"""The parts of the Share page: the report, and the lines that reproduce the fits."""
+"""The Share page: the report, and the lines that reproduce the fits."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,18 +7,18 @@ from pathlib import Path
 
 import streamlit as st
 
+from hawkes_core.analysis.comparison.labels import list_methods
 from hawkes_core.estimators import FitResult
 from hawkes_core.io.project.saving import project_bytes
 from hawkes_core.io.samples import SAMPLES
-from hawkes_core.plots.theme import method_label
+from hawkes_core.report.analyses import LARGE
 from hawkes_core.report.document import render
-from hawkes_core.report.evidence import LARGE
 from hawkes_core.report.reproduce import Origin, events_csv, exported, file_stem, recipe
-from hawkes_core.report.study import Study
-from hawkes_core.text import listed
+from hawkes_core.report.subject import ReportSubject
 from hawkes_core.ui.components import interval_job, project_panel, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.state import model_choices
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -30,6 +30,14 @@ class Supply:
     origin: Origin
     advice: str
     files: dict[str, Callable[[], bytes]] = field(default_factory=dict)
+
+
+def show(workspace: Workspace) -> None:
+    widgets.need_fits(workspace)
+    fits = widgets.pick_fit_group("Share", model_choices.fit_groups(workspace), key="share-group")
+    source = supply(workspace)
+    _report(workspace, fits, source.origin)
+    _reproduce(fits, source)
 
 
 def supply(workspace: Workspace) -> Supply:
@@ -50,8 +58,10 @@ def supply(workspace: Workspace) -> Supply:
         if sample is not None:
             advice = "The command needs the sample's file in its folder. Python finds the sample by itself."
             return Supply(origin, advice, {content.name: content.read_bytes})
-        stale = " The file has changed since it was read, so the scores may differ." * source.changed_on_disk
-        return Supply(origin, f"Run the lines in the data folder, which holds {content.name}.{stale}")
+        advice = f"Run the lines in the data folder, which holds {content.name}."
+        if source.changed_on_disk:
+            advice += " The file has changed since it was read, so the scores may differ."
+        return Supply(origin, advice)
     if source.credit:  # only a download has both its bytes and a publisher
         name = f"{file_stem(source.title)}.csv"
         advice = "Publishers revise their records, so keep this copy of the download and run the lines in its folder."
@@ -59,21 +69,11 @@ def supply(workspace: Workspace) -> Supply:
     return Supply(Origin(source.title, data.options), f"Run the lines in the folder that holds your {source.title}.")
 
 
-def choose(workspace: Workspace) -> dict[str, FitResult]:
-    widgets.need_fits(workspace)
-    groups = {"Scored fits": workspace.fits, "Refits on all data": workspace.refits}
-    groups = {name: fits for name, fits in groups.items() if fits}
-    group = next(iter(groups))
-    if len(groups) > 1:
-        group = st.segmented_control("Share", list(groups), default=group, required=True, key="share-group")
-    return groups[group]
-
-
-def report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin) -> None:
+def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin) -> None:
     data = workspace.data
     st.subheader("Report", anchor=False)
     st.markdown(
-        f"One page about {listed([method_label(method) for method in fits])}: the findings, the data and what was "
+        f"One page about {list_methods(fits)}: the findings, the data and what was "
         "dropped, maps, leaderboard, matrices, kernels, diagnostics, caveats and settings. It opens in any browser "
         "without a network, and prints well."
     )
@@ -86,21 +86,21 @@ def report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin) -> 
     if workspace.fitting:
         st.info("The report can be made once the running fits end.", icon=":material/hourglass:")
         return
-    study = Study(
+    subject = ReportSubject(
         title=title.strip() or data.title, source=data.title, fits=tuple(fits.values()), origin=origin,
         loaded=data.loaded, truth=data.truth, credit=credit.strip(), notice=data.notice,
         intervals=interval_job.known(fits),
     )  # fmt: skip
 
     def work(job: Job[bytes]) -> bytes:
-        return render(study, progress=job.report)
+        return render(subject, progress=job.report)
 
-    key = (study.title, study.credit, study.fits, tuple(study.intervals))
+    key = (subject.title, subject.credit, subject.fits, tuple(subject.intervals))
     button = "Make the report" if len(data.catalogue) > LARGE else None  # a small one is made unasked
     if (page := answer(workspace, "report", key, "Making the report", work, button=button)) is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.download_button(
-                "Download the report", page, f"{file_stem(study.title)}-report.html", "text/html", on_click="ignore",
+                "Download the report", page, f"{file_stem(subject.title)}-report.html", "text/html", on_click="ignore",
                 type="primary", icon=":material/download:",
             )  # fmt: skip
             st.caption(
@@ -111,7 +111,7 @@ def report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin) -> 
     interval_job.offer(workspace, fits)
 
 
-def reproduce(fits: dict[str, FitResult], source: Supply) -> None:
+def _reproduce(fits: dict[str, FitResult], source: Supply) -> None:
     lines = recipe(source.origin, fits.values())
     st.subheader("Reproduce these fits", anchor=False)
     with st.container(horizontal=True, vertical_alignment="center"):

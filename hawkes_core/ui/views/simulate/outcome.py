@@ -27,7 +27,7 @@ _MAP_SIZE = (500, 300)
 
 
 @dataclass(frozen=True)
-class Request:
+class SimulationRequest:
     source: Specification | FitResult
     title: str
     seed: int
@@ -35,15 +35,19 @@ class Request:
     duration: float | None = None
 
     @property
-    def key(self) -> tuple[Hashable, ...]:
-        """Equal for requests that give the same events. Its first item stands for the model."""
-        source = json.dumps(self.source.to_dict()) if isinstance(self.source, Specification) else id(self.source)
-        return source, self.seed, self.algorithm, self.duration
+    def model_key(self) -> Hashable:
+        """Equal for requests that draw from the same model."""
+        return json.dumps(self.source.to_dict()) if isinstance(self.source, Specification) else id(self.source)
+
+    @property
+    def key(self) -> Hashable:
+        """Equal for requests that give the same events."""
+        return self.model_key, self.seed, self.algorithm, self.duration
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
-    request: Request
+class SimulationRun:
+    request: SimulationRequest
     simulation: Simulation
     data: Data
     earlier: Data
@@ -52,8 +56,8 @@ class Run:
     earlier_settings: FitSettings
 
 
-def current_run(workspace: Workspace) -> Run | None:
-    run: Run | None = workspace.kept.get("simulate-run")
+def current_run(workspace: Workspace) -> SimulationRun | None:
+    run: SimulationRun | None = workspace.kept.get("simulate-run")
     return run if run is not None and run.data is workspace.data else None
 
 
@@ -65,7 +69,7 @@ def fits_on_offer(workspace: Workspace) -> dict[str, FitResult]:
     return fits | {f"{label} fit of {workspace.data.title}": choice.fit for label, choice in choices if choice.fit}
 
 
-def run_and_use(workspace: Workspace, request: Request) -> None:
+def run_and_use(workspace: Workspace, request: SimulationRequest) -> None:
     simulation = simulate(request.source, seed=request.seed, algorithm=request.algorithm, duration=request.duration)
     recipe: dict[str, object] = {"seed": request.seed, "algorithm": request.algorithm, "duration": request.duration}
     if not isinstance(request.source, FitResult):
@@ -75,7 +79,7 @@ def run_and_use(workspace: Workspace, request: Request) -> None:
     earlier = workspace.data, (*workspace.fits.values(), *workspace.refits.values()), workspace.settings
     if (last := current_run(workspace)) is not None:
         earlier = last.earlier, last.earlier_fits, last.earlier_settings
-    workspace.kept["simulate-run"] = Run(request, simulation, data, *earlier)
+    workspace.kept["simulate-run"] = SimulationRun(request, simulation, data, *earlier)
     workspace.use(data)
 
 
@@ -124,7 +128,7 @@ def _show_events(workspace: Workspace, events: Catalogue, key: str) -> None:
     map_view.show(workspace.cached(("simulate-map", events.fingerprint, dark), draw, uses_fits=False), key)
 
 
-def show_run(workspace: Workspace, run: Run, *, stale: bool) -> None:
+def show_run(workspace: Workspace, run: SimulationRun, *, stale: bool) -> None:
     events, triggered = run.simulation.catalogue, run.simulation.parents >= 0
     changed = " :orange-badge[Settings changed since]" * stale
     st.markdown(
@@ -146,7 +150,7 @@ def show_run(workspace: Workspace, run: Run, *, stale: bool) -> None:
     widgets.download(run.simulation.to_frame, "simulated-events", "Download the events with their parents (CSV)")
 
 
-def offer_return(workspace: Workspace, run: Run) -> None:
+def offer_return(workspace: Workspace, run: SimulationRun) -> None:
     st.button(
         f"Go back to {widgets.literal(run.earlier.title)}", icon=":material/undo:", type="tertiary",
         on_click=workspace.use, args=(run.earlier, run.earlier_fits, run.earlier_settings),

@@ -24,7 +24,7 @@ class SpecificationForm:
 
     def reset(self) -> None:
         source, self._version = self._original, self._version + 1
-        usual = min(source.window.width, source.window.height) / 10
+        usual = min(source.window.cell_sides((10, 10)))  # a tenth of the shorter side
         self._names, self._rates = list(source.type_names), np.array(source.background_rate)
         self._excitation, self._delay = np.array(source.excitation), 1 / source.decay
         shares = np.empty((0, len(self._names))) if source.hot_spot_shares is None else source.hot_spot_shares

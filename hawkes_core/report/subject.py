@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from hawkes_core.analysis.comparison.board import TRUTH
+from hawkes_core.analysis.comparison.board import require_comparable
+from hawkes_core.analysis.comparison.ranking import ranked
 from hawkes_core.analysis.uncertainty import Intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
@@ -15,7 +16,7 @@ from hawkes_core.report.reproduce import Origin
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Study:
+class ReportSubject:
     """Fits of one catalogue under one split. All text is plain."""
 
     title: str
@@ -36,8 +37,7 @@ class Study:
     def __post_init__(self) -> None:
         if not self.fits:
             raise HawkesError("A report needs a fitted model. Fit at least one method first.")
-        if len({(fit.catalogue.fingerprint, fit.split) for fit in self.fits}) > 1:
-            raise HawkesError("These fits are of different events or spans. Make a report for each.")
+        require_comparable(self.fits)
 
     @property
     def catalogue(self) -> Catalogue:
@@ -49,15 +49,4 @@ class Study:
 
     @cached_property
     def ranked(self) -> list[FitResult]:
-        """Best test score first, and stopped fits last. Fits on all data keep their order."""
-        return sorted(self.fits, key=lambda fit: (fit.stopped, fit.test_nll or 0.0))
-
-    @property
-    def lead(self) -> FitResult | None:
-        """The fit whose triggering is put into words."""
-        return next((fit for fit in self.ranked if fit.model.triggering is not None and not fit.stopped), None)
-
-    @property
-    def triggering_models(self) -> dict[str, HawkesModel]:
-        models = ({} if self.truth is None else {TRUTH: self.truth}) | {fit.method: fit.model for fit in self.ranked}
-        return {name: model for name, model in models.items() if model.triggering is not None}
+        return ranked(self.fits)

@@ -1,0 +1,1 @@
+"""What follows what, by a set of fits. The app, the command and the report all tell it from here."""

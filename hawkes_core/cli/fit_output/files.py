@@ -1,0 +1,86 @@
+"""The files that ``hawkes-lab fit --out`` writes. Scripts rely on their columns: add new ones at the end."""
+
+import json
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hawkes_core.analysis.comparison.board import GAP_COLUMNS
+from hawkes_core.analysis.uncertainty.interval import Intervals
+from hawkes_core.cli.fitting import FitBatch
+from hawkes_core.estimators import FitResult
+from hawkes_core.io.attribution import Attribution
+from hawkes_core.io.export import replacing, to_csv_bytes
+from hawkes_core.io.project.saving import SUFFIX, Project, save_project
+
+PROJECT = f"project{SUFFIX}"
+_LEADERBOARD_COLUMNS = [
+    "method",
+    "train_nll",
+    "validation_nll",
+    "test_nll",
+    "log_likelihood",
+    "aic",
+    "n_parameters",
+    "seconds",
+    "converged",
+    "spectral_radius",
+    "min_scale",
+    "stopped",
+    "gain_over_poisson",
+    "warnings",
+    *GAP_COLUMNS,
+]
+_INTERVAL_COLUMNS = ["method", "quantity", "source", "target", "estimate", "low", "high", "standard_error"]
+
+
+def write(
+    folder: Path,
+    batch: FitBatch,
+    board: pd.DataFrame,
+    json_object: Mapping[str, Any],
+    intervals: Mapping[str, Intervals],
+    attribution: Attribution,
+) -> None:
+    """Always the same files, so that none of an earlier run is left to be taken for this one's."""
+    fits = batch.fits
+    tables = {
+        "leaderboard.csv": _leaderboard(board, fits),
+        "excitation.csv": _stacked({result.method: result.summary() for result in fits}),
+        "training.csv": _stacked({result.method: pd.DataFrame(list(result.history)) for result in fits}),
+        "dropped.csv": batch.loaded.dropped_rows,
+        "intervals.csv": _intervals(intervals),
+    }
+    files = {"fit.json": json.dumps(json_object, allow_nan=False, indent=1).encode()}
+    files |= {name: to_csv_bytes(table) for name, table in tables.items()}
+    for name, content in files.items():
+        with replacing(folder / name) as stream:
+            stream.write(content)
+    project = Project(
+        batch.loaded.catalogue,
+        fits,
+        settings=batch.settings,
+        options=batch.loaded.options,
+        credit=attribution.credit,
+        notice=attribution.notice,
+    )
+    save_project(project, folder / PROJECT)
+
+
+def _leaderboard(board: pd.DataFrame, fits: Sequence[FitResult]) -> pd.DataFrame:
+    """One row per fitted method, so the Poisson baseline has one only if it was asked for."""
+    fitted = board[board.index.isin([result.method for result in fits])]
+    return fitted.reset_index().rename(columns={"gain": "gain_over_poisson"})[_LEADERBOARD_COLUMNS]
+
+
+def _stacked(by_method: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(by_method, names=["method", None]).droplevel(1)
+
+
+def _intervals(by_method: Mapping[str, Intervals]) -> pd.DataFrame:
+    if not by_method:
+        return pd.DataFrame(columns=_INTERVAL_COLUMNS)
+    tables = [intervals.to_frame().assign(method=method) for method, intervals in by_method.items()]
+    return pd.concat(tables)[_INTERVAL_COLUMNS]

@@ -1,0 +1,83 @@
+"""The text that ``hawkes-lab fit`` prints: the leaderboard, and the leading method's excitation."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from hawkes_core.analysis.comparison.board import STOPPED_MARK
+from hawkes_core.analysis.comparison.columns import explain_columns, written_table
+from hawkes_core.analysis.comparison.verdict import NOT_RANKED, verdict
+from hawkes_core.analysis.excitation.summary import ExcitationSummary
+from hawkes_core.analysis.excitation.wording import TRIGGERING
+from hawkes_core.estimators import FitResult
+from hawkes_core.text import ABOUT_SPECTRAL_RADIUS
+
+
+def text(board: pd.DataFrame, excitation: ExcitationSummary) -> str:
+    any_fit = next(iter(excitation.fits.values()))
+    test = any_fit.split.test
+    paragraphs = [
+        [_heading(any_fit)],
+        _leaderboard(board),
+        [NOT_RANKED] if test is None else verdict(board, len(test)),
+        explain_columns(board),
+    ]
+    if excitation.methods:
+        paragraphs += _excitation(excitation)
+    return "\n\n".join("\n".join(lines) for lines in paragraphs)
+
+
+def _heading(fit: FitResult) -> str:
+    split = fit.split
+    spans = {
+        "history": split.fit.first,
+        "fitted": len(split.fit),
+        "validation": len(split.validation or ()),
+        "test": len(split.test or ()),
+    }
+    counts = ", ".join(f"{count:,} {span}" for span, count in spans.items() if count)
+    return f"{fit.catalogue.name}: {len(fit.catalogue):,} events ({counts})"
+
+
+def _leaderboard(board: pd.DataFrame) -> list[str]:
+    """Methods go by the names that --method takes, which are also shorter than their labels."""
+    table = written_table(board)
+    table["Method"] = [f"{name}{STOPPED_MARK}" if stopped else name for name, stopped in board["stopped"].items()]
+    return _aligned([list(table.columns), *table.to_numpy().tolist()])
+
+
+def _excitation(summary: ExcitationSummary) -> list[list[str]]:
+    method = summary.methods[0]
+    introduction = [f"Excitation by {method}. {TRIGGERING.caption}"]
+    if method in summary.intervals:
+        introduction.append(f"In brackets: 95% intervals from {summary.intervals[method].source}.")
+    if warning := summary.stopped_warning():
+        introduction.append(warning)
+    radii = ", ".join(f"{name} {summary.fits[name].spectral_radius:.3f}" for name in summary.methods)
+    return [introduction, _matrix(summary, method), [f"Spectral radius: {radii}.", ABOUT_SPECTRAL_RADIUS]]
+
+
+def _matrix(summary: ExcitationSummary, method: str) -> list[str]:
+    values = summary.values(TRIGGERING)[method]
+    bounds = summary.bounds(TRIGGERING).get(method)
+
+    def cell(pair: tuple[int, int]) -> str:
+        if bounds is None:
+            return f"{values[pair]:.3f}"
+        return f"{values[pair]:.3f} ({bounds.low[pair]:.3f} to {bounds.high[pair]:.3f})"
+
+    types = range(summary.catalogue.n_types)
+    rows = [["", *(str(target + 1) for target in types)]]
+    for source, name in enumerate(summary.catalogue.type_names):
+        rows.append([f"{source + 1} {name}", *(cell((source, target)) for target in types)])
+    return _aligned(rows)
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The first column to the left and the others to the right."""
+    first_width, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    lines = []
+    for first, *cells in rows:
+        padded = [cell.rjust(width) for cell, width in zip(cells, widths, strict=True)]
+        lines.append("  ".join([first.ljust(first_width), *padded]).rstrip())
+    return lines

@@ -1,0 +1,82 @@
+"""The slow part of a report: scores, intervals and diagnostics. What cannot be had is recorded with its reason."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+
+import pandas as pd
+
+from hawkes_core.analysis.comparison.board import score_table
+from hawkes_core.analysis.comparison.labels import method_label
+from hawkes_core.analysis.excitation.summary import ExcitationSummary
+from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose
+from hawkes_core.analysis.uncertainty import Intervals, intervals
+from hawkes_core.analysis.uncertainty.information import information_intervals
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitResult
+from hawkes_core.report.subject import ReportSubject
+from hawkes_core.runtime import stopping
+
+LARGE = 50_000
+"""Past this many events, only the best fit is diagnosed and only the leading one gets new intervals."""
+_BOARD_SHARE = 0.1
+"""The leaderboard's part of the progress bar. The fits share the rest equally."""
+_INTERVALS_SHARE = 0.6
+"""The intervals' part of one fit's progress. Its diagnosis has the rest."""
+
+
+@dataclass
+class Analyses:
+    """Dictionaries are by method."""
+
+    board: pd.DataFrame
+    excitation: ExcitationSummary
+    """It holds the intervals."""
+    no_intervals: dict[str, str] = field(default_factory=dict)
+    diagnoses: dict[str, Diagnosis] = field(default_factory=dict)
+    no_diagnosis: dict[str, str] = field(default_factory=dict)
+
+
+def analyse(subject: ReportSubject, bootstrap: bool, progress: Callable[[float, str], object]) -> Analyses:
+    progress(0.0, "comparing the methods")
+    excitation = ExcitationSummary(subject.fits, subject.truth, subject.intervals)
+    analyses = Analyses(score_table(subject.fits, subject.truth), excitation)
+    large = len(subject.catalogue) > LARGE
+
+    def step(place: int, doing: str, part: float) -> None:
+        stopping.checkpoint()
+        done = (place + part) / len(subject.fits)
+        progress(_BOARD_SHARE + (1 - _BOARD_SHARE) * done, f"{doing} {method_label(subject.ranked[place].method)}")
+
+    def interval_step(place: int, share: float) -> None:
+        step(place, "intervals for", _INTERVALS_SHARE * share)
+
+    for place, fit in enumerate(subject.ranked):
+        method = fit.method
+        if method in excitation.methods and method not in excitation.intervals:
+            interval_step(place, 0.0)
+            leads = method == excitation.lead
+            try:
+                if (bootstrap and leads) or fit.stopped:  # for a stopped fit, this raises the reason to give
+                    excitation.intervals[method] = intervals(fit, progress=partial(interval_step, place))
+                else:
+                    excitation.intervals[method] = _cheap_intervals(fit, skip=large and not leads)
+            except HawkesError as error:
+                analyses.no_intervals[method] = str(error)
+        step(place, "checking", _INTERVALS_SHARE)
+        if large and place > 0:
+            analyses.no_diagnosis[method] = f"With over {LARGE:,} events, only the first method is checked."
+            continue
+        try:
+            analyses.diagnoses[method] = diagnose(fit)
+        except HawkesError as error:
+            analyses.no_diagnosis[method] = str(error)
+    return analyses
+
+
+def _cheap_intervals(fit: FitResult, *, skip: bool) -> Intervals:
+    if skip:
+        raise HawkesError(f"With over {LARGE:,} events, they are worked out for the leading method only.")
+    if (cheap := information_intervals(fit)) is None:
+        raise HawkesError("They would need a bootstrap of many refits, which was not run.")
+    return cheap

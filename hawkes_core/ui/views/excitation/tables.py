@@ -1,0 +1,113 @@
+"""The Excitation page's tables of numbers."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from hawkes_core.analysis import quantities
+from hawkes_core.analysis.comparison.labels import method_label
+from hawkes_core.analysis.excitation import wording
+from hawkes_core.analysis.excitation.summary import ExcitationSummary
+from hawkes_core.text import ABOUT_SPECTRAL_RADIUS
+from hawkes_core.ui.components import widgets
+from hawkes_core.ui.state.workspace import Workspace
+
+_BY_METHOD = "By method"
+_INTERVALS = "95% intervals"
+_FORMATS = {
+    "Triggered (%)": "%.0f",
+    "Bearing (°)": "%.0f",
+    "Offspring": "%.3f",
+    "Background": "%.3f",
+    "Spectral radius": "%.3f",
+}
+
+
+def show(workspace: Workspace, summary: ExcitationSummary) -> None:
+    st.subheader("The numbers", anchor=False)
+    makers = {_BY_METHOD: _by_method, "By pair of types": _by_pair, "Background rates": _background_rates}
+    if summary.intervals:
+        makers[_INTERVALS] = _intervals
+    name = st.segmented_control(
+        "Table",
+        list(makers),
+        default=_BY_METHOD,
+        required=True,
+        key="excitation-table",
+        label_visibility="collapsed",
+        persist_state="session",
+    )
+    frame = workspace.cached((summary, name), lambda: makers[name](summary))
+    config = {
+        title: st.column_config.NumberColumn(format=_FORMATS.get(title, "%.3g"))
+        for title in frame.select_dtypes("number").columns
+    }
+    widgets.table(frame, f"excitation-{name.lower().replace(' ', '-')}", column_config=config)
+    if name == _INTERVALS:
+        sources = (f"{method_label(method)}: from {each.source}." for method, each in summary.intervals.items())
+        st.caption(" ".join(sources))
+    if name == _BY_METHOD:
+        st.caption(
+            f"{ABOUT_SPECTRAL_RADIUS} Widths are the triggering kernel's standard deviations, where one kernel serves "
+            "all events, and the bearing is that of its long axis, clockwise from north."
+        )
+
+
+def _by_method(summary: ExcitationSummary) -> pd.DataFrame:
+    unit = summary.catalogue.length_unit
+    rows = []
+    for method in summary.triggerings:
+        model = summary.models[method]
+        axes = quantities.kernel_axes(model) or (None, None, None)
+        rows.append([method_label(method), model.spectral_radius, 100 * summary.triggered_share(method), *axes])
+    numbers = ["Spectral radius", "Triggered (%)", f"Long width ({unit})", f"Short width ({unit})", "Bearing (°)"]
+    return pd.DataFrame(rows, columns=["Method", *numbers]).astype(dict.fromkeys(numbers, float))
+
+
+def _by_pair(summary: ExcitationSummary) -> pd.DataFrame:
+    catalogue = summary.catalogue
+    columns = {
+        "Offspring": summary.values(wording.TRIGGERING),
+        f"Mean delay ({catalogue.time_unit})": summary.values(wording.MEAN_DELAY),
+        f"Median delay ({catalogue.time_unit})": summary.values(wording.MEDIAN_DELAY),
+        f"Median distance ({catalogue.length_unit})": summary.values(wording.MEDIAN_DISTANCE),
+        "Background": summary.values(wording.BACKGROUND),
+    }
+    rows = []
+    for source, target in np.ndindex(catalogue.n_types, catalogue.n_types):
+        for method in summary.triggerings:
+            row: dict[str, Any] = {
+                "Earlier event": catalogue.type_names[source],
+                "Following event": catalogue.type_names[target],
+                "Method": method_label(method),
+            }
+            for title, by_method in columns.items():
+                row[title] = by_method[method][source, target] if method in by_method else np.nan
+            rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _background_rates(summary: ExcitationSummary) -> pd.DataFrame:
+    per = summary.catalogue.time_unit.removesuffix("s")
+    rates = {f"{method_label(name)} (per {per})": model.background.rates for name, model in summary.models.items()}
+    return pd.DataFrame({"Type": summary.catalogue.type_names} | rates)
+
+
+def _intervals(summary: ExcitationSummary) -> pd.DataFrame:
+    time = summary.catalogue.time_unit
+    length = summary.catalogue.length_unit
+    per_time = f"per {time.removesuffix('s')}"
+    units_by_last_word = {"delay": time, "distance": length, "width": length, "decay": per_time, "rate": per_time}
+
+    def describe(quantity: str) -> str:
+        title = quantity.replace("_", " ").capitalize()
+        unit = units_by_last_word.get(quantity.split("_")[-1])
+        return title if unit is None else f"{title} ({unit})"
+
+    by_label = {method_label(method): intervals.to_frame() for method, intervals in summary.intervals.items()}
+    frame = pd.concat(by_label, names=["method"]).reset_index("method").reset_index(drop=True)
+    frame["quantity"] = frame["quantity"].map(describe)
+    titles = ["Method", "Quantity", "Earlier event", "Following event", "Estimate", "Low", "High", "Standard error"]
+    return frame.set_axis(titles, axis=1)

@@ -1,0 +1,116 @@
+"""The Random features page: a Gaussian kernel beside its approximations by random Fourier features."""
+
+import numpy as np
+import streamlit as st
+
+from hawkes_core.analysis.teaching.approximation import (
+    MOST_FEATURES,
+    Approximation,
+    KernelGrid,
+    approximations,
+    error_by_count,
+)
+from hawkes_core.arrays import Floats
+from hawkes_core.plots import features as plots
+from hawkes_core.simulation.specification import covariance_of, widths_of
+from hawkes_core.ui.components import widgets
+from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.state import model_choices
+from hawkes_core.ui.state.workspace import Workspace
+
+_OWN_KERNEL = "The paper's, or your own"
+_SEED = "features-seed"
+_USUAL_MOST_FEATURES = 1000
+"""The curve of errors ends here unless a larger D is chosen, since its far end takes most of the time."""
+
+
+def show(workspace: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.popover("Kernel", icon=":material/tune:"):
+            covariance, unit = _pick_kernel(workspace)
+        counts = [_pick_count("First D", 20), _pick_count("Second D", 50), _pick_count("Third D", 100)]
+        scheme = st.selectbox(
+            "Waves",
+            list(plots.SCHEME_LABELS),
+            format_func=plots.SCHEME_LABELS.__getitem__,
+            key="features-scheme",
+            persist_state="session",
+            width=210,
+            help="The paper draws every wave independently. RFF-GD here uses sine and cosine pairs at evenly spread "
+            "frequencies, which cost the same.",
+        )
+        if st.button("Redraw", icon=":material/casino:", type="primary", help="Draw new random waves."):
+            workspace.kept[_SEED] = workspace.kept.get(_SEED, 0) + 1
+
+    with widgets.explained():
+        grid = KernelGrid(covariance)
+        drawn = approximations(grid, scheme, counts, workspace.kept.get(_SEED, 0))
+    st.markdown(_finding(drawn))
+    widgets.chart(plots.kernel_maps(grid, drawn, unit), "features-maps", "The exact kernel, approximations and errors")
+    width_x, width_y, correlation = widths_of(covariance)
+    st.caption(
+        f"Kernel: widths {width_x:.3g} in x and {width_y:.3g} in y ({literal(unit)}), correlation "
+        f"{correlation:.2f}. The typical error is the root mean square over the area shown, as a share of the peak."
+    )
+
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.subheader("A cut through the middle", anchor=False)
+        widgets.chart(plots.cross_section(grid, drawn, unit), "features-section", "The kernel along its long axis")
+    with right:
+        _error_curve(workspace, covariance, drawn)
+
+
+def _pick_kernel(workspace: Workspace) -> tuple[Floats, str]:
+    """A covariance, and the unit of its widths."""
+    fitted = {
+        label: choice.model.triggering.covariances[0]
+        for label, choice in model_choices.available(workspace).items()
+        if choice.model.triggering is not None and choice.model.decay is not None
+    }
+    source = st.selectbox(
+        "Kernel",
+        [_OWN_KERNEL, *fitted],
+        key="features-kernel",
+        persist_state="session",
+        help="After a fit, its triggering kernel is listed here.",
+    )
+    if source != _OWN_KERNEL:
+        return fitted[source], workspace.catalogue.length_unit
+    width_x = st.number_input("Width in x", 0.1, 100.0, 3.0, 0.5, key="features-x", persist_state="session")
+    width_y = st.number_input("Width in y", 0.1, 100.0, 1.0, 0.5, key="features-y", persist_state="session")
+    correlation = st.slider("Correlation", -0.95, 0.95, 0.8, 0.05, key="features-rho", persist_state="session")
+    return covariance_of(width_x, width_y, correlation), "units"
+
+
+def _pick_count(label: str, usual: int) -> int:
+    return st.number_input(
+        label, 1, MOST_FEATURES, usual, 10, key=f"features-{usual}", persist_state="session", width=130
+    )
+
+
+def _finding(drawn: list[Approximation]) -> str:
+    fewest = min(drawn, key=lambda one: one.count)
+    most = max(drawn, key=lambda one: one.count)
+    errors = f"With D = {fewest.count:,} the kernel is typically off by {fewest.error:.1%} of its peak"
+    if most.count > fewest.count:
+        errors += f", and with D = {most.count:,} by {most.error:.1%}"
+    return (
+        f"**{errors}.** The ripples do not fade with distance, and at D = {most.count:,}, {most.negative_share:.0%} of "
+        "the area is below zero (blue), which no intensity can be. So RFF-GD uses the waves only to find its way; "
+        "its scores use the exact kernel."
+    )
+
+
+def _error_curve(workspace: Workspace, covariance: Floats, drawn: list[Approximation]) -> None:
+    st.subheader("Error against D", anchor=False)
+    largest = max(one.count for one in drawn)
+    most = _USUAL_MOST_FEATURES if largest <= _USUAL_MOST_FEATURES else MOST_FEATURES
+    key = ("features-errors", np.asarray(covariance).tobytes(), most)
+    table = workspace.cached(key, lambda: error_by_count(covariance, most), uses_fits=False)
+    widgets.chart(plots.error_curve(table, drawn), "features-errors", "The error falls as D grows")
+    st.caption(
+        "Lines are medians of 20 draws, and bands hold the middle 80%. The dashed line is the theory for independent "
+        "waves: four times as many halve the error."
+    )
+    widgets.download(lambda: table, "feature-errors")
