@@ -30,9 +30,9 @@ def listed(items: Iterable[str]) -> str:
     return f"{', '.join(others)} and {last}" if others else last
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: float, noun: str) -> str:
     """Such as '1 warning' or '1,200 warnings'."""
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+    return f"1 {noun}" if count == 1 else f"{count:,.10g} {noun}s"
 
 
 def rounded(value: float) -> str:
@@ -57,11 +57,18 @@ def p_value(p: float | None) -> str:
 def describe_duration(duration: float, calendar: bool) -> str:
     """Days in the unit that a person would choose, such as '25 minutes'; other time axes stay as they are."""
     if not calendar:
-        return f"{rounded(duration)} time units"
+        return _amount(duration, "time unit")
     for unit, days, least in _UNITS:
         if duration >= least * days:
             return _amount(duration / days, unit)
     return _amount(duration * _SECONDS_PER_DAY, "second")
+
+
+def describe_distance(distance: float, unit: str) -> str:
+    """Such as '2.5 km'. Less than a kilometre is given in metres."""
+    if unit == "km" and distance < 1:
+        return f"{rounded(1000 * distance)} m"
+    return f"{rounded(distance)} {unit}"
 
 
 def describe_wait(seconds: float) -> str:

@@ -12,7 +12,7 @@ from click.testing import CliRunner
 from hawkes_core.analysis.comparison import leaderboard
 from hawkes_core.cli import main
 from hawkes_core.estimators import METHODS, fit
-from hawkes_core.io import DataOptions
+from hawkes_core.io import PRESETS, DataOptions
 from hawkes_core.io.project import open_project
 from hawkes_core.io.samples import CHICAGO_NOTICE, SAMPLES
 from hawkes_core.ui.state.dataset import Source
@@ -109,7 +109,9 @@ def test_chicago_s_notice_comes_with_a_copy_of_its_sample_and_with_its_preset(fi
     for holder in (open_project(tmp_path / "project.hawkes"), Source("copy.csv", copy).read()):
         assert (holder.credit, holder.notice) == (sample.credit, CHICAGO_NOTICE)
 
-    crimes = pd.DataFrame({"date": ["2020-01-01", "2020-01-02"], "latitude": 41.8, "longitude": -87.7, "type": "THEFT"})
+    west, south, east, north = PRESETS["chicago"].bbox
+    place = {"latitude": (south + north) / 2, "longitude": (west + east) / 2}
+    crimes = pd.DataFrame({"date": ["2020-01-01", "2020-01-02"], "type": "THEFT", **place})
     upload = Source("crimes.csv", csv(crimes))
     assert upload.read(DataOptions(preset="chicago")).notice == CHICAGO_NOTICE
     assert Source(file.name, file).read().notice == ""

@@ -10,6 +10,9 @@ from hawkes_core.model.profiles import pair_profile
 
 MIN_OFFSPRING = 3
 MIN_EXCITATION = 0.001
+"""With fewer offspring in all, or per event, a pair's delay and distance are little more than starting guesses."""
+_NEARLY_ROUND = 1.1
+"""Up to this ratio of a kernel's widths, the direction of its long axis is mostly noise."""
 
 
 def source_counts(catalogue: Catalogue, span: Span) -> Floats:
@@ -50,16 +53,17 @@ def kernel_axes(model: HawkesModel) -> tuple[float, float, float | None] | None:
         return None
     variances, vectors = np.linalg.eigh(triggering.covariances[0])
     short, long = np.sqrt(variances)
-    return (
-        float(long),
-        float(short),
-        float(np.degrees(np.arctan2(*vectors[:, 1])) % 180) if long > 1.1 * short else None,
-    )
+    if long <= _NEARLY_ROUND * short:
+        return float(long), float(short), None
+    east, north = vectors[:, 1]
+    bearing = np.degrees(np.arctan2(east, north)) % 180
+    return float(long), float(short), float(bearing)
 
 
 def offspring_by_magnitude(triggering: Triggering) -> pd.Series:
     """The mean direct offspring of the fitted events, by their magnitude to the nearest tenth."""
-    parents, counts = triggering.typical, triggering.typical_counts
+    parents = triggering.typical
+    counts = triggering.typical_counts
     offspring = triggering.offspring(parents, 0.0, triggering.horizon).sum(axis=1)
     frame = pd.DataFrame({"magnitude": triggering.classes.magnitudes(parents), "sum": offspring * counts, "n": counts})
     totals = frame[counts > 0].groupby(frame["magnitude"].round(1))[["sum", "n"]].sum()

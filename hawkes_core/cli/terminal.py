@@ -19,7 +19,9 @@ class Status:
     """One line that rewrites itself on a terminal. A log gets a new line every few seconds instead."""
 
     def __init__(self) -> None:
-        self._live, self._width, self._logged = sys.stderr.isatty(), 0, time.monotonic()
+        self._live = sys.stderr.isatty()
+        self._width = 0
+        self._logged = time.monotonic()
 
     def update(self, text: str) -> None:
         if self._live:

@@ -32,15 +32,25 @@ def training_curves(
             curves.append([getattr(point, score) for point in points])
             kept = [point.step == kept_steps.get(method) for point in points]
             figure.add_scatter(
-                x=[point.seconds if by_seconds else max(point.step, _STEP_ZERO) for point in points], y=curves[-1],
-                customdata=[[point.step, point.seconds] for point in points], mode="lines+markers",
-                name=method_label(method), legendgroup=method, showlegend=column == 1, line=method_line(method),
+                x=[point.seconds if by_seconds else max(point.step, _STEP_ZERO) for point in points],
+                y=curves[-1],
+                customdata=[[point.step, point.seconds] for point in points],
+                mode="lines+markers",
+                name=method_label(method),
+                legendgroup=method,
+                showlegend=column == 1,
+                line=method_line(method),
                 marker={
-                    "color": method_colour(method), "size": [12 if k else 4 for k in kept], "opacity": 1,
-                    "symbol": ["diamond" if k else "circle" for k in kept], "line_width": 0,
+                    "color": method_colour(method),
+                    "size": [12 if k else 4 for k in kept],
+                    "opacity": 1,
+                    "symbol": ["diamond" if k else "circle" for k in kept],
+                    "line_width": 0,
                 },
-                hovertemplate="%{y:.4f} at step %{customdata[0]}, %{customdata[1]:.2f} s", row=1, col=column,
-            )  # fmt: skip
+                hovertemplate="%{y:.4f} at step %{customdata[0]}, %{customdata[1]:.2f} s",
+                row=1,
+                col=column,
+            )
         if curves:
             _frame_scores(figure, column, curves, None if baseline is None else getattr(baseline, score))
     if by_seconds:
@@ -55,7 +65,8 @@ def training_curves(
 
 def _frame_scores(figure: go.Figure, column: int, curves: list[list[float]], baseline: float | None) -> None:
     """A wild early score must not flatten the rest, so the axis ends near the baseline or the worst best score."""
-    low, high = min(map(min, curves)), max(map(max, curves))
+    low = min(map(min, curves))
+    high = max(map(max, curves))
     if baseline is not None:
         high = min(high, max(baseline, *map(min, curves), *(curve[-1] for curve in curves)))
         if low <= baseline <= high:

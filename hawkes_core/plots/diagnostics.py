@@ -17,7 +17,8 @@ from hawkes_core.text import describe_duration
 _BAND = "rgba(133,139,148,0.25)"
 _MOST_POINTS = 400
 _LIMIT = 5.0
-_TOO_FEW, _TOO_MANY = "#2A85D0", "#E8590C"
+_TOO_FEW = "#2A85D0"
+_TOO_MANY = "#E8590C"
 
 
 def qq_chart(found: Diagnosis, kind: int | None, *, dark: bool = False) -> go.Figure:
@@ -28,29 +29,38 @@ def qq_chart(found: Diagnosis, kind: int | None, *, dark: bool = False) -> go.Fi
     if main.observed:
         limit = min(float(kstwo.isf(0.05, main.observed)), 1.0)
         figure.add_scatter(
-            x=[0, limit, 1, 1, 1 - limit, 0], y=[0, 0, 1 - limit, 1, 1, limit], fill="toself", fillcolor=_BAND,
-            mode="none", name="95% band", hoverinfo="skip",
-        )  # fmt: skip
+            x=[0, limit, 1, 1, 1 - limit, 0],
+            y=[0, 0, 1 - limit, 1, 1, limit],
+            fill="toself",
+            fillcolor=_BAND,
+            mode="none",
+            name="95% band",
+            hoverinfo="skip",
+        )
     figure.add_scatter(
         x=[0, 1], y=[0, 1], mode="lines", line={"color": NEUTRAL, "width": 1}, showlegend=False, hoverinfo="skip"
     )
     if main.observed:
         _add_gaps(figure, found, main, dark)
     return styled(
-        figure, xaxis={"title": "Quantile under the model", "range": [0, 1]},
+        figure,
+        xaxis={"title": "Quantile under the model", "range": [0, 1]},
         yaxis={"title": "Observed: 1 - exp(-rescaled gap)", "range": [0, 1]},
-    )  # fmt: skip
+    )
 
 
 def _add_gaps(figure: go.Figure, found: Diagnosis, series: Series, dark: bool) -> None:
     ranks = np.unique(np.linspace(0, series.observed - 1, _MOST_POINTS).round().astype(int))
     name = ALL_TYPES if series.kind is None else plotly_text(found.catalogue.type_names[series.kind], 30)
     figure.add_scatter(
-        x=(ranks + 0.5) / series.observed, y=series.gaps.values[ranks], name=name, showlegend=True,
+        x=(ranks + 0.5) / series.observed,
+        y=series.gaps.values[ranks],
+        name=name,
+        showlegend=True,
         mode="lines" if series.observed > 40 else "lines+markers",
         line={"color": _ink(dark), "width": 2} if series.kind is None else type_line(series.kind),
         hovertemplate="Model %{x:.3f}, observed %{y:.3f}<extra></extra>",
-    )  # fmt: skip
+    )
 
 
 def _ink(dark: bool) -> str:
@@ -59,30 +69,47 @@ def _ink(dark: bool) -> str:
 
 def counts_chart(found: Diagnosis, kind: int | None, *, dark: bool = False) -> go.Figure:
     """What happened in each bar of time, and what the model expected as it followed the events."""
-    events, time = found.catalogue, found.time
+    events = found.catalogue
+    time = found.time
     types = slice(None) if kind is None else slice(kind, kind + 1)
     observed, expected, steady = (
         counts[:, types].sum(axis=1) for counts in (time.observed, time.expected.total, time.expected.background)
     )
-    edges, middles = events.clock_times(time.edges), events.clock_times((time.edges[1:] + time.edges[:-1]) / 2)
+    edges = events.clock_times(time.edges)
+    middles = events.clock_times((time.edges[1:] + time.edges[:-1]) / 2)
     low, high = poisson.interval(0.95, np.maximum(expected, 1e-12))
-    figure, steps = go.Figure(), np.repeat(edges, 2)[1:-1]
+    figure = go.Figure()
+    steps = np.repeat(edges, 2)[1:-1]
     figure.add_scatter(
-        x=np.r_[steps, steps[::-1]], y=np.r_[np.repeat(low, 2), np.repeat(high, 2)[::-1]], fill="toself",
-        fillcolor=_BAND, mode="none", name="95% band", hoverinfo="skip",
-    )  # fmt: skip
+        x=np.r_[steps, steps[::-1]],
+        y=np.r_[np.repeat(low, 2), np.repeat(high, 2)[::-1]],
+        fill="toself",
+        fillcolor=_BAND,
+        mode="none",
+        name="95% band",
+        hoverinfo="skip",
+    )
     lines = [("Expected", expected, "solid"), ("Background", steady, "dot")]
     for name, counts, dash in lines[: 1 + (found.model.triggering is not None)]:
         figure.add_scatter(
-            x=steps, y=np.repeat(counts, 2), mode="lines", name=name, hoverinfo="skip",
+            x=steps,
+            y=np.repeat(counts, 2),
+            mode="lines",
+            name=name,
+            hoverinfo="skip",
             line={"color": NEUTRAL, "width": 1.8, "dash": dash},
-        )  # fmt: skip
+        )
     figure.add_scatter(
-        x=middles, y=observed, mode="markers", name="Happened", customdata=expected,
+        x=middles,
+        y=observed,
+        mode="markers",
+        name="Happened",
+        customdata=expected,
         marker={"color": _ink(dark) if kind is None else type_colour(kind), "size": 6},
         hovertemplate="%{x}: %{y:,} happened, %{customdata:,.1f} expected<extra></extra>",
-    )  # fmt: skip
-    calendar, top = events.origin is not None, float(max(high.max(), observed.max()))
+    )
+    calendar = events.origin is not None
+    top = float(max(high.max(), observed.max()))
     per = describe_duration(time.edges[1] - time.edges[0], calendar).removeprefix("1 ")
     axis: dict[str, object] = {"title": f"Events per {per}", "rangemode": "tozero"}
     if top > 8 * max(float(np.median(high)), 1):  # one burst would flatten everything else
@@ -106,9 +133,12 @@ def residual_scale() -> ColourScale:
 
 def residual_map(found: Diagnosis, kind: int | None, *, dark: bool = False, size: tuple[int, int] = (900, 420)) -> Map:
     """Each cell's deviance residual, with its counts as a tooltip."""
-    base, window, scale = BaseMap(found.catalogue, dark, size), found.catalogue.window, residual_scale()
+    base = BaseMap(found.catalogue, dark, size)
+    window = found.catalogue.window
+    scale = residual_scale()
     observed, expected = found.cells.of(kind)
-    residual, (rows, columns) = deviance_residual(observed, expected), observed.shape
+    residual = deviance_residual(observed, expected)
+    rows, columns = observed.shape
     x, y = window.cell_edges((rows, columns))
     cell_width, cell_height = window.cell_sides((rows, columns))
     corners = base.positions(np.tile(x, rows + 1), np.repeat(y, columns + 1)).reshape(rows + 1, columns + 1, 2)
@@ -122,9 +152,14 @@ def residual_map(found: Diagnosis, kind: int | None, *, dark: bool = False, size
         for r, c in np.ndindex(rows, columns)
     ]
     layer = pdk.Layer(
-        "PolygonLayer", cells, id="residuals", get_polygon="corners", get_fill_color="fill", stroked=False,
+        "PolygonLayer",
+        cells,
+        id="residuals",
+        get_polygon="corners",
+        get_fill_color="fill",
+        stroked=False,
         pickable=True,
-    )  # fmt: skip
+    )
     note = (
         f"Deviance residuals in cells of {cell_width:.3g} by {cell_height:.3g} "
         f"{found.catalogue.length_unit}. By chance up to one cell in twenty passes ±2, and hardly any ±4."

@@ -32,33 +32,61 @@ def _bars(deviation: pd.Series) -> dict[str, Any]:
 
 
 def _synthetic(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
-    table, figure = result.table, _panels([f"Simulation {name}" for name in synthetic.SIMULATIONS.values()])
+    table = result.table
+    figure = _panels([f"Simulation {name}" for name in synthetic.SIMULATIONS.values()])
     for column, simulation in enumerate(synthetic.SIMULATIONS, 1):
         rows = table[(table["simulation"] == simulation) & table["gap"].notna()]
         if rows.empty:
             continue
-        names, first = [synthetic.MODELS[method] for method in rows["method"]], not figure.data
+        names = [synthetic.MODELS[method] for method in rows["method"]]
+        first = not figure.data
         figure.add_bar(
-            x=names, y=rows["gap"], marker_color=method_colour(synthetic.HAWKES), name="Here", legendgroup="here",
-            error_y={"array": rows["gap_high"] - rows["gap"], "arrayminus": rows["gap"] - rows["gap_low"],
-                     "color": NEUTRAL, "thickness": 1.5},
-            offsetgroup="here", showlegend=first, hovertemplate="%{y:+.3f}", row=1, col=column,
-        )  # fmt: skip
+            x=names,
+            y=rows["gap"],
+            marker_color=method_colour(synthetic.HAWKES),
+            name="Here",
+            legendgroup="here",
+            error_y={
+                "array": rows["gap_high"] - rows["gap"],
+                "arrayminus": rows["gap"] - rows["gap_low"],
+                "color": NEUTRAL,
+                "thickness": 1.5,
+            },
+            offsetgroup="here",
+            showlegend=first,
+            hovertemplate="%{y:+.3f}",
+            row=1,
+            col=column,
+        )
         figure.add_bar(
-            x=names, y=rows["paper_gap"], marker={"color": NEUTRAL, "opacity": 0.6}, name="The paper",
-            legendgroup="paper", offsetgroup="paper", showlegend=first, hovertemplate="%{y:+.2f}", row=1, col=column,
-        )  # fmt: skip
+            x=names,
+            y=rows["paper_gap"],
+            marker={"color": NEUTRAL, "opacity": 0.6},
+            name="The paper",
+            legendgroup="paper",
+            offsetgroup="paper",
+            showlegend=first,
+            hovertemplate="%{y:+.2f}",
+            row=1,
+            col=column,
+        )
     styled(figure, 310, margin_t=60, showlegend=True, yaxis_title="Hawkes's lead on test (nats)")
     caption = "Above zero, the Hawkes model predicts better. Whiskers are 95% intervals. Each panel has its own scale."
     return [(figure, caption), *([_recovery(result.tables["recovery"])] if "recovery" in result.tables else [])]
 
 
 def _recovery(table: pd.DataFrame) -> tuple[go.Figure, str]:
-    names, figure = [name.replace(" ", "<br>", 1) for name in table["parameter"]], go.Figure()
+    names = [name.replace(" ", "<br>", 1) for name in table["parameter"]]
+    figure = go.Figure()
     figure.add_scatter(
-        x=names, y=table["error"], error_y=_bars(table["estimate_sd"] / table["true"]), mode="markers", name="Here",
-        marker={"color": method_colour(synthetic.HAWKES), "size": 9}, hovertemplate="%{y:+.1%}",
-    )  # fmt: skip
+        x=names,
+        y=table["error"],
+        error_y=_bars(table["estimate_sd"] / table["true"]),
+        mode="markers",
+        name="Here",
+        marker={"color": method_colour(synthetic.HAWKES), "size": 9},
+        hovertemplate="%{y:+.1%}",
+    )
     figure.add_scatter(
         x=names, y=table["paper_error"], mode="markers", marker=_PAPER, name="The paper", hovertemplate="%{y:+.1%}"
     )
@@ -78,10 +106,17 @@ def _compare(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
         points = [point for run in others for point in (*run.history[1:], None)]  # None breaks the line
         for column, score in enumerate(("train_nll", "validation_nll") if others else (), 1):
             figure.add_scatter(
-                x=[point and point.step for point in points], y=[point and getattr(point, score) for point in points],
-                mode="lines", line=method_line(method) | {"width": 1}, opacity=0.35, legendgroup=method,
-                showlegend=False, hoverinfo="skip", row=1, col=column,
-            )  # fmt: skip
+                x=[point and point.step for point in points],
+                y=[point and getattr(point, score) for point in points],
+                mode="lines",
+                line=method_line(method) | {"width": 1},
+                opacity=0.35,
+                legendgroup=method,
+                showlegend=False,
+                hoverinfo="skip",
+                row=1,
+                col=column,
+            )
             low, high = figure.get_subplot(1, column).yaxis.range
             scores = [getattr(point, score) for point in points if point]
             figure.update_yaxes(range=[min([low, *scores]), max([high, *scores])], col=column)
@@ -90,7 +125,8 @@ def _compare(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
 
 def _features(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
     measures = {"train_nll": "Training score", "test_nll": "Test score", "seconds": "Time for one fit"}
-    figure, counts = _panels(list(measures.values()), 0.08), result.design.dimensions
+    figure = _panels(list(measures.values()), 0.08)
+    counts = result.design.dimensions
     ends = [counts[0] / 1.3, counts[-1] * 1.3]
     for name, rows in result.table.groupby("method", sort=False):
         method = str(name)
@@ -101,9 +137,15 @@ def _features(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
             else:
                 trace["error_y"] = _bars(rows[f"{measure}_sd"])
             figure.add_scatter(
-                **trace, mode="lines" if method == features.LIMIT else "lines+markers", name=method_label(method),
-                legendgroup=method, showlegend=column == 1, hovertemplate="%{y:.3f}", row=1, col=column,
-            )  # fmt: skip
+                **trace,
+                mode="lines" if method == features.LIMIT else "lines+markers",
+                name=method_label(method),
+                legendgroup=method,
+                showlegend=column == 1,
+                hovertemplate="%{y:.3f}",
+                row=1,
+                col=column,
+            )
     figure.update_xaxes(title="Features D (log scale)", type="log", tickvals=counts, range=list(map(math.log10, ends)))
     figure.update_yaxes(title=_NLL, zeroline=False)
     figure.update_yaxes(title="Seconds", rangemode="tozero", col=3)
@@ -113,10 +155,13 @@ def _features(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
 
 def _search(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
     titles = {
-        "features": "Features D", "learning_rate": "Learning rate (log units)", "batch_size": "Batch size",
+        "features": "Features D",
+        "learning_rate": "Learning rate (log units)",
+        "batch_size": "Batch size",
         "softplus_scale": "Softplus scale s",
-    }  # fmt: skip
-    figure, table = make_subplots(1, 4, shared_yaxes=True, horizontal_spacing=0.03), result.table
+    }
+    figure = make_subplots(1, 4, shared_yaxes=True, horizontal_spacing=0.03)
+    table = result.table
     kinds = {
         "Other candidates": (table[~table["winner"]], {"color": NEUTRAL, "size": 7}),
         "Winner": (table[table["winner"]], {"color": method_colour("rff-gd"), "size": 16, "symbol": "star"}),
@@ -125,10 +170,19 @@ def _search(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
         for name, (rows, marker) in kinds.items():
             rows = rows[rows[setting].notna()]
             figure.add_scatter(
-                x=rows[setting].tolist(), y=rows["validation_nll"], error_y=_bars(rows["validation_nll_sd"]),
-                text=rows["candidate"], mode="markers", marker=marker, name=name, legendgroup=name,
-                showlegend=column == 1, hovertemplate="%{text}: %{y:.4f} at %{x}<extra></extra>", row=1, col=column,
-            )  # fmt: skip
+                x=rows[setting].tolist(),
+                y=rows["validation_nll"],
+                error_y=_bars(rows["validation_nll_sd"]),
+                text=rows["candidate"],
+                mode="markers",
+                marker=marker,
+                name=name,
+                legendgroup=name,
+                showlegend=column == 1,
+                hovertemplate="%{text}: %{y:.4f} at %{x}<extra></extra>",
+                row=1,
+                col=column,
+            )
         low, high = search.RANGES[setting]
         ticks = [float(f"{tick:.2g}") if tick < 100 else round(tick) for tick in (low, math.sqrt(low * high), high)]
         span = [low, high, *table[setting].dropna()]

@@ -16,25 +16,33 @@ from hawkes_core.plots.scales import log_ticks
 from hawkes_core.plots.text import plotly_text
 from hawkes_core.plots.theme import NEUTRAL, styled, type_colour
 
-TREE_MEMBERS, MAP_MEMBERS = 150, 1500
+TREE_MEMBERS = 150
+MAP_MEMBERS = 1500
 _LIKELY = 0.5
 
 
 def probability_chart(found: Declustering) -> go.Figure:
     """Two peaks at the ends mean that events are easy to tell apart."""
-    events, edges, figure = found.catalogue, np.linspace(0, 1, 21), go.Figure()
+    events = found.catalogue
+    edges = np.linspace(0, 1, 21)
+    figure = go.Figure()
     for kind, name in enumerate(events.type_names):
         figure.add_bar(
-            x=edges[:-1], y=np.histogram(found.background_probability[events.types == kind], edges)[0], offset=0,
-            width=0.048, name=plotly_text(name, 30), marker={"color": type_colour(kind), "line_width": 0},
-        )  # fmt: skip
+            x=edges[:-1],
+            y=np.histogram(found.background_probability[events.types == kind], edges)[0],
+            offset=0,
+            width=0.048,
+            name=plotly_text(name, 30),
+            marker={"color": type_colour(kind), "line_width": 0},
+        )
     xaxis = {"title": "Probability of being background", "tickformat": ".0%", "range": [0, 1]}
     return styled(figure, 280, barmode="stack", xaxis=xaxis, yaxis_title="Events", legend_traceorder="normal")
 
 
 def running_count_chart(found: Declustering) -> go.Figure:
     """A steady background makes a straight line."""
-    events, figure = found.catalogue, go.Figure()
+    events = found.catalogue
+    figure = go.Figure()
     at = np.unique(np.linspace(0, len(events) - 1, 1500).astype(int))
     for name, counts, dash in (
         ("All events", at + 1, "solid"),
@@ -58,44 +66,64 @@ def leading_members(family: Family, most: int) -> Ints:
 
 def family_tree(family: Family, height: int = 420) -> go.Figure:
     """Time runs to the right, and each member has a row below its parent."""
-    shown, events = leading_members(family, TREE_MEMBERS), family.events
+    shown = leading_members(family, TREE_MEMBERS)
+    events = family.events
     children: dict[int, list[int]] = {}
     for member in shown[1:].tolist():
         children.setdefault(int(family.parent[member]), []).append(member)
-    row, waiting, drawn = np.zeros(len(family)), [0], 0
+    row = np.zeros(len(family))
+    waiting = [0]
+    drawn = 0
     while waiting:
         member = waiting.pop()
-        row[member], drawn = drawn, drawn + 1
+        row[member] = drawn
+        drawn = drawn + 1
         waiting += children.get(member, [])  # the latest child comes first, so that no links cross
-    delay, calendar = events.t - events.t[0], events.origin is not None
-    first, last = delay[shown[1:]].min(), delay[shown].max()
+    delay = events.t - events.t[0]
+    calendar = events.origin is not None
+    first = delay[shown[1:]].min()
+    last = delay[shown].max()
     delay[0] = first / max(2, (last / first) ** 0.2)
 
     figure = go.Figure()
     for likely, name in ((True, "Link at least 50% sure"), (False, "Less sure")):
         linked = shown[1:][(family.link_probability[shown[1:]] >= _LIKELY) == likely]
-        parent, gap = family.parent[linked], np.full(len(linked), np.nan)
+        parent = family.parent[linked]
+        gap = np.full(len(linked), np.nan)
         figure.add_scatter(
-            x=np.column_stack([delay[parent], delay[linked], gap]).ravel(), name=name, hoverinfo="skip",
-            y=np.column_stack([row[parent], row[linked], gap]).ravel(), mode="lines",
+            x=np.column_stack([delay[parent], delay[linked], gap]).ravel(),
+            name=name,
+            hoverinfo="skip",
+            y=np.column_stack([row[parent], row[linked], gap]).ravel(),
+            mode="lines",
             line={"color": NEUTRAL, "width": 1.4 if likely else 0.8, "dash": "solid" if likely else "dot"},
-        )  # fmt: skip
-    labels, sizes = _labels(family), np.zeros(len(family))
+        )
+    labels = _labels(family)
+    sizes = np.zeros(len(family))
     if events.magnitudes is not None and not np.isnan(events.magnitudes).all():
         sizes = np.nan_to_num(events.magnitudes - np.nanmin(events.magnitudes)).clip(0, 4)
     figure.add_scatter(
-        x=delay[shown], y=row[shown], mode="markers", showlegend=False, hoverinfo="text",
+        x=delay[shown],
+        y=row[shown],
+        mode="markers",
+        showlegend=False,
+        hoverinfo="text",
         hovertext=[plotly_text(labels[member]).replace("\n", "<br>") for member in shown],
         marker={
-            "color": [type_colour(kind) for kind in events.types[shown]], "opacity": 1, "line_width": 0,
+            "color": [type_colour(kind) for kind in events.types[shown]],
+            "opacity": 1,
+            "line_width": 0,
             "size": (9 if len(shown) < 50 else 5) + 3.5 * sizes[shown],
         },
-    )  # fmt: skip
+    )
     values, texts = log_ticks(first, last, days=calendar)
     xaxis = {
-        "title": f"Time since the first event ({'' if calendar else 'time units, '}log scale)", "type": "log",
-        "tickvals": [delay[0], *values], "ticktext": ["first", *texts], "showgrid": True,
-    }  # fmt: skip
+        "title": f"Time since the first event ({'' if calendar else 'time units, '}log scale)",
+        "type": "log",
+        "tickvals": [delay[0], *values],
+        "ticktext": ["first", *texts],
+        "showgrid": True,
+    }
     return styled(figure, height, xaxis=xaxis, yaxis={"visible": False, "autorange": "reversed"})
 
 
@@ -104,28 +132,42 @@ def _labels(family: Family) -> list[str]:
         f"{label}\nEvent {index + 1}" for label, index in zip(event_labels(family.events), family.members, strict=True)
     ]
     for member in range(1, len(family)):
-        parent, chance = family.members[family.parent[member]] + 1, family.link_probability[member]
+        parent = family.members[family.parent[member]] + 1
+        chance = family.link_probability[member]
         labels[member] += f"\nParent: event {parent}, {min(chance, 0.99):.0%} sure"
     return labels
 
 
 def family_map(base: BaseMap, family: Family) -> Map:
     """Arcs that bend clockwise from parent to offspring, with the view on the family."""
-    shown, events = leading_members(family, MAP_MEMBERS), family.events
-    places, linked, labels = base.positions(events.x, events.y), shown[1:], _labels(family)
-    start, end, along = places[family.parent[linked], None], places[linked, None], np.linspace(0, 1, 9)[:, None]
+    shown = leading_members(family, MAP_MEMBERS)
+    events = family.events
+    places = base.positions(events.x, events.y)
+    linked = shown[1:]
+    labels = _labels(family)
+    start = places[family.parent[linked], None]
+    end = places[linked, None]
+    along = np.linspace(0, 1, 9)[:, None]
     arcs = start + along * (end - start) + 0.6 * along * (1 - along) * (end - start)[..., ::-1] * [-1, 1]
     rows = [
         {
-            "path": arc, "label": labels[member], "width": 1.6 if family.link_probability[member] >= _LIKELY else 1,
+            "path": arc,
+            "label": labels[member],
+            "width": 1.6 if family.link_probability[member] >= _LIKELY else 1,
             "colour": [*base.ink, round(25 + 175 * family.link_probability[member])],
         }
         for member, arc in zip(linked.tolist(), arcs.round(6).tolist(), strict=True)
-    ]  # fmt: skip
+    ]
     paths = pdk.Layer(
-        "PathLayer", rows, id="arcs", get_path="path", get_color="colour", get_width="width", pickable=True,
+        "PathLayer",
+        rows,
+        id="arcs",
+        get_path="path",
+        get_color="colour",
+        get_width="width",
+        pickable=True,
         width_units=String("pixels"),
-    )  # fmt: skip
+    )
     dots = points_layer(base, events.select(np.isin(np.arange(len(family)), shown)), radius=3 + (len(shown) < 100))
     founder = points_layer(base, events.select(slice(1)), radius=8, name="founder", rings=True)
     wide, tall = (f"{float(f'{np.ptp(values):.2g}'):,g}" for values in (events.x, events.y))
@@ -137,11 +179,13 @@ def family_map(base: BaseMap, family: Family) -> Map:
         notes.append(f"The map shows {len(shown):,} of the {len(family):,} members.")
     drawn = base.draw(over=[paths, dots, founder], legends=[points_legend(events, rings="First event")], notes=notes)
 
-    xy, window = np.column_stack([events.x, events.y])[shown], events.window
+    xy = np.column_stack([events.x, events.y])[shown]
+    window = events.window
     low, high = np.quantile(xy, [0.01, 0.99] if len(shown) > 100 else [0, 1], axis=0)
     frame_low, frame_high = np.reshape(window.bounds, (2, 2))
     share = ((high - low) / base.size).max() / ((frame_high - frame_low) / base.size).max()
-    middle, view = base.positions(*((low + high) / 2)[:, None])[0].tolist(), drawn.deck.initial_view_state
+    middle = base.positions(*((low + high) / 2)[:, None])[0].tolist()
+    view = drawn.deck.initial_view_state
     view["zoom"] -= math.log2(np.clip(1.1 * share, 1 / 32, 1))
     view |= {"longitude": middle[0], "latitude": middle[1]} if base.geographic else {"target": [*middle, 0]}
     return drawn

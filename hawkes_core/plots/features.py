@@ -18,19 +18,29 @@ _DRAW_COLOURS = ("#CC79A7", "#E69F00", "#009E73")
 
 def kernel_maps(grid: KernelGrid, drawn: Sequence[Approximation], unit: str) -> go.Figure:
     """The exact kernel and each approximation on one scale, and below each its error on another."""
-    columns, (x, y), unit = len(drawn) + 1, grid.axes, plotly_text(unit)
+    columns = len(drawn) + 1
+    x, y = grid.axes
+    unit = plotly_text(unit)
     titles = ["Exact", *(f"D = {one.count:,}" for one in drawn), *(f"Error: {one.error:.1%} typical" for one in drawn)]
     figure = make_subplots(
-        2, columns, specs=[[{}] * columns, [None, *[{}] * len(drawn)]], subplot_titles=titles,
-        horizontal_spacing=0.03, vertical_spacing=0.2,
-    )  # fmt: skip
+        2,
+        columns,
+        specs=[[{}] * columns, [None, *[{}] * len(drawn)]],
+        subplot_titles=titles,
+        horizontal_spacing=0.03,
+        vertical_spacing=0.2,
+    )
     panels = [(1, 1, grid.exact), *((1, 2 + i, one.image) for i, one in enumerate(drawn))]
     panels += [(2, 2 + i, one.image - grid.exact) for i, one in enumerate(drawn)]
     for number, (row, column, image) in enumerate(panels, 1):
         heatmap = go.Heatmap(
-            x=x, y=y, z=image.astype(np.float32), coloraxis="coloraxis" if row == 1 else "coloraxis2", zsmooth="best",
+            x=x,
+            y=y,
+            z=image.astype(np.float32),
+            coloraxis="coloraxis" if row == 1 else "coloraxis2",
+            zsmooth="best",
             hovertemplate="x %{x:.3g}, y %{y:.3g}: %{z:.3f}<extra></extra>",
-        )  # fmt: skip
+        )
         figure.add_trace(heatmap, row, column)
         plain = {
             "constrain": "domain",
@@ -42,21 +52,27 @@ def kernel_maps(grid: KernelGrid, drawn: Sequence[Approximation], unit: str) -> 
         }
         figure.update_xaxes(title_text=f"x ({unit})" if row == 2 or column == 1 else None, **plain)
         figure.update_yaxes(
-            scaleanchor=f"x{number if number > 1 else ''}", title_text=f"y ({unit})" if column == row else None,
-            showticklabels=column == row, **plain,
-        )  # fmt: skip
+            scaleanchor=f"x{number if number > 1 else ''}",
+            title_text=f"y ({unit})" if column == row else None,
+            showticklabels=column == row,
+            **plain,
+        )
     worst = max(float(np.abs(one.image - grid.exact).max()) for one in drawn)
     bar = {"len": 0.45, "thickness": 12, "title_side": "right"}
-    upper, lower = bar | {"y": 0.8, "title_text": "Kernel"}, bar | {"y": 0.2, "title_text": "Error"}
+    upper = bar | {"y": 0.8, "title_text": "Kernel"}
+    lower = bar | {"y": 0.2, "title_text": "Error"}
     figure.update_annotations(font_size=14)
     return styled(
         figure,
         420,
         coloraxis={"colorscale": DIVERGING, "cmin": -1, "cmax": 1, "colorbar": upper},
         coloraxis2={
-            "colorscale": "PuOr_r", "cmin": -worst, "cmax": worst, "colorbar": lower,
+            "colorscale": "PuOr_r",
+            "cmin": -worst,
+            "cmax": worst,
+            "colorbar": lower,
         },
-    )  # fmt: skip
+    )
 
 
 def cross_section(grid: KernelGrid, drawn: Sequence[Approximation], unit: str) -> go.Figure:
@@ -67,21 +83,31 @@ def cross_section(grid: KernelGrid, drawn: Sequence[Approximation], unit: str) -
         line = {"color": _DRAW_COLOURS[index % len(_DRAW_COLOURS)], "width": 2}
         figure.add_scatter(x=distances, y=grid.section(one.features)[1], name=f"D = {one.count:,}", line=line)
     return styled(
-        figure, hovermode="x unified", xaxis_title=f"Distance along the long axis ({plotly_text(unit)})",
-        yaxis_title="Kernel (peak = 1)", yaxis_hoverformat=".3f", xaxis_hoverformat=".3g",
-    )  # fmt: skip
+        figure,
+        hovermode="x unified",
+        xaxis_title=f"Distance along the long axis ({plotly_text(unit)})",
+        yaxis_title="Kernel (peak = 1)",
+        yaxis_hoverformat=".3f",
+        xaxis_hoverformat=".3g",
+    )
 
 
 def error_curve(table: pd.DataFrame, drawn: Sequence[Approximation]) -> go.Figure:
     """``table`` is from ``error_by_count``."""
     figure = go.Figure()
     for scheme, label in SCHEME_LABELS.items():
-        rows, colour = table[table["scheme"] == scheme], method_colour(_SCHEME_METHODS[scheme])
+        rows = table[table["scheme"] == scheme]
+        colour = method_colour(_SCHEME_METHODS[scheme])
         figure.add_scatter(
-            x=np.r_[rows["features"], rows["features"][::-1]], y=np.r_[rows["high"], rows["low"][::-1]], mode="none",
-            fill="toself", fillcolor="rgba({},{},{},0.25)".format(*rgb(colour)), hoverinfo="skip", showlegend=False,
+            x=np.r_[rows["features"], rows["features"][::-1]],
+            y=np.r_[rows["high"], rows["low"][::-1]],
+            mode="none",
+            fill="toself",
+            fillcolor="rgba({},{},{},0.25)".format(*rgb(colour)),
+            hoverinfo="skip",
+            showlegend=False,
             legendgroup=scheme,
-        )  # fmt: skip
+        )
         figure.add_scatter(
             x=rows["features"], y=rows["median"], name=label, mode="lines", line_color=colour, legendgroup=scheme
         )
@@ -90,9 +116,12 @@ def error_curve(table: pd.DataFrame, drawn: Sequence[Approximation]) -> go.Figur
         x=theory["features"], y=theory["theory"], name="1/√D", mode="lines", line={"color": NEUTRAL, "dash": "dash"}
     )
     figure.add_scatter(
-        x=[one.count for one in drawn], y=[one.error for one in drawn], name="This draw", mode="markers",
+        x=[one.count for one in drawn],
+        y=[one.error for one in drawn],
+        name="This draw",
+        mode="markers",
         marker={"color": _DRAW_COLOURS, "size": 10, "line": {"color": NEUTRAL, "width": 1}},
-    )  # fmt: skip
+    )
     shares = [0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1]
     return styled(
         figure,

@@ -15,10 +15,13 @@ from hawkes_core.plots.theme import NEUTRAL, method_colour, method_line, rgb, st
 
 def fan_chart(forecast: Forecast, *, dark: bool = False) -> go.Figure:
     """Events so far: the median, the middle 50% and 95% of the continuations, and what happened."""
-    events, fit, horizon = forecast.basis.events, forecast.basis.fit, forecast.horizon
+    events = forecast.basis.events
+    fit = forecast.basis.fit
+    horizon = forecast.horizon
     colour = NEUTRAL if fit is None else method_colour(fit.method)
     unit, per = ("Hours", 24) if events.origin is not None and horizon <= 2 else (events.time_unit.capitalize(), 1)
-    elapsed, so_far = np.linspace(0, horizon, STEPS + 1), np.pad(forecast.runs.so_far, ((0, 0), (1, 0)))
+    elapsed = np.linspace(0, horizon, STEPS + 1)
+    so_far = np.pad(forecast.runs.so_far, ((0, 0), (1, 0)))
     figure = go.Figure()
     for level, opacity in ((0.95, 0.2), (0.5, 0.35)):
         _band(figure, per * elapsed, *interval(so_far, level), colour, opacity, f"{level:.0%}")
@@ -28,15 +31,22 @@ def fan_chart(forecast: Forecast, *, dark: bool = False) -> go.Figure:
         counts = np.searchsorted(forecast.happened.t, forecast.start + moments)
         figure.add_scatter(x=per * moments, y=counts, name="Happened", mode="lines", line_color=_ink(dark))
     return styled(
-        figure, 300, hovermode="x unified", legend_traceorder="normal",
-        xaxis={"title": f"{unit} after the start", "hoverformat": ".3~g"}, yaxis_title="Events so far, all types",
-    )  # fmt: skip
+        figure,
+        300,
+        hovermode="x unified",
+        legend_traceorder="normal",
+        xaxis={"title": f"{unit} after the start", "hoverformat": ".3~g"},
+        yaxis_title="Events so far, all types",
+    )
 
 
 def windows_chart(test: Backtest, *, dark: bool = False) -> go.Figure:
     """Each window's forecast and count. The axis is a square root, so that one burst does not flatten the rest."""
-    windows, events, colour = test.model.windows, test.fit.catalogue, method_colour(test.fit.method)
-    x, inside = windows["start"], windows["observed"].between(windows["low"], windows["high"])
+    windows = test.model.windows
+    events = test.fit.catalogue
+    colour = method_colour(test.fit.method)
+    x = windows["start"]
+    inside = windows["observed"].between(windows["low"], windows["high"])
     figure = go.Figure()
     _band(figure, x, np.sqrt(windows["low"]), np.sqrt(windows["high"]), colour, 0.25, "95% interval", "hvh")
     figure.update_traces(hoverinfo="skip")
@@ -55,15 +65,20 @@ def windows_chart(test: Backtest, *, dark: bool = False) -> go.Figure:
     ticks = _root_ticks(float(windows[["high", "observed", "mean"]].to_numpy().max()))
     title = f"Events per {horizon_label(events, test.horizon).removeprefix('1 ')} (square-root scale)"
     return styled(
-        figure, 360, legend_traceorder="normal", xaxis_title="Start of the window", margin_t=50,
+        figure,
+        360,
+        legend_traceorder="normal",
+        xaxis_title="Start of the window",
+        margin_t=50,
         yaxis_rangemode="tozero",
         yaxis={"title": title, "tickvals": np.sqrt(ticks), "ticktext": [f"{tick:,.0f}" for tick in ticks]},
-    )  # fmt: skip
+    )
 
 
 def hit_chart(test: Backtest) -> go.Figure:
     """The share of events caught, against the share of the area flagged."""
-    figure, hover = go.Figure(), "%{y:.0f}%"
+    figure = go.Figure()
+    hover = "%{y:.0f}%"
     for name, rates, line in (
         (method_label(test.fit.method), test.model.hit_rates, method_line(test.fit.method)),
         ("Background alone", test.baseline.hit_rates, _baseline_line()),
@@ -72,9 +87,13 @@ def hit_chart(test: Backtest) -> go.Figure:
         figure.add_scatter(x=100 * AREAS, y=100 * rates, name=name, mode="lines", line=line, hovertemplate=hover)
     across = {"title": "Top share of the area, % (log scale)", "type": "log", "tickvals": [0.1, 1, 5, 10, 100]}
     return styled(
-        figure, 360, hovermode="x unified", xaxis=across | {"hoverformat": ".2~r"}, margin_t=50,
+        figure,
+        360,
+        hovermode="x unified",
+        xaxis=across | {"hoverformat": ".2~r"},
+        margin_t=50,
         yaxis={"title": "Events caught, %", "range": [0, 102]},
-    )  # fmt: skip
+    )
 
 
 def _baseline_line() -> dict[str, Any]:

@@ -20,7 +20,10 @@ _ROW_GAP = 45
 
 
 def two_decimals(value: float) -> str:
-    return f"{value:,.0f}" if value >= 100 else f"{value:.1f}" if value >= 10 else f"{value:.2f}"
+    """Or fewer from 10 up, so that the value fits its cell."""
+    if value >= 100:
+        return f"{value:,.0f}"
+    return f"{value:.1f}" if value >= 10 else f"{value:.2f}"
 
 
 def heatmaps(
@@ -38,38 +41,61 @@ def heatmaps(
     A method's ``intervals`` go under its values where there is room, and a value whose interval reaches zero is
     put in brackets.
     """
-    count, size = len(matrices), len(type_names)
+    count = len(matrices)
+    size = len(type_names)
     rows = math.ceil(count / min(max(_CELLS_ACROSS // size, 1), 5))
     columns = math.ceil(count / rows)
     panel = max(size * (44 if size <= 6 else 28), 130)
     inner = rows * panel + (rows - 1) * _ROW_GAP
     figure = make_subplots(
-        rows, columns, subplot_titles=[method_label(method) for method in matrices], horizontal_spacing=0.02,
+        rows,
+        columns,
+        subplot_titles=[method_label(method) for method in matrices],
+        horizontal_spacing=0.02,
         vertical_spacing=_ROW_GAP / inner if rows > 1 else 0,
-    )  # fmt: skip
-    names, positions = [plotly_text(name) for name in type_names], list(range(size))
+    )
+    names = [plotly_text(name) for name in type_names]
+    positions = list(range(size))
     letters = 125 // (size * columns)
     upright = letters >= min(max(len(word) for name in type_names for word in (name.split() or [""])), 14)
     for index, (method, matrix) in enumerate(matrices.items()):
         row, column = divmod(index, columns)
         text, hover = _cells(matrix, (intervals or {}).get(method), write, roomy=size * columns <= 12 and size <= 6)
         figure.add_heatmap(
-            z=np.log10(matrix) if log else matrix, x=positions, y=positions, text=text, texttemplate="%{text}",
+            z=np.log10(matrix) if log else matrix,
+            x=positions,
+            y=positions,
+            text=text,
+            texttemplate="%{text}",
             hovertext=[[f"{a} → {b}: {hover[u][v]}" for v, b in enumerate(names)] for u, a in enumerate(names)],
-            hoverinfo="text", hoverongaps=False, coloraxis="coloraxis", xgap=2, ygap=2, name=method_label(method),
-            textfont_size=13 if size * columns <= 12 else 11, row=row + 1, col=column + 1,
-        )  # fmt: skip
+            hoverinfo="text",
+            hoverongaps=False,
+            coloraxis="coloraxis",
+            xgap=2,
+            ygap=2,
+            name=method_label(method),
+            textfont_size=13 if size * columns <= 12 else 11,
+            row=row + 1,
+            col=column + 1,
+        )
         lowest = index + columns >= count
         figure.update_xaxes(
             ticktext=[_wrapped(name, letters) if upright else plotly_text(name, 25) for name in type_names],
-            tickangle=0 if upright else -40, showticklabels=lowest, range=[-0.5, size - 0.5],
-            title="Following event" if row == rows - 1 else None, row=row + 1, col=column + 1,
-        )  # fmt: skip
+            tickangle=0 if upright else -40,
+            showticklabels=lowest,
+            range=[-0.5, size - 0.5],
+            title="Following event" if row == rows - 1 else None,
+            row=row + 1,
+            col=column + 1,
+        )
         figure.update_yaxes(
             ticktext=[_wrapped(name, 18) if size <= 6 else plotly_text(name, 24) for name in type_names],
-            showticklabels=column == 0, title="Earlier event" if column == 0 else None, range=[size - 0.5, -0.5],
-            row=row + 1, col=column + 1,
-        )  # fmt: skip
+            showticklabels=column == 0,
+            title="Earlier event" if column == 0 else None,
+            range=[size - 0.5, -0.5],
+            row=row + 1,
+            col=column + 1,
+        )
     axis = {"tickvals": positions, "showgrid": False, "zeroline": False, "fixedrange": True, "automargin": True}
     figure.update_xaxes(axis).update_yaxes(axis).update_annotations(font_size=14)
     scale = _colour_axis(np.array(list(matrices.values())), unit, log, days)
@@ -85,10 +111,12 @@ def _cells(
     hover = [list(row) for row in text]
     if interval is not None:
         for u, v in np.argwhere(np.isfinite(interval.low + interval.high + matrix)):
-            low, high = write(interval.low[u, v]), write(interval.high[u, v])
+            low = write(interval.low[u, v])
+            high = write(interval.high[u, v])
             hover[u][v] += f" (95%: {low} to {high})"
             if interval.low[u, v] <= 0:
-                text[u][v], hover[u][v] = f"[{text[u][v]}]", f"{hover[u][v]}, cannot be told from zero"
+                text[u][v] = f"[{text[u][v]}]"
+                hover[u][v] = f"{hover[u][v]}, cannot be told from zero"
             if roomy and len(low + high) <= 10:
                 text[u][v] += f'<br><span style="font-size:10px">{low}\N{EN DASH}{high}</span>'
     return text, hover
@@ -98,7 +126,8 @@ def _colour_axis(values: Floats, unit: str, log: bool, days: bool) -> dict:
     known = values[np.isfinite(values)]
     bar: dict = {"title": {"text": unit, "side": "right", "font_size": 12}, "thickness": 12}
     if not log or not len(known):
-        low, high = 0.0, max(float(known.max(initial=0)), 0.05)
+        low = 0.0
+        high = max(float(known.max(initial=0)), 0.05)
     else:
         ticks, labels = log_ticks(known.min() / 1.3, known.max() * 1.3, days=days)
         bar |= {"tickvals": np.log10(ticks), "ticktext": labels}

@@ -11,20 +11,25 @@ from hawkes_core.arrays import Floats
 from hawkes_core.plots.theme import DIVERGING, NEUTRAL, SEQUENTIAL, styled, type_colour
 
 SHOWN_FAMILIES = 40
-_BLUE, _ORANGE = type_colour(4), type_colour(5)
+_BLUE = type_colour(4)
+_ORANGE = type_colour(5)
 _FAINT = "rgba(133, 139, 148, 0.45)"
 
 
 def ripple(lesson: lessons.Ripple) -> go.Figure:
     figure = _panels("The town, seen from above", "At the spot where the event happened")
     _image(figure, lesson.image, "Events per km² and day", 0, lesson.peak)
-    middle, cross = [lessons.SIDE / 2], {"symbol": "x", "size": 10, "color": "white", "line": {"width": 1}}
+    middle = [lessons.SIDE / 2]
+    cross = {"symbol": "x", "size": 10, "color": "white", "line": {"width": 1}}
     figure.add_scatter(x=middle, y=middle, mode="markers", marker=cross, name="The event", row=1, col=1)
     curve = {"mode": "lines", "row": 1, "col": 2, "hovertemplate": "%{y:.3f}<extra></extra>"}
     figure.add_scatter(
-        x=lesson.times[[0, -1]], y=[lesson.background] * 2, name="Background", line={"color": _BLUE, "dash": "dash"},
+        x=lesson.times[[0, -1]],
+        y=[lesson.background] * 2,
+        name="Background",
+        line={"color": _BLUE, "dash": "dash"},
         **curve,
-    )  # fmt: skip
+    )
     figure.add_scatter(x=lesson.times, y=lesson.at_centre, name="Background and ripple", line_color=_ORANGE, **curve)
     _mark(figure, [lesson.days], [lesson.now])
     figure.update_xaxes(title="Days since the event", zeroline=False, row=1, col=2)
@@ -33,10 +38,11 @@ def ripple(lesson: lessons.Ripple) -> go.Figure:
 
 def cascades(lesson: lessons.Cascades) -> go.Figure:
     figure = _panels(f"The first {SHOWN_FAMILIES} families, one on each row", "Average size of a family", gap=0.1)
-    shown, rows = lesson.family < SHOWN_FAMILIES, np.arange(SHOWN_FAMILIES) + 1
+    shown = lesson.family < SHOWN_FAMILIES
+    rows = np.arange(SHOWN_FAMILIES) + 1
     dots = {"mode": "markers", "hoverinfo": "skip", "row": 1, "col": 1}
     figure.add_scatter(
-        x=lesson.t[shown], y=lesson.family[shown] + 1, name="Followers", marker={"color": _ORANGE, "size": 4}, **dots
+        x=lesson.t[shown], y=lesson.family[shown] + 1, name="Offspring", marker={"color": _ORANGE, "size": 4}, **dots
     )
     figure.add_scatter(x=0 * rows, y=rows, name="First event", marker={"color": _BLUE, "size": 6}, **dots)
     last = max(20.0, float(lesson.t[shown].max(initial=0)))
@@ -44,9 +50,15 @@ def cascades(lesson: lessons.Cascades) -> go.Figure:
     figure.update_yaxes(title="Family", range=[SHOWN_FAMILIES + 1, 0], showgrid=False, row=1, col=1)
     ratios = 1 - np.geomspace(1, 0.015, 100)
     figure.add_scatter(
-        x=ratios, y=lessons.mean_family_size(ratios), mode="lines", name="Theory: 1 ÷ (1 \u2212 ratio)",
-        line_color=NEUTRAL, hovertemplate="%{y:.1f} at %{x:.2f}<extra></extra>", row=1, col=2,
-    )  # fmt: skip
+        x=ratios,
+        y=lessons.mean_family_size(ratios),
+        mode="lines",
+        name="Theory: 1 ÷ (1 \u2212 ratio)",
+        line_color=NEUTRAL,
+        hovertemplate="%{y:.1f} at %{x:.2f}<extra></extra>",
+        row=1,
+        col=2,
+    )
     _mark(figure, [lesson.ratio], [lesson.sizes.mean()], f"Average of {lessons.FAMILIES:,} simulated families")
     figure.update_xaxes(title="Branching ratio", range=[-0.03, 1.02], row=1, col=2)
     figure.update_yaxes(title="Events", rangemode="tozero", row=1, col=2)
@@ -55,7 +67,9 @@ def cascades(lesson: lessons.Cascades) -> go.Figure:
 
 def mixture(lesson: lessons.Mixture) -> go.Figure:
     figure = _panels("What you are given", "What the model makes of it", "What really happened", gap=0.05)
-    x, y, triggered = lesson.events.x, lesson.events.y, lesson.parents >= 0
+    x = lesson.events.x
+    y = lesson.events.y
+    triggered = lesson.parents >= 0
     dots = {"mode": "markers", "marker_size": 5, "row": 1, "hoverinfo": "skip"}
     figure.add_scatter(x=x, y=y, marker_color=NEUTRAL, name="An event", col=1, **dots)
     guess = dots | {"hoverinfo": None, "hovertemplate": "%{marker.color:.0%} likely to be triggered<extra></extra>"}
@@ -85,7 +99,8 @@ def waves(lesson: lessons.Waves) -> go.Figure:
 
 
 def memory(lesson: lessons.Memory, width: float) -> go.Figure:
-    figure, image = _panels("The map", "How surprised the map is"), lesson.image(width)
+    figure = _panels("The map", "How surprised the map is")
+    image = lesson.image(width)
     _image(figure, image, "Events per km² and day", 0, float(np.quantile(image, 0.997)))
     at = lessons.WIDTHS.index(width)
     for name, span, scores, colour, symbol in (
@@ -98,9 +113,16 @@ def memory(lesson: lessons.Memory, width: float) -> go.Figure:
             x=events.x, y=events.y, mode="markers", marker=marker, showlegend=False, hoverinfo="skip", row=1, col=1
         )
         figure.add_scatter(
-            x=lessons.WIDTHS, y=scores, mode="lines+markers", marker=marker, line_color=colour, name=name,
-            hovertemplate="%{y:.2f} at %{x} km<extra></extra>", row=1, col=2,
-        )  # fmt: skip
+            x=lessons.WIDTHS,
+            y=scores,
+            mode="lines+markers",
+            marker=marker,
+            line_color=colour,
+            name=name,
+            hovertemplate="%{y:.2f} at %{x} km<extra></extra>",
+            row=1,
+            col=2,
+        )
     _mark(figure, [width] * 2, [lesson.seen_scores[at], lesson.unseen_scores[at]])
     ticks = [0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5]
     figure.update_xaxes(title="Blur (km, log scale)", type="log", tickvals=ticks, row=1, col=2)
@@ -126,9 +148,18 @@ def _image(
     edges = np.linspace(*extent, len(image) + 1)
     bar = {"title": {"text": unit, "side": "right"}, "thickness": 12, "x": 0.385}
     figure.add_heatmap(
-        x=edges, y=edges, z=image.astype(np.float32), zmin=low, zmax=high, colorscale=colours, colorbar=bar,
-        zsmooth="best", hovertemplate="%{z:.3f}<extra></extra>", row=1, col=1,
-    )  # fmt: skip
+        x=edges,
+        y=edges,
+        z=image.astype(np.float32),
+        zmin=low,
+        zmax=high,
+        colorscale=colours,
+        colorbar=bar,
+        zsmooth="best",
+        hovertemplate="%{z:.3f}<extra></extra>",
+        row=1,
+        col=1,
+    )
     _square(figure, 1, *extent)
 
 

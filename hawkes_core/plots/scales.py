@@ -1,6 +1,6 @@
 """Numbers and ticks as people would write them."""
 
-from collections.abc import Callable
+import math
 
 import numpy as np
 
@@ -19,11 +19,14 @@ def short_duration(duration: float, calendar: bool) -> str:
 
 def log_ticks(low: float, high: float, *, days: bool = False) -> tuple[list[float], list[str]]:
     """Two to eight round values from ``low`` to ``high``, and their labels."""
-    label: Callable[[float], str] = lambda value: short_duration(value, days)  # noqa: E731
+
+    def label(value: float) -> str:
+        return short_duration(value, days)
+
     decades = 10.0 ** np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
     for candidates in (_DAYS if days else decades, np.outer(decades, [1, 2, 5]).ravel()):
         values = [float(value) for value in candidates if low <= value <= high]
         if len(values) >= 3:
-            values = values[:: -(-len(values) // 8)]
+            values = values[:: math.ceil(len(values) / 8)]
             return values, list(map(label, values))
     return [low, high], [label(low), label(high)]

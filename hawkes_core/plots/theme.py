@@ -8,9 +8,27 @@ from hawkes_core.estimators import METHODS
 
 # Okabe and Ito's palette first, then colours from Paul Tol's; both are made for colour-blind readers.
 _PALETTE = (
-    "#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999933", "#8C8C8C", "#AA4499", "#44AA99",
-    "#EE8866", "#7766CC", "#BBCC33", "#CC6677", "#77AADD", "#117733", "#DDAA33", "#EE3377", "#33BBEE", "#A0724A",
-)  # fmt: skip
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+    "#999933",
+    "#8C8C8C",
+    "#AA4499",
+    "#44AA99",
+    "#EE8866",
+    "#7766CC",
+    "#BBCC33",
+    "#CC6677",
+    "#77AADD",
+    "#117733",
+    "#DDAA33",
+    "#EE3377",
+    "#33BBEE",
+    "#A0724A",
+)
 _DASHES = ("solid", "dash", "dot", "dashdot")
 
 NEUTRAL = "#858B94"

@@ -33,37 +33,56 @@ _CALENDAR_STEPS = (
 def timeline(catalogue: Catalogue, split: Split | None, height: int = 280) -> go.Figure:
     """Stacked counts per bar of time, under the spans that are fitted, validated and tested."""
     edges = _edges(catalogue)
-    step, calendar = edges[1] - edges[0], catalogue.origin is not None
+    step = edges[1] - edges[0]
+    calendar = catalogue.origin is not None
     figure = go.Figure()
     for index, name in enumerate(catalogue.type_names):
         figure.add_bar(
-            x=catalogue.clock_times(edges[:-1]), y=np.histogram(catalogue.t[catalogue.types == index], edges)[0],
-            offset=0, width=step * (86_400_000 if calendar else 1), name=plotly_text(name, 30),
+            x=catalogue.clock_times(edges[:-1]),
+            y=np.histogram(catalogue.t[catalogue.types == index], edges)[0],
+            offset=0,
+            width=step * (86_400_000 if calendar else 1),
+            name=plotly_text(name, 30),
             marker={"color": type_colour(index), "line_width": 0},
-        )  # fmt: skip
+        )
     if split is not None:
         _mark_spans(figure, catalogue, split)
-    per = describe_duration(step, calendar).removeprefix("1 ").replace("time units", "time unit" + "s" * int(step != 1))
+    per = describe_duration(step, calendar).removeprefix("1 ")
     return styled(
-        figure, height, barmode="stack", showlegend=False, hovermode="x unified", hoverlabel_namelength=-1,
-        xaxis_title=None if calendar else "Time (time units)", yaxis_title=f"Events per {per}",
-    )  # fmt: skip
+        figure,
+        height,
+        barmode="stack",
+        showlegend=False,
+        hovermode="x unified",
+        hoverlabel_namelength=-1,
+        xaxis_title=None if calendar else "Time (time units)",
+        yaxis_title=f"Events per {per}",
+    )
 
 
 def type_counts(catalogue: Catalogue) -> go.Figure:
     """Also serves as the legend of the types' colours."""
-    counts, rows = list(catalogue.type_counts().values()), list(range(catalogue.n_types))
+    counts = list(catalogue.type_counts().values())
+    rows = list(range(catalogue.n_types))
     bars = go.Bar(
-        x=counts, y=rows, orientation="h", marker_color=[type_colour(row) for row in rows],
-        text=[f"{count:,}" for count in counts], textposition="outside", cliponaxis=False,
-        hovertext=[plotly_text(name) for name in catalogue.type_names], hoverinfo="text",
-    )  # fmt: skip
+        x=counts,
+        y=rows,
+        orientation="h",
+        marker_color=[type_colour(row) for row in rows],
+        text=[f"{count:,}" for count in counts],
+        textposition="outside",
+        cliponaxis=False,
+        hovertext=[plotly_text(name) for name in catalogue.type_names],
+        hoverinfo="text",
+    )
     names = [plotly_text(name, 30) for name in catalogue.type_names]
     return styled(
-        go.Figure(bars), 40 + 22 * len(rows), margin_t=0,
+        go.Figure(bars),
+        40 + 22 * len(rows),
+        margin_t=0,
         xaxis={"title": "Events", "range": [0, 1.18 * max(counts)], "showticklabels": False, "title_standoff": 2},
         yaxis={"tickvals": rows, "ticktext": names, "autorange": "reversed", "showgrid": False},
-    )  # fmt: skip
+    )
 
 
 def _edges(catalogue: Catalogue) -> Floats:
@@ -87,9 +106,17 @@ def _mark_spans(figure: go.Figure, catalogue: Catalogue, split: Split) -> None:
         x0, middle, x1 = catalogue.clock_times([start, (start + end) / 2, end]).tolist()
         opacity = {"Fit": 0.0, "Validation": 0.3}.get(name, 0.13)
         figure.add_shape(
-            type="rect", x0=x0, x1=x1, y0=0, y1=1, yref="paper", fillcolor=NEUTRAL, opacity=opacity, line_width=0,
+            type="rect",
+            x0=x0,
+            x1=x1,
+            y0=0,
+            y1=1,
+            yref="paper",
+            fillcolor=NEUTRAL,
+            opacity=opacity,
+            line_width=0,
             layer="below",
-        )  # fmt: skip
+        )
         raised = name in ("Validation", "History")  # these are narrow, and would run into their neighbours' labels
         figure.add_annotation(
             x=middle, y=1, yref="paper", text=name, showarrow=False, yanchor="bottom", yshift=12 * raised - 3

@@ -31,7 +31,8 @@ def time_kernels(profiles: Mapping[str, PairProfile], catalogue: Catalogue, *, l
 
 
 def space_kernels(profiles: Mapping[str, PairProfile], catalogue: Catalogue, *, log: bool = True) -> go.Figure:
-    distances, unit = _grid(profiles, PairProfile.distance_quantile, log), plotly_text(catalogue.length_unit)
+    distances = _grid(profiles, PairProfile.distance_quantile, log)
+    unit = plotly_text(catalogue.length_unit)
     labels = [f"{distance:.3g} {unit}" for distance in distances]
     figure = _lines(distances, {method: p.density_at(distances) for method, p in profiles.items()}, labels, log, False)
     return figure.update_layout(
@@ -43,12 +44,17 @@ def magnitude_curves(curves: Mapping[str, pd.Series]) -> go.Figure:
     figure = go.Figure()
     for method, curve in curves.items():
         figure.add_scatter(
-            x=curve.index, y=curve, mode="lines+markers", name=method_label(method), line=method_line(method),
-            marker_size=5, hovertemplate="%{y:.3g} at magnitude %{x}",
-        )  # fmt: skip
+            x=curve.index,
+            y=curve,
+            mode="lines+markers",
+            name=method_label(method),
+            line=method_line(method),
+            marker_size=5,
+            hovertemplate="%{y:.3g} at magnitude %{x}",
+        )
     values = np.concatenate([curve[curve > 0] for curve in curves.values()])
     ticks, labels = log_ticks(values.min() / 1.3, values.max() * 1.3) if len(values) else ([], [])
-    yaxis = {"title": "Direct followers (log scale)", "type": "log", "tickvals": ticks, "ticktext": labels}
+    yaxis = {"title": "Direct offspring (log scale)", "type": "log", "tickvals": ticks, "ticktext": labels}
     return styled(figure, 320, showlegend=True, xaxis_title="Magnitude of the earlier event", yaxis=yaxis)
 
 
@@ -56,14 +62,20 @@ def rhythm_curves(factors: Floats, type_names: Sequence[str]) -> go.Figure:
     """``factors`` is [hour from Monday 00:00, type]. Where all days are alike, one is drawn."""
     daily = np.allclose(factors[24:], factors[:-24])
     factors = factors[:24] if daily else factors
-    hours, figure = np.arange(len(factors)), go.Figure()
+    hours = np.arange(len(factors))
+    figure = go.Figure()
     labels = [f"{'' if daily else WEEKDAYS[hour // 24]} {hour % 24:02}:00".strip() for hour in hours]
     shared = np.allclose(factors, factors[:, :1])
     for index, name in enumerate(["All types"] if shared else type_names):
         figure.add_scatter(
-            x=hours + 0.5, y=factors[:, index], mode="lines", name=plotly_text(name, 30), text=labels,
-            line=type_line(index) | ({"color": NEUTRAL} if shared else {}), hovertemplate="%{y:.2f}, %{text}",
-        )  # fmt: skip
+            x=hours + 0.5,
+            y=factors[:, index],
+            mode="lines",
+            name=plotly_text(name, 30),
+            text=labels,
+            line=type_line(index) | ({"color": NEUTRAL} if shared else {}),
+            hovertemplate="%{y:.2f}, %{text}",
+        )
     midnights = {"tickvals": hours[::24], "showgrid": True, "gridcolor": "rgba(133, 139, 148, 0.35)"}
     xaxis: dict = {"title": "Hour of the week (lines mark midnight)", "tickvals": hours[12::24], "ticktext": WEEKDAYS}
     if daily:
@@ -88,9 +100,14 @@ def _lines(x: Floats, curves: Mapping[str, Floats], labels: list[str], log: bool
     floor = min(max(curve[-1] for curve in curves.values()) / 3, min(curve.max() for curve in curves.values()) / 100)
     for method, curve in curves.items():
         figure.add_scatter(
-            x=x, y=np.maximum(curve, floor * 1e-6) if log else curve, mode="lines", name=method_label(method),
-            line=method_line(method), text=labels, hovertemplate="%{y:.3g} at %{text}",
-        )  # fmt: skip
+            x=x,
+            y=np.maximum(curve, floor * 1e-6) if log else curve,
+            mode="lines",
+            name=method_label(method),
+            line=method_line(method),
+            text=labels,
+            hovertemplate="%{y:.3g} at %{text}",
+        )
     if log:
         ticks, names = log_ticks(x[0], x[-1], days=days)
         figure.update_xaxes(type="log", tickvals=ticks, ticktext=names)

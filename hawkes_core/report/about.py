@@ -36,7 +36,9 @@ def period(catalogue: Catalogue, start: float, end: float) -> str:
 
 
 def data(subject: ReportSubject) -> Iterator[Html]:
-    events, loaded, split = subject.catalogue, subject.loaded, subject.split
+    events = subject.catalogue
+    loaded = subject.loaded
+    split = subject.split
     west, south, east, north = (f"{edge:.7g}" for edge in events.bbox)
     box = f"x {west} to {east}, y {south} to {north}"
     if events.projection is not None:
@@ -92,7 +94,8 @@ def settings(subject: ReportSubject) -> Iterator[Html]:
         if subject.loaded.options.spread_times:
             options["spread_seed"] = str(subject.loaded.options.spread_seed)
         yield facts(options) if options else tag("p", "With no options: everything was recognised from the file.")
-    lines, origin = recipe(subject.origin, subject.fits), subject.origin
+    lines = recipe(subject.origin, subject.fits)
+    origin = subject.origin
     yield tag("h3", "To reproduce these fits")
     needed = listed([name for name in (origin.file, origin.project) if name])
     yield tag("p", f"With Hawkes Lab installed, in a folder that holds {needed} (not part of this report):")

@@ -19,9 +19,13 @@ Promise.all([...document.querySelectorAll("[data-figure]")].map(place => {
 })).then(() => document.body.classList.add("drawn"));
 """
 _AXIS = {
-    "gridcolor": "#e6e8eb", "zerolinecolor": "#d0d4d9", "automargin": True, "ticks": "", "ticklabelstandoff": 4,
+    "gridcolor": "#e6e8eb",
+    "zerolinecolor": "#d0d4d9",
+    "automargin": True,
+    "ticks": "",
+    "ticklabelstandoff": 4,
     "title": {"standoff": 8, "font": {"size": 13}},
-}  # fmt: skip
+}
 _LOOK = {"font": {"family": "system-ui, sans-serif", "size": 12, "color": "#232832"}, "xaxis": _AXIS, "yaxis": _AXIS}
 
 
@@ -30,10 +34,14 @@ def chart(figure: go.Figure, description: str, width: int = WIDTH) -> Html:
     figure.layout.template = {"layout": _LOOK}  # replaced, not merged: inside the app the default has dummy colours
     figure.layout.width = width
     return tag(
-        "div", f"{description}. This chart needs JavaScript.", class_="chart", role="img", aria_label=description,
+        "div",
+        f"{description}. This chart needs JavaScript.",
+        class_="chart",
+        role="img",
+        aria_label=description,
         style=f"width:{width}px;height:{figure.layout.height}px",
         data_figure=json.dumps(json.loads(figure.to_json()), separators=(",", ":"), ensure_ascii=False),
-    )  # fmt: skip
+    )
 
 
 @cache

@@ -22,7 +22,9 @@ from hawkes_core.plots.maps.points import points_legend, thin
 from hawkes_core.plots.theme import type_colour
 from hawkes_core.report.markup import Html, join, note, tag
 
-_LEFT, _BELOW, _MARGIN = 64, 24, 14
+_LEFT = 64
+_BELOW = 24
+_MARGIN = 14
 _MOST_DOTS = 4000
 
 
@@ -75,18 +77,23 @@ class Sheet:
 
     def background(self, model: HawkesModel, label: str) -> Html:
         values = model.background.surface(grid_shape(self.catalogue.window, 60_000)).sum(axis=0)
-        mean, title = float(values.mean()), f"Background: {unit(self.catalogue)} (log scale)"
+        mean = float(values.mean())
+        title = f"Background: {unit(self.catalogue)} (log scale)"
         scale = ColourScale.sequential(mean / 10, max(float(values.max()), 10 * mean), title, dark=False, log=True)
         return self.cells(f"The steady background, by {label}", values, scale)
 
     def cells(self, title: str, values: Floats, scale: ColourScale) -> Html:
         """``values`` [row, column] are for equal cells of the window, row 0 at the lowest y."""
-        repeat, png = max(600 // max(values.shape), 1), io.BytesIO()  # or a viewer would blur a few large cells
+        repeat = max(600 // max(values.shape), 1)  # or a viewer would blur a few large cells
+        png = io.BytesIO()
         Image.fromarray(scale.paint(values[::-1]).repeat(repeat, 0).repeat(repeat, 1)).save(png, "PNG")
         image = tag(
-            "image", href="data:image/png;base64," + base64.b64encode(png.getvalue()).decode(), width="100%",
-            height="100%", preserveAspectRatio="none",
-        )  # fmt: skip
+            "image",
+            href="data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
+            width="100%",
+            height="100%",
+            preserveAspectRatio="none",
+        )
         return self._figure(title, [image, self._outlines], [Html(scale.legend())])
 
     def from_degrees(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
@@ -110,8 +117,10 @@ class Sheet:
 
     @cached_property
     def _ticks(self) -> Html:
-        (width, height), bounds = self.size, self.degrees or self.catalogue.window.bounds
-        across, up = round_values(*bounds[::2], width / 75), round_values(*bounds[1::2], height / 50)
+        width, height = self.size
+        bounds = self.degrees or self.catalogue.window.bounds
+        across = round_values(*bounds[::2], width / 75)
+        up = round_values(*bounds[1::2], height / 50)
         place = self.pixels if self.degrees is None else self.from_degrees
         parts = []
         for value, x in zip(across, place(across, np.full(len(across), bounds[1]))[0], strict=True):
@@ -136,7 +145,17 @@ class Sheet:
         edge = tag("rect", width=width, height=height, fill="none", stroke="#59606b")
         outer = width + _LEFT + _MARGIN, height + _BELOW + _MARGIN
         drawing = tag(
-            "svg", self._ticks, window, edge, width=outer[0], height=outer[1], role="img", aria_label=title,
-            viewBox=f"{-_LEFT} {-_MARGIN} {outer[0]} {outer[1]}", font_size=12, fill="#444", overflow="visible",
-        )  # fmt: skip
+            "svg",
+            self._ticks,
+            window,
+            edge,
+            width=outer[0],
+            height=outer[1],
+            role="img",
+            aria_label=title,
+            viewBox=f"{-_LEFT} {-_MARGIN} {outer[0]} {outer[1]}",
+            font_size=12,
+            fill="#444",
+            overflow="visible",
+        )
         return tag("figure", tag("h3", title), drawing, *below, class_="map", style=f"width:{max(outer[0], 468)}px")

@@ -11,7 +11,8 @@ from hawkes_core.analysis.experiments.runs import Run, Trial, over_seeds, perfor
 from hawkes_core.analysis.experiments.verdicts import Claim, Gap
 from hawkes_core.estimators import METHODS
 
-_OURS, _RIVALS = "rff-gd", {"em": "EM", "sd": "declustering"}
+_OURS = "rff-gd"
+_RIVALS = {"em": "EM", "sd": "declustering"}
 
 
 def _trials(design: Design) -> list[Trial]:
@@ -20,7 +21,8 @@ def _trials(design: Design) -> list[Trial]:
 
 def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
     groups = {method: found for (_, method), found in verdicts.grouped(runs).items()}
-    studies, rivals = paper.studies_for(design.events), [m for m in _RIVALS if m in groups and _OURS in groups]
+    studies = paper.studies_for(design.events)
+    rivals = [m for m in _RIVALS if m in groups and _OURS in groups]
     test = {rival: verdicts.score_gap(groups[rival], groups[_OURS]) for rival in rivals}
     aic = {rival: verdicts.aic_gap(groups[rival], groups[_OURS]) for rival in rivals}
     rows = []

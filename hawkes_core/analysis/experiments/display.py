@@ -10,11 +10,12 @@ from hawkes_core.analysis.experiments.result import ExperimentResult
 from hawkes_core.analysis.experiments.synthetic import MODELS, SIMULATIONS
 from hawkes_core.analysis.experiments.verdicts import Gap
 from hawkes_core.estimators import METHODS
+from hawkes_core.text import ABOUT_NLL
 
 _Row = dict[Any, Any]
 _Cell = Callable[[_Row, str], str]
 TITLES = {"scores": "Scores", "recovery": "Recovered parameters, simulation 3", "paper": "As printed in the paper"}
-SPREAD = "Mean ± standard deviation over the runs. NLL is the negative log-likelihood per event; lower is better."
+SPREAD = f"Mean ± standard deviation over the runs. {ABOUT_NLL}"
 
 
 def _number(form: str, missing: str = "") -> _Cell:
@@ -32,7 +33,7 @@ def _gap(row: _Row, name: str) -> str:
     if pd.isna(row[name]):
         return "winner" if row.get("winner") else ""
     gap = Gap(row["gap"], row["gap_low"], row["gap_high"])
-    return gap.text() + ", tie" * gap.tie
+    return f"{gap.text()}, tie" if gap.tie else gap.text()
 
 
 def _plain(row: _Row, name: str) -> str:
@@ -77,7 +78,8 @@ _LEFT_OUT = {
 
 
 def readable(result: ExperimentResult, name: str) -> pd.DataFrame:
-    table, hidden = result.tables[name], _LEFT_OUT[result.name] if name == "scores" else set()
+    table = result.tables[name]
+    hidden = _LEFT_OUT[result.name] if name == "scores" else set()
     order = [key for key in _COLUMNS if key in table and key not in hidden]
     if result.name == "search" and "gap" in order:  # this gap is of the validation score
         order.insert(order.index("gap"), order.pop(order.index("test_nll")))

@@ -15,7 +15,8 @@ from hawkes_core.estimators import METHODS
 
 DIMENSIONS = (10, 20, 40, 70, 200, 1000)
 """The paper's range, with the two values that it found best."""
-LIMIT, _METHODS = "exact", ("rff-gd", "rff-gd-paper")
+LIMIT = "exact"
+_METHODS = ("rff-gd", "rff-gd-paper")
 _Curve = dict[int, list[Run]]
 
 
@@ -30,7 +31,9 @@ def _trials(design: Design) -> list[Trial]:
 
 def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
     groups = verdicts.grouped(runs)
-    limit, rows, sentences = groups.get((None, LIMIT)), [], []
+    limit = groups.get((None, LIMIT))
+    rows = []
+    sentences = []
     claims: list[Claim] = []
     for method in _METHODS:
         curve = {count: groups[count, method] for count in design.dimensions if (count, method) in groups}
@@ -73,11 +76,11 @@ def _sentence(label: str, curve: _Curve, limit: list[Run] | None) -> str:
 
 def _claims(design: Design, label: str, curve: _Curve, limit: list[Run] | None) -> Iterator[Claim]:
     studies = paper.studies_for(design.events).values()
-    wanted, printed = (
-        max(s.best_features for s in studies),
-        "; ".join(f"{s.best_features} on {s.label}" for s in studies),
-    )
-    fewest, middle, most = min(curve), min(curve, key=lambda count: abs(math.log(count / wanted))), max(curve)
+    wanted = max(s.best_features for s in studies)
+    printed = "; ".join(f"{s.best_features} on {s.label}" for s in studies)
+    fewest = min(curve)
+    middle = min(curve, key=lambda count: abs(math.log(count / wanted)))
+    most = max(curve)
     if wanted / 2 <= middle <= wanted * 2:
         if fewest <= middle / 2:
             gap = verdicts.score_gap(curve[fewest], curve[middle])
@@ -86,15 +89,19 @@ def _claims(design: Design, label: str, curve: _Curve, limit: list[Run] | None) 
         if most >= middle * 2:
             gap = verdicts.score_gap(curve[most], curve[middle])
             yield Claim(
-                f"{label}: a moderate D scores better than a very large one", verdicts.is_positive(gap),
-                f"D = {most:,} minus D = {middle}: {gap.text()}", f"Best D: {printed}",
-            )  # fmt: skip
+                f"{label}: a moderate D scores better than a very large one",
+                verdicts.is_positive(gap),
+                f"D = {most:,} minus D = {middle}: {gap.text()}",
+                f"Best D: {printed}",
+            )
     if limit:
         gap = verdicts.score_gap(limit, curve[_best(curve)])
         yield Claim(
-            f"{label}: a tuned D beats the exact Gaussian kernel", verdicts.is_positive(gap),
-            f"Exact minus D = {_best(curve):,}: {gap.text()}", "Inferred from its curves",
-        )  # fmt: skip
+            f"{label}: a tuned D beats the exact Gaussian kernel",
+            verdicts.is_positive(gap),
+            f"Exact minus D = {_best(curve):,}: {gap.text()}",
+            "Inferred from its curves",
+        )
 
 
 FEATURES = Experiment(

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral
 
+from hawkes_core.analysis.comparison.fit_plan import seconds_or_refusal
 from hawkes_core.analysis.experiments.compare import COMPARE
 from hawkes_core.analysis.experiments.features import DIMENSIONS, FEATURES
 from hawkes_core.analysis.experiments.result import Design, Experiment, ExperimentResult
@@ -13,14 +14,15 @@ from hawkes_core.analysis.experiments.runs import Failure, Outcome, Run, Trial
 from hawkes_core.analysis.experiments.search import CANDIDATES, SEARCH
 from hawkes_core.analysis.experiments.synthetic import SYNTHETIC
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import METHODS, FitSettings, estimate_seconds
+from hawkes_core.estimators import METHODS, FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.runtime import stopping
 from hawkes_core.runtime.executor import Executor, LocalThreads
 from hawkes_core.simulation import simulate
 
 EXPERIMENTS: dict[str, Experiment] = {entry.name: entry for entry in (SYNTHETIC, COMPARE, FEATURES, SEARCH)}
-MOST_REPEATS, MOST_CANDIDATES = 100, 200
+MOST_REPEATS = 100
+MOST_CANDIDATES = 200
 _SCORING_SECONDS = 0.15
 _FIGURE = re.compile(r"(?<= )\d[\d.,]*")
 
@@ -48,7 +50,8 @@ class ExperimentPlan:
     ) -> "ExperimentPlan":
         if name not in EXPERIMENTS:
             raise HawkesError(f"There is no experiment '{name}'. Choose from: {', '.join(EXPERIMENTS)}.")
-        experiment, settings = EXPERIMENTS[name], settings or FitSettings()
+        experiment = EXPERIMENTS[name]
+        settings = settings or FitSettings()
         if experiment.needs_events and catalogue is None:
             raise HawkesError(f"The experiment '{name}' needs events. Give it a catalogue.")
         if not experiment.needs_events and catalogue is not None:
@@ -68,17 +71,19 @@ class ExperimentPlan:
 
     def seconds(self) -> float:
         """A rough time for all the jobs, good to a few times. It raises if none of them could start."""
-        total, refusals = 0.0, []
-        kinds = Counter((trial.group, trial.method) for trial in self.trials)
-        for trial in {(trial.group, trial.method): trial for trial in self.trials}.values():
+        total = 0.0
+        refusals = []
+        repeats = Counter((trial.group, trial.method) for trial in self.trials)
+        one_of_each = {(trial.group, trial.method): trial for trial in self.trials}
+        for key, trial in one_of_each.items():
             events = self.design.catalogue or simulate(str(trial.group)).catalogue
-            try:
-                seconds = _SCORING_SECONDS + estimate_seconds(events, trial.method, trial.settings)
-                total += kinds[trial.group, trial.method] * seconds
-            except HawkesError as error:
-                refusals.append(error)
-        if len(refusals) == len(kinds):
-            raise refusals[0]
+            answer = seconds_or_refusal(events, trial.method, trial.settings)
+            if isinstance(answer, str):
+                refusals.append(answer)
+            else:
+                total += repeats[key] * (_SCORING_SECONDS + answer)
+        if len(refusals) == len(one_of_each):
+            raise HawkesError(refusals[0])
         return total
 
     def run(
@@ -115,7 +120,8 @@ class ExperimentPlan:
         runs = tuple(run for outcome in ordered if not isinstance(outcome, Failure) for run in outcome)
         if not runs:
             raise HawkesError(failures[0].reason)
-        found, warnings = self.experiment.conclude(self.design, runs), []
+        found = self.experiment.conclude(self.design, runs)
+        warnings = []
         if len(outcomes) < len(self.trials):
             warnings.append(
                 f"{error or ''} Stopped after {len(outcomes):,} of {len(self.trials):,} {self.experiment.unit}. "
@@ -128,9 +134,20 @@ class ExperimentPlan:
         for (method, reason), count in Counter((f.trial.method, f.reason) for f in failures).items():
             warnings.append(f"{METHODS[method].label} failed in {count} of its fits, which are left out. {reason}")
         return ExperimentResult(
-            self.experiment.name, self.design, found.finding, found.tables, tuple(found.claims), tuple(found.notes),
-            tuple(warnings), _fit_warnings(runs), runs, len(outcomes), len(self.trials), found.winner, error,
-        )  # fmt: skip
+            self.experiment.name,
+            self.design,
+            found.finding,
+            found.tables,
+            tuple(found.claims),
+            tuple(found.notes),
+            tuple(warnings),
+            _fit_warnings(runs),
+            runs,
+            len(outcomes),
+            len(self.trials),
+            found.winner,
+            error,
+        )
 
 
 def run_experiment(
@@ -162,12 +179,16 @@ def _count(value: int, name: str, most: int) -> int:
 
 def _fit_warnings(runs: Sequence[Run]) -> tuple[str, ...]:
     """Warnings that differ only in their figures count as one, and the first stands for them all."""
-    fits, alike = Counter(run.trial.method for run in runs), dict[tuple[str, str], list[str]]()
+    fit_counts = Counter(run.trial.method for run in runs)
+    alike: dict[tuple[str, str], list[str]] = {}
     for run in runs:
-        for form, warning in {_FIGURE.sub("#", warning): warning for warning in run.warnings}.items():
+        by_form = {_FIGURE.sub("#", warning): warning for warning in run.warnings}
+        for form, warning in by_form.items():
             alike.setdefault((run.trial.method, form), []).append(warning)
-    return tuple(
-        f"{METHODS[method].label}, {len(found)} of {fits[method]} fits{', for example' * (len(set(found)) > 1)}: "
-        f"{found[0]}"
-        for (method, _), found in alike.items()
-    )
+    summaries = []
+    for (method, _), warnings in alike.items():
+        who = f"{METHODS[method].label}, {len(warnings)} of {fit_counts[method]} fits"
+        if len(set(warnings)) > 1:
+            who += ", for example"
+        summaries.append(f"{who}: {warnings[0]}")
+    return tuple(summaries)

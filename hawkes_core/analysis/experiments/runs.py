@@ -82,16 +82,27 @@ def fit_and_score(catalogue: Catalogue, trial: Trial) -> tuple[Run, FitResult]:
     clock = time.thread_time if pool.thread_count() == 1 else time.perf_counter
     began = clock()
     result = fit(catalogue, trial.method, trial.settings, stop=stopping.current_stop())
-    seconds, validation, test = clock() - began, result.split.validation, result.split.test
+    seconds = clock() - began
+    validation = result.split.validation
+    test = result.split.test
     assert validation and test and result.validation_nll is not None and result.test_nll is not None
     stopping.checkpoint()
     if not np.isfinite(result.test_nll):
         raise HawkesError(f"{METHODS[trial.method].label} gave no finite test score.")
     run = Run(
-        trial, result.train_nll, result.validation_nll, result.test_nll,
-        event_scores(result.model, catalogue, validation), event_scores(result.model, catalogue, test),
-        result.aic, result.n_parameters, seconds, result.warnings, result.history, result.kept_step,
-    )  # fmt: skip
+        trial,
+        result.train_nll,
+        result.validation_nll,
+        result.test_nll,
+        event_scores(result.model, catalogue, validation),
+        event_scores(result.model, catalogue, test),
+        result.aic,
+        result.n_parameters,
+        seconds,
+        result.warnings,
+        result.history,
+        result.kept_step,
+    )
     return run, result
 
 

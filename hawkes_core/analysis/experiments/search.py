@@ -14,6 +14,7 @@ from hawkes_core.analysis.experiments.result import SEARCHED, Design, Experiment
 from hawkes_core.analysis.experiments.runs import Run, Trial, over_seeds, perform
 from hawkes_core.analysis.experiments.verdicts import Claim, Verdict
 from hawkes_core.estimators import FitSettings
+from hawkes_core.text import counted
 
 CANDIDATES = 12
 RANGES = {
@@ -36,9 +37,12 @@ def candidates(design: Design) -> dict[str, FitSettings]:
     draws = qmc.LatinHypercube(len(RANGES), seed=design.settings.seed).random(design.candidates)
     for number, (count, rate, batch, scale) in enumerate(np.exp(low + draws * (high - low)), 1):
         found[f"Draw {number}"] = replace(
-            design.settings, features=2 * round(count / 2), learning_rate=float(f"{rate:.2g}"),
-            batch_size=round(batch), softplus_scale=float(f"{scale:.2g}"),
-        )  # fmt: skip
+            design.settings,
+            features=2 * round(count / 2),
+            learning_rate=float(f"{rate:.2g}"),
+            batch_size=round(batch),
+            softplus_scale=float(f"{scale:.2g}"),
+        )
     return found
 
 
@@ -69,9 +73,11 @@ def _trials(design: Design) -> list[Trial]:
 
 
 def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
-    tried, groups = candidates(design), {name: found for (name, _), found in verdicts.grouped(runs).items()}
+    tried = candidates(design)
+    groups = {name: found for (name, _), found in verdicts.grouped(runs).items()}
     ranked = sorted(groups, key=lambda name: verdicts.mean(groups[name], "validation_nll"))
-    best, rows = ranked[0], []
+    best = ranked[0]
+    rows = []
     behind = {name: verdicts.score_gap(groups[name], groups[best], "validation") for name in ranked[1:]}
     for name in ranked:
         row = {"candidate": name, "winner": name == best} | {key: getattr(tried[name], key) for key in SEARCHED}
@@ -79,13 +85,14 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
     sentences = [f"{'The starting settings do' if best == START else f'{best} does'} best on validation"]
     sentences[0] += f": {describe(tried[best])}."
     if ties := sum(gap.tie for gap in behind.values()):
-        sentences.append(f"It ties there with {ties} other{'s' * (ties > 1)}, out of {len(ranked)} candidates.")
+        sentences.append(f"It ties there with {counted(ties, 'other')}, out of {len(ranked)} candidates.")
     if START in behind:
         gap = verdicts.score_gap(groups[START], groups[best])
         outcome = "ties with" if gap.tie else "beats" if gap.value > 0 else "loses to"
         size = "" if gap.tie else f" by {abs(gap.value):.2g} nats per event"
         sentences.append(f"On the test events it {outcome} the starting settings{size}.")
-    claims, printed = [], []
+    claims = []
+    printed = []
     for study in paper.studies_for(design.events).values():
         name = _paper_name(study)
         printed.append({"data": study.label} | study.winner)
@@ -94,12 +101,13 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
             verdict: Verdict = "tie" if lag.tie else "holds" if name == best else "does not hold"
             claims.append(
                 Claim(
-                    f"The paper's D, batch size and softplus scale for {study.label} are the best", verdict,
+                    f"The paper's D, batch size and softplus scale for {study.label} are the best",
+                    verdict,
                     f"Ranked {ranked.index(name) + 1} of {len(ranked)} on validation, "
                     f"{'ahead of the next' if name == best else 'behind the winner'} by {lag.text()}",
                     "D = {features}, batch size {batch_size}, softplus scale {softplus_scale}".format(**study.winner),
                 )
-            )  # fmt: skip
+            )
     notes = (
         "The winner has the lowest mean validation NLL. Test scores play no part in the choice, and picking by them "
         "would spoil them. A gap is a validation NLL minus the winner's, with a 95% interval; being the best of "

@@ -32,7 +32,8 @@ def _trials(design: Design) -> list[Trial]:
 
 def _perform(trial: Trial) -> Outcome:
     """One job fits all the models to one simulated catalogue, so their scores always come in matching sets."""
-    simulation, runs = simulate(str(trial.group), seed=trial.settings.seed), []
+    simulation = simulate(str(trial.group), seed=trial.settings.seed)
+    runs = []
     try:
         for method in [method for method in MODELS if method != TRUTH]:
             run, result = fit_and_score(simulation.catalogue, trial._replace(method=method))
@@ -48,7 +49,8 @@ def _perform(trial: Trial) -> Outcome:
 def _parameters(model: HawkesModel) -> dict[str, float]:
     if model.triggering is None:
         return {}
-    names, found = model.type_names, {}
+    names = model.type_names
+    found = {}
     for label, matrix in (("Excitation", model.excitation), ("Decay", model.decay)):
         for (source, target), value in np.ndenumerate(np.asarray(matrix)):
             found[f"{label} {names[source]} → {names[target]}"] = float(value)
@@ -58,7 +60,9 @@ def _parameters(model: HawkesModel) -> dict[str, float]:
 
 
 def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
-    groups, rows, printed = verdicts.grouped(runs), [], []
+    groups = verdicts.grouped(runs)
+    rows = []
+    printed = []
     done = [simulation for simulation in SIMULATIONS if (simulation, HAWKES) in groups]
     for simulation in done:
         for method in MODELS:
@@ -69,12 +73,14 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
             if method not in (HAWKES, TRUTH):
                 lead["paper_gap"] = _paper_gap(simulation, method, HAWKES)
             rows.append(row | verdicts.summary(groups[simulation, method]) | lead)
-    tables, claims = {"scores": pd.DataFrame(rows)}, list(_claims(groups, done))
+    tables = {"scores": pd.DataFrame(rows)}
+    claims = list(_claims(groups, done))
     finding = "The simulation with triggering has not been run."
     if "paper-3" in done:
         tables["recovery"], recovery = _recovery(groups["paper-3", HAWKES])
         claims.append(recovery)
-        gap, errors = _gap(groups, "paper-3", "spatial-poisson", HAWKES), tables["recovery"]["error"].abs()
+        gap = _gap(groups, "paper-3", "spatial-poisson", HAWKES)
+        errors = tables["recovery"]["error"].abs()
         outcome = "ties with" if gap.tie else "beats" if gap.value > 0 else "loses to"
         finding = (
             f"Where events trigger each other, the Hawkes model {outcome} spatial Poisson (a gap of "
@@ -93,7 +99,8 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
 
 
 def _gap(groups: _Groups, simulation: str, method: str, other: str) -> Gap:
-    runs, others = groups[simulation, method], groups[simulation, other]
+    runs = groups[simulation, method]
+    others = groups[simulation, other]
     if len(runs) == 1:
         return verdicts.score_gap(runs, others)
     return verdicts.mean_of([run.test_nll - match.test_nll for run, match in zip(runs, others, strict=True)])
@@ -122,9 +129,11 @@ def _claims(groups: _Groups, done: list[str]) -> Iterator[Claim]:
     margin = max(abs(row[HAWKES].test_nll - row[HAWKES].train_nll) for row in paper.SIMULATIONS.values())
     largest = max(found, key=lambda gap: abs(gap.value))
     yield Claim(
-        "Hawkes scores about as well on test as on training events", verdicts.is_within(found, margin),
-        f"Test minus training, beyond the truth's own, at most: {largest.text()}", f"At most {margin:.2f}",
-    )  # fmt: skip
+        "Hawkes scores about as well on test as on training events",
+        verdicts.is_within(found, margin),
+        f"Test minus training, beyond the truth's own, at most: {largest.text()}",
+        f"At most {margin:.2f}",
+    )
 
 
 def _overfit(runs: list[Run], truths: list[Run]) -> Gap:
@@ -134,10 +143,12 @@ def _overfit(runs: list[Run], truths: list[Run]) -> Gap:
 
 
 def _recovery(runs: list[Run]) -> tuple[pd.DataFrame, Claim]:
-    rows, errors = [], {}
+    rows = []
+    errors = {}
     for name, true in _parameters(PRESETS["paper-3"].specification.model()).items():
         found = [run.parameters.get(name, 0.0) for run in runs]
-        error, (paper_true, paper_estimate) = np.mean(found) / true - 1, paper.RECOVERY.get(name, (np.nan, np.nan))
+        error = np.mean(found) / true - 1
+        paper_true, paper_estimate = paper.RECOVERY.get(name, (np.nan, np.nan))
         rows.append(
             {"parameter": name, "true": true, "estimate": np.mean(found), "estimate_sd": verdicts.spread(found)}
             | {"error": error, "paper_true": paper_true, "paper_estimate": paper_estimate}
@@ -145,13 +156,15 @@ def _recovery(runs: list[Run]) -> tuple[pd.DataFrame, Claim]:
         )
         if name in paper.RECOVERY:
             errors[name] = verdicts.mean_of([value / true - 1 for value in found])
-    table, worst = pd.DataFrame(rows), max(errors, key=lambda name: abs(errors[name].value))
+    table = pd.DataFrame(rows)
+    worst = max(errors, key=lambda name: abs(errors[name].value))
     margin = float(table["paper_error"].abs().max())
     return table, Claim(
-        "The triggering parameters are recovered", verdicts.is_within(list(errors.values()), margin),
+        "The triggering parameters are recovered",
+        verdicts.is_within(list(errors.values()), margin),
         f"Largest error, in percent: {Gap(*(100 * end for end in errors[worst])).text(0)} for {worst}",
         f"At most {margin:.0%}",
-    )  # fmt: skip
+    )
 
 
 SYNTHETIC = Experiment(

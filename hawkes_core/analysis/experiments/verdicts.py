@@ -73,7 +73,8 @@ def summary(runs: Sequence[Run]) -> dict[str, Any]:
 
 def mean_of(found: Sequence[float]) -> Gap:
     """Of independent values, with Student's interval. One value bounds nothing."""
-    value, reach = float(np.mean(found)), _reach(found) if len(found) > 1 else math.inf
+    value = float(np.mean(found))
+    reach = _reach(found) if len(found) > 1 else math.inf
     return Gap(value, value - reach, value + reach)
 
 

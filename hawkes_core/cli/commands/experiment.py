@@ -55,7 +55,9 @@ def command(
     """Run one of the paper's experiments and say which of its claims hold. Ctrl-C keeps the finished repeats."""
     choices = _choices(name, dimensions, candidates)
     plan = ExperimentPlan.make(name, _events(name, file, options), settings, repeats=repeats, **choices)
-    status, total, unit = Status(), len(plan.trials), plan.experiment.unit
+    status = Status()
+    total = len(plan.trials)
+    unit = plan.experiment.unit
     wait = describe_wait(plan.seconds())
 
     def show(outcomes: Mapping[int, Outcome]) -> None:
@@ -105,7 +107,8 @@ def _events(name: str, file: Path | None, options: DataOptions) -> Catalogue | N
             raise HawkesError("Data options need a FILE to apply to. Name one after the experiment.")
         sample = SAMPLES[DEFAULT_SAMPLE]
         click.echo(f"No FILE was given, so this runs on the sample '{sample.title}'.", err=True)
-        file, options = sample.path, sample.options
+        file = sample.path
+        options = sample.options
     return load_and_report(file, options).catalogue
 
 

@@ -73,9 +73,13 @@ def command(
             assert basis.fit is not None
             announce(basis.fit)
             result = forecast(
-                replace(basis, recorded_later=recorded_later), at, horizon, cell_size=cell_size, seed=settings.seed,
+                replace(basis, recorded_later=recorded_later),
+                at,
+                horizon,
+                cell_size=cell_size,
+                seed=settings.seed,
                 progress=lambda share: status.update(f"Simulating: {share:.0%}"),
-            )  # fmt: skip
+            )
     except (FitStopped, stopping.Stopped):
         status.say("Stopped, with no forecast.")
         raise click.exceptions.Exit(INTERRUPTED) from None
@@ -97,7 +101,8 @@ def _earlier(whole: Loaded, at: str | None) -> tuple[Catalogue, bool]:
 
     Cutting the catalogue instead would let later events decide the window, the types and the outliers.
     """
-    loaded, later = whole, False
+    loaded = whole
+    later = False
     if at is not None:
         start = whole.catalogue.model_time(at)
         if start <= whole.catalogue.t[0]:

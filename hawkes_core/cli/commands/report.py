@@ -20,9 +20,12 @@ from hawkes_core.report.subject import ReportSubject
 
 @click.command("report")
 @click.option(
-    "--out", type=click.Path(dir_okay=False, path_type=Path), default="report.html", show_default=True,
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    default="report.html",
+    show_default=True,
     help="The HTML file to write.",
-)  # fmt: skip
+)
 @method_option
 @click.option("--title", metavar="TEXT", help="The report's heading (default: the file's name).")
 @click.option("--credit", metavar="TEXT", help="Who published the events.")
@@ -30,11 +33,18 @@ from hawkes_core.report.subject import ReportSubject
 @fit_options
 @data_options
 def command(
-    file: Path, options: DataOptions, settings: FitSettings, out: Path, method: tuple[str, ...], title: str | None,
-    credit: str | None, intervals: bool,
-) -> None:  # fmt: skip
+    file: Path,
+    options: DataOptions,
+    settings: FitSettings,
+    out: Path,
+    method: tuple[str, ...],
+    title: str | None,
+    credit: str | None,
+    intervals: bool,
+) -> None:
     """Fit the events in FILE and write a self-contained HTML report. Ctrl-C reports on the fits so far."""
-    file, out = file.expanduser(), out.expanduser()
+    file = file.expanduser()
+    out = out.expanduser()
     if out.exists() and file.exists() and out.samefile(file):
         raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
     batch = FitBatch(file, options, method, settings)

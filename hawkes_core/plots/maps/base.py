@@ -92,7 +92,8 @@ class BaseMap:
     ) -> Map:
         """Bitmaps go ``under`` the outlines and marks ``over`` them. A pickable row's ``label`` is its tooltip."""
         tiles = self.geographic and os.environ.get("HAWKES_LAB_OFFLINE", "0") in ("", "0")
-        lines, credits = [], []
+        lines = []
+        credits = []
         if self.geographic:
             lines = [self._paths("outlines", outlines(self.bounds), 70 if shows_chicago(self.bounds) else 120)]
             attribution = attribute_outlines(self.bounds)
@@ -118,24 +119,40 @@ class BaseMap:
     def _paths(self, name: str, paths: Sequence[Any], alpha: int) -> pdk.Layer:
         rows = [{"path": path} for path in paths]
         return pdk.Layer(
-            "PathLayer", rows, id=name, get_path="path", get_color=[*self.ink, alpha], get_width=1,
+            "PathLayer",
+            rows,
+            id=name,
+            get_path="path",
+            get_color=[*self.ink, alpha],
+            get_width=1,
             width_units=String("pixels"),
-        )  # fmt: skip
+        )
 
     def _frame(self) -> list[pdk.Layer]:
         """The window's edge, and a labelled grid: the only guide to scale on a plane or far from any coast."""
         west, south, east, north = self.bounds
-        across, up = self._ticks(0), self._ticks(1)
+        across = self._ticks(0)
+        up = self._ticks(1)
         grid = [[[x, south], [x, north]] for x, _ in across] + [[[west, y], [east, y]] for y, _ in up]
         labels = [{"at": [x, south], "text": text, "anchor": "middle", "offset": [0, 12]} for x, text in across]
         labels += [{"at": [west, y], "text": text, "anchor": "end", "offset": [-6, 0]} for y, text in up]
         edge = [[west, south], [east, south], [east, north], [west, north], [west, south]]
         text = pdk.Layer(
-            "TextLayer", labels, id="ticks", get_position="at", get_text="text", get_text_anchor="anchor",
-            get_pixel_offset="offset", get_size=12, get_color=[*self.ink, 230], character_set=String("auto"),
-            font_family=String("sans-serif"), font_settings={"fontSize": 24}, background=True,
+            "TextLayer",
+            labels,
+            id="ticks",
+            get_position="at",
+            get_text="text",
+            get_text_anchor="anchor",
+            get_pixel_offset="offset",
+            get_size=12,
+            get_color=[*self.ink, 230],
+            character_set=String("auto"),
+            font_family=String("sans-serif"),
+            font_settings={"fontSize": 24},
+            background=True,
             get_background_color=[22, 22, 22, 170] if self.dark else [255, 255, 255, 190],
-        )  # fmt: skip
+        )
         return [self._paths("grid", grid, 28), self._paths("window", [edge], 170), text]
 
     def _ticks(self, axis: int) -> list[tuple[float, str]]:

@@ -22,14 +22,18 @@ _MOST_TOOLTIPS = 3000
 
 def probability_map(base: BaseMap, forecast: Forecast, kind: int | None, *, with_events: bool = True) -> Map:
     """The chance of at least one event in each cell, the ranked hot spots, and what then happened."""
-    grid, layer = forecast.grid, -1 if kind is None else kind
-    probability, expected = forecast.runs.probability[layer], forecast.runs.expected[layer]
+    grid = forecast.grid
+    layer = -1 if kind is None else kind
+    probability = forecast.runs.probability[layer]
+    expected = forecast.runs.expected[layer]
     scale = _scale(
         base, probability, f"Chance of at least one event in a cell of {cell_label(grid, base.catalogue)}, %"
     )
     cells = _highest(probability)
     labels = [f"Chance {chance(probability[cell])}\nExpected events {rounded(expected[cell])}" for cell in cells]
-    over, legends, notes = [_tooltips(base, grid, cells, labels)], [scale.legend()], list[str]()
+    over = [_tooltips(base, grid, cells, labels)]
+    legends = [scale.legend()]
+    notes = list[str]()
     happened = forecast.happened
     happened = happened if kind is None else happened.select(happened.types == kind)
     if with_events and len(happened):
@@ -45,8 +49,10 @@ def probability_map(base: BaseMap, forecast: Forecast, kind: int | None, *, with
 
 def change_map(base: BaseMap, change: WhatIf, kind: int | None) -> Map:
     """How much the added event raises each cell's chance of at least one event."""
-    grid, layer = change.without.grid, -1 if kind is None else kind
-    before, added = change.without.runs.probability[layer], change.added_probability[layer]
+    grid = change.without.grid
+    layer = -1 if kind is None else kind
+    before = change.without.runs.probability[layer]
+    added = change.added_probability[layer]
     scale = _scale(
         base, added, f"Rise in the chance of an event in a cell of {cell_label(grid, base.catalogue)}, points"
     )
@@ -92,14 +98,35 @@ def _marks(base: BaseMap, x: Floats, y: Floats, texts: list[str]) -> list[pdk.La
     paper = [14, 17, 23, 215] if base.dark else [255, 255, 255, 215]
     rings = [
         pdk.Layer(
-            "ScatterplotLayer", rows, id=name, get_position="at", get_radius=radius, radius_units=String("pixels"),
-            filled=False, stroked=True, get_line_color=colour, get_line_width=1.2, line_width_units=String("pixels"),
+            "ScatterplotLayer",
+            rows,
+            id=name,
+            get_position="at",
+            get_radius=radius,
+            radius_units=String("pixels"),
+            filled=False,
+            stroked=True,
+            get_line_color=colour,
+            get_line_width=1.2,
+            line_width_units=String("pixels"),
         )
         for name, radius, colour in (("halos", 8.2, paper), ("rings", 7, base.ink))
-    ]  # fmt: skip
+    ]
     text = pdk.Layer(
-        "TextLayer", rows, id="marks", get_position="at", get_text="text", get_size=12, get_color=base.ink,
-        get_text_anchor=String("start"), get_pixel_offset=[9, -9], background=True, get_background_color=paper,
-        background_padding=[2, 0], font_family=String("sans-serif"), font_weight=700, font_settings={"fontSize": 24},
-    )  # fmt: skip
+        "TextLayer",
+        rows,
+        id="marks",
+        get_position="at",
+        get_text="text",
+        get_size=12,
+        get_color=base.ink,
+        get_text_anchor=String("start"),
+        get_pixel_offset=[9, -9],
+        background=True,
+        get_background_color=paper,
+        background_padding=[2, 0],
+        font_family=String("sans-serif"),
+        font_weight=700,
+        font_settings={"fontSize": 24},
+    )
     return [*rings, text]

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
 from hawkes_core.plots.theme import NEUTRAL, styled
-from hawkes_core.text import describe_duration
+from hawkes_core.text import counted, describe_duration
 
 _MINUTE = 1 / 1440
 _CALENDAR = (_MINUTE / 60, _MINUTE, 10 * _MINUTE, 1 / 24, 1 / 4, 1.0, 7.0, 30.0, 365.0, 3650.0, 36500.0)
@@ -29,7 +29,7 @@ def frame_lengths(catalogue: Catalogue) -> tuple[list[float], float]:
 
 def describe_length(catalogue: Catalogue, length: float) -> str:
     if catalogue.origin is None:
-        return f"{length:,.10g} time unit{'s' * (length != 1)}"
+        return counted(length, "time unit")
     return describe_duration(length, True)
 
 
@@ -66,7 +66,9 @@ class Frames:
 
     def busiest(self, kind: int | None = None, most: int = 8) -> list[int]:
         """Frames by their count, fullest first, without the near neighbours of one already listed."""
-        counts, found, apart = self.counts(kind), list[int](), max(len(self) // 100, 1)
+        counts = self.counts(kind)
+        found = list[int]()
+        apart = max(len(self) // 100, 1)
         while len(found) < most and counts.max() > 0:
             found.append(frame := int(counts.argmax()))
             counts[max(frame - apart, 0) : frame + apart + 1] = 0
@@ -91,7 +93,8 @@ class Frames:
 
 def timeline(frames: Frames, frame: int, kind: int | None) -> go.Figure:
     """Counts through time with the frame marked. A bar's ``customdata`` is the fullest frame in it."""
-    counts, catalogue = frames.counts(kind), frames.catalogue
+    counts = frames.counts(kind)
+    catalogue = frames.catalogue
     per_bar = math.ceil(len(frames) / _MOST_BARS)
     bars = np.pad(counts, (0, -len(counts) % per_bar)).reshape(-1, per_bar)
     firsts = per_bar * np.arange(len(bars))
@@ -99,13 +102,24 @@ def timeline(frames: Frames, frame: int, kind: int | None) -> go.Figure:
     solid = {"marker": {"opacity": 1}}
     figure = go.Figure(
         go.Bar(
-            x=middles, y=bars.sum(axis=1), customdata=(firsts + bars.argmax(axis=1)).tolist(), marker_color=NEUTRAL,
-            marker_line_width=0, selected=solid, unselected=solid, hovertemplate="%{y:,} events<extra></extra>",
+            x=middles,
+            y=bars.sum(axis=1),
+            customdata=(firsts + bars.argmax(axis=1)).tolist(),
+            marker_color=NEUTRAL,
+            marker_line_width=0,
+            selected=solid,
+            unselected=solid,
+            hovertemplate="%{y:,} events<extra></extra>",
         )
-    )  # fmt: skip
+    )
     now = catalogue.clock_times(sum(frames.period(frame)) / 2).item()
     figure.add_shape(type="line", x0=now, x1=now, y0=0, y1=1, yref="paper", line={"color": "#D55E00", "width": 2})
     return styled(
-        figure, 170, bargap=0, hovermode="x", margin_t=6, yaxis={"title": "Events", "fixedrange": True},
+        figure,
+        170,
+        bargap=0,
+        hovermode="x",
+        margin_t=6,
+        yaxis={"title": "Events", "fixedrange": True},
         xaxis={"title": "Time" if catalogue.origin is None else None, "fixedrange": True},
-    )  # fmt: skip
+    )

@@ -71,7 +71,8 @@ class ColourScale:
     def _ticks(self) -> Floats:
         if not self.log:
             return round_values(self.low, self.high, 6)
-        first, last = math.ceil(math.log10(self.low) - 1e-9), math.floor(math.log10(self.high) + 1e-9)
+        first = math.ceil(math.log10(self.low) - 1e-9)
+        last = math.floor(math.log10(self.high) + 1e-9)
         if last - first >= 2:
             return 10.0 ** np.arange(last, first - 1, -math.ceil((last - first + 1) / 7))
         ticks = np.outer(10.0 ** np.arange(first - 1, last + 1), [1, 3]).ravel()
@@ -99,7 +100,8 @@ def grid_shape(window: Window, cells: int = 90_000) -> tuple[int, int]:
 
 def north_up(base: BaseMap, values: Floats) -> Floats:
     """A grid on equal-area rows, lowest first, as image rows that are even in latitude, northmost first."""
-    window, projection = base.catalogue.window, base.catalogue.projection
+    window = base.catalogue.window
+    projection = base.catalogue.projection
     if projection is None:
         return values[::-1]
     rows = len(values)

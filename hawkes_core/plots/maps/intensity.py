@@ -38,7 +38,8 @@ class Surface:
     @classmethod
     def of(cls, model: HawkesModel, frames: Frames, frame: int, *, instant: bool = False) -> "Surface":
         """The mean over the frame, or with ``instant`` the intensity at its end."""
-        catalogue, (start, end) = frames.catalogue, frames.period(frame)
+        catalogue = frames.catalogue
+        start, end = frames.period(frame)
         shape = grid_shape(catalogue.window)
         if instant:
             return cls(catalogue, model.surface(catalogue, end, shape))
@@ -82,7 +83,8 @@ def still_triggering(model: HawkesModel, frames: Frames, frame: int, kind: int |
     """Recent events from before the frame that explain its bright spots: up to 40, with over 0.02 offspring in it."""
     if model.triggering is None:
         return None
-    (start, end), before = frames.period(frame), int(frames.counts()[:frame].sum())
+    start, end = frames.period(frame)
+    before = int(frames.counts()[:frame].sum())
     past = frames.catalogue.select(slice(max(before - 5000, 0), before))
     offspring = model.triggering.offspring(Parents(past.types, past.magnitudes), start - past.t, end - past.t)
     offspring = offspring.sum(axis=1) if kind is None else offspring[:, kind]

@@ -44,7 +44,8 @@ def outlines(box: Box) -> Paths:
     size = max(east - west, north - south, 1e-3)
     points, line = _lines("chicago_community_areas" if shows_chicago(box) else "world")
     middle = (west + east) / 2
-    lon, lat = (points[:, 0] - middle + 180) % 360 - 180 + middle, points[:, 1]
+    lon = (points[:, 0] - middle + 180) % 360 - 180 + middle
+    lat = points[:, 1]
     near = (np.abs(lon - middle) < (east - west) / 2 + 1.7 * size) & (np.abs(lat - (south + north) / 2) < size * 1.2)
     # A line stops where it leaves the view, and where it would jump across the far side of the globe.
     joined = (np.diff(line) == 0) & (np.abs(np.diff(lon)) < 180) & (near[1:] | near[:-1]) & (np.abs(lat[1:]) < 85)

@@ -19,10 +19,12 @@ def thin(events: Catalogue, most: int = MOST_POINTS) -> tuple[Catalogue, tuple[s
     """At most ``most`` events, the same ones every time, and a note if any are left out."""
     if len(events) <= most:
         return events, ()
-    priority, kept = np.random.default_rng(0).random(len(events)), "a random"
+    priority = np.random.default_rng(0).random(len(events))
+    kept = "a random"
     if events.magnitudes is not None:
         largest = np.argpartition(np.nan_to_num(-events.magnitudes, nan=np.inf), most // 10)[: most // 10]
-        priority[largest], kept = -1.0, f"the {len(largest):,} largest and others at random,"
+        priority[largest] = -1.0
+        kept = f"the {len(largest):,} largest and others at random,"
     keep = np.zeros(len(events), dtype=bool)
     keep[np.argpartition(priority, most)[:most]] = True
     return events.select(keep), (f"The map shows {kept} {most:,} of {len(events):,} events. Fits use them all.",)
@@ -51,7 +53,8 @@ def _radii(events: Catalogue, whole: Catalogue, radius: float) -> Floats:
     """Sized by magnitude, on a scale that the whole catalogue sets."""
     if events.magnitudes is None or whole.magnitudes is None or len(events) == 0:
         return np.full(len(events), radius)
-    low, high = np.nanmin(whole.magnitudes), np.nanmax(whole.magnitudes)
+    low = np.nanmin(whole.magnitudes)
+    high = np.nanmax(whole.magnitudes)
     return radius * 0.8 + 6 * np.nan_to_num((events.magnitudes - low) / ((high - low) or 1.0)) ** 2
 
 
@@ -63,15 +66,26 @@ def points_layer(
     radii = _radii(events, base.catalogue, radius)
     order = np.argsort(radii, kind="stable")
     fills = [[*rgb(type_colour(kind)), 0 if rings else 215] for kind in range(events.n_types)]
-    places, labels = base.positions(events.x, events.y).tolist(), event_labels(events)
-    sizes, types = radii.round(1).tolist(), events.types.tolist()
+    places = base.positions(events.x, events.y).tolist()
+    labels = event_labels(events)
+    sizes = radii.round(1).tolist()
+    types = events.types.tolist()
     rows = [{"at": places[i], "fill": fills[types[i]], "r": sizes[i], "label": labels[i]} for i in order.tolist()]
     edge = [14, 17, 23, 200] if base.dark else [255, 255, 255, 220]
     return pdk.Layer(
-        "ScatterplotLayer", rows, id=name, get_position="at", get_fill_color="fill", get_radius="r",
-        radius_units=String("pixels"), stroked=True, get_line_width=1.3 if rings else 0.7,
-        line_width_units=String("pixels"), get_line_color=[0, 190, 210, 255] if rings else edge, pickable=True,
-    )  # fmt: skip
+        "ScatterplotLayer",
+        rows,
+        id=name,
+        get_position="at",
+        get_fill_color="fill",
+        get_radius="r",
+        radius_units=String("pixels"),
+        stroked=True,
+        get_line_width=1.3 if rings else 0.7,
+        line_width_units=String("pixels"),
+        get_line_color=[0, 190, 210, 255] if rings else edge,
+        pickable=True,
+    )
 
 
 def points_legend(events: Catalogue, title: str = "", rings: str = "") -> str:

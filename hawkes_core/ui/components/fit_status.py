@@ -51,13 +51,17 @@ def show_status(workspace: Workspace) -> None:
 
 def _badge(method: str, job: Job[FitResult]) -> str:
     if job.error:
-        colour, state = "red", "failed"
+        colour = "red"
+        state = "failed"
     elif job.done:
         colour, state = ("gray", "stopped") if job.result is None or job.result.stopped else ("green", "done")
     elif job.stop_requested():
-        colour, state = "gray", "stopping"
+        colour = "gray"
+        state = "stopping"
     elif job.queued or not warmup.is_ready(method):
-        colour, state = "gray", "waiting"
+        colour = "gray"
+        state = "waiting"
     else:
-        colour, state = "blue", f"step {job.history[-1].step}, {job.seconds:.0f} s" if job.history else "starting"
+        colour = "blue"
+        state = f"step {job.history[-1].step}, {job.seconds:.0f} s" if job.history else "starting"
     return f":{colour}-badge[{job.label}: {state}]"

@@ -87,7 +87,8 @@ def run() -> None:
     warmup.start()
     sections: dict[str, list[st.Page]] = {}
     for entry in PAGES:
-        script, icon = _ROOT / "pages" / f"{entry.stem}.py", f":material/{entry.icon}:"
+        script = _ROOT / "pages" / f"{entry.stem}.py"
+        icon = f":material/{entry.icon}:"
         pages = sections.setdefault(entry.section, [])
         if entry is PAGES[0]:  # Streamlit serves the first page at / only, so its own address leads there.
             pages.append(home := st.Page(script, title=entry.title, icon=icon, url_path="home", default=True))

@@ -53,12 +53,15 @@ def attempt(workspace: Workspace, source: Source, options: DataOptions | None = 
     try:
         data = source.read(options)
     except HawkesError as error:
-        message, choices = _FLAG_HINT.sub("", str(error)), error.choices if isinstance(error, Question) else ()
+        message = _FLAG_HINT.sub("", str(error))
+        choices = error.choices if isinstance(error, Question) else ()
     except MemoryError:
-        message, choices = "The file does not fit in memory. Export a shorter period or fewer columns.", ()
+        message = "The file does not fit in memory. Export a shorter period or fewer columns."
+        choices = ()
     except Exception:
         logging.getLogger(__name__).exception("Reading failed")
-        message, choices = "Reading failed through a fault in Hawkes Lab. Try saving the file as plain CSV.", ()
+        message = "Reading failed through a fault in Hawkes Lab. Try saving the file as plain CSV."
+        choices = ()
     else:
         discard(workspace)
         workspace.use(data)
@@ -86,19 +89,24 @@ def change(workspace: Workspace, source: Source, options: DataOptions, **changes
 
 def chooser(workspace: Workspace) -> None:
     """The samples, the data folder's files and recent data in one list, beside an upload."""
-    data, files, key = workspace.data, sources.folder_files(), st.session_state.get("openings", 0)
+    data = workspace.data
+    files = sources.folder_files()
+    key = st.session_state.get("openings", 0)
     samples = {sample.title: name for name, sample in SAMPLES.items()}
     titles = list(dict.fromkeys([data.title, *reversed(workspace.recent), *samples, *files]))
     left, right = st.columns(2)
     title = left.selectbox(
-        "Events", titles, key=f"data-choice-{key}-{data.title}",
+        "Events",
+        titles,
+        key=f"data-choice-{key}-{data.title}",
         help="The samples, your recent data, and the files in the folder given with `--data-dir`.",
-    )  # fmt: skip
+    )
     upload = right.file_uploader(
-        "Or open your own file", key=f"data-upload-{key}",
+        "Or open your own file",
+        key=f"data-upload-{key}",
         help="One event per row, with a time and a place. CSV or other text, Excel, Parquet, GeoJSON, QuakeML or "
         "ZMAP; plain, gzipped or zipped.",
-    )  # fmt: skip
+    )
     if upload is not None:
         open_source(workspace, Source(upload.name, upload.getvalue()))
     elif title in workspace.recent:

@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 
 from hawkes_core.plots.maps.frames import Frames, timeline
+from hawkes_core.text import counted
 from hawkes_core.ui.state.workspace import Workspace
 
 _FASTEST = 0.7
@@ -63,9 +64,12 @@ class Player:
                 st.rerun()
             for step, name in ((-1, "Back"), (1, "Next")):
                 st.button(
-                    name, key=f"map-{name.lower()}", disabled=not 0 <= frame + step <= last,
-                    on_click=self.go, args=(frames, frame + step),
-                )  # fmt: skip
+                    name,
+                    key=f"map-{name.lower()}",
+                    disabled=not 0 <= frame + step <= last,
+                    on_click=self.go,
+                    args=(frames, frame + step),
+                )
             st.space("xxsmall")
             self._slider(frames, frame)
         return frame
@@ -73,7 +77,7 @@ class Player:
     def jumps(self, frames: Frames, kind: int | None) -> None:
         counts = frames.counts(kind)
         options = {
-            f"{frames.label(frames.period(frame)[0])}: {counts[frame]:,} event{'s' * int(counts[frame] != 1)}": frame
+            f"{frames.label(frames.period(frame)[0])}: {counted(int(counts[frame]), 'event')}": frame
             for frame in frames.busiest(kind)
         }
 
@@ -90,18 +94,28 @@ class Player:
                 self.go(frames, int(point["customdata"]))
 
         st.plotly_chart(
-            timeline(frames, frame, kind), key="map-timeline", on_select=jump, selection_mode="points",
-            config={"displayModeBar": False}, alt="Events through time, with the map's frame marked",
-        )  # fmt: skip
+            timeline(frames, frame, kind),
+            key="map-timeline",
+            on_select=jump,
+            selection_mode="points",
+            config={"displayModeBar": False},
+            alt="Events through time, with the map's frame marked",
+        )
 
     def _slider(self, frames: Frames, frame: int) -> None:
-        catalogue, key = frames.catalogue, f"map-time-{self.fingerprint}-{frames.length}"
+        catalogue = frames.catalogue
+        key = f"map-time-{self.fingerprint}-{frames.length}"
         low, now, high = catalogue.clock_times(frames.starts[[0, frame, -1]]).tolist()
         step: Any = frames.length
         form = f"%.{frames.decimals}f"
         if catalogue.origin is not None:
             step = datetime.timedelta(days=frames.length)
-            form = "YYYY-MM-DD" + ("" if frames.length >= 1 else " HH:mm" + ":ss" * (step.total_seconds() < 60))
+            if step >= datetime.timedelta(days=1):
+                form = "YYYY-MM-DD"
+            elif step >= datetime.timedelta(minutes=1):
+                form = "YYYY-MM-DD HH:mm"
+            else:
+                form = "YYYY-MM-DD HH:mm:ss"
 
         def moved() -> None:
             self.go(frames, frames.at(catalogue.model_time(st.session_state[key]) + frames.length / 2))

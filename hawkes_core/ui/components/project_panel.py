@@ -7,6 +7,7 @@ import streamlit as st
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.io.project.saving import SUFFIX, Project, open_project, project_bytes
+from hawkes_core.text import counted
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.dataset import Data
 from hawkes_core.ui.state.workspace import Workspace
@@ -20,10 +21,15 @@ def show(workspace: Workspace) -> None:
     state = st.session_state
     with st.container(horizontal=True, gap="small"):
         st.download_button(
-            "Save project", lambda: _save(workspace), file_name(workspace.data.title), "application/octet-stream",
-            key="project-save", on_click="ignore", icon=":material/save:",
+            "Save project",
+            lambda: _save(workspace),
+            file_name(workspace.data.title),
+            "application/octet-stream",
+            key="project-save",
+            on_click="ignore",
+            icon=":material/save:",
             help="Download a project file with these events, their settings and every finished fit.",
-        )  # fmt: skip
+        )
         if st.button("Open project", icon=":material/folder_open:"):
             state["project-choosing"] = True
     if state.get("project-choosing"):
@@ -59,7 +65,8 @@ def file_name(title: str) -> str:
 
 
 def snapshot(workspace: Workspace) -> Project:
-    data, fits = workspace.data, (*workspace.fits.values(), *workspace.refits.values())
+    data = workspace.data
+    fits = (*workspace.fits.values(), *workspace.refits.values())
     return Project(
         replace(data.catalogue, name=data.title.removesuffix(_MARK)),
         fits,
@@ -74,19 +81,25 @@ def snapshot(workspace: Workspace) -> Project:
 
 def use(workspace: Workspace, project: Project) -> str:
     """Make the project current, and say what that brought."""
-    catalogue, settings = project.catalogue, replace(project.settings, all_data=False)
+    catalogue = project.catalogue
+    settings = replace(project.settings, all_data=False)
     tested = [fit for fit in project.fits if not fit.settings.all_data]
     splits = [(fit.settings.fit_start, fit.settings.test_start) for fit in tested]
     if splits and (settings.fit_start, settings.test_start) not in splits:
         settings = replace(settings, fit_start=splits[0][0], test_start=splits[0][1])
     data = Data(
-        catalogue, catalogue.name + _MARK, project.truth, options=project.options, credit=project.credit,
-        notice=project.notice, simulation=project.simulation,
-    )  # fmt: skip
+        catalogue,
+        catalogue.name + _MARK,
+        project.truth,
+        options=project.options,
+        credit=project.credit,
+        notice=project.notice,
+        simulation=project.simulation,
+    )
     workspace.use(data, project.fits, settings)
     shown = [fit for fit in (*workspace.fits.values(), *workspace.refits.values()) if fit in project.fits]
     workspace.methods = tuple(dict.fromkeys(fit.method for fit in shown)) or workspace.methods
-    message = f"Opened {catalogue.name}: {len(catalogue):,} events and {len(shown)} fit{'s' * (len(shown) != 1)}."
+    message = f"Opened {catalogue.name}: {len(catalogue):,} events and {counted(len(shown), 'fit')}."
     if hidden := len(project.fits) - len(shown):
         message += f" The app shows one fit per method, under one split, so {hidden} more stay in the file only."
     return message

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from hawkes_core.text import counted
 from hawkes_core.ui.components import project_panel
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
@@ -9,6 +10,6 @@ from hawkes_core.ui.state.workspace import Workspace
 
 def show(workspace: Workspace) -> None:
     catalogue = workspace.catalogue
-    types = f"{catalogue.n_types} type{'s' * (catalogue.n_types > 1)}"
+    types = counted(catalogue.n_types, "type")
     st.markdown(f"**{literal(workspace.data.title)}**  \n:small[{len(catalogue):,} events, {types}]")
     project_panel.show(workspace)

@@ -43,9 +43,15 @@ def table(frame: pd.DataFrame, name: str, **options: Any) -> None:
 def download(frame: Callable[[], pd.DataFrame], name: str, label: str = "Download CSV") -> None:
     """The table is built only on a click. ``name`` must be unique on the page."""
     st.download_button(
-        label, lambda: to_csv_bytes(frame()), f"{name}.csv", "text/csv", key=f"download-{name}", on_click="ignore",
-        type="tertiary", icon=":material/download:",
-    )  # fmt: skip
+        label,
+        lambda: to_csv_bytes(frame()),
+        f"{name}.csv",
+        "text/csv",
+        key=f"download-{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
 
 
 def need_fits(workspace: Workspace) -> dict[str, FitResult]:
@@ -63,9 +69,13 @@ def need_fits(workspace: Workspace) -> dict[str, FitResult]:
     fit_status.show_refusals(plan)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
-            "Fit now", type="primary", icon=":material/play_arrow:", disabled=not plan.methods,
-            on_click=workspace.start_fits, args=(plan.methods,),
-        )  # fmt: skip
+            "Fit now",
+            type="primary",
+            icon=":material/play_arrow:",
+            disabled=not plan.methods,
+            on_click=workspace.start_fits,
+            args=(plan.methods,),
+        )
         st.page_link("pages/fit.py", label="Or choose methods and settings", icon=":material/tune:")
     st.caption(fit_status.describe(plan))
     st.stop()

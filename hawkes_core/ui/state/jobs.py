@@ -21,7 +21,8 @@ class Job(Generic[Result]):
     """
 
     def __init__(self, label: str, work: Callable[["Job[Result]"], Result], *, heavy: bool = False) -> None:
-        self.label, self.heavy = label, heavy
+        self.label = label
+        self.heavy = heavy
         self.result: Result | None = None
         self.error: str | None = None
         """A sentence for the user, in plain text."""
@@ -31,7 +32,9 @@ class Job(Generic[Result]):
         """Partial results, for a page to draw while the job runs."""
         self._work: Callable[[Job[Result]], Result] | None = work
         self._began: float | None = None
-        self._lock, self._stop, self._done = threading.Lock(), threading.Event(), threading.Event()
+        self._lock = threading.Lock()
+        self._stop = threading.Event()
+        self._done = threading.Event()
 
     @property
     def done(self) -> bool:
@@ -46,7 +49,8 @@ class Job(Generic[Result]):
         return 0.0 if self._began is None else time.monotonic() - self._began
 
     def report(self, fraction: float | None = None, note: str = "") -> None:
-        self.fraction, self.note = fraction, note
+        self.fraction = fraction
+        self.note = note
 
     def stop(self) -> None:
         with self._lock:
@@ -63,7 +67,8 @@ class Job(Generic[Result]):
 
     def run(self) -> None:
         with self._lock:
-            work, self._work = self._work, None
+            work = self._work
+            self._work = None
             if work is None:
                 return
             self._began = time.monotonic()
@@ -90,7 +95,8 @@ class JobPool:
     """
 
     def __init__(self, slots: int = 8, shared: int = 4) -> None:
-        self._slots, self._shared = slots, shared
+        self._slots = slots
+        self._shared = shared
         self._lock = threading.Lock()
         self._waiting: list[tuple[Hashable, Job[Any]]] = []
         self._running: dict[Job[Any], Hashable] = {}
@@ -103,7 +109,8 @@ class JobPool:
     def _dispatch(self) -> None:
         self._waiting = [entry for entry in self._waiting if not entry[1].done]
         while len(self._running) < self._slots:
-            load, roomy = Counter(self._running.values()), len(self._running) < self._shared
+            load = Counter(self._running.values())
+            roomy = len(self._running) < self._shared
             ready = [(owner, job) for owner, job in self._waiting if not load[owner] or (roomy and not job.heavy)]
             if not ready:
                 return

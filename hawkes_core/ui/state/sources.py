@@ -10,13 +10,32 @@ from hawkes_core.ui.state.dataset import Data, Source
 
 _MAX_FILES = 500
 _SUFFIXES = {
-    ".csv", ".tsv", ".txt", ".dat", ".zmap", ".xls", ".xlsx", ".xlsm", ".xlsb", ".ods", ".parquet", ".json",
-    ".geojson", ".xml", ".qml", ".quakeml", ".gz", ".bz2", ".xz", ".zip",
-}  # fmt: skip
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".zmap",
+    ".xls",
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".ods",
+    ".parquet",
+    ".json",
+    ".geojson",
+    ".xml",
+    ".qml",
+    ".quakeml",
+    ".gz",
+    ".bz2",
+    ".xz",
+    ".zip",
+}
 
 
 def sample(name: str) -> Source:
-    entry, truth = SAMPLES[name], None
+    entry = SAMPLES[name]
+    truth = None
     if entry.specification is not None:
         from hawkes_core.simulation import Specification
 

@@ -16,7 +16,8 @@ HEARTBEAT_SECONDS = 60
 
 class Store:
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
-        self._clock, self._lock = clock, threading.Lock()
+        self._clock = clock
+        self._lock = threading.Lock()
         self._entries: dict[str, tuple[Workspace, float]] = {}
 
     @staticmethod

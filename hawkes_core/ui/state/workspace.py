@@ -85,7 +85,8 @@ class Workspace:
                 self.settings = replace(self.settings, **unfit)  # type: ignore[arg-type]
             names = set(data.catalogue.type_names)
             pairs = tuple(pair for pair in self.settings.zero_excitation if names.issuperset(pair))
-            self.data, self.settings = data, settings or replace(self.settings, zero_excitation=pairs)
+            self.data = data
+            self.settings = settings or replace(self.settings, zero_excitation=pairs)
             self._by_data = {}
             self._switch_shelf()
             for result in sorted(fits, key=lambda result: result.settings.all_data):
@@ -115,7 +116,8 @@ class Workspace:
     def start_fits(self, methods: Iterable[str], *, all_data: bool = False) -> None:
         """One job for each method. A refit on all data takes the settings of the method's fit."""
         with self._lock:
-            previous, jobs = self.refit_jobs if all_data else self.fit_jobs, {}
+            previous = self.refit_jobs if all_data else self.fit_jobs
+            jobs = {}
             for method in methods:
                 earlier = self._shelf.fits.get(method)
                 settings = replace(earlier.settings if all_data and earlier else self.settings, all_data=all_data)
@@ -186,7 +188,9 @@ class Workspace:
     def _switch_shelf(self) -> None:
         if (shelf := self._find_shelf()) is not self._shelf:
             self.stop_fits()
-            self._shelf, self.fit_jobs, self.refit_jobs = shelf, {}, {}
+            self._shelf = shelf
+            self.fit_jobs = {}
+            self.refit_jobs = {}
             self._changed()
 
     def _changed(self) -> None:

@@ -19,7 +19,8 @@ from hawkes_core.ui.state.dataset import Source
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 
-_JOB, _ASKED_FROM = "download", "download-asked-from"
+_JOB = "download"
+_ASKED_FROM = "download-asked-from"
 _EDGES = {
     "West (°)": (-125.0, 360.0),
     "South (°)": (32.0, 90.0),
@@ -85,10 +86,17 @@ def _usgs_form(busy: bool) -> Selection | None:
             )
         )
         magnitude = size.number_input(
-            "Lowest magnitude", -2.0, 10.0, 3.5, 0.5, "%.1f", "download-magnitude", persist_state="session",
+            "Lowest magnitude",
+            -2.0,
+            10.0,
+            3.5,
+            0.5,
+            "%.1f",
+            "download-magnitude",
+            persist_state="session",
             help="Catalogues miss small earthquakes. USGS has nearly all from about 2.5 in the United States, and "
             "from about 4.5 elsewhere.",
-        )  # fmt: skip
+        )
         with st.container(horizontal=True, vertical_alignment="center"):
             submitted = st.form_submit_button("Download earthquakes", disabled=busy, icon=":material/download:")
             st.caption("To cross the 180th meridian, make West larger than East.")

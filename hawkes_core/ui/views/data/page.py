@@ -11,6 +11,7 @@ from hawkes_core.events import Catalogue, Split
 from hawkes_core.io import Loaded
 from hawkes_core.plots.maps.finished import events_map
 from hawkes_core.plots.timeline import timeline, type_counts
+from hawkes_core.text import counted
 from hawkes_core.ui.components import map_view, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
@@ -70,18 +71,20 @@ def _tabs(tabs: Mapping[str, Callable[[], object]], key: str, default: str | Non
 
 
 def _headline(workspace: Workspace) -> str:
-    catalogue, loaded = workspace.catalogue, workspace.data.loaded
+    catalogue = workspace.catalogue
+    loaded = workspace.data.loaded
     times = catalogue.clock_times(catalogue.t[[0, -1]]).tolist()
     first, last = (f"time {t:.6g}" if catalogue.origin is None else f"{t.day} {t:%B} {t.year}" for t in times)
     sides = catalogue.window.cell_sides((1, 1))  # one cell is the whole box
     width, height = (f"{side:,.0f}" if side >= 100 else f"{side:.3g}" for side in sides)
     text = (
-        f"**{len(catalogue):,} event{'s' * (len(catalogue) > 1)}** from {first} to {last}, "
+        f"**{counted(len(catalogue), 'event')}** from {first} to {last}, "
         f"in a box of {width} by {height} {literal(catalogue.length_unit)}."
     )
     if loaded is not None and (dropped := sum(loaded.dropped.values())):
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in loaded.dropped.items())
-        text += f" {dropped:,} row{'s were' if dropped > 1 else ' was'} dropped ({literal(reasons)})."
+        verb = "was" if dropped == 1 else "were"
+        text += f" {counted(dropped, 'row')} {verb} dropped ({literal(reasons)})."
     if workspace.data.truth is not None:
         text += " They are simulated, so later pages show the truth beside each estimate."
     return text
@@ -106,7 +109,9 @@ def _above_overview(form: Callable[[forms.Editing], None], edit: forms.Editing) 
 
 
 def _overview(workspace: Workspace) -> None:
-    catalogue, dark, split = workspace.catalogue, map_view.dark(), None
+    catalogue = workspace.catalogue
+    dark = map_view.dark()
+    split = None
     try:
         split = workspace.settings.split(catalogue)
     except HawkesError as error:

@@ -24,15 +24,20 @@ _BADGES = {
 
 
 def show(workspace: Workspace, choice: Choice, seed: int) -> None:
-    events, fit = workspace.catalogue, choice.fit
+    events = workspace.catalogue
+    fit = choice.fit
     lead = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         span: Literal["test", "fit"] = "fit"
         if fit is not None and fit.split.test is not None:
             label = st.radio(
-                "Events checked", list(_SPANS), horizontal=True, key="diagnostics-span", persist_state="session",
+                "Events checked",
+                list(_SPANS),
+                horizontal=True,
+                key="diagnostics-span",
+                persist_state="session",
                 help="The fit never saw the test span, so that is the fair check.",
-            )  # fmt: skip
+            )
             span = _SPANS[label]
         type_index = widgets.pick_type("Type in the pictures", events, "diagnostics-type", width=260)
 
@@ -62,7 +67,8 @@ def _verdict(diagnosis: Diagnosis) -> None:
 
 
 def _pictures(diagnosis: Diagnosis, type_index: int | None) -> None:
-    dark, (left, right) = map_view.dark(), st.columns([3, 2], gap="medium")
+    dark = map_view.dark()
+    left, right = st.columns([3, 2], gap="medium")
     with left:
         st.subheader("Counts over time", anchor=False)
         widgets.chart(

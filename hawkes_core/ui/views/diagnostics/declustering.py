@@ -52,7 +52,8 @@ def show(workspace: Workspace, choice: Choice, label: str, seed: int) -> None:
 
 
 def _overview(origins: Declustering) -> None:
-    chance, count = origins.background_probability, len(origins.catalogue)
+    chance = origins.background_probability
+    count = len(origins.catalogue)
     st.markdown(
         f"**By this model about {chance.mean():.0%} of the {count:,} events are background, and "
         f"{1 - chance.mean():.0%} were triggered by earlier ones.** {np.mean(chance >= 0.9):.0%} are clearly "
@@ -84,7 +85,8 @@ def _families(origins: Declustering, families: list[Family], label: str) -> None
     family = families[
         st.selectbox("Family", range(len(families)), format_func=describe, key=key, persist_state="session", width=380)
     ]
-    later, lasted = len(family) - 1, describe_duration(float(np.ptp(family.events.t)), events.origin is not None)
+    later = len(family) - 1
+    lasted = describe_duration(float(np.ptp(family.events.t)), events.origin is not None)
     st.markdown(
         f"**{len(family):,} events over {lasted}.** Of the {later:,} after the first, about "
         f"{expected_count(family.inside_probability.sum())} should have their true parent in this family, and about "
@@ -103,7 +105,9 @@ def _families(origins: Declustering, families: list[Family], label: str) -> None
 
 
 def _table(origins: Declustering, families: list[Family]) -> None:
-    events, table, column = origins.catalogue, family_table(families), st.column_config
+    events = origins.catalogue
+    table = family_table(families)
+    column = st.column_config
     shown = table.drop(columns=["family_id", "t", "time", "magnitude"], errors="ignore")
     shown.insert(0, "rank", np.arange(len(table)) + 1)
     shown.insert(2, "first", time_labels(events, events.t[table["family_id"] - 1]))
@@ -139,10 +143,14 @@ def _table(origins: Declustering, families: list[Family]) -> None:
 def _downloads(origins: Declustering, label: str, seed: int) -> None:
     st.subheader("Declustered catalogue", anchor=False)
     chosen = st.radio(
-        "Keep each event", list(_RULES), horizontal=True, key="declustering-rule", persist_state="session",
+        "Keep each event",
+        list(_RULES),
+        horizontal=True,
+        key="declustering-rule",
+        persist_state="session",
         help="Random thinning keeps the background's true rate, also inside clusters, and depends on the seed. The "
         "other rule gives one fixed list, but leaves holes where clusters were.",
-    )  # fmt: skip
+    )
     rule = _RULES[chosen]
     st.caption(
         f"This keeps {len(origins.kept(rule, seed)):,} of {len(origins.catalogue):,} events. The file says how it was "

@@ -23,7 +23,8 @@ _BADGES = {
 
 def preview(result: ExperimentResult) -> Callable[[], None]:
     """Draws a running experiment's picture and scores, but no verdict yet. Built once, to be drawn often."""
-    (figure, caption), scores = figures(result)[0], display.readable(result, "scores")
+    figure, caption = figures(result)[0]
+    scores = display.readable(result, "scores")
 
     def draw() -> None:
         widgets.chart(figure, "experiment-live", caption)
@@ -55,10 +56,14 @@ def show(workspace: Workspace, result: ExperimentResult) -> None:
         widgets.download(lambda: result.table, f"experiment-{result.name}", "Download the scores")
         widgets.download(result.run_table, f"experiment-{result.name}-runs", "Download every run")
         st.download_button(
-            "Download all, with settings", lambda: json.dumps(result.to_dict(), indent=1),
-            f"experiment-{result.name}.json", "application/json", on_click="ignore", type="tertiary",
+            "Download all, with settings",
+            lambda: json.dumps(result.to_dict(), indent=1),
+            f"experiment-{result.name}.json",
+            "application/json",
+            on_click="ignore",
+            type="tertiary",
             icon=":material/download:",
-        )  # fmt: skip
+        )
 
 
 def _claims(result: ExperimentResult) -> None:

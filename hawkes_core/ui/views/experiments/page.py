@@ -57,24 +57,37 @@ def show(workspace: Workspace) -> None:
 
 def _choose() -> Experiment:
     name = st.segmented_control(
-        "Experiment", list(EXPERIMENTS), default="synthetic", required=True, key="experiment",
-        format_func=lambda name: EXPERIMENTS[name].title, label_visibility="collapsed", persist_state="session",
-    )  # fmt: skip
+        "Experiment",
+        list(EXPERIMENTS),
+        default="synthetic",
+        required=True,
+        key="experiment",
+        format_func=lambda name: EXPERIMENTS[name].title,
+        label_visibility="collapsed",
+        persist_state="session",
+    )
     return EXPERIMENTS[name or "synthetic"]
 
 
 def _controls(workspace: Workspace, experiment: Experiment) -> None:
     job = workspace.jobs.get(_key(experiment))
-    busy, name = job is not None and not job.done, experiment.name
+    busy = job is not None and not job.done
+    name = experiment.name
     st.markdown(experiment.description)
     actions = st.container()
     with st.expander("Expert settings", icon=":material/tune:"):
         settings, choices = _expert_settings(workspace, experiment)
     with actions, st.container(horizontal=True, vertical_alignment="bottom"):
         repeats = st.number_input(
-            "Repeats", 1, MOST_REPEATS, experiment.repeats, key=f"experiment-repeats-{name}", width=140,
-            persist_state="session", help="Each repeat has another seed. The paper uses 10.",
-        )  # fmt: skip
+            "Repeats",
+            1,
+            MOST_REPEATS,
+            experiment.repeats,
+            key=f"experiment-repeats-{name}",
+            width=140,
+            persist_state="session",
+            help="Each repeat has another seed. The paper uses 10.",
+        )
         catalogue = workspace.catalogue if experiment.needs_events else None
         try:
             plan = ExperimentPlan.make(name, catalogue, settings, repeats=repeats, **choices)
@@ -94,7 +107,8 @@ def _controls(workspace: Workspace, experiment: Experiment) -> None:
 
 
 def _results(workspace: Workspace, experiment: Experiment) -> None:
-    job, attempt = workspace.jobs.get(_key(experiment)), workspace.kept.get(_key(experiment))
+    job = workspace.jobs.get(_key(experiment))
+    attempt = workspace.kept.get(_key(experiment))
     ours = False
     if job is not None and attempt is not None:
         ours = _shelf_key(experiment, attempt.plan.design.catalogue) == _shelf_key(experiment, workspace.catalogue)
@@ -119,26 +133,44 @@ def _results(workspace: Workspace, experiment: Experiment) -> None:
 
 
 def _expert_settings(workspace: Workspace, experiment: Experiment) -> tuple[FitSettings, dict[str, Any]]:
-    settings, choices = workspace.settings if experiment.needs_events else FitSettings(), dict[str, Any]()
+    settings = workspace.settings if experiment.needs_events else FitSettings()
+    choices = dict[str, Any]()
     keep: dict[str, Any] = {"persist_state": "session"}
     with st.container(horizontal=True):
         seed = st.number_input(
             "First seed", 0, 10**9, 0, key="experiment-seed", width=160, help="Each repeat adds 1 to it.", **keep
         )
         steps = st.number_input(
-            "Most steps", 1, 100_000, None, key="experiment-steps", width=200, placeholder="as usual",
-            help="Fewer steps give a quick look, with fits that may not have settled.", **keep,
-        )  # fmt: skip
+            "Most steps",
+            1,
+            100_000,
+            None,
+            key="experiment-steps",
+            width=200,
+            placeholder="as usual",
+            help="Fewer steps give a quick look, with fits that may not have settled.",
+            **keep,
+        )
         if experiment.name == "features":
             choices["dimensions"] = st.multiselect(
-                "Values of D", _OFFERED_DIMENSIONS, list(DIMENSIONS), key="experiment-dimensions",
-                help="The numbers of random features to try. The largest take most of the time.", **keep,
-            )  # fmt: skip
+                "Values of D",
+                _OFFERED_DIMENSIONS,
+                list(DIMENSIONS),
+                key="experiment-dimensions",
+                help="The numbers of random features to try. The largest take most of the time.",
+                **keep,
+            )
         if experiment.name == "search":
             choices["candidates"] = st.number_input(
-                "Random candidates", 1, MOST_CANDIDATES, CANDIDATES, key="experiment-candidates", width=200,
-                help="The starting settings and the paper's choice are tried as well.", **keep,
-            )  # fmt: skip
+                "Random candidates",
+                1,
+                MOST_CANDIDATES,
+                CANDIDATES,
+                key="experiment-candidates",
+                width=200,
+                help="The starting settings and the paper's choice are tried as well.",
+                **keep,
+            )
     if experiment.needs_events:
         st.caption("The split and all other settings are those of the latest fit on the Fit page, or its defaults.")
     return replace(settings, seed=seed, steps=steps or settings.steps), choices
@@ -179,7 +211,8 @@ def _work(workspace: Workspace, attempt: _Attempt, job: Job[ExperimentResult]) -
     with open_executor(_scheduler()) as executor:
         report({})
         result = plan.run(executor, report, job.stop_requested)
-    key, shelf = _shelf_key(plan.experiment, plan.design.catalogue), workspace.kept.setdefault("experiment-results", {})
+    key = _shelf_key(plan.experiment, plan.design.catalogue)
+    shelf = workspace.kept.setdefault("experiment-results", {})
     earlier = shelf.pop(key, None)
     # A stopped repeat of a finished experiment adds nothing to it, and must not replace it.
     redundant = earlier is not None and earlier.finished > result.finished and _same(earlier, plan)

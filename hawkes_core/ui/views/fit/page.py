@@ -25,9 +25,15 @@ def show(workspace: Workspace) -> None:
 def _controls(workspace: Workspace, busy: bool) -> None:
     about = "\n".join(f"- **{method.label}**: {method.description}" for method in METHODS.values())
     methods = st.pills(
-        "Methods", list(METHODS), selection_mode="multi", default=list(workspace.methods), key="fit-methods",
-        format_func=lambda method: METHODS[method].label, help=about, persist_state="session",
-    )  # fmt: skip
+        "Methods",
+        list(METHODS),
+        selection_mode="multi",
+        default=list(workspace.methods),
+        key="fit-methods",
+        format_func=lambda method: METHODS[method].label,
+        help=about,
+        persist_state="session",
+    )
     actions = st.container()
     with st.expander("Expert settings", icon=":material/tune:"):
         values = settings_form.ask(workspace)
@@ -99,19 +105,27 @@ def _curves(workspace: Workspace) -> None:
     histories = {method: result.history for method, result in finished.items()} | running
     if not any(histories.values()):
         return
-    catalogue, settings = workspace.catalogue, workspace.settings
+    catalogue = workspace.catalogue
+    settings = workspace.settings
     poisson = workspace.cached(("baseline", settings), lambda: baseline(catalogue, settings), uses_fits=False)
     picture = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         axis = st.segmented_control(
-            "Horizontal axis", ["By step", "By seconds"], default="By step", required=True, key="curve-axis",
-            label_visibility="collapsed", persist_state="session",
-        )  # fmt: skip
+            "Horizontal axis",
+            ["By step", "By seconds"],
+            default="By step",
+            required=True,
+            key="curve-axis",
+            label_visibility="collapsed",
+            persist_state="session",
+        )
         st.caption(f"{ABOUT_NLL} A diamond marks the state kept.")
     figure = training_curves(
         {method: histories[method] for method in METHODS if method in histories},
-        {method: result.kept_step for method, result in finished.items()}, poisson, by_seconds=axis == "By seconds",
-    )  # fmt: skip
+        {method: result.kept_step for method, result in finished.items()},
+        poisson,
+        by_seconds=axis == "By seconds",
+    )
     with picture:
         widgets.chart(figure, "curves", "Training and validation scores of each method as it trains")
 
@@ -122,9 +136,13 @@ def _refit(workspace: Workspace, busy: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.page_link("pages/excitation.py", label="See what triggers what", icon=":material/grid_on:")
         st.button(
-            "Refit on all data", icon=":material/all_inclusive:", disabled=busy or not plan.methods,
-            on_click=workspace.start_fits, args=(plan.methods,), kwargs={"all_data": True},
-        )  # fmt: skip
+            "Refit on all data",
+            icon=":material/all_inclusive:",
+            disabled=busy or not plan.methods,
+            on_click=workspace.start_fits,
+            args=(plan.methods,),
+            kwargs={"all_data": True},
+        )
         st.caption(
             "A refit also learns from the validation and test events. It suits maps and forecasts, and has no test "
             "score; the leaderboard stays as it is.",

@@ -7,6 +7,7 @@ from hawkes_core.analysis.forecast.backtest import TOP_AREAS, Backtest, backtest
 from hawkes_core.analysis.forecast.findings import about_backtest, cell_label, horizon_label, moment_label
 from hawkes_core.analysis.forecast.prediction import check
 from hawkes_core.plots.forecast import hit_chart, windows_chart
+from hawkes_core.text import counted
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state.jobs import Job
@@ -16,7 +17,9 @@ from hawkes_core.ui.views.forecast.controls import ForecastRequest
 
 
 def show(workspace: Workspace, request: ForecastRequest) -> None:
-    fit, events, horizon = request.choice.fit, workspace.catalogue, request.horizon
+    fit = request.choice.fit
+    events = workspace.catalogue
+    horizon = request.horizon
     if fit is None or fit.split.test is None:
         st.info("A backtest needs a fit that kept a test span aside. Choose one under Method.", icon=":material/info:")
         st.page_link("pages/fit.py", label="Fit a method", icon=":material/play_circle:")
@@ -27,14 +30,17 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
     def work(job: Job[Backtest]) -> Backtest:
         job.report(0, "fitting the background alone")
         return backtest(
-            fit, horizon, cell_size=request.cell_size, seed=request.seed,
+            fit,
+            horizon,
+            cell_size=request.cell_size,
+            seed=request.seed,
             progress=lambda share: job.report(share, f"window {round(share * count)} of {count}"),
-        )  # fmt: skip
+        )
 
     finding = st.container()
     st.caption(
         f"The fit never saw the events after {moment_label(events, fit.split.test.start)}. From there the backtest "
-        f"makes {count} forecast{'s' * (count > 1)} of {horizon_label(events, horizon)}, each from earlier events."
+        f"makes {counted(count, 'forecast')} of {horizon_label(events, horizon)}, each from earlier events."
     )
     key = (fit.model, horizon, request.cell_size, request.seed)
     if (test := answer(workspace, "forecast-backtest", key, "Backtest", work, button="Run the backtest")) is None:
@@ -51,7 +57,8 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
 
 
 def _numbers(test: Backtest) -> None:
-    table, number = test.summary(), st.column_config.NumberColumn
+    table = test.summary()
+    number = st.column_config.NumberColumn
     tops = {f"top_{100 * area:g}": f"Top {area:.0%}" for area in TOP_AREAS}
     shown = table.assign(forecast=[method_label(test.fit.method), "Background alone"])
     shown[["coverage", *tops]] *= 100

@@ -19,7 +19,8 @@ from hawkes_core.ui.state.workspace import Workspace
 
 Start = datetime.datetime | float
 
-_EARLIEST, _LATEST = datetime.datetime(1, 1, 1), datetime.datetime(9998, 1, 1)
+_EARLIEST = datetime.datetime(1, 1, 1)
+_LATEST = datetime.datetime(9998, 1, 1)
 
 
 @dataclass(frozen=True)
@@ -39,34 +40,55 @@ class ForecastRequest:
 def ask(workspace: Workspace) -> ForecastRequest:
     if workspace.data.truth is None:
         widgets.need_fits(workspace)
-    events, choices = workspace.catalogue, model_choices.available(workspace)
-    mark, (usual, per_day) = events.fingerprint, _usual_horizon(events)
+    events = workspace.catalogue
+    choices = model_choices.available(workspace)
+    mark = events.fingerprint
+    usual, per_day = _usual_horizon(events)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         method = st.selectbox(
-            "Method", list(choices), key="forecast-method", persist_state="session",
+            "Method",
+            list(choices),
+            key="forecast-method",
+            persist_state="session",
             help=model_choices.ABOUT_ORDER,
-        )  # fmt: skip
+        )
         at = _start(workspace)
         length = st.number_input(
-            f"Horizon ({'hours' if per_day > 1 else events.time_unit})", value=usual, step=usual, format="%g",
-            width=140, key=f"forecast-horizon-{mark}", persist_state="session", help="How far ahead to look.",
-        )  # fmt: skip
+            f"Horizon ({'hours' if per_day > 1 else events.time_unit})",
+            value=usual,
+            step=usual,
+            format="%g",
+            width=140,
+            key=f"forecast-horizon-{mark}",
+            persist_state="session",
+            help="How far ahead to look.",
+        )
         with st.popover("More", icon=":material/tune:"):
             size = usual_cell_size(events.window)
             cell_size = st.number_input(
-                f"Cell size ({events.length_unit})", value=size, step=size / 2, format="%g",
-                key=f"forecast-cell-{mark}", persist_state="session",
+                f"Cell size ({events.length_unit})",
+                value=size,
+                step=size / 2,
+                format="%g",
+                key=f"forecast-cell-{mark}",
+                persist_state="session",
                 help="The map gives the chance of an event in each cell, so larger cells have higher chances.",
-            )  # fmt: skip
+            )
             seed = st.number_input(
-                "Seed", 0, 10**9, key="forecast-seed", persist_state="session",
+                "Seed",
+                0,
+                10**9,
+                key="forecast-seed",
+                persist_state="session",
                 help="The same seed gives the same forecast. Another shows how little of it is simulation noise.",
-            )  # fmt: skip
+            )
             refit = st.toggle(
-                "Fit on earlier events only", key="forecast-refit", persist_state="session",
+                "Fit on earlier events only",
+                key="forecast-refit",
+                persist_state="session",
                 disabled=choices[method].fit is None,
                 help="Fit the method again on every event before the start and on none after it, as the command does.",
-            )  # fmt: skip
+            )
     return ForecastRequest(
         choices[method], at, length / per_day, refit and choices[method].fit is not None, cell_size, seed
     )
@@ -95,9 +117,17 @@ def _start(workspace: Workspace) -> Start:
         )
     else:
         at = st.datetime_input(
-            "Start", None, _EARLIEST, _LATEST, key=key, persist_state="session", format="YYYY-MM-DD", step=60,
-            width=210, help=f"{hint} It is in the data's own clock time, or UTC.",
-        )  # fmt: skip
+            "Start",
+            None,
+            _EARLIEST,
+            _LATEST,
+            key=key,
+            persist_state="session",
+            format="YYYY-MM-DD",
+            step=60,
+            width=210,
+            help=f"{hint} It is in the data's own clock time, or UTC.",
+        )
 
     def jump() -> None:
         if (chosen := st.session_state["forecast-jump"]) in moments:

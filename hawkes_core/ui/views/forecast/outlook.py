@@ -25,11 +25,14 @@ from hawkes_core.ui.views.forecast.controls import ForecastRequest
 
 
 def current(workspace: Workspace, request: ForecastRequest) -> Forecast | None:
-    events, fit, store = workspace.catalogue, request.choice.fit, workspace.derived
+    events = workspace.catalogue
+    fit = request.choice.fit
+    store = workspace.derived
 
     def work(job: Job[Forecast]) -> Forecast:
         check(request.horizon, request.seed)
-        basis, key = Basis(request.choice.model, events, fit), (request.choice.model, request.at)
+        basis = Basis(request.choice.model, events, fit)
+        key = (request.choice.model, request.at)
         if request.refit and fit is not None:
             if (kept := store.get("forecast-basis")) is None or kept[0] != key:
                 job.report(0, "fitting the earlier events")
@@ -39,9 +42,13 @@ def current(workspace: Workspace, request: ForecastRequest) -> Forecast | None:
                 store["forecast-basis"] = kept
             basis = kept[1]
         return forecast(
-            basis, request.at, request.horizon, cell_size=request.cell_size, seed=request.seed,
+            basis,
+            request.at,
+            request.horizon,
+            cell_size=request.cell_size,
+            seed=request.seed,
             progress=lambda share: job.report(share, "simulating continuations"),
-        )  # fmt: skip
+        )
 
     return answer(workspace, "forecast", request.key, "Forecast", work)
 
@@ -112,9 +119,20 @@ def grid_downloads(cells: Callable[[], pd.DataFrame], name: str, about: Callable
     with st.container(horizontal=True):
         widgets.download(cells, name, "Grid (CSV)")
         st.download_button(
-            "Grid (GeoJSON)", lambda: to_geojson_bytes(cells(), about()), f"{name}.geojson", "application/geo+json",
-            key=f"geojson-{name}", on_click="ignore", type="tertiary", icon=":material/download:",
-        )  # fmt: skip
+            "Grid (GeoJSON)",
+            lambda: to_geojson_bytes(cells(), about()),
+            f"{name}.geojson",
+            "application/geo+json",
+            key=f"geojson-{name}",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )
+
+
+def means(values: pd.Series, *, at_least: bool) -> list[str]:
+    """Mean counts as text. With ``at_least``, capped runs have made them too low."""
+    return [f"≥ {rounded(value)}" if at_least else rounded(value) for value in values]
 
 
 def span(low: pd.Series, high: pd.Series, *, bounds: bool) -> list[str]:
@@ -123,11 +141,12 @@ def span(low: pd.Series, high: pd.Series, *, bounds: bool) -> list[str]:
 
 
 def _counts(result: Forecast) -> None:
-    table, capped = result.summary(), result.runs.capped_share
+    table = result.summary()
+    capped = result.runs.capped_share
     shown = pd.DataFrame(
         {
             "Type": table["type"],
-            "Mean": [f"{'≥ ' * (capped > 0)}{rounded(mean)}" for mean in table["mean"]],
+            "Mean": means(table["mean"], at_least=capped > 0),
             "95%": span(table["low"], table["high"], bounds=result.runs.open_ended),
             "Any": table["probability"].map(chance),
         }

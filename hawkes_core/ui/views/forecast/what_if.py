@@ -10,7 +10,6 @@ from hawkes_core.analysis.forecast.findings import about_what_if, chance
 from hawkes_core.analysis.forecast.prediction import Forecast
 from hawkes_core.analysis.forecast.what_if import WhatIf, what_if
 from hawkes_core.plots.maps.forecast import change_map
-from hawkes_core.text import rounded
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state.workspace import Workspace
@@ -23,9 +22,12 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         return
     event = _event(forecast)
     change = answer(
-        workspace, "forecast-what-if", (request.key, event), "What if",
+        workspace,
+        "forecast-what-if",
+        (request.key, event),
+        "What if",
         lambda job: what_if(forecast, *event, progress=job.report),
-    )  # fmt: skip
+    )
     if change is None:
         return
     outlook.lead(about_what_if(change))
@@ -52,43 +54,59 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
 
 def _event(forecast: Forecast) -> tuple[str, float, float, float | None]:
     """At first the type that triggers most, in the likeliest cell."""
-    events, excitation = forecast.basis.events, forecast.basis.model.excitation
-    mark, kind, magnitude = events.fingerprint, 0, None
+    events = forecast.basis.events
+    excitation = forecast.basis.model.excitation
+    mark = events.fingerprint
+    kind = 0
+    magnitude = None
     place = forecast.grid.places(forecast.runs.families[-1].argmax()[None]).iloc[0]
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if events.n_types > 1:
             strongest = 0 if excitation is None else int(excitation.sum(axis=1).argmax())
             kind = st.selectbox(
-                "Add an event of type", range(events.n_types), strongest, events.type_names.__getitem__,
-                key=f"what-if-type-{mark}", persist_state="session",
-            )  # fmt: skip
+                "Add an event of type",
+                range(events.n_types),
+                strongest,
+                events.type_names.__getitem__,
+                key=f"what-if-type-{mark}",
+                persist_state="session",
+            )
         if forecast.basis.uses_magnitudes and events.magnitudes is not None:
             known = ~np.isnan(events.magnitudes)
             own = known & (events.types == kind)
             magnitude = st.number_input(
-                "Magnitude", value=round(float(np.median(events.magnitudes[own if own.any() else known])), 1),
-                step=0.1, format="%.1f", key=f"what-if-magnitude-{mark}-{kind}", persist_state="session",
+                "Magnitude",
+                value=round(float(np.median(events.magnitudes[own if own.any() else known])), 1),
+                step=0.1,
+                format="%.1f",
+                key=f"what-if-magnitude-{mark}-{kind}",
+                persist_state="session",
                 help="In this model the magnitude sets how much an event triggers. It starts at the type's median.",
-            )  # fmt: skip
+            )
         west, south, east, north = events.bbox
         x, y = (
             st.number_input(
-                str(name).capitalize(), value=float(f"{value:.7g}"), step=float(f"{abs(extent) / 50:.1g}"),
-                format="%.7g", key=f"what-if-{name}-{mark}", persist_state="session",
+                str(name).capitalize(),
+                value=float(f"{value:.7g}"),
+                step=float(f"{abs(extent) / 50:.1g}"),
+                format="%.7g",
+                key=f"what-if-{name}-{mark}",
+                persist_state="session",
                 help="Point at a cell of the map to read its place.",
             )
             for (name, value), extent in zip(place.items(), (east - west, north - south), strict=True)
-        )  # fmt: skip
+        )
     return events.type_names[kind], x, y, magnitude
 
 
 def _counts(change: WhatIf) -> None:
-    table, capped = change.summary(), change.cascade.capped_share
+    table = change.summary()
+    capped = change.cascade.capped_share
     chances = zip(table["probability_without"], table["probability_with"], strict=True)
     shown = pd.DataFrame(
         {
             "Type": table["type"],
-            "Extra": [f"{'≥ ' * (capped > 0)}{rounded(mean)}" for mean in table["extra"]],
+            "Extra": outlook.means(table["extra"], at_least=capped > 0),
             "95%": outlook.span(table["extra_low"], table["extra_high"], bounds=change.cascade.open_ended),
             "Any, before → after": [" → ".join(dict.fromkeys(map(chance, pair))) for pair in chances],
         }

@@ -34,7 +34,9 @@ class MapChoices:
 
 
 def show(workspace: Workspace, player: Player, chosen: MapChoices) -> None:
-    frames, type_index, began = chosen.frames, chosen.type_index, time.monotonic()
+    frames = chosen.frames
+    type_index = chosen.type_index
+    began = time.monotonic()
     finding = st.container()
     frame = player.controls(frames)
     surface = _surface(workspace, chosen, frame)
@@ -42,7 +44,8 @@ def show(workspace: Workspace, player: Player, chosen: MapChoices) -> None:
     events = events if type_index is None else events.select(events.types == type_index)
     finding.markdown(_finding(chosen, frame, surface, len(events)), help=_NOT_A_FORECAST)
 
-    base, values = BaseMap(frames.catalogue, map_view.dark(), (760, 400)), surface.values(chosen.part, type_index)
+    base = BaseMap(frames.catalogue, map_view.dark(), (760, 400))
+    values = surface.values(chosen.part, type_index)
     marks = (events, still_triggering(chosen.choice.model, frames, frame, type_index)) if chosen.with_events else ()
     drawn = grid_map(base, values, chosen.scale, *marks)
     map_view.show(drawn, "intensity-map", "Map of the intensity, with the frame's events")
@@ -55,7 +58,8 @@ def show(workspace: Workspace, player: Player, chosen: MapChoices) -> None:
 
 def _surface(workspace: Workspace, chosen: MapChoices, frame: int) -> Surface:
     """Only the latest is kept: each is megabytes, and playing makes hundreds."""
-    key, kept = (chosen.choice.model, chosen.frames.period(frame), chosen.instant), workspace.derived.get("map-surface")
+    key = (chosen.choice.model, chosen.frames.period(frame), chosen.instant)
+    kept = workspace.derived.get("map-surface")
     if kept is None or kept[0] != key:
         kept = key, Surface.of(chosen.choice.model, chosen.frames, frame, instant=chosen.instant)
         workspace.derived["map-surface"] = kept
@@ -64,7 +68,9 @@ def _surface(workspace: Workspace, chosen: MapChoices, frame: int) -> Surface:
 
 
 def _finding(chosen: MapChoices, frame: int, surface: Surface, happened: int) -> str:
-    frames, catalogue, (start, end) = chosen.frames, chosen.frames.catalogue, chosen.frames.period(frame)
+    frames = chosen.frames
+    catalogue = chosen.frames.catalogue
+    start, end = chosen.frames.period(frame)
     rate = surface.rate("total", chosen.type_index)
     share = surface.rate("triggered", chosen.type_index) / rate if rate > 0 else 0.0
     triggered = "over 99%" if share > 0.99 else "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
@@ -92,7 +98,8 @@ def _standing(fit: FitResult | None, start: float, end: float) -> str:
 
 
 def _peaks(chosen: MapChoices, surface: Surface) -> None:
-    catalogue, peaks = surface.catalogue, surface.peaks(chosen.part, chosen.type_index)
+    catalogue = surface.catalogue
+    peaks = surface.peaks(chosen.part, chosen.type_index)
     st.subheader("Highest peaks", anchor=False)
     if peaks.empty:
         st.caption("The intensity is the same everywhere, so it has no peak.")

@@ -8,6 +8,7 @@ import streamlit as st
 
 from hawkes_core.analysis.teaching import lessons
 from hawkes_core.plots import learn as plots
+from hawkes_core.text import counted
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -32,7 +33,7 @@ class Step:
 
 def _ripple(days: float) -> tuple[str, go.Figure]:
     lesson = lessons.ripple(days)
-    when = "Just after the event" if days == 0 else f"After {days:g} day{'s' * (days != 1)}"
+    when = "Just after the event" if days == 0 else f"After {counted(days, 'day')}"
     return (
         f"**{when}, another at the same spot is {lesson.now / lesson.background:.1f} times as likely as usual.** "
         f"The ripple brings {lesson.offspring:.1f} extra events on average, and "
@@ -65,14 +66,15 @@ def _mixture(share: float) -> tuple[str, go.Figure]:
 def _waves(count: float) -> tuple[str, go.Figure]:
     lesson = lessons.waves(int(count))
     return (
-        f"**With {count:,} wave{'s' * (count != 1)}, the picture is typically off by {lesson.error:.0%} of the bump's "
+        f"**With {counted(count, 'wave')}, the picture is typically off by {lesson.error:.0%} of the bump's "
         "height.** All waves have a crest at the centre, so there they agree. Further out they cancel.",
         plots.waves(lesson),
     )
 
 
 def _memory(width: float) -> tuple[str, go.Figure]:
-    lesson, at = lessons.memory(), lessons.WIDTHS.index(width)
+    lesson = lessons.memory()
+    at = lessons.WIDTHS.index(width)
     loss = lesson.unseen_scores[at] - lesson.unseen_scores.min()
     if loss < 0.05:
         verdict = "This is about the best blur: the map has learned the hot spots, and not the single events."
@@ -91,48 +93,71 @@ STEPS = {
     "1. One ripple": Step(
         "An earthquake makes more earthquakes likely nearby, for a while. A **Hawkes process** describes that: events "
         "come at a steady **background** rate, and each one adds a ripple on top, which fades with time and distance.",
-        "Days since the event", tuple(step / 4 for step in range(int(4 * lessons.RIPPLE_DAYS) + 1)), 0.5, "{:g}",
+        "Days since the event",
+        tuple(step / 4 for step in range(int(4 * lessons.RIPPLE_DAYS) + 1)),
+        0.5,
+        "{:g}",
         _ripple,
         "Find the moment when half of the ripple is spent. That is the *median delay*. The ripple's shape is called "
         "the *kernel*, and the rate on the map the *intensity*.",
-        "intensity_map", "See the ripples of real events",
+        "intensity_map",
+        "See the ripples of real events",
     ),
     "2. Cascades": Step(
-        "An event that a ripple brings about is a **follower**. It makes a ripple of its own, so one event can start "
-        "a whole family. The **branching ratio** is the average number of direct followers per event.",
-        "Branching ratio", (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98), 0.7, "{:g}",
+        "An event that a ripple brings about is **offspring**. It makes a ripple of its own, so one event can start "
+        "a whole family. The **branching ratio** is the average number of direct offspring per event.",
+        "Branching ratio",
+        (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98),
+        0.7,
+        "{:g}",
         _cascades,
         "Go from 0.1 to 0.2, and then from 0.8 to 0.9. Which step matters more? Above 1, a family may never end. "
         "With several types of event, the *spectral radius* plays this part.",
-        "simulate", "Simulate a world of your own",
+        "simulate",
+        "Simulate a world of your own",
     ),
     "3. Background or triggered?": Step(
         "Real data never says which events came by themselves and which were **triggered** by an earlier one. Here "
         "we simulate 100 days, hide the answer, and **fit** a model: we look for the background and ripple that "
         "explain the events best.",
-        "Share of triggered events to aim for", tuple(step / 10 for step in range(9)), 0.5, "{:.0%}", _mixture,
+        "Share of triggered events to aim for",
+        tuple(step / 10 for step in range(9)),
+        0.5,
+        "{:.0%}",
+        _mixture,
         "Set the share to 0%. Some dots still bunch together, by chance alone. Is the model fooled? It has an "
         "advantage over your eye: it also knows *when* each event happened.",
-        "excitation", "See how much of your data is triggered",
+        "excitation",
+        "See how much of your data is triggered",
     ),
     "4. Random features": Step(
         "Adding up every event's ripple at every other event is slow. The shortcut is to build the ripple's bump out "
         "of waves of random direction and length, called **random features**. One running total per wave then stands "
         "in for all past events.",
-        "Number of waves", (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, lessons.MOST_WAVES), 5, "{:,}", _waves,
+        "Number of waves",
+        (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, lessons.MOST_WAVES),
+        5,
+        "{:,}",
+        _waves,
         "Start from one wave and add more. When do you first see a bump? It takes about four times as many waves to "
         "halve the error. Each wave here is two features, a sine and a cosine.",
-        "random_features", "Try other kernels",
+        "random_features",
+        "Try other kernels",
     ),
     "5. Honest scores": Step(
         "Make a risk map by blurring each past event into a small hill. Then score the map by how **surprised** it is "
         "by events: the less likely it finds them, the higher the score. But which events should it be scored on?",
-        "Blur (km)", lessons.WIDTHS, 0.1, "{:g}", _memory,
+        "Blur (km)",
+        lessons.WIDTHS,
+        0.1,
+        "{:g}",
+        _memory,
         "Find the best blur for past events, and then for new ones. A score on past events (*in-sample*) rewards "
         "memory. So Hawkes Lab ranks methods on later events that they never saw: the *test NLL* is this surprise.",
-        "fit", "Compare methods on unseen events",
+        "fit",
+        "Compare methods on unseen events",
     ),
-}  # fmt: skip
+}
 
 
 def show(workspace: Workspace) -> None:
@@ -143,12 +168,16 @@ def show(workspace: Workspace) -> None:
         title = st.segmented_control(
             "Step", titles, required=True, key=_STEP, label_visibility="collapsed", persist_state="session"
         )
-        step, number = STEPS[str(title)], titles.index(str(title))
+        step = STEPS[str(title)]
+        number = titles.index(str(title))
         if number + 1 < len(titles):
             st.button(
-                "Next step", type="primary", icon=":material/arrow_forward:", on_click=st.session_state.update,
+                "Next step",
+                type="primary",
+                icon=":material/arrow_forward:",
+                on_click=st.session_state.update,
                 args=({_STEP: titles[number + 1]},),
-            )  # fmt: skip
+            )
     st.markdown(step.idea)
     left, right = st.columns([2, 3], gap="large", vertical_alignment="center")
     value = left.select_slider(

@@ -42,7 +42,8 @@ def show(workspace: Workspace) -> None:
 
 def supply(workspace: Workspace) -> Supply:
     """Files go by name alone: the server's folders mean nothing on another computer."""
-    data, source = workspace.data, workspace.data.source
+    data = workspace.data
+    source = workspace.data.source
     if source is None:
         origin = workspace.cached("share-origin", partial(exported, data.catalogue, data.title), uses_fits=False)
         files: dict[str, Callable[[], bytes]] = {}
@@ -80,17 +81,27 @@ def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin) ->
     left, right = st.columns(2)
     title = left.text_input("Title", placeholder=data.title, key=f"share-title-{data.title}", persist_state="session")
     credit = right.text_input(
-        "Source of the events", data.credit, placeholder="Who published them", disabled=bool(data.credit),
-        key=f"share-credit-{data.title}-{data.credit}", persist_state="session",
-    )  # fmt: skip
+        "Source of the events",
+        data.credit,
+        placeholder="Who published them",
+        disabled=bool(data.credit),
+        key=f"share-credit-{data.title}-{data.credit}",
+        persist_state="session",
+    )
     if workspace.fitting:
         st.info("The report can be made once the running fits end.", icon=":material/hourglass:")
         return
     subject = ReportSubject(
-        title=title.strip() or data.title, source=data.title, fits=tuple(fits.values()), origin=origin,
-        loaded=data.loaded, truth=data.truth, credit=credit.strip(), notice=data.notice,
+        title=title.strip() or data.title,
+        source=data.title,
+        fits=tuple(fits.values()),
+        origin=origin,
+        loaded=data.loaded,
+        truth=data.truth,
+        credit=credit.strip(),
+        notice=data.notice,
         intervals=interval_job.known(fits),
-    )  # fmt: skip
+    )
 
     def work(job: Job[bytes]) -> bytes:
         return render(subject, progress=job.report)
@@ -100,9 +111,14 @@ def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin) ->
     if (page := answer(workspace, "report", key, "Making the report", work, button=button)) is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.download_button(
-                "Download the report", page, f"{file_stem(subject.title)}-report.html", "text/html", on_click="ignore",
-                type="primary", icon=":material/download:",
-            )  # fmt: skip
+                "Download the report",
+                page,
+                f"{file_stem(subject.title)}-report.html",
+                "text/html",
+                on_click="ignore",
+                type="primary",
+                icon=":material/download:",
+            )
             st.caption(
                 f"{len(page) / 1e6:.1f} MB. Its map shows where single events happened, so check that you may share "
                 "that.",

@@ -109,7 +109,8 @@ def fit_outlook(fit: FitResult) -> str:
 
 
 def show_background(source: Specification) -> None:
-    frame, dark = source.empty_catalogue(), map_view.dark()
+    frame = source.empty_catalogue()
+    dark = map_view.dark()
     values = source.model().background.surface(grid_shape(frame.window, 20_000)).sum(axis=0)
     high = max(float(values.max()), 2 * float(values.mean()))
     scale = ColourScale.sequential(0.0, high, f"Background: {unit(frame)}", dark=dark)
@@ -129,8 +130,9 @@ def _show_events(workspace: Workspace, events: Catalogue, key: str) -> None:
 
 
 def show_run(workspace: Workspace, run: SimulationRun, *, stale: bool) -> None:
-    events, triggered = run.simulation.catalogue, run.simulation.parents >= 0
-    changed = " :orange-badge[Settings changed since]" * stale
+    events = run.simulation.catalogue
+    triggered = run.simulation.parents >= 0
+    changed = " :orange-badge[Settings changed since]" if stale else ""
     st.markdown(
         f"**The current data is now {len(events):,} simulated events**, {triggered.mean():.0%} triggered.{changed}"
     )
@@ -152,6 +154,9 @@ def show_run(workspace: Workspace, run: SimulationRun, *, stale: bool) -> None:
 
 def offer_return(workspace: Workspace, run: SimulationRun) -> None:
     st.button(
-        f"Go back to {widgets.literal(run.earlier.title)}", icon=":material/undo:", type="tertiary",
-        on_click=workspace.use, args=(run.earlier, run.earlier_fits, run.earlier_settings),
-    )  # fmt: skip
+        f"Go back to {widgets.literal(run.earlier.title)}",
+        icon=":material/undo:",
+        type="tertiary",
+        on_click=workspace.use,
+        args=(run.earlier, run.earlier_fits, run.earlier_settings),
+    )

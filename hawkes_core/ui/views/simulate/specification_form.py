@@ -19,14 +19,18 @@ class SpecificationForm:
     """Holds the values as typed, valid or not, so that neither a mistake nor a page switch loses any."""
 
     def __init__(self, original: Specification) -> None:
-        self._original, self._version = original, 0
+        self._original = original
+        self._version = 0
         self.reset()
 
     def reset(self) -> None:
-        source, self._version = self._original, self._version + 1
+        source = self._original
+        self._version = self._version + 1
         usual = min(source.window.cell_sides((10, 10)))  # a tenth of the shorter side
-        self._names, self._rates = list(source.type_names), np.array(source.background_rate)
-        self._excitation, self._delay = np.array(source.excitation), 1 / source.decay
+        self._names = list(source.type_names)
+        self._rates = np.array(source.background_rate)
+        self._excitation = np.array(source.excitation)
+        self._delay = 1 / source.decay
         shares = np.empty((0, len(self._names))) if source.hot_spot_shares is None else source.hot_spot_shares
         self._spots = np.hstack([source.hot_spots, shares])
         kernel = (usual, usual, 0.0) if source.covariance is None else widths_of(source.covariance)
@@ -85,10 +89,12 @@ class SpecificationForm:
 
     def _edit_triggering(self) -> None:
         self._excitation = self._matrix(
-            "excitation", self._excitation, "**Excitation**: direct offspring per event",
+            "excitation",
+            self._excitation,
+            "**Excitation**: direct offspring per event",
             "The paper's K. Each row's type triggers this many of each column's type, on average. "
             "Double-click a cell to change it.",
-        )  # fmt: skip
+        )
         self._delay = self._matrix(
             "delay", self._delay, "**Mean delay**: time from parent to offspring", "1 over the paper's decay W."
         )
@@ -105,7 +111,8 @@ class SpecificationForm:
         types = self._editor(
             f"types-{count}", pd.DataFrame({"Name": self._names, "rate": self._rates}), column_config={"rate": rate}
         )
-        self._names, self._rates = types["Name"].fillna("").tolist(), types["rate"].to_numpy(float)
+        self._names = types["Name"].fillna("").tolist()
+        self._rates = types["rate"].to_numpy(float)
         st.markdown(
             "**Hot spots**",
             help="Each takes a share, from 0 to 1, of each type's background. The rest is spread evenly. "
@@ -136,7 +143,8 @@ class SpecificationForm:
 
     def _editor(self, name: str, frame: pd.DataFrame, **options: Any) -> pd.DataFrame:
         """An editor keeps its edits relative to the table it was first given, so that must stay while it lives."""
-        key, state = self._key(name), st.session_state
+        key = self._key(name)
+        state = st.session_state
         if key not in state:
             state[f"{key}-first"] = frame
         edited: pd.DataFrame = st.data_editor(state[f"{key}-first"], key=key, hide_index=True, **options)
