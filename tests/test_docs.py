@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+import hawkes_core
 from hawkes_core.cli import main
 from hawkes_core.simulation import Specification, simulate
 from tests.io.mock_publishers import quakes
@@ -78,3 +79,23 @@ def test_links_lead_somewhere():
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.M)
                 assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], anchor
+
+
+def test_the_reference_has_every_public_name():
+    reference = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    assert [name for name in hawkes_core.__all__ if not re.search(rf"[`( ]{name}[`(.]", reference)] == []
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+
+
+def test_source_files_that_the_manual_names_exist():
+    files = [
+        path.as_posix() for folder in ("hawkes_core", "tests", "benchmarks") for path in (ROOT / folder).rglob("*.py")
+    ]
+    files.append((ROOT / "app.py").as_posix())
+    for page in PAGES:
+        for name in re.findall(r"`([\w/]+\.py)`", page.read_text(encoding="utf-8")):
+            assert any(file.endswith(f"/{name}") for file in files), (page.name, name)

@@ -26,7 +26,7 @@ class Preset:
 
 PRESETS = {
     "turkey": Preset(
-        "Earthquakes in Türkiye",
+        "Earthquakes in Turkey",
         (26.0, 36.0, 45.0, 42.0),
         1.0,
         ("Light (M<5)", "Moderate (5≤M<6)", "Strong (M≥6)"),

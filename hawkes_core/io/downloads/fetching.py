@@ -58,7 +58,7 @@ class Selection:
 PAPER_DATA = {
     "turkey": Selection(
         "usgs",
-        "Earthquakes in Türkiye, 1986 to 2019",
+        "Earthquakes in Turkey, 1986 to 2019",
         DataOptions(preset="turkey", start="1986-01-01", end="2020-01-01", min_magnitude=4.5),
     ),
     "chicago": Selection(
