@@ -78,14 +78,17 @@ def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[str]:
         return
     expected = model.expected_counts(problem.events, [span.start, span.end])
     intensity = model.intensity(problem.events, fitted.t, fitted.x, fitted.y, fitted.types, leave_out=True)
+    log_likelihood = np.log(intensity.total).sum() - expected.total.sum()
 
-    # The rival is the same background, scaled up to explain every event. Its compensator is then their number.
-    scaling = problem.counts / expected.background[0]
-    background_alone = intensity.background * scaling[fitted.types]
-    log_likelihood_gain = np.log(intensity.total / background_alone).sum() - expected.total.sum() + len(fitted)
+    # There are two rivals without triggering: the same background scaled up to explain every event, and a constant
+    # rate. Wide triggering can beat the first just by smoothing a noisy map. Each rival's compensator is the count.
+    scaled_background = intensity.background * (problem.counts / expected.background[0])[fitted.types]
+    constant = problem.counts[fitted.types] / (span.duration * fitted.window.area)
+    best_rival = max(np.log(scaled_background).sum(), np.log(constant).sum()) - len(fitted)
+    log_likelihood_gain = log_likelihood - best_rival
     if log_likelihood_gain < _GAIN_BY_CHANCE + problem.allowed.sum():
         yield (
-            "This triggering explains the events hardly better than the background alone, so it may be pure chance. "
+            "This triggering explains the events hardly better than a background alone, so it may be pure chance. "
             "Do not read the excitation as a finding."
         )
 

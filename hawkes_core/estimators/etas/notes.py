@@ -31,3 +31,9 @@ def notes(problem: Problem, space: SearchSpace, vector: Floats) -> Iterator[str]
     if min(point.log_c - space.low.log_c, space.high.log_c - point.log_c) < _NEAR_IN_LOGS:
         delay = describe_duration(space.parameters(vector).c, problem.events.origin is not None)
         yield f"Omori's delay c sits on its limit of {delay}."
+    if space.room_to_widen(vector) / 2 < _NEAR_IN_LOGS:  # a log width is half a log variance
+        kernel = "The largest event's kernel" if problem.has_magnitudes else "The triggering kernel"
+        yield (
+            f"{kernel} sits on its widest, {problem.limits.max_reach:.3g} {problem.events.length_unit}. "
+            "Triggering that wide is hard to tell from background."
+        )

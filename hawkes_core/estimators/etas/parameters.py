@@ -117,6 +117,35 @@ class SearchSpace:
         )
         return np.array(chained)
 
+    @property
+    def widens_with_magnitude(self) -> bool:
+        """Whether alpha is free. If not, every kernel has the variance d, and d's own bound is enough."""
+        return self.high.alpha > 0
+
+    @property
+    def widest_kernel_row(self) -> Floats:
+        """Times a vector, it gives ``log d + alpha * largest mark``: the log variance of the largest event's kernel.
+
+        That must stay within ``high.log_d``, the limit of every triggering kernel. A bound on d alone would hold only
+        the smallest events to it. Noise could then spread the largest one's kernel far beyond the window, where it
+        acts as a flat background and stands for millions of offspring that nobody could have seen.
+        """
+        largest_mark = float(self._marks.max())
+        row = Coordinates(log_background_share=0, log_offspring=0, alpha=largest_mark, log_c=0, p=0, log_d=1)
+        return np.array(row, dtype=float)
+
+    def room_to_widen(self, vector: Floats) -> float:
+        """How far the log variance of the largest event's kernel is below its limit. It is negative beyond it."""
+        return self.high.log_d - float(self.widest_kernel_row @ vector)
+
+    def within_reach(self, vector: Floats) -> Floats:
+        """The same point, with alpha lowered as far as is needed to bring every kernel within the limit."""
+        point = Coordinates(*vector.clip(self.low, self.high))
+        excess = -self.room_to_widen(np.array(point))
+        if excess > 0:
+            point = point._replace(alpha=max(point.alpha - excess / self._marks.max(), 0.0))
+        return np.array(point)
+
     def _span_integral(self, c: float, p: float) -> OmoriIntegral:
         return omori_integral(np.array(self._problem.fit.duration), c, p)
 
