@@ -9,6 +9,7 @@ import numpy as np
 from hawkes_core import Catalogue, FitSettings, read, simulate
 from hawkes_core.simulation import Specification
 
+_TEST_DATA = Path(__file__).resolve().parents[1] / "tests" / "data"
 _CITY = {"preset": "chicago", "bbox": (-87.95, 41.64, -87.52, 42.03)}
 
 
@@ -16,6 +17,8 @@ class Published(NamedTuple):
     file: str
     options: dict[str, Any]
     settings: FitSettings = FitSettings()
+    own_folder: Path | None = None
+    """Where the repository itself has the file."""
 
 
 PUBLISHED = {
@@ -29,13 +32,14 @@ PUBLISHED = {
     "Chicago, a month": Published("chicago_city_2018_06.csv.gz", _CITY),
     "Chicago, a year": Published("chicago_city_2017.csv.gz", _CITY),
     "Northern California": Published("northern_california_ncss_1987_1996.csv.gz", {}),
-    "Peer check": Published("peer_check_483.csv", {"bbox": (0, 0, 1, 1), "start": "0"}),
+    "Peer check": Published("peer_check_483.csv", {"bbox": (0, 0, 1, 1), "start": "0"}, own_folder=_TEST_DATA),
 }
 
 
 def published(folder: Path, name: str) -> tuple[Catalogue, FitSettings] | None:
     """None, with a line that says so, where the file is absent."""
     entry = PUBLISHED[name]
+    folder = entry.own_folder or folder
     if not (folder / entry.file).exists():
         print(f"| {name}: skipped, since {entry.file} is not in {folder} |")
         return None

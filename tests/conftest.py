@@ -15,6 +15,12 @@ def shared_data():
     return folder
 
 
+@pytest.fixture(scope="session")
+def peer_check():
+    """483 simulated events on the unit square, from time 0 to 262, for which other packages' fits are known."""
+    return Path(__file__).resolve().parent / "data" / "peer_check_483.csv"
+
+
 @pytest.fixture
 def publishers(tmp_path, monkeypatch):
     """Mock publishers on loopback, an empty download cache, and retries without pauses."""

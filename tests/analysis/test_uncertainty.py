@@ -15,8 +15,8 @@ from hawkes_core.simulation import Specification
 from tests import reference, worlds
 
 
-def test_standard_errors_match_a_separate_hessian(shared_data):
-    events = read(shared_data / "catalogues/peer_check_483.csv", bbox=(0, 0, 1, 1), start="0", end="262")
+def test_standard_errors_match_a_separate_hessian(peer_check):
+    events = read(peer_check, bbox=(0, 0, 1, 1), start="0", end="262")
     found = intervals(fit(events, "exact", FitSettings(all_data=True, background="uniform", isotropic=True)))
     errors = [found[name].standard_error.item() for name in ("background_rate", "excitation", "decay", "long_width")]
     assert errors == pytest.approx([0.066, 0.0346, 0.108, 0.0014], rel=0.1)

@@ -155,9 +155,9 @@ def test_a_mistake_is_one_sentence_and_status_2(path, words, message):
     assert message in result.stderr.splitlines()[-1] and "done after" not in result.stderr
 
 
-def test_the_figure_that_other_packages_reach(shared_data):
+def test_the_figure_that_other_packages_reach(peer_check):
     flags = "--bbox=0,0,1,1 --start 0 --end 262 --all-data --background uniform --isotropic --min-scale 0"
-    result = run(shared_data / "catalogues" / "peer_check_483.csv", "-m", "exact", *flags.split(), "--json")
+    result = run(peer_check, "-m", "exact", *flags.split(), "--json")
     assert json.loads(result.stdout)["fits"]["exact"]["log_likelihood"] == pytest.approx(236.9859, abs=1e-4)
 
 

@@ -93,18 +93,27 @@ def test_repeated_addresses_put_widths_on_a_floor_and_say_so():
     assert any("background kernel's width sits on its floor" in warning for warning in fit(events, "em").warnings)
 
 
-def test_a_trend_puts_the_delay_on_its_limit_and_says_so():
-    rng = np.random.default_rng(0)
-    drifting = np.sort(rng.random(600))
-    events = Catalogue.from_arrays(np.sqrt(drifting), *rng.random((2, 600)), start=-1)
-    result = fit(events, "em", FitSettings(background="uniform"))
-    assert any("stated period runs well beyond" in warning for warning in result.warnings)
-    assert 1 / result.decay[0, 0] <= result.split.fit.duration / 5 * (1 + 1e-9)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_trend_puts_the_delay_on_its_limit_and_says_so(seed):
+    """No event triggers another, but twenty hot spots grow busier with time, which slow triggering can mimic."""
+    rng = np.random.default_rng(seed)
+    places = rng.random((20, 2))[rng.integers(0, 20, 600)] + rng.normal(0, 0.02, (600, 2))
+    times = rng.random(600) ** (2 / 3)  # the rate grows as the square root of time
+    result = fit(Catalogue.from_arrays(times, *places.T), "em", FitSettings(background="uniform"))
+    assert 1 / result.decay[0, 0] == pytest.approx(result.split.fit.duration / 5)
+    assert any("mean delay sits on its limit" in text and "a trend can cause this" in text for text in result.warnings)
 
 
-def test_the_peer_figure(shared_data):
+@pytest.mark.parametrize(("start", "flagged"), [(-1, True), (0, False)])
+def test_a_period_that_starts_long_before_the_events_is_flagged(start, flagged):
+    events = Catalogue.from_arrays(*np.random.default_rng(0).random((3, 600)), start=start)
+    assert any("stated period runs well beyond" in text for text in fit(events, "poisson").warnings) == flagged
+
+
+def test_the_peer_figure(peer_check):
     """the-hawkes-package 1.0.0 and seahorse-stpp 1.0.0 both reach these numbers."""
-    events = read(shared_data / "catalogues/peer_check_483.csv", bbox=(0, 0, 1, 1), start="0", end="262")
+    events = read(peer_check, bbox=(0, 0, 1, 1), start="0", end="262")
+    assert len(events) == 483
     for method in ("exact", "em"):
         result = fit(events, method, FitSettings(all_data=True, background="uniform", isotropic=True, min_scale=0))
         assert result.log_likelihood == pytest.approx(236.9859, abs=1e-4)
@@ -113,36 +122,49 @@ def test_the_peer_figure(shared_data):
         assert found == pytest.approx([1.006, 0.4745, 1.177, 0.0309], rel=2e-3)
 
 
+@pytest.fixture(scope="module")
+def papers_catalogues(shared_data):
+    folder = shared_data / "catalogues"
+    with pytest.warns(UserWarning):
+        return {
+            "Turkey": read(folder / "turkey_usgs_m45_1986_2025.csv", preset="turkey", end="2020-01-01"),
+            "Chicago": read(folder / "chicago_downtown_2018_06.csv", preset="chicago"),
+        }
+
+
 @pytest.mark.parametrize(
-    ("method", "turkey", "chicago"),
+    ("catalogue", "method", "own", "separate"),
     [
-        ("poisson", 18.40, 0.646),
-        ("spatial-poisson", 18.04, -0.27),
-        ("rff-gd", 16.62, -0.36),
-        ("exact", 16.66, -0.37),
-        ("em", 16.61, -0.36),
-        ("sd", 16.31, -0.30),
+        ("Turkey", "poisson", 18.4019, 18.40),
+        ("Turkey", "spatial-poisson", 18.0075, 18.04),
+        ("Turkey", "rff-gd", 16.6342, 16.62),
+        ("Turkey", "exact", 16.6505, 16.66),
+        ("Turkey", "em", 16.5985, 16.61),
+        ("Turkey", "sd", 16.3142, 16.31),
+        ("Chicago", "poisson", 0.6460, 0.646),
+        ("Chicago", "spatial-poisson", -0.2679, -0.27),
+        ("Chicago", "rff-gd", -0.3753, -0.36),
+        ("Chicago", "exact", -0.3716, -0.37),
+        ("Chicago", "em", -0.3607, -0.36),
+        ("Chicago", "sd", -0.3136, -0.30),
     ],
 )
-def test_scores_on_the_papers_catalogues(shared_data, method, turkey, chicago):
-    """The figures are from separate all-pairs prototypes. Far better would be as suspect as far worse."""
-    assert [fit(events, method).test_nll for events in papers_catalogues(shared_data)] == pytest.approx(
-        [turkey, chicago], abs=0.08
-    )
+def test_scores_on_the_papers_catalogues(papers_catalogues, catalogue, method, own, separate):
+    """``own`` is the method's score in docs/benchmarks.md. The two closest methods are 0.0037 apart.
+
+    ``separate`` comes from a simpler implementation that sums over all pairs with axis-aligned kernels, and is not in
+    the repository. It guards against pinning a wrong score: far better would be as suspect as far worse.
+    """
+    score = fit(papers_catalogues[catalogue], method).test_nll
+    assert score == pytest.approx(own, abs=1e-3)
+    assert score == pytest.approx(separate, abs=0.04)
 
 
-def test_multiscale_on_the_papers_catalogues(shared_data):
-    turkey, chicago = (fit(events, "multiscale") for events in papers_catalogues(shared_data))
-    assert 16.1 < turkey.test_nll <= 16.25 and turkey.model.background.cycle is None
-    assert -0.6 < chicago.test_nll <= -0.38 and chicago.model.background.cycle is not None
-
-
-def papers_catalogues(folder):
-    with pytest.warns(UserWarning):
-        return (
-            read(folder / "catalogues/turkey_usgs_m45_1986_2025.csv", preset="turkey", end="2020-01-01"),
-            read(folder / "catalogues/chicago_downtown_2018_06.csv", preset="chicago"),
-        )
+@pytest.mark.parametrize(("catalogue", "score", "has_rhythm"), [("Turkey", 16.2393, False), ("Chicago", -0.5119, True)])
+def test_multiscale_on_the_papers_catalogues(papers_catalogues, catalogue, score, has_rhythm):
+    result = fit(papers_catalogues[catalogue], "multiscale")
+    assert result.test_nll == pytest.approx(score, abs=1e-3)
+    assert (result.model.background.cycle is not None) == has_rhythm
 
 
 @pytest.mark.parametrize("method", ["rff-gd", "em", "sd", "exact", "multiscale"])

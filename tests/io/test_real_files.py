@@ -39,7 +39,6 @@ def test_exports_read_as_expected_without_options(name):
         ("chicago_city_2017.csv.gz", 264_995),
         ("chicago_city_2018_06.csv.gz", 23_805),
         ("chicago_downtown_2018_06.csv", 2551),
-        ("peer_check_483.csv", 483),
         ("san_jacinto_qtm_2008_2017.csv.gz", 21_288),
     ],
 )
