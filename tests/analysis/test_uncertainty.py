@@ -7,7 +7,7 @@ from benchmarks.coverage import covered
 from hawkes_core import FitSettings, HawkesError, fit, read, simulate
 from hawkes_core.analysis.comparison.score_gaps import gaps
 from hawkes_core.analysis.uncertainty import intervals
-from hawkes_core.analysis.uncertainty.slopes import Surroundings
+from hawkes_core.analysis.uncertainty.derivatives import LocalLikelihood
 from hawkes_core.estimators import METHODS
 from hawkes_core.model import Triggering, negative_log_likelihood
 from hawkes_core.runtime import stopping
@@ -24,7 +24,7 @@ def test_standard_errors_match_a_separate_hessian(peer_check):
 
 def test_the_information_is_the_scores_curvature():
     result = worlds.fitted("exact")
-    around, model = Surroundings(result), result.model
+    around, model = LocalLikelihood(result), result.model
     axes = np.linalg.eigh(model.triggering.covariances[0])[1]
 
     def total(step):
@@ -33,7 +33,7 @@ def test_the_information_is_the_scores_curvature():
         kernel = Triggering.exponential(model.excitation + step[:4].reshape(2, 2), decay, colour @ colour.T)
         return negative_log_likelihood(replace(model, triggering=kernel), result.catalogue, result.split.fit)
 
-    slopes, count = around.slopes(), len(result.split.fit)
+    slopes, count = around.derivatives(), len(result.split.fit)
     hessian = (around.outer_product(slopes) + around.second_derivatives(slopes))[:10, :10]
     expected = count * reference.differences(lambda v: reference.differences(total, v, 1e-3), np.zeros(10), 1e-3)
     scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))

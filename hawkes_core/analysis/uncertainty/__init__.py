@@ -19,7 +19,27 @@ def intervals(
     progress: Callable[[float], object] | None = None,
     executor: Executor | None = None,
 ) -> Intervals:
-    """A bootstrap refits ``repeats`` simulated catalogues, and tells ``progress`` the fraction done."""
+    """95% intervals for a fit's excitations, delays, distances, widths, background rates and spectral radius.
+
+    They come from the information matrix where that is valid. Otherwise a bootstrap refits simulated catalogues,
+    which takes about ``repeats`` times as long as the fit did.
+
+    Parameters
+    ----------
+    result
+        A finished fit of a method with triggering.
+    repeats
+        How many catalogues a bootstrap simulates, from 10 to 10,000.
+    progress
+        Called with the fraction done after each of a bootstrap's refits.
+    executor
+        Where the refits run, such as a ``DaskCluster``. The default is this process's threads.
+
+    Returns
+    -------
+    Intervals
+        Index it by a quantity's name, as in ``["excitation"].low``, or call ``to_frame()``.
+    """
     if result.model.triggering is None:
         raise HawkesError("This model has no triggering, so it has no excitation to give intervals for.")
     if result.stopped:

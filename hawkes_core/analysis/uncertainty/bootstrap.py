@@ -10,7 +10,7 @@ from scipy import stats
 
 from hawkes_core.analysis.quantities import source_counts
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals, log_interval
-from hawkes_core.analysis.uncertainty.measures import measure
+from hawkes_core.analysis.uncertainty.measures import free_pairs, measure
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, fit
@@ -19,13 +19,30 @@ from hawkes_core.runtime.executor import Executor
 from hawkes_core.simulation import simulate
 
 REPEATS = 40
+"""The default. It gives a standard error to within about 11%, and Student's t allows for that."""
+_FEWEST_REPEATS = 10
+_MOST_REPEATS = 10_000
 _MOST_GROWTH = 5
 """A simulated catalogue ends once it is this many times the real one, which bounds an explosive fit's work."""
+_LEAST_USABLE = 0.75
+"""The share of the replicates that must give a value. Those that fail are not a random few, so more would bias it."""
+_SIZE_FACTOR = 2
+"""Catalogues this many times too large or too small put the errors off by 40%, which deserves a note."""
+_UNSEEN_OFFSPRING = 3
+"""The rule of three: where none was seen, the 95% bound on a Poisson count's mean is 3."""
+_UPPER_QUANTILE = 0.975
+"""The upper end of a 95% interval."""
+_AMOUNTS = ("excitation", "spectral_radius")
+"""The quantities that can be zero. The others are positive, and vary by factors."""
+_SEED_STREAM = 1
+"""Joined to the fit's seed, it keeps the bootstrap's random numbers apart from the fit's own."""
 
 
 class _Replicate(NamedTuple):
-    values: dict[str, Floats]
-    fitted: int
+    """The fit of one simulated catalogue."""
+
+    estimates: dict[str, Floats]
+    n_fitted: int
 
 
 def bootstrap_intervals(
@@ -35,8 +52,51 @@ def bootstrap_intervals(
 
     Student's t on that spread needs far fewer replicates than percentiles would.
     """
-    if not (isinstance(repeats, int) and 10 <= repeats <= 10_000):
-        raise HawkesError("A bootstrap needs from 10 to 10,000 repeats.")
+    replicates = _run_replicates(result, repeats, progress, executor)
+    counts = source_counts(result.catalogue, result.split.fit)
+    quantities = {}
+    for name, estimate in measure(result.model, counts).items():
+        missing = np.full(np.shape(estimate), np.nan)
+        draws = np.stack([replicate.estimates.get(name, missing) for replicate in replicates])
+        quantities[name] = amount_interval(estimate, draws) if name in _AMOUNTS else scale_interval(estimate, draws)
+
+    # Replicates of a zero are zero, yet a few offspring could have gone unseen.
+    unseen_by_pair = _UNSEEN_OFFSPRING / np.maximum(counts, 1)[:, None] * free_pairs(result)
+    quantities["excitation"] = _reaching(quantities["excitation"], unseen_by_pair)
+    quantities["spectral_radius"] = _reaching(quantities["spectral_radius"], _UNSEEN_OFFSPRING / counts.sum())
+    source = f"a parametric bootstrap of {len(replicates)} simulated catalogues"
+    return Intervals(result.model.type_names, quantities, source, _notes(result, replicates))
+
+
+def amount_interval(estimate: Floats, draws: Floats) -> Interval:
+    """For a quantity that can be zero, from its values in each replicate.
+
+    Spread grows with the amount, so the upper bound is found on square roots. The lower one, which decides whether
+    the amount differs from zero, keeps the more cautious plain scale.
+    """
+    t = stats.t.ppf(_UPPER_QUANTILE, len(draws))
+    error = _root_mean_square(draws - estimate)
+    error_of_root = _root_mean_square(np.sqrt(draws) - np.sqrt(estimate))
+    low = np.maximum(estimate - t * error, 0)
+    high = (np.sqrt(estimate) + t * error_of_root) ** 2
+    return Interval(estimate, low, high, error)
+
+
+def scale_interval(estimate: Floats, draws: Floats) -> Interval:
+    """For a positive quantity, on a logarithmic scale. There is none where too many replicates have no value."""
+    t = stats.t.ppf(_UPPER_QUANTILE, len(draws))
+    squares = np.log(draws / estimate) ** 2
+    known = np.isfinite(squares)
+    mean_square = np.where(known, squares, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+    log_error = np.where(known.mean(axis=0) >= _LEAST_USABLE, np.sqrt(mean_square), np.nan)
+    return log_interval(estimate, log_error, t)
+
+
+def _run_replicates(
+    result: FitResult, repeats: int, progress: Callable[[float], object] | None, executor: Executor
+) -> list[_Replicate]:
+    if not (isinstance(repeats, int) and _FEWEST_REPEATS <= repeats <= _MOST_REPEATS):
+        raise HawkesError(f"A bootstrap needs from {_FEWEST_REPEATS} to {_MOST_REPEATS:,} repeats.")
     done: list[int] = []
 
     def on_result(index: int, _: object) -> None:
@@ -44,68 +104,45 @@ def bootstrap_intervals(
         if progress is not None:
             progress(len(done) / repeats)
 
-    seeds = np.random.default_rng([result.settings.seed, 1]).integers(2**62, size=repeats).tolist()
-    replicates = [found for found in executor.map(partial(_replicate, result), seeds, on_result) if found is not None]
-    if len(replicates) < 0.75 * repeats:
+    rng = np.random.default_rng([result.settings.seed, _SEED_STREAM])
+    seeds = rng.integers(2**62, size=repeats).tolist()
+    outcomes = executor.map(partial(_replicate, result), seeds, on_result)
+    replicates = [outcome for outcome in outcomes if outcome is not None]
+    if len(replicates) < _LEAST_USABLE * repeats:
         raise HawkesError(
             "Too many catalogues simulated from this fit were too small to fit, so there are no intervals. "
             "The model probably misses what started these events: include an earlier period, or try another method."
         )
-    counts, quantities = source_counts(result.catalogue, result.split.fit), {}
-    for name, estimate in measure(result.model, counts).items():
-        draws = np.stack([replicate.values.get(name, estimate * np.nan) for replicate in replicates])
-        quantities[name] = (_of_amount if name in ("excitation", "spectral_radius") else _of_scale)(estimate, draws)
-    # Replicates of a zero are zero, yet up to three offspring could have gone unseen (the rule of three).
-    excitation, unseen = quantities["excitation"], 3 / np.maximum(counts, 1)[:, None] * free_pairs(result)
-    quantities["excitation"] = excitation._replace(high=np.maximum(excitation.high, unseen))
-    radius = quantities["spectral_radius"]
-    quantities["spectral_radius"] = radius._replace(high=np.maximum(radius.high, 3 / counts.sum()))
-    source = f"a parametric bootstrap of {len(replicates)} simulated catalogues"
-    return Intervals(result.model.type_names, quantities, source, _notes(result, replicates))
-
-
-def free_pairs(result: FitResult) -> Floats:
-    """[source, target]: 1, or 0 where the user fixed the excitation at zero and the method could do so."""
-    names, free = result.model.type_names, np.ones((result.catalogue.n_types,) * 2)
-    for source, target in result.settings.zero_excitation:
-        pair = names.index(source), names.index(target)
-        free[pair] = np.asarray(result.excitation)[pair] > 0
-    return free
+    return replicates
 
 
 def _replicate(result: FitResult, seed: int) -> _Replicate | None:
+    """None if the simulated catalogue cannot be fitted."""
+    # Simulated places are not rounded, so the narrowest width has to be carried over from the real ones.
     settings = replace(result.settings, seed=seed, min_scale=result.limits.min_scale)
     try:
         events = simulate(result, seed=seed, max_events=_MOST_GROWTH * len(result.catalogue)).catalogue
-        again = fit(events, result.method, settings, stop=stopping.current_stop())
+        refit = fit(events, result.method, settings, stop=stopping.current_stop())
     except HawkesError:
         return None
-    return _Replicate(measure(again.model, source_counts(events, again.split.fit)), len(again.split.fit))
+    counts = source_counts(events, refit.split.fit)
+    return _Replicate(measure(refit.model, counts), len(refit.split.fit))
 
 
-def _of_amount(estimate: Floats, draws: Floats) -> Interval:
-    """Spread grows with the amount, so the upper bound is found on square roots. The lower one, which decides
-    whether it differs from zero, keeps the more cautious plain scale."""
-    reach, error = stats.t.ppf(0.975, len(draws)), np.sqrt(((draws - estimate) ** 2).mean(axis=0))
-    root_error = np.sqrt(((np.sqrt(draws) - np.sqrt(estimate)) ** 2).mean(axis=0))
-    return Interval(
-        estimate, np.maximum(estimate - reach * error, 0), (np.sqrt(estimate) + reach * root_error) ** 2, error
-    )
+def _root_mean_square(differences: Floats) -> Floats:
+    return np.sqrt((differences**2).mean(axis=0))
 
 
-def _of_scale(estimate: Floats, draws: Floats) -> Interval:
-    """No interval where over a quarter of the replicates have no value."""
-    squares = np.log(draws / estimate) ** 2
-    known = np.isfinite(squares)
-    error = np.sqrt(np.where(known, squares, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1))
-    return log_interval(estimate, np.where(known.mean(axis=0) >= 0.75, error, np.nan), stats.t.ppf(0.975, len(draws)))
+def _reaching(interval: Interval, least_high: Floats) -> Interval:
+    return interval._replace(high=np.maximum(interval.high, least_high))
 
 
 def _notes(result: FitResult, replicates: list[_Replicate]) -> tuple[str, ...]:
-    notes, size = [], float(np.median([replicate.fitted for replicate in replicates])) / len(result.split.fit)
+    notes = []
+    size = float(np.median([replicate.n_fitted for replicate in replicates])) / len(result.split.fit)
     if (result.spectral_radius or 0) >= 1:
         notes.append("The fit is explosive, so its simulations were cut short and these intervals are unreliable.")
-    elif not 0.5 < size < 2:
+    elif not 1 / _SIZE_FACTOR < size < _SIZE_FACTOR:
         notes.append(
             f"Catalogues simulated from this fit are typically {size:.2g} times the size of the real one, so these "
             f"intervals are probably too {'wide' if size < 1 else 'narrow'}."

@@ -1,8 +1,4 @@
-"""Intervals from the information matrix, for one exponential and one Gaussian fitted by maximum likelihood.
-
-The covariance is the sandwich H^-1 J H^-1. It equals the inverse Hessian where the model is right, and is wider
-where real delays and distances have heavier tails than the model's.
-"""
+"""Intervals from the information matrix, for one exponential and one Gaussian fitted by maximum likelihood."""
 
 import math
 
@@ -10,122 +6,133 @@ import numpy as np
 from scipy.optimize import brentq
 
 from hawkes_core.analysis.quantities import has_offspring, source_counts
-from hawkes_core.analysis.uncertainty.bootstrap import free_pairs
+from hawkes_core.analysis.uncertainty.derivatives import Derivatives, LocalLikelihood
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals, log_interval
-from hawkes_core.analysis.uncertainty.measures import measure
-from hawkes_core.analysis.uncertainty.slopes import Slopes, Surroundings
+from hawkes_core.analysis.uncertainty.measures import free_pairs, measure
+from hawkes_core.analysis.uncertainty.sandwich import OFFSPRING_FOR_SCALE, sandwich_covariance
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators import FitResult
-from hawkes_core.estimators.cautions import NEAR_LIMIT
 
 _Z = 1.959964
-_MOST_SHIFT = 2.0
-"""A fit further than this many standard errors from the likelihood's peak is no maximum-likelihood fit."""
+"""95% of a normal distribution lies within this many standard deviations of its mean."""
+_LEAST_WEIGHT = 1e-9
+"""Gives the typical decay a value even where no pair has offspring."""
+_NEGLIGIBLE_RISE = 1e-12
+"""Of the compensator's. Events whose intensity rises by less are left out of the search for a bound, for speed."""
+_MOST_OFFSPRING = 1e9
+"""The search for a bound ends at the excitation that would add this many, far more than any catalogue holds."""
+_STEPS_PER_ERROR = 10
+"""The spectral radius is differentiated with steps this many times smaller than each excitation's standard error."""
+_LEAST_STEP = 1e-12
+"""For an excitation that is held fixed, and so has no error."""
+_HELD_NOTE = (
+    "A width or delay that sits on a limit, or rests on few events, has no interval; the others take it as given."
+)
 
 
 def information_intervals(result: FitResult) -> Intervals | None:
-    """None where they would not be valid."""
+    """None where they would not be valid: for another model, or away from the peak of the exact likelihood."""
     if result.decay is None or not result.converged or not result.settings.edge_correction:
         return None
-    around, counts = Surroundings(result), source_counts(result.catalogue, result.split.fit)
-    free, slopes = _free_directions(result, around, counts), around.slopes()
-    outer, bend = free.T @ around.outer_product(slopes) @ free, free.T @ around.second_derivatives(slopes) @ free
-    scale = 1 / np.sqrt(np.diag(outer))
-    hessian = (outer + bend) * np.outer(scale, scale)
-    if not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian)[0] < 1e-6:
+    likelihood = LocalLikelihood(result)
+    layout = likelihood.layout
+    counts = source_counts(result.catalogue, result.split.fit)
+    offspring = likelihood.excitation * counts[:, None]
+    at_fit = likelihood.derivatives()
+    covariance = sandwich_covariance(likelihood, at_fit, offspring, result.limits)
+    if covariance is None:
         return None
-    inverse = free @ (np.linalg.inv(hessian) * np.outer(scale, scale))
-    covariance, shift = inverse @ outer @ inverse.T, inverse @ (free.T @ around.score(slopes))
-    errors = np.sqrt(np.diag(covariance))
-    layout = around.layout
-    if (np.abs(shift) > _MOST_SHIFT * errors)[layout.excitation].any():
-        return None
+    errors = _standard_error(np.diag(covariance))
 
-    # Gradient descent ends near the peak rather than on it. The distance counts as one more error.
-    covariance = covariance + np.outer(shift, shift)
-    errors = np.where(errors > 0, np.sqrt(np.diag(covariance)), np.nan)
-    estimates = measure(result.model, counts)
-    excitation = _excitation(result, around, slopes, np.nan_to_num(errors[layout.excitation]))
-    of_distance = np.zeros(len(errors))
-    of_distance[layout.stretch[:2]] = around.widths / around.widths.sum()
-    log_errors = dict.fromkeys(("decay", "mean_delay", "median_delay"), errors[layout.decay]) | {
-        "median_distance": np.full((len(counts),) * 2, math.sqrt(of_distance @ covariance @ of_distance) or np.nan),
-        "short_width": errors[layout.stretch[0]],
-        "long_width": errors[layout.stretch[1]],
+    excitation = _excitation_interval(result, likelihood, at_fit, offspring, np.nan_to_num(errors[layout.excitation]))
+    excitations = layout.excitation.ravel()
+    quantities = {
+        "excitation": excitation,
+        "spectral_radius": _radius_interval(excitation, covariance[np.ix_(excitations, excitations)]),
+    }
+
+    # The rest are positive, and have errors in their logarithms. A delay is a constant over the decay, and the median
+    # distance is close to a constant times the sum of the two widths.
+    width_shares = likelihood.widths / likelihood.widths.sum()
+    distance_variance = width_shares @ covariance[np.ix_(layout.widths, layout.widths)] @ width_shares
+    short_width_error, long_width_error = errors[layout.widths]
+    log_errors = {
+        "decay": errors[layout.decay],
+        "mean_delay": errors[layout.decay],
+        "median_delay": errors[layout.decay],
+        "median_distance": np.full(offspring.shape, _standard_error(distance_variance)),
+        "short_width": short_width_error,
+        "long_width": long_width_error,
         "background_rate": errors[layout.background],
     }
-    flat = layout.excitation.ravel()
-    quantities = {"excitation": excitation, "spectral_radius": _radius(excitation, covariance[np.ix_(flat, flat)])}
-    quantities |= {name: log_interval(estimates[name], error, _Z) for name, error in log_errors.items()}
-    held = (
-        np.isnan(errors[layout.stretch[:2]]).any()
-        or np.isnan(errors[layout.decay][has_offspring(result.model, counts)]).any()
-    )
-    note = (
-        "A width or delay that sits on a limit, or rests on few events, has no interval; the others take it as given."
-    )
-    return Intervals(result.model.type_names, quantities, "the information matrix", (note,) * bool(held))
+    estimates = measure(result.model, counts)
+    for name, log_error in log_errors.items():
+        quantities[name] = log_interval(estimates[name], log_error, _Z)
+
+    width_held = np.isnan(errors[layout.widths]).any()
+    delay_held = np.isnan(errors[layout.decay][has_offspring(result.model, counts)]).any()
+    notes = (_HELD_NOTE,) if width_held or delay_held else ()
+    return Intervals(result.model.type_names, quantities, "the information matrix", notes)
 
 
-def _free_directions(result: FitResult, around: Surroundings, counts: Floats) -> Floats:
-    """[parameter, direction]. Tied parameters move together, and those on a limit do not move."""
-    layout, limits, unit = around.layout, result.limits, np.eye(around.layout.size)
-    offspring, delay = around.excitation * counts[:, None], 1 / around.decay
-    within = (delay > NEAR_LIMIT * limits.min_delay) & (delay < limits.max_delay / NEAR_LIMIT)
-    steady = result.model.background.rates * result.split.fit.duration
-    groups = [[index] for index in (*layout.excitation[offspring >= 0.5], *layout.background[steady >= 3])]
-    if np.ptp(delay) == 0:
-        groups += [list(layout.decay.ravel())] * bool(within.all() and offspring.sum() >= 5)
-    else:
-        groups += [[index] for index in layout.decay[within & (offspring >= 10)]]
-    wide = (around.widths > NEAR_LIMIT * limits.min_scale) & (around.widths < limits.max_reach / NEAR_LIMIT)
-    wide &= offspring.sum() >= 10
-    if np.ptp(around.widths) < 1e-9 * around.widths[0]:
-        groups += [list(layout.stretch[:2])] * bool(wide.all())
-    else:
-        groups += [[index] for index in layout.stretch[[*wide, wide.all()]]]
-    return np.stack([unit[group].sum(axis=0) for group in groups], axis=1)
+def _standard_error(variance: Floats) -> Floats:
+    """NaN for what is held fixed, whose variance is zero."""
+    return np.sqrt(np.where(variance > 0, variance, np.nan))
 
 
-def _excitation(result: FitResult, around: Surroundings, slopes: Slopes, errors: Floats) -> Interval:
+def _excitation_interval(
+    result: FitResult, likelihood: LocalLikelihood, at_fit: Derivatives, offspring: Floats, errors: Floats
+) -> Interval:
     """The likelihood is skewed where offspring are few, so the upper bound follows it rather than the error.
 
     A pair with few offspring has no delay of its own, so its bound also allows for the typical delay.
     """
-    estimate, high = around.excitation, around.excitation + _Z * errors
-    weights = estimate * source_counts(result.catalogue, result.split.fit)[:, None]
-    typical = math.exp(np.average(np.log(around.decay), weights=weights + 1e-9))
-    for found in (slopes, around.slopes(decay=np.where(weights >= 10, around.decay, typical))):
+    estimate = likelihood.excitation
+    typical_decay = math.exp(np.average(np.log(likelihood.decay), weights=offspring + _LEAST_WEIGHT))
+    has_own_decay = offspring >= OFFSPRING_FOR_SCALE
+    at_typical_decay = likelihood.derivatives(decay=np.where(has_own_decay, likelihood.decay, typical_decay))
+
+    high = estimate + _Z * errors
+    for derivatives in (at_fit, at_typical_decay):
         for source, target in np.ndindex(estimate.shape):
-            gain, cost = around.excitation_slope(found, source, target)
-            inflation = max(float(errors[source, target] ** 2 * gain @ gain), 1.0)
-            bound = estimate[source, target] + _likelihood_reach(gain, cost, inflation * _Z**2 / 2)
-            high[source, target] = max(high[source, target], bound)
+            intensity_rise, compensator_rise = likelihood.per_unit_excitation(derivatives, source, target)
+            # A 95% bound lies where the log-likelihood has dropped by Z^2 / 2. The other parameters stay put here, so
+            # the drop is inflated by the ratio of the full variance to the variance with them fixed.
+            inflation = max(float(errors[source, target] ** 2 * intensity_rise @ intensity_rise), 1.0)
+            room = _room_to_rise(intensity_rise, compensator_rise, drop=inflation * _Z**2 / 2)
+            high[source, target] = max(high[source, target], estimate[source, target] + room)
     high = np.where(np.isfinite(high), high, np.nan)
-    return Interval(
-        estimate, np.maximum(estimate - _Z * errors, 0) * (errors > 0), np.where(free_pairs(result), high, 0), errors
-    )
+    high = np.where(free_pairs(result), high, 0.0)
+    low = np.where(errors > 0, np.maximum(estimate - _Z * errors, 0), 0.0)
+    return Interval(estimate, low, high, errors)
 
 
-def _likelihood_reach(gain: Floats, cost: float, drop: float) -> float:
+def _room_to_rise(intensity_rise: Floats, compensator_rise: float, drop: float) -> float:
     """How far one excitation can rise before the log-likelihood has fallen by ``drop``."""
-    if cost <= 0:
+    if compensator_rise <= 0:
         return math.inf
-    gain = gain[gain > 1e-12 * cost]
-    return float(brentq(lambda rise: np.log1p(rise * gain).sum() - rise * cost + drop, 0, 1e9 / cost, rtol=1e-6))
+    intensity_rise = intensity_rise[intensity_rise > _NEGLIGIBLE_RISE * compensator_rise]
+
+    def drop_left(rise: float) -> float:
+        return np.log1p(rise * intensity_rise).sum() - rise * compensator_rise + drop
+
+    return float(brentq(drop_left, 0, _MOST_OFFSPRING / compensator_rise, rtol=1e-6))
 
 
-def _radius(excitation: Interval, covariance: Floats) -> Interval:
-    """The delta method, with the slopes by small differences."""
+def _radius_interval(excitation: Interval, covariance: Floats) -> Interval:
+    """The delta method: the variance is ``g^T covariance g``, with the radius's gradient g by small differences."""
     estimate = excitation.estimate
+    radius = _spectral_radius(estimate)
+    steps = np.sqrt(np.diag(covariance)) / _STEPS_PER_ERROR + _LEAST_STEP
+    one_entry_raised = estimate + np.diag(steps).reshape(-1, *estimate.shape)  # [entry, source, target]
+    gradient = (_spectral_radius(one_entry_raised) - radius) / steps
+    error = np.sqrt(gradient @ covariance @ gradient)
 
-    def radius(matrices: Floats) -> Floats:
-        return np.asarray(np.abs(np.linalg.eigvals(matrices)).max(axis=-1))
-
-    steps = np.sqrt(np.diag(covariance)) / 10 + 1e-12
-    value = radius(estimate)
-    slopes = (radius(estimate + np.diag(steps).reshape(-1, *estimate.shape)) - value) / steps
-    error = np.sqrt(slopes @ covariance @ slopes)
     # The radius is at least any one type's excitation of itself, and clear of zero only if some excitation is.
-    high = np.maximum(value + _Z * error, np.nan_to_num(np.diag(excitation.high)).max())
-    return Interval(value, np.maximum(value - _Z * error, 0) * excitation.low.any(), high, error)
+    high = np.maximum(radius + _Z * error, np.nan_to_num(np.diag(excitation.high)).max())
+    low = np.maximum(radius - _Z * error, 0) if excitation.low.any() else np.float64(0.0)
+    return Interval(radius, low, high, error)
+
+
+def _spectral_radius(matrices: Floats) -> Floats:
+    return np.asarray(np.abs(np.linalg.eigvals(matrices)).max(axis=-1))

@@ -8,6 +8,9 @@ import pandas as pd
 
 from hawkes_core.arrays import Bools, Floats
 
+_LARGEST_LOG_FACTOR = 50
+"""Keeps the bounds finite for a quantity that the data says next to nothing about."""
+
 
 class Interval(NamedTuple):
     """Arrays of one shape. A bound is NaN where there is none, as for a value that sits on a limit."""
@@ -20,6 +23,8 @@ class Interval(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Intervals:
+    """95% intervals for a fit's numbers. ``intervals["excitation"]`` is one quantity's :class:`Interval`."""
+
     type_names: tuple[str, ...]
     quantities: dict[str, Interval]
     """By pair of types: excitation, mean_delay, median_delay, median_distance and, where the model has it, decay.
@@ -37,16 +42,19 @@ class Intervals:
         return self["excitation"].low > 0
 
     def to_frame(self) -> pd.DataFrame:
+        """One row per number, with its source and target type where it has them."""
         rows = []
         for name, interval in self.quantities.items():
             for index in np.ndindex(np.shape(interval.estimate)):
-                types = [None, None, *(self.type_names[i] for i in index)][-2:]
-                rows.append([name, *types, *(float(np.asarray(part)[index]) for part in interval)])
+                source = self.type_names[index[0]] if len(index) == 2 else None
+                target = self.type_names[index[-1]] if index else None
+                numbers = [float(np.asarray(part)[index]) for part in interval]
+                rows.append([name, source, target, *numbers])
         frame = pd.DataFrame(rows, columns=["quantity", "source", "target", *Interval._fields])
         return frame.dropna(subset="estimate").reset_index(drop=True)
 
 
-def log_interval(estimate: Floats, log_error: Floats, reach: float) -> Interval:
-    """For a positive quantity, ``reach`` standard errors either way on a logarithmic scale."""
-    factor = np.exp(np.minimum(reach * log_error, 50))
+def log_interval(estimate: Floats, log_error: Floats, n_errors: float) -> Interval:
+    """For a positive quantity, ``n_errors`` standard errors either way on a logarithmic scale."""
+    factor = np.exp(np.minimum(n_errors * log_error, _LARGEST_LOG_FACTOR))
     return Interval(estimate, estimate / factor, estimate * factor, estimate * log_error)

@@ -3,16 +3,31 @@
 import numpy as np
 
 from hawkes_core.analysis.quantities import kernel_axes, pair_matrix
-from hawkes_core.arrays import Floats
+from hawkes_core.arrays import Bools, Floats
+from hawkes_core.estimators import FitResult
 from hawkes_core.model import HawkesModel
 
 
 def measure(model: HawkesModel, counts: Floats) -> dict[str, Floats]:
     """The estimates that :attr:`Intervals.quantities` lists. ``counts`` are the fitted events by type."""
-    found = {"excitation": np.array(model.excitation), "spectral_radius": np.array(model.spectral_radius)}
-    found |= {name: pair_matrix(model, counts, name) for name in ("mean_delay", "median_delay", "median_distance")}
+    estimates = {"excitation": np.array(model.excitation), "spectral_radius": np.array(model.spectral_radius)}
+    for name in ("mean_delay", "median_delay", "median_distance"):
+        estimates[name] = pair_matrix(model, counts, name)
     if model.decay is not None:
-        found["decay"] = 1 / found["mean_delay"]
-    if (axes := kernel_axes(model)) is not None:
-        found |= {"long_width": np.array(axes[0]), "short_width": np.array(axes[1])}
-    return found | {"background_rate": model.background.rates}
+        estimates["decay"] = 1 / estimates["mean_delay"]
+    axes = kernel_axes(model)
+    if axes is not None:
+        estimates["long_width"] = np.array(axes[0])
+        estimates["short_width"] = np.array(axes[1])
+    estimates["background_rate"] = model.background.rates
+    return estimates
+
+
+def free_pairs(result: FitResult) -> Bools:
+    """[source, target]: False where the user fixed the excitation at zero and the method could do so."""
+    names = result.model.type_names
+    free = np.ones((len(names), len(names)), dtype=bool)
+    for source, target in result.settings.zero_excitation:
+        pair = (names.index(source), names.index(target))
+        free[pair] = np.asarray(result.excitation)[pair] > 0
+    return free
