@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats
-from hawkes_core.estimators.paper.likelihood import Parameters, covariance_of
+from hawkes_core.estimators.paper.parameters import Parameters
+from hawkes_core.estimators.paper.whitening import covariance_of
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.estimators.start import ladder
 from hawkes_core.model.parents import SourceClasses

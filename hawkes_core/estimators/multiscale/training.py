@@ -15,7 +15,8 @@ from hawkes_core.estimators.multiscale.rhythm import Detail, rhythm_basis, rhyth
 from hawkes_core.estimators.multiscale.selection import choose_rhythm, choose_slowest_delay
 from hawkes_core.estimators.multiscale.solver import Solution, solve
 from hawkes_core.estimators.paper.exact import descend
-from hawkes_core.estimators.paper.likelihood import Likelihood, Parameters
+from hawkes_core.estimators.paper.likelihood import Likelihood
+from hawkes_core.estimators.paper.parameters import Parameters
 from hawkes_core.estimators.problem import Method, Problem, Recorder, State
 
 _STEPS_PER_SEARCH = 200
