@@ -2,12 +2,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.linalg import expm
 
-from benchmarks.coverage import covered
+from benchmarks.coverage import CASES
 from hawkes_core import FitSettings, HawkesError, fit, read, simulate
 from hawkes_core.analysis.comparison.score_gaps import gaps
 from hawkes_core.analysis.uncertainty import intervals
+from hawkes_core.analysis.uncertainty.bootstrap import amount_interval, scale_interval
 from hawkes_core.analysis.uncertainty.derivatives import LocalLikelihood
+from hawkes_core.analysis.uncertainty.measures import measure
 from hawkes_core.estimators import METHODS
 from hawkes_core.model import Triggering, negative_log_likelihood
 from hawkes_core.runtime import stopping
@@ -24,26 +27,68 @@ def test_standard_errors_match_a_separate_hessian(peer_check):
 
 def test_the_information_is_the_scores_curvature():
     result = worlds.fitted("exact")
-    around, model = LocalLikelihood(result), result.model
+    model = result.model
+    likelihood = LocalLikelihood(result)
+    layout = likelihood.layout
     axes = np.linalg.eigh(model.triggering.covariances[0])[1]
+    size = layout.shear + 1  # every parameter of the triggering
 
-    def total(step):
-        colour = axes * around.widths * np.exp(-step[8:10])
-        decay = model.decay * np.exp(step[4:8].reshape(2, 2))
-        kernel = Triggering.exponential(model.excitation + step[:4].reshape(2, 2), decay, colour @ colour.T)
+    def score(step):
+        stretch = np.diag(step[layout.widths]) + step[layout.shear] * (1 - np.eye(2))
+        whiten = (axes / likelihood.widths) @ expm(stretch)
+        kernel = Triggering.exponential(
+            model.excitation + step[layout.excitation],
+            model.decay * np.exp(step[layout.decay]),
+            np.linalg.inv(whiten @ whiten.T),
+        )
         return negative_log_likelihood(replace(model, triggering=kernel), result.catalogue, result.split.fit)
 
-    slopes, count = around.derivatives(), len(result.split.fit)
-    hessian = (around.outer_product(slopes) + around.second_derivatives(slopes))[:10, :10]
-    expected = count * reference.differences(lambda v: reference.differences(total, v, 1e-3), np.zeros(10), 1e-3)
+    at_fit = likelihood.derivatives()
+    hessian = (likelihood.outer_product(at_fit) + likelihood.second_derivatives(at_fit))[:size, :size]
+    per_event = reference.differences(lambda v: reference.differences(score, v, 1e-3), np.zeros(size), 1e-3)
+    expected = len(result.split.fit) * per_event
     scale = np.sqrt(np.outer(np.diag(expected), np.diag(expected)))
     assert np.abs((hessian - expected) / scale).max() < 0.03
 
 
-def test_intervals_cover_the_truth():
-    """A small version of the coverage benchmark: 160 intervals, so 0.88 is four standard errors below 0.95."""
-    shares = np.nanmean([covered("exact", seed)[0] for seed in range(40)], axis=0)
-    assert 0.88 <= shares[0] < 1 and shares.min() >= 0.8
+def test_intervals_cover_the_truth_and_their_errors_are_the_right_size():
+    """A small version of the coverage benchmark. Every tolerance is three standard errors of its own check.
+
+    Coverage alone says little in 40 simulations, so the misses are also measured in the standard errors claimed.
+    """
+    independent_per_fit = {"excitation": 4, "spectral_radius": 1, "median_delay": 4, "median_distance": 1}
+    n_fits = 40
+    misses = {name: [] for name in independent_per_fit}
+    held = {name: [] for name in independent_per_fit}
+    for seed in range(n_fits):
+        run = simulate(CASES["exact"], seed=seed)
+        found = intervals(fit(run.catalogue, "exact"))
+        truth = measure(run.model, np.full(2, 1e6))
+        for name in independent_per_fit:
+            interval = found[name]
+            misses[name].append((interval.estimate - truth[name]) / interval.standard_error)
+            held[name].append((interval.low <= truth[name]) & (truth[name] <= interval.high))
+
+    for name, per_fit in independent_per_fit.items():
+        count = n_fits * per_fit
+        assert np.mean(held[name]) >= 0.95 - 3 * np.sqrt(0.95 * 0.05 / count), name
+        assert np.mean(misses[name]) == pytest.approx(0, abs=3 / np.sqrt(count)), name
+        assert np.sqrt(np.mean(np.square(misses[name]))) == pytest.approx(1, abs=3 / np.sqrt(2 * count)), name
+    assert np.mean(held["excitation"]) < 1
+
+
+def test_bounds_lie_1_96_standard_errors_from_the_estimate():
+    found = intervals(worlds.fitted("em"))
+    excitation = found["excitation"]
+    assert excitation.low[0, 0] == pytest.approx(
+        excitation.estimate[0, 0] - 1.96 * excitation.standard_error[0, 0], 1e-4
+    )
+    # The upper bound follows the likelihood, which is only a little skewed with this many offspring.
+    assert 1.959 < (excitation.high - excitation.estimate)[0, 0] / excitation.standard_error[0, 0] < 2.4
+    decay = found["decay"]
+    factor = np.exp(1.96 * decay.standard_error / decay.estimate)
+    assert decay.low == pytest.approx(decay.estimate / factor, rel=1e-4)
+    assert decay.high == pytest.approx(decay.estimate * factor, rel=1e-4)
 
 
 def test_absent_triggering_is_rarely_told_from_zero_and_strong_triggering_always():
@@ -67,10 +112,28 @@ def test_every_method_with_triggering_has_intervals(method):
 
 
 def test_the_bootstrap_agrees_with_the_information_matrix():
+    """30 refits give each error to 13%, and the mean of eight errors to 4.6%. The tolerances are three times those."""
     result = fit(worlds.two_types(700), "em")
-    by_matrix, by_bootstrap = intervals(result), intervals(replace(result, converged=False), repeats=30)
+    by_matrix = intervals(result)
+    by_bootstrap = intervals(replace(result, converged=False), repeats=30)
     assert "information" in by_matrix.source and "bootstrap" in by_bootstrap.source
-    assert by_bootstrap["excitation"].standard_error == pytest.approx(by_matrix["excitation"].standard_error, rel=0.45)
+
+    def ratio(name):
+        return np.ravel(by_bootstrap[name].standard_error / by_matrix[name].standard_error)
+
+    ratios = np.r_[ratio("excitation"), ratio("background_rate"), ratio("decay")[0], ratio("long_width")]
+    assert ratios == pytest.approx(np.ones(8), abs=0.39)
+    assert ratios.mean() == pytest.approx(1, abs=0.14)
+
+
+def test_bootstrap_bounds_use_students_t_on_the_spread_around_the_estimate():
+    """The draws are all alike, so only their distance from the estimate can give a spread."""
+    t = 2.228  # from tables, for 10 degrees of freedom
+    amount = amount_interval(np.array(0.25), np.full(10, 0.36))
+    assert amount == pytest.approx((0.25, 0.25 - t * 0.11, (0.5 + t * 0.1) ** 2, 0.11), abs=1e-4)
+    scale = scale_interval(np.array(2.0), np.full(10, 2 * np.exp(0.1)))
+    assert scale == pytest.approx((2, 2 * np.exp(-0.1 * t), 2 * np.exp(0.1 * t), 0.2), abs=1e-4)
+    assert np.isnan(scale_interval(np.array(2.0), np.r_[np.full(7, 2.2), np.full(3, np.nan)]).low)
 
 
 def test_a_fixed_entry_has_no_spread():

@@ -17,6 +17,7 @@ from hawkes_core.estimators.paper.square_roots import SquareRootCoordinates
 from hawkes_core.estimators.paper.sums import FeatureDraw, FeatureSums, Tiling
 from hawkes_core.estimators.paper.whitening import covariance_of
 from hawkes_core.estimators.problem import Problem
+from hawkes_core.estimators.result import Progress
 from hawkes_core.estimators.start import Start
 from hawkes_core.kernels.features import independent_features, paired_features
 from hawkes_core.model import negative_log_likelihood
@@ -138,3 +139,56 @@ def test_em_never_gets_worse(options, start):
         parameters = em.m_step(likelihood, parameters, responsibilities)
     assert np.diff(values).max() < 1e-4
     assert values[-1] < values[0] - 5
+
+
+def test_the_e_step_adds_up_the_responsibilities_of_all_pairs():
+    problem = pose()
+    events = problem.fitted
+    parameters = START.parameters(problem)
+    share = parameters.uniform_share
+    is_type = np.eye(2)[events.types]
+
+    # Each cause's term in each event's intensity, as [cause, event].
+    pair = np.ix_(events.types, events.types)
+    delay = events.t - events.t[:, None]
+    half_square = ((events.x - events.x[:, None]) ** 2 + (events.y - events.y[:, None]) ** 2) / 2
+
+    def gaussian(width):
+        return np.exp(-half_square / width**2) / (2 * np.pi * width**2)
+
+    fold = np.minimum((10 * (events.t - problem.fit.start) / problem.fit.duration + 1e-7).astype(int), 9)
+    other_fold = fold != fold[:, None]
+    rescaling = problem.counts[events.types, None] / (is_type.T @ other_fold)[events.types]
+    per_anchor = parameters.background_excitation[pair] / problem.fit.duration
+    uniform = share * per_anchor / events.window.area
+    anchored = (1 - share) * per_anchor * other_fold * rescaling * gaussian(START.background_width)
+    in_time = (delay > 0) * np.exp(-np.abs(delay) / START.delay) / START.delay
+    triggered = parameters.excitation[pair] * in_time * gaussian(START.width)
+    uniform, anchored, triggered = np.array([uniform, anchored, triggered]) / (uniform + anchored + triggered).sum(0)
+
+    expected = {
+        "background": is_type.T @ (uniform + anchored) @ is_type,
+        "uniform": uniform.sum(),
+        "anchored": anchored.sum(),
+        "anchored_spread": (anchored * half_square).sum() / START.background_width**2,
+        "offspring": is_type.T @ triggered @ is_type,
+        "offspring_spread": (triggered * half_square).sum() / START.width**2,
+        "offspring_delay": (triggered * delay).sum() / START.delay,
+    }
+    responsibilities = em.e_step(Likelihood(problem), parameters)
+    for name, total in expected.items():
+        assert getattr(responsibilities, name) == pytest.approx(total, rel=1e-3), name
+
+
+@pytest.mark.parametrize(
+    ("scores", "learning_rate", "converged"),
+    [
+        ([2.0, 1.5, 1.1, 1.01, 1.0], 0.06, True),
+        ([2.0, 1.5, 1.2, 1.1, 1.0], 0.06, False),  # still falling
+        ([2.0, 2.0, 2.0, 2.0, 2.0], 0.001, False),  # steps too small to go anywhere
+        ([2.0, 3.0, 3.0, 3.0, 3.0], 0.06, False),  # stuck above its start
+    ],
+)
+def test_gradient_descent_has_converged_only_when_it_has_come_to_rest(scores, learning_rate, converged):
+    history = [Progress(25 * check, 0.0, score, None) for check, score in enumerate(scores)]
+    assert rff_gd.has_converged(history, 100, learning_rate) == converged
