@@ -15,7 +15,6 @@ from hawkes_core.estimators.paper.background import BackgroundTerm
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
 from hawkes_core.estimators.paper.sums import Contribution, Sums, exact_sums
 from hawkes_core.estimators.paper.triggering import TriggeringTerm
-from hawkes_core.estimators.paper.whitening import covariance_of  # noqa: F401
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.events import Span
 from hawkes_core.kernels import points
