@@ -130,7 +130,7 @@ def _radius_interval(excitation: Interval, covariance: Floats) -> Interval:
 
     # The radius is at least any one type's excitation of itself, and clear of zero only if some excitation is.
     high = np.maximum(radius + _Z * error, np.nan_to_num(np.diag(excitation.high)).max())
-    low = np.maximum(radius - _Z * error, 0) if excitation.low.any() else np.float64(0.0)
+    low = np.maximum(radius - _Z * error, 0) if excitation.low.any() else np.zeros_like(radius)
     return Interval(radius, low, high, error)
 
 

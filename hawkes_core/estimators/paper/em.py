@@ -172,7 +172,7 @@ def _update_anchored_background(
     precision = _Rate(
         scaled=lambda factor: replace(old, background_whiten=old.background_whiten * math.sqrt(factor)),
         bounds=_precision_bounds(problem, old.background_whiten, problem.limits.max_scale),
-        count=responsibilities.anchored,
+        events=responsibilities.anchored,
         moment=responsibilities.anchored_spread,
         compensator=float((old.background_excitation * gradient.background_excitation).sum()),
         compensator_slope=_log_precision_derivative(gradient.background_stretch),
@@ -209,7 +209,7 @@ def _update_triggering(likelihood: Likelihood, old: Parameters, responsibilities
     precision = _Rate(
         scaled=lambda factor: replace(old, whiten=old.whiten * math.sqrt(factor)),
         bounds=_precision_bounds(problem, old.whiten, limits.max_reach),
-        count=responsibilities.offspring.sum(),
+        events=responsibilities.offspring.sum(),
         moment=responsibilities.offspring_spread,
         compensator=float((old.excitation * gradient.excitation).sum()),
         compensator_slope=_log_precision_derivative(gradient.stretch),
@@ -220,7 +220,7 @@ def _update_triggering(likelihood: Likelihood, old: Parameters, responsibilities
     decay = _Rate(
         scaled=lambda factor: replace(with_new_width, decay=old.decay * factor),
         bounds=(1 / (limits.max_delay * old_decay), 1 / (limits.min_delay * old_decay)),
-        count=responsibilities.offspring.sum(),
+        events=responsibilities.offspring.sum(),
         moment=responsibilities.offspring_delay,
         compensator=float((old.excitation * gradient.excitation).sum()),
         compensator_slope=old_decay * gradient.decay.sum(),
@@ -235,14 +235,14 @@ class _Rate(NamedTuple):
     """A decay or a precision, as the M-step sees it.
 
     Each is the rate of an exponential distribution: of the delay, or of half the squared distance. Multiplying it
-    by f raises the expected log-likelihood by ``count log f - moment (f - 1) - (the compensator's rise)``.
+    by f raises the expected log-likelihood by ``events log f - moment (f - 1) - (the compensator's rise)``.
     """
 
     scaled: Callable[[float], Parameters]
     """The parameters with this rate multiplied by f."""
     bounds: tuple[float, float]
     """The least and the greatest f that the limits allow."""
-    count: float
+    events: float
     """The expected number of events that the kernel causes."""
     moment: float
     """The rate times the sum of their delays, or of half their squared distances."""
@@ -258,9 +258,9 @@ def _update_rate(
     """The parameters with a better rate, and the compensator's gradient there.
 
     On the whole plane and in endless time the compensator would not depend on the rate, and the best f would be
-    ``count / moment``. With edges the formula is a proposal, whose logarithm is halved until it gains.
+    ``events / moment``. With edges the formula is a proposal, whose logarithm is halved until it gains.
     """
-    factor = (rate.count - rate.compensator_slope) / rate.moment if rate.moment > 0 else 1.0
+    factor = (rate.events - rate.compensator_slope) / rate.moment if rate.moment > 0 else 1.0
     least, greatest = rate.bounds
     factor = max(factor, 1 / _LARGEST_FACTOR, least)
     factor = min(factor, _LARGEST_FACTOR, greatest)
@@ -268,7 +268,7 @@ def _update_rate(
         candidate = rate.scaled(factor)
         gradient = Gradient.zero(problem.n_types)
         compensator_rise = compensator(candidate, problem.fit, gradient) - rate.compensator
-        if rate.count * math.log(factor) - rate.moment * (factor - 1) >= compensator_rise:
+        if rate.events * math.log(factor) - rate.moment * (factor - 1) >= compensator_rise:
             return candidate, gradient
         factor = math.sqrt(factor)
     return rate.scaled(1.0), old_gradient

@@ -125,7 +125,7 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
     likelihood = Likelihood(problem)
     start = find_start(problem, triggering=likelihood.has_triggering).parameters(problem)
     coordinates = SoftplusCoordinates(likelihood, start)
-    vector = coordinates.initial
+    vector: Floats = coordinates.initial
     parameters = coordinates.parameters(vector)
     batch_size = settings.batch_size or _default_batch_size(problem)
     learning_rate = settings.learning_rate or variant.learning_rate

@@ -153,7 +153,7 @@ class SoftplusCoordinates:
 
         share_gradient = 0.0
         if self._has_anchors:
-            logistic = expit(variables.uniform_share)
+            logistic = float(expit(variables.uniform_share))
             share_gradient = (1 - self._least_share) * logistic * (1 - logistic) * gradient.uniform_share
         return pack(
             Variables(
