@@ -22,30 +22,50 @@ SINGLE_TYPE = "event"
 class Catalogue:
     """Events in a window and a period, in one canonical order (time, place, type, magnitude).
 
-    Build one with :meth:`from_arrays`. The arrays are read-only.
+    Get one from ``read``, or build one with :meth:`from_arrays`. The arrays are read-only, with an entry per event.
+
+    Attributes
+    ----------
+    t
+        Days since ``origin``, or the data's own numbers where ``origin`` is None.
+    x, y
+        Places in projected km, or in a planar file's own units.
+    types, type_names
+        Indexes into the names, and the names.
+    magnitudes
+        NaN where an event has none; None where no event has one.
+    rows
+        Each event's position in the arrays it was built from.
+    window
+        The area under study, in the units of ``x`` and ``y``.
+    start, end
+        The period of observation: from the first event to the last, unless one was stated.
+    origin
+        The midnight at which ``t`` is 0.
+    projection
+        Converts between degrees and km. None for planar data.
+    length_unit
+        The name of the unit of ``x`` and ``y``.
+    min_scale
+        The narrowest meaningful kernel, where a preset knows it; otherwise a fit measures it.
+    name
+        A title, such as the file's name.
     """
 
     t: Floats
-    """Days since ``origin``, or the data's own numbers where ``origin`` is None."""
     x: Floats
     y: Floats
     types: Ints
-    """Indexes into ``type_names``."""
     type_names: tuple[str, ...]
     magnitudes: Floats | None
-    """NaN where an event has none; None where no event has one."""
     rows: Ints
-    """Each event's position in the arrays it was built from."""
     window: Window
     start: float
-    """Start of observation: the first event's time unless one was stated."""
     end: float
     origin: np.datetime64 | None = None
-    """The midnight at which ``t`` is 0."""
     projection: Projection | None = None
     length_unit: str = "units"
     min_scale: float | None = None
-    """The narrowest meaningful kernel, where a preset knows it; otherwise a fit measures it."""
     name: str = "events"
 
     def __post_init__(self) -> None:

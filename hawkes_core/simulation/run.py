@@ -63,11 +63,28 @@ def simulate(
     duration: float | None = None,
     max_events: int | None = None,
 ) -> Simulation:
-    """Simulate a preset (by name), a specification or a fit. The run starts with no earlier events.
+    """Simulate events from a known model. The run starts with no earlier events.
 
-    A fit gives events in its catalogue's window, and by default for its period. An explosive specification is
-    refused. An explosive fit runs until ``max_events``, and its period ends there with a warning. That limit is by
-    default 2 million, or for an explosive fit ten times its catalogue and at least 100,000.
+    Parameters
+    ----------
+    source
+        A preset's name (``"paper-1"``, ``"paper-2"``, ``"paper-3"`` or ``"one-way"``), a
+        ``hawkes_core.simulation.Specification`` or a fit. A fit gives events in its catalogue's window.
+    seed
+        The same seed gives the same events.
+    algorithm
+        ``"branching"``, or ``"thinning"``, the paper's Algorithm 2, which serves the paper's model only.
+    duration
+        The length of the period. By default the source's own.
+    max_events
+        A specification that is explosive or would pass this is refused. A fit runs until it, and its period ends
+        there with a warning. By default 2 million, or for an explosive fit ten times its catalogue and at least
+        100,000.
+
+    Returns
+    -------
+    Simulation
+        The ``catalogue``, the true ``model``, each event's true parent in ``parents``, and ``warnings``.
     """
     max_events = _default_cap(source) if max_events is None else max_events
     _check(seed, algorithm, duration, max_events)

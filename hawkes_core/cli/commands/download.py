@@ -6,7 +6,8 @@ from pathlib import Path
 import click
 
 from hawkes_core.cli.terminal import Status
-from hawkes_core.io.downloads.fetching import PAPER_DATA, Selection, download, usgs_selection
+from hawkes_core.declarations.fields import flag_words
+from hawkes_core.io.downloads.fetching import PAPER_DATA, download, usgs_selection
 from hawkes_core.io.export import replacing
 
 
@@ -49,11 +50,4 @@ def command(
     copy = f", from the copy downloaded on {result.fetched.date()} (--refresh renews it)" if result.from_cache else ""
     click.echo(f"Wrote {result.rows:,} events to {out}{copy}.")
     click.echo(f"{selection.credit} {selection.notice}".strip())
-    click.echo(f"To fit them: hawkes-lab fit {shlex.quote(str(out))} {_flags(selection)}")
-
-
-def _flags(selection: Selection) -> str:
-    return " ".join(
-        f"--{name.replace('_', '-')}={','.join(map(str, value)) if isinstance(value, list) else value}"
-        for name, value in selection.options.to_dict().items()
-    )
+    click.echo(f"To fit them: hawkes-lab fit {shlex.join([str(out), *flag_words(selection.options)])}")
