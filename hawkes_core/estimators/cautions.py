@@ -7,9 +7,9 @@ import numpy as np
 
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.estimators.problem import Problem
-from hawkes_core.events.clock import describe_duration
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.parents import Parents
+from hawkes_core.text import describe_duration
 
 NEAR_LIMIT = 1.1
 """A value within this factor of a limit sits on it."""

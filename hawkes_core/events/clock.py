@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
-from hawkes_core.text import describe_duration as describe_duration
 
 Moment: TypeAlias = str | float | datetime.date | np.datetime64
 MICROSECONDS_PER_DAY = 86_400_000_000

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.etas.parameters import Coordinates, SearchSpace
 from hawkes_core.estimators.problem import Problem
-from hawkes_core.events.clock import describe_duration
+from hawkes_core.text import describe_duration
 
 _NEGLIGIBLE_OFFSPRING = 1e-3
 """With fewer offspring per event than this, the kernel's shape means nothing and is not worth a note."""
