@@ -125,7 +125,7 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
     likelihood = Likelihood(problem)
     start = find_start(problem, triggering=likelihood.has_triggering).parameters(problem)
     coordinates = SoftplusCoordinates(likelihood, start)
-    vector: Floats = coordinates.initial
+    vector = coordinates.initial
     parameters = coordinates.parameters(vector)
     batch_size = settings.batch_size or _default_batch_size(problem)
     learning_rate = settings.learning_rate or variant.learning_rate
@@ -147,8 +147,8 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
     for step, batch in enumerate(islice(batches(problem, batch_size, rng), steps), start=1):
         # "For all theta_k, update theta_k": the gradient (34) to (42) on the batch, a step, and the projection (29).
         evaluation = descent.evaluate(parameters, batch)
-        gradient = coordinates.chain_rule(vector, parameters, evaluation.gradient) / len(batch)
-        gradient = coordinates.tangent(vector, gradient)
+        free_gradient = coordinates.chain_rule(vector, parameters, evaluation.gradient) / len(batch)
+        gradient = coordinates.tangent(vector, free_gradient)
         direction = _round_at_random(descent.direction(gradient), rng)
         vector = coordinates.project(vector - learning_rate * direction)
         parameters = coordinates.parameters(vector)
