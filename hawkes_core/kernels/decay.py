@@ -1,4 +1,9 @@
-"""Integrals of exponential decays over time."""
+"""The compensator in time: integrals of the exponential kernel, equation 6.
+
+Between the ages ``a`` and ``b``, an event *releases* this share of all the offspring that it will ever have:
+
+    integral from a to b of  rate * exp(-rate * age)  =  exp(-rate * a) - exp(-rate * b).
+"""
 
 import math
 
@@ -10,21 +15,34 @@ from hawkes_core.kernels.jit import kernel
 from hawkes_core.kernels.points import Sources
 
 _SPENT = 37.0
+"""exp(-37) is under 1e-16, so from here on ``1 - exp(-rate * age)`` is 1 to within rounding."""
+_NEGLIGIBLE = 1e-200
+"""A remainder below this is set to zero, so that it never becomes a slow subnormal number."""
+
+TABLE_COLUMNS = 5
+RELEASED, BY_RATE, BY_LOG_SIGMA_X, BY_LOG_SIGMA_Y, BY_CORRELATION = range(TABLE_COLUMNS)
+"""The last axis of :func:`released_table`."""
 
 
 @kernel
 def released_between(t: Floats, weight: Floats, rate: float, edges: Floats) -> Floats:
-    """How much of ``weight``, decaying from the sorted times ``t``, is released between each pair of edges."""
-    out, held, j = np.zeros(len(edges)), 0.0, 0
+    """[interval]: how much of ``weight``, decaying from the sorted times ``t``, is released between each pair of edges.
+
+    This is the triggered part of equation 25, for any intervals. All earlier events decay at one rate, so one number
+    carries what they have left, and each event is visited once.
+    """
+    out = np.zeros(len(edges))  # entry k is for the interval that ends at edge k
+    remaining = 0.0
+    j = 0
     for k in range(len(edges)):
         if k > 0:
-            out[k] = -held * math.expm1(-rate * (edges[k] - edges[k - 1]))
-            held = held - out[k] if held > 1e-200 else 0.0
+            out[k] = -remaining * math.expm1(-rate * (edges[k] - edges[k - 1]))
+            remaining = remaining - out[k] if remaining > _NEGLIGIBLE else 0.0
         while j < len(t) and t[j] < edges[k]:
-            age = rate * (edges[k] - t[j])
-            released = weight[j] if age > _SPENT else -weight[j] * math.expm1(-age)
+            exponent = rate * (edges[k] - t[j])
+            released = weight[j] if exponent > _SPENT else -weight[j] * math.expm1(-exponent)
             out[k] += released
-            held += weight[j] - released
+            remaining += weight[j] - released
             j += 1
     return out[1:]
 
@@ -35,17 +53,22 @@ def released_table(
 ) -> Floats:
     """[kind, group, 5]: the window mass released from ``start`` to ``end``, and its derivatives.
 
-    They are by the rate, then the three of :func:`.mass.window_mass`. No source may be later than ``end``.
+    Times K, this is the triggered part of R in equations 26 and 27, where the paper takes every mass to be 1.
+    ``mass`` is from :func:`.mass.window_mass` and ``rates`` is [kind, group]. Only the sources from ``first`` to
+    ``stop`` count, and none may be later than ``end``.
     """
-    out = np.zeros((rates.shape[0], rates.shape[1], 5))
+    out = np.zeros((rates.shape[0], rates.shape[1], TABLE_COLUMNS))
     for j in range(first, stop):
-        kind, since, until = sources.kind[j], max(start - sources.t[j], 0.0), end - sources.t[j]
+        kind = sources.kind[j]
+        age_at_start = max(start - sources.t[j], 0.0)
+        age_at_end = end - sources.t[j]
         for group in range(rates.shape[1]):
             rate = rates[kind, group]
-            before = exp(-rate * since) if since > 0 else 1.0
-            after = exp(-rate * until) if rate * until < _SPENT else 0.0
-            out[kind, group, 0] += mass[j, 0] * (before - after)
-            out[kind, group, 1] += mass[j, 0] * (until * after - since * before)
-            for column in range(1, mass.shape[1]):
-                out[kind, group, 1 + column] += mass[j, column] * (before - after)
+            left_at_start = exp(-rate * age_at_start) if age_at_start > 0 else 1.0
+            left_at_end = exp(-rate * age_at_end) if rate * age_at_end < _SPENT else 0.0
+            share = left_at_start - left_at_end
+            out[kind, group, RELEASED] += mass[j, 0] * share
+            out[kind, group, BY_RATE] += mass[j, 0] * (age_at_end * left_at_end - age_at_start * left_at_start)
+            for column in range(1, mass.shape[1]):  # the mass's own derivatives, if it has them
+                out[kind, group, BY_RATE + column] += mass[j, column] * share
     return out

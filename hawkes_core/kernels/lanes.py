@@ -2,6 +2,9 @@
 
 Numba unrolls loops this short into scalar code. As three LLVM vectors of four, the same arithmetic uses whatever
 SIMD the processor has. Loads and stores are unchecked and take a flat offset into a contiguous array.
+
+A kernel can use ``load(array, offset)``, ``store(array, offset, lanes)``, ``fill(number)``, ``total(lanes)``, and
+``+``, ``-`` and ``*`` between lanes. The rest of this file only teaches numba those.
 """
 
 import operator
@@ -13,7 +16,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-_PARTS, _PART_WIDTH = 3, 4
+_PARTS = 3
+_PART_WIDTH = 4
+"""Doubles in one 256-bit register."""
 WIDTH = _PARTS * _PART_WIDTH
 _PART = ir.VectorType(ir.DoubleType(), _PART_WIDTH)
 _FAST = ("fast",)
@@ -42,6 +47,7 @@ def _parts(builder: Any, value: Any) -> list[Any]:
 
 
 def _addresses(context: Any, builder: Any, signature: Any, args: Any) -> list[Any]:
+    """Where each part lies, for a call whose first two arguments are an array and an offset."""
     first = builder.gep(context.make_array(signature.args[0])(context, builder, args[0]).data, [args[1]])
     starts = (builder.gep(first, [ir.IntType(32)(part * _PART_WIDTH)]) for part in range(_PARTS))
     return [builder.bitcast(start, _PART.as_pointer()) for start in starts]
@@ -74,8 +80,10 @@ def _fill(typing_context: Any, value: Any) -> Any:
 
 def _total(typing_context: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        kind = ir.FunctionType(ir.DoubleType(), [ir.DoubleType(), _PART])
-        add = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fadd.v{_PART_WIDTH}f64")
+        function_type = ir.FunctionType(ir.DoubleType(), [ir.DoubleType(), _PART])
+        add = cgutils.get_or_insert_function(
+            builder.module, function_type, f"llvm.vector.reduce.fadd.v{_PART_WIDTH}f64"
+        )
         first, second, third = _parts(builder, args[0])
         together = builder.fadd(builder.fadd(first, second, flags=_FAST), third, flags=_FAST)
         return builder.call(add, [ir.DoubleType()(0.0), together], fastmath=_FAST)
@@ -84,6 +92,8 @@ def _total(typing_context: Any, value: Any) -> Any:
 
 
 def _define(python_operator: Any, instruction: str) -> None:
+    """Make a Python operator between lanes apply one LLVM instruction to each part."""
+
     @intrinsic
     def apply(typing_context: Any, left: Any, right: Any) -> Any:
         def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:

@@ -1,4 +1,9 @@
-"""The two sides of every sum."""
+"""The two sides of every sum, and the Gaussian between them.
+
+In equations 4 and 5 the sources are the events ``j``, and a query is a time and a place at which the intensity is
+wanted. In the paper's model a source's kind is its type ``u_j`` and a query's group is its type ``u``. Other models
+use other classes, such as ranges of magnitude.
+"""
 
 from typing import NamedTuple
 
@@ -33,31 +38,38 @@ class Queries(NamedTuple):
 
 
 def sources(t: Floats, x: Floats, y: Floats, kind: Ints, weight: Floats | None = None) -> Sources:
-    """``t`` must not fall within a kind."""
-    order = np.argsort(kind.astype(np.int16), kind="stable")
-    weights = np.ones(len(t)) if weight is None else _own(weight[order])
-    return Sources(_own(t[order]), _own(x[order]), _own(y[order]), kind[order].astype(np.int64), weights)
+    """Order events by kind. Those of each kind must already be in time order."""
+    order = np.argsort(kind.astype(np.int16), kind="stable")  # NumPy sorts 16-bit numbers in linear time
+    weights = np.ones(len(t)) if weight is None else _plain_array(weight[order])
+    return Sources(
+        _plain_array(t[order]), _plain_array(x[order]), _plain_array(y[order]), kind[order].astype(np.int64), weights
+    )
 
 
 def queries(t: Floats, x: Floats, y: Floats, group: Ints | None = None) -> Queries:
-    """``t`` must not fall."""
+    """The points must already be in time order. Without ``group``, all are in group 0."""
     groups = np.zeros(len(t), dtype=np.int64) if group is None else np.array(group, dtype=np.int64)
-    return Queries(_own(t), _own(x), _own(y), groups)
+    return Queries(_plain_array(t), _plain_array(x), _plain_array(y), groups)
 
 
-def _own(values: Floats | Ints) -> Floats:
+def _plain_array(values: Floats | Ints) -> Floats:
     """One array type for every caller: numba compiles afresh for read-only or strided arrays."""
     return np.require(values, np.float64, ["C", "W"])
 
 
 def whitening(covariance: Floats) -> Floats:
-    """The matrix A with ``A @ A.T`` the inverse covariance: an offset ``d`` has the exponent ``|d @ A|^2 / 2``."""
+    """The matrix A with ``A @ A.T`` the inverse covariance: an offset ``d`` has the exponent ``|d @ A|^2 / 2``.
+
+    It serves as the paper's C-tilde, of equations 14 and 15. It scales x to unit variance, and does the same for what
+    is left of y after its regression on x.
+    """
     (xx, xy), (_, yy) = covariance
     slope = xy / xx
-    rest = np.sqrt(yy - slope * xy)
-    return np.array([[1 / np.sqrt(xx), -slope / rest], [0.0, 1 / rest]])
+    residual_sigma = np.sqrt(yy - slope * xy)
+    return np.array([[1 / np.sqrt(xx), -slope / residual_sigma], [0.0, 1 / residual_sigma]])
 
 
 def peak(whiten: Floats) -> float:
-    """The density at the centre of the Gaussian that ``whiten`` whitens."""
-    return float(abs(whiten[0, 0] * whiten[1, 1] - whiten[0, 1] * whiten[1, 0]) / (2 * np.pi))
+    """``1 / (2 pi sqrt(det Sigma))`` in equation 7: the density at the centre of the Gaussian."""
+    determinant = whiten[0, 0] * whiten[1, 1] - whiten[0, 1] * whiten[1, 0]
+    return float(abs(determinant) / (2 * np.pi))

@@ -1,27 +1,38 @@
-"""Exact sums of exponential-in-time, Gaussian-in-space kernels, in time linear in the events.
+"""Sums of exponential-in-time, Gaussian-in-space kernels, in time linear in the events.
 
-Each tile picks the cheaper of two ways: pairs where events are sparse or the decay is fast, and the grid
-where they are dense.
+These are the sums over ``j`` in equations 4 and 5, with the kernels of equations 6 and 7 themselves in place of
+random features. Each segment takes the cheapest of three ways: :mod:`.pairs` where events are sparse or the decay is
+fast, pairs within :mod:`.cells` where there are more, and the :mod:`.grid` where they are dense.
 """
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
-from hawkes_core.kernels.grid import CELLS, HALO, RESCALE_AT, TILE, add_grid, grid_scratch
+from hawkes_core.kernels.cells import CELLS_ACROSS, cell_box, select, strip_box
+from hawkes_core.kernels.grid import HALO, TILE, add_grid, grid_scratch
 from hawkes_core.kernels.jit import kernel, leaf
-from hawkes_core.kernels.pairs import CUTOFF, REACH, add_pairs, select_cell
+from hawkes_core.kernels.pairs import MOMENTS, REACH, add_pairs
 from hawkes_core.kernels.points import Queries, Sources
-from hawkes_core.kernels.tiles import P, Q, T, Tiles, gather_queries, gather_sources, make_tiles, scratch
+from hawkes_core.kernels.tiles import (
+    BACKWARDS,
+    FORWARDS,
+    Segment,
+    Tiles,
+    gather_queries,
+    gather_sources,
+    make_tiles,
+    scratch,
+    source_kind,
+)
+from hawkes_core.kernels.ways import CELL_PAIRS, CHEAPEST, GRID, PAIRS, choose_ways, has_few_pairs
 from hawkes_core.runtime import pool
 
-CHEAPEST, PAIRS, CELL_PAIRS, GRID = range(4)
-_CELLS_ACROSS = 5
-_CELL = TILE / _CELLS_ACROSS
-
-# Rough nanoseconds, of which only the ratios matter.
-_PAIR_NS, _SELECT_NS, _SPREAD_NS, _READ_NS, _CELL_NS = 1.0, 1.5, 35.0, 35.0, 0.25
+# For sharing work between threads: a point costs about 20 ns and 1 ns for each source, until the grid takes over.
+_POINT_NS = 20
+_GRID_POINT_NS = 150
 
 
 def gaussian_sums(
@@ -39,79 +50,27 @@ def gaussian_sums(
     ``rates`` is [kind, decay, query group] and the result [kind, decay, query, 1 or 5]; see
     :data:`.pairs.VALUE` for the last axis. With ``both_ways`` the rates must be zero and strictly later
     sources count too, which leaves out just those that share the query's ``t``. Where a rate is zero the
-    lag moment is undefined.
+    lag moment is undefined. ``way`` forces one way of summing, so that they can be compared.
     """
-    out = np.zeros((*rates.shape[:2], len(queries.t), 5 if moments else 1))
-    if len(sources.t) and len(queries.t):
-        tiles = make_tiles(sources, queries, whiten, TILE, HALO)
-        n_sources, n_queries = tiles.segment_sizes()
-        cost = (n_sources + n_queries) * np.minimum(20 + n_sources, 150) * rates.shape[1]
-        rates = np.array(rates, dtype=np.float64, order="C")
-        pool.run_ranges(partial(_sum_segments, tiles, sources, queries, whiten, rates, both_ways, way, out), cost)
+    n_kinds, n_decays, _ = rates.shape
+    out = np.zeros((n_kinds, n_decays, len(queries.t), MOMENTS if moments else 1))
+    if len(sources.t) == 0 or len(queries.t) == 0:
+        return out
+    rates = np.array(rates, dtype=np.float64, order="C")
+    tiles = make_tiles(sources, queries, whiten, TILE, HALO)
+    n_sources, n_queries = tiles.segment_sizes()
+    cost_ns = (n_sources + n_queries) * np.minimum(_POINT_NS + n_sources, _GRID_POINT_NS) * n_decays
+    pool.run_ranges(partial(_sum_segments, tiles, sources, queries, whiten, rates, both_ways, way, out), cost_ns)
     return out
 
 
-@kernel
-def _cell_pair_count(near: Floats, n_near: int, here: Floats, n_here: int) -> float:
-    """About how many pairs lie in neighbouring cells."""
-    counts = np.zeros((_CELLS_ACROSS + 4, _CELLS_ACROSS + 4))
-    for j in range(n_near):
-        counts[int(near[P, j] / _CELL + 2), int(near[Q, j] / _CELL + 2)] += 1
-    around = np.zeros((_CELLS_ACROSS + 1, _CELLS_ACROSS + 1))
-    for a in range(_CELLS_ACROSS + 1):
-        for b in range(_CELLS_ACROSS + 1):
-            for shift in range(9):
-                around[a, b] += counts[a + 1 + shift // 3, b + 1 + shift % 3]
-    pairs = 0.0
-    for k in range(n_here):
-        pairs += around[int(here[P, k] / _CELL), int(here[Q, k] / _CELL)]
-    return pairs
+class _CellRoom(NamedTuple):
+    """Room for the points of one strip of cells, and for those of one cell in it."""
 
-
-@leaf
-def _timely_pair_count(near: Floats, n_near: int, here: Floats, n_here: int, rate: float) -> float:
-    pairs, first, stop = 0.0, 0, 0
-    for k in range(n_here):
-        while stop < n_near and near[T, stop] < here[T, k]:
-            stop += 1
-        while first < stop and rate * (here[T, k] - near[T, first]) > CUTOFF:
-            first += 1
-        pairs += stop - first
-    return pairs
-
-
-@kernel
-def _choose_ways(
-    near: Floats,
-    n_near: int,
-    here: Floats,
-    n_here: int,
-    rates: Floats,
-    both_ways: bool,
-    moments: bool,
-    ways: Ints,
-) -> None:
-    ways[:] = PAIRS
-    everything = float(n_near) * n_here
-    if everything < 40 * (n_near + n_here):
-        return
-    close_share = -1.0
-    for decay in range(len(rates)):
-        fastest, typical = rates[decay].max(), np.sqrt(rates[decay].min() * rates[decay].max())
-        timely = everything if both_ways else _timely_pair_count(near, n_near, here, n_here, typical)
-        if timely < 40 * (n_near + n_here):
-            continue
-        if close_share < 0:
-            close_share = _cell_pair_count(near, n_near, here, n_here) / everything
-        layers = rates.shape[1] * (2 if moments and fastest > 0 else 1)
-        rescales = min(fastest * (near[T, n_near - 1] - near[T, 0]) / RESCALE_AT, n_near)
-        sweep = _SPREAD_NS * n_near * layers + _READ_NS * n_here * (2 if moments else 1)
-        by_grid = (sweep + _CELL_NS * CELLS * layers * (1 + rescales)) * (2 if both_ways else 1)
-        by_cells = _PAIR_NS * timely * close_share + _SELECT_NS * _CELLS_ACROSS**2 * (n_near + n_here)
-        if by_grid < min(by_cells, _PAIR_NS * timely):
-            ways[decay] = GRID
-        elif by_cells < _PAIR_NS * timely:
-            ways[decay] = CELL_PAIRS
+    strip_sources: Floats
+    strip_queries: Floats
+    cell_sources: Floats
+    cell_queries: Floats
 
 
 @kernel
@@ -127,45 +86,64 @@ def _sum_segments(
     first: int,
     stop: int,
 ) -> None:
-    near, here = scratch(tiles, first, stop)
-    strip_near, strip_here = scratch(tiles, first, stop)
-    cell_near, cell_here = scratch(tiles, first, stop)
-    grid, oldest = grid_scratch(rates.shape[2]), np.empty(rates.shape[2], np.int64)
-    ways, gathered, n_here = np.full(rates.shape[1], way, np.int64), -1, 0
-    for segment in range(first, stop):
-        if tiles.segment_tile[segment] != gathered:
-            gathered = tiles.segment_tile[segment]
-            n_here = gather_queries(tiles, gathered, queries, whiten, here)
-        n_near = gather_sources(tiles, segment, sources, whiten, near)
-        kind = sources.kind[tiles.source_index[tiles.segment_start[segment]]]
-        if way == CHEAPEST:
-            _choose_ways(near, n_near, here, n_here, rates[kind], both_ways, out.shape[3] > 1, ways)
-        by_cells = False
-        for decay in range(len(ways)):
-            rate, target = rates[kind, decay], out[kind, decay]
-            by_cells |= ways[decay] == CELL_PAIRS
+    """Sum each of the segments from ``first`` to ``stop``, for every decay."""
+    _, n_decays, n_groups = rates.shape
+    moments = out.shape[3] > 1
+    source_rows, query_rows = scratch(tiles, first, stop)
+    strip_sources, strip_queries = scratch(tiles, first, stop)
+    cell_sources, cell_queries = scratch(tiles, first, stop)
+    cell_room = _CellRoom(strip_sources, strip_queries, cell_sources, cell_queries)
+    grid = grid_scratch(n_groups)
+    oldest = np.empty(n_groups, np.int64)
+    ways = np.full(n_decays, way, np.int64)
+    tile = -1
+    n_queries = 0
+    for number in range(first, stop):
+        if tiles.segment_tile[number] != tile:
+            tile = tiles.segment_tile[number]
+            n_queries = gather_queries(tiles, tile, queries, whiten, query_rows)
+        n_sources = gather_sources(tiles, number, sources, whiten, source_rows)
+        segment = Segment(source_rows, n_sources, query_rows, n_queries)
+        kind = source_kind(tiles, number, sources)
+        if way == CHEAPEST and has_few_pairs(n_sources, n_queries):
+            ways[:] = PAIRS
+        elif way == CHEAPEST:
+            choose_ways(segment, rates[kind], both_ways, moments, ways)
+        needs_cells = False
+        for decay in range(n_decays):
             if ways[decay] == PAIRS:
-                add_pairs(near, n_near, here, n_here, rate, both_ways, oldest, target)
+                add_pairs(segment, rates[kind, decay], both_ways, oldest, out[kind, decay])
             elif ways[decay] == GRID:
-                for direction in range(1, -2 if both_ways else 0, -2):
-                    add_grid(near, n_near, here, n_here, rate, direction, grid, target)
-        for a in range(_CELLS_ACROSS if by_cells else 0):
-            p0, p1 = _cell_edges(a)
-            n_strip = select_cell(here, n_here, p0, p1, -TILE, 2 * TILE, 0.0, strip_here)
-            n_strip_near = select_cell(near, n_near, p0, p1, -TILE, 2 * TILE, REACH, strip_near) if n_strip else 0
-            for b in range(_CELLS_ACROSS):
-                q0, q1 = _cell_edges(b)
-                n_cell = select_cell(strip_here, n_strip, p0, p1, q0, q1, 0.0, cell_here)
-                if n_cell == 0:
-                    continue
-                n_close = select_cell(strip_near, n_strip_near, p0, p1, q0, q1, REACH, cell_near)
-                for decay in range(len(ways)):
-                    if ways[decay] == CELL_PAIRS:
-                        rate, target = rates[kind, decay], out[kind, decay]
-                        add_pairs(cell_near, n_close, cell_here, n_cell, rate, both_ways, oldest, target)
+                for direction in (FORWARDS, BACKWARDS):
+                    if direction == FORWARDS or both_ways:
+                        add_grid(segment, direction, rates[kind, decay], grid, out[kind, decay])
+            else:
+                needs_cells = True
+        if needs_cells:
+            _add_cell_pairs(segment, rates[kind], ways, both_ways, cell_room, oldest, out[kind])
 
 
 @leaf
-def _cell_edges(index: int) -> tuple[float, float]:
-    """The outer cells reach a little past the tile, since rounding can put a query just outside it."""
-    return index * _CELL - 0.01 * (index == 0), (index + 1) * _CELL + 0.01 * (index == _CELLS_ACROSS - 1)
+def _add_cell_pairs(
+    segment: Segment, rates: Floats, ways: Ints, both_ways: bool, room: _CellRoom, oldest: Ints, out: Floats
+) -> None:
+    """Pair each cell's queries with the sources in reach of it, for all the decays whose way is ``CELL_PAIRS``.
+
+    Points are sifted into a strip first, so that each cell looks through only that strip.
+    """
+    for a in range(CELLS_ACROSS):
+        strip = strip_box(a)
+        n_strip_queries = select(segment.queries, segment.n_queries, strip, 0.0, room.strip_queries)
+        if n_strip_queries == 0:
+            continue
+        n_strip_sources = select(segment.sources, segment.n_sources, strip, REACH, room.strip_sources)
+        for b in range(CELLS_ACROSS):
+            cell = cell_box(a, b)
+            n_queries = select(room.strip_queries, n_strip_queries, cell, 0.0, room.cell_queries)
+            if n_queries == 0:
+                continue
+            n_sources = select(room.strip_sources, n_strip_sources, cell, REACH, room.cell_sources)
+            part = Segment(room.cell_sources, n_sources, room.cell_queries, n_queries)
+            for decay in range(len(ways)):
+                if ways[decay] == CELL_PAIRS:
+                    add_pairs(part, rates[decay], both_ways, oldest, out[decay])

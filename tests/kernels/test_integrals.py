@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import multivariate_normal, norm
 
 from hawkes_core.kernels.mass import covariance_gradient, window_mass
 from hawkes_core.kernels.raster import rasterise
@@ -50,3 +50,21 @@ def test_cells_hold_their_mass_whether_the_kernel_is_narrow_or_wide(width, rho):
         below = norm.cdf(ys[:, None, None], centre_y + 1.5 * rho * dx, 1.5 * width * np.sqrt(1 - rho**2))
         expected += weight[:, None, None] * np.diff(below, axis=0).mean(axis=2) * np.diff(edges)
     assert np.abs(image - expected).max() < (1e-5 if rho == 0 and width < 0.1 else 0.02) * expected.max()
+
+
+@pytest.mark.parametrize("rho", [0.0, 0.7, -0.9])
+def test_the_mass_and_its_derivatives_hold_for_centres_outside_the_window(rho):
+    x, y = np.array([[-0.4, 1.3, 0.5, -0.2, 9.0], [0.5, 1.2, -0.6, 1.4, 9.0]])
+
+    def covariance(log_x, log_y, correlation):
+        widths = np.exp([log_x, log_y])
+        return np.outer(widths, widths) * [[1, correlation], [correlation, 1]]
+
+    def mass(parameters, **options):
+        return window_mass(x, y, (0, 0, 1, 1), covariance(*parameters), **options)
+
+    at = np.array([-0.7, -0.4, rho])
+    normals = [multivariate_normal(centre, covariance(*at), seed=0) for centre in zip(x, y, strict=True)]
+    assert mass(at)[:, 0] == pytest.approx([normal.cdf([1, 1], lower_limit=[0, 0]) for normal in normals], abs=1e-7)
+    differences = np.hstack([mass(at + step) - mass(at - step) for step in 1e-4 * np.eye(3)]) / 2e-4
+    assert mass(at, derivatives=True)[:, 1:] == pytest.approx(differences, abs=1e-6)
