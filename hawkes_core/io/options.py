@@ -326,8 +326,8 @@ class DataOptions:
     swap_axes: bool = declare(
         False,
         Switch(),
-        label="Swap longitude and latitude",
-        help="Swap the two, for a file that has them the wrong way round.",
+        label="Swap the axes",
+        help="Swap longitude and latitude, for a file that has them the wrong way round.",
         section=COLUMNS,
     )
 
