@@ -90,7 +90,7 @@ def score_table(fits: Sequence[FitResult], truth: HawkesModel | None = None) -> 
     order = sorted(rows, key=lambda name: rank_key(rows[name].get("test_nll"), rows[name]["stopped"]))
     board = pd.DataFrame([rows[name] for name in order], index=pd.Index(order, name="method"))
     if has_test:
-        board["gain"] = board.loc[BASELINE, "test_nll"] - board["test_nll"]
+        board["gain"] = rows[BASELINE]["test_nll"] - board["test_nll"]
         board = board.join(_gaps_to_best(named))
     return board.reindex(columns=_COLUMN_ORDER).astype({"n_parameters": "Int64"})
 

@@ -42,7 +42,7 @@ def _heading(fit: FitResult) -> str:
 def _leaderboard(board: pd.DataFrame) -> list[str]:
     """Methods go by the names that --method takes, which are also shorter than their labels."""
     table = written_table(board)
-    table["Method"] = [f"{name}{STOPPED_MARK}" if stopped else name for name, stopped in board["stopped"].items()]
+    table["Method"] = [f"{name}{STOPPED_MARK}" if stopped else str(name) for name, stopped in board["stopped"].items()]
     return _aligned([list(table.columns), *table.to_numpy().tolist()])
 
 
