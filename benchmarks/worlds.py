@@ -38,7 +38,7 @@ WORLDS: dict[str, Change] = {
     "triples": lambda t, spot, rng: 3 ** (t / DURATION),
     "falls to a third": lambda t, spot, rng: 3 ** (-t / DURATION),
     "season of 45%": lambda t, spot, rng: 1 + 0.45 * np.sin(2 * np.pi * t / YEAR + rng.uniform(0, 2 * np.pi)),
-    "halves at one moment": lambda t, spot, rng: np.where(t < rng.uniform(0.3, 0.7) * DURATION, 1.0, 0.5),
+    "halves at one moment": lambda t, spot, rng: np.where(t < rng.uniform(0.3, 0.5) * DURATION, 1.0, 0.5),
     "hot spots wax and wane": _wax_and_wane,
 }
 

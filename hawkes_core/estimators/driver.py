@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from hawkes_core.errors import HawkesError
+from hawkes_core.estimators.background.provision import with_shared_background
 from hawkes_core.estimators.cautions import cautions
 from hawkes_core.estimators.problem import Problem, State
 from hawkes_core.estimators.registry import find_method
@@ -45,7 +46,7 @@ def fit(
     stopped = False
     try:
         with stopping.stoppable(stop):
-            converged = estimator.run(problem, recorder)
+            converged = estimator.run(with_shared_background(problem, estimator, catalogue), recorder)
     except stopping.Stopped:
         stopped = True
     if recorder.kept is None:

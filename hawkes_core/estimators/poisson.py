@@ -22,5 +22,7 @@ POISSON = Method(
     "Poisson",
     "A constant rate per type, the same everywhere: the score to beat.",
     run=run,
+    has_triggering=False,
+    follows_level=False,
     seconds=lambda problem: 0.0,
 )

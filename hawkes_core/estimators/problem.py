@@ -7,14 +7,15 @@ from typing import Protocol
 
 import numpy as np
 
-from hawkes_core.arrays import Bools, Floats
+from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.errors import HawkesError
+from hawkes_core.estimators.background.shared import RoughMap, SharedBackground
 from hawkes_core.estimators.limits import FINEST_WIDTH_SHARE, WIDEST_KERNEL_SHARE, Limits, find_limits
 from hawkes_core.estimators.result import Progress
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue, Span, Split
-from hawkes_core.model import HawkesModel
-from hawkes_core.model.background import Anchors
+from hawkes_core.model import Background, HawkesModel, Triggering
+from hawkes_core.model.anchors import Anchors
 from hawkes_core.model.parents import Parents
 
 LEAST_EVENTS = 0.5
@@ -32,6 +33,8 @@ class Problem:
     fit: Span
     validation: Span | None
     settings: FitSettings
+    shared: SharedBackground | None = None
+    """What is already known about the background. Without it the background is steady, as in the paper."""
 
     @classmethod
     def pose(cls, catalogue: Catalogue, split: Split, settings: FitSettings) -> "Problem":
@@ -182,6 +185,46 @@ class Problem:
             return self.events.window.mass(x, y, covariance, scale, derivatives=True)
         return np.tile([1.0, 0.0, 0.0, 0.0], (len(x), 1))
 
+    # Methods take the background's factor in time as given. They see it scaled to a mean of 1 over the fit span, so
+    # that it leaves the background's compensator over that span as it is.
+
+    @property
+    def rough_map(self) -> RoughMap | None:
+        return None if self.shared is None else self.shared.rough_map
+
+    def without_rough_map(self) -> "Problem":
+        """For a method that builds its own map, and takes only the factor in time."""
+        return replace(self, shared=self.shared and replace(self.shared, rough_map=None))
+
+    @property
+    def factor_parameters(self) -> int:
+        """The effective number of parameters in the factor in time."""
+        return 0 if self.shared is None else round(self.shared.n_parameters)
+
+    def factor_at(self, t: Floats, types: Ints) -> Floats:
+        """The factor at each time, for the type that goes with it."""
+        if self.shared is None:
+            return np.ones(len(t))
+        return self.shared.factor.at(t, types) / self._factor_scale[types]
+
+    def mean_factor(self, span: Span) -> Floats:
+        """[type]: the factor's mean over a span."""
+        if self.shared is None or span == self.fit or span.duration == 0:
+            return np.ones(self.n_types)
+        return self.shared.mean_factor(span) / self._factor_scale
+
+    def model(self, background: Background, triggering: Triggering | None) -> HawkesModel:
+        """A method's steady background and its triggering, with the factor in time."""
+        if self.shared is None:
+            return HawkesModel(self.events.type_names, background, triggering)
+        background = self.shared.with_cycles(background.scaled(1 / self._factor_scale))
+        return HawkesModel(self.events.type_names, background, triggering, self.shared.level)
+
+    @cached_property
+    def _factor_scale(self) -> Floats:
+        assert self.shared is not None
+        return self.shared.mean_factor(self.fit)
+
 
 @dataclass(frozen=True, eq=False)
 class State:
@@ -234,3 +277,8 @@ class Method:
     """The state with the best validation score is kept, rather than the last."""
     default: bool = False
     """It is among the methods that are fitted when none is named."""
+    has_triggering: bool = True
+    follows_level: bool = True
+    """It takes the shared background, unless the settings ask for a steady one."""
+    always_has_rhythm: bool = False
+    """The weekly rhythm is part of its own model, so it keeps that with a steady level too."""

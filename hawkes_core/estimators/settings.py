@@ -58,11 +58,20 @@ class FitSettings:
         help="The background has hot spots learned from the events, or the same rate everywhere.",
         section=MODEL,
     )
+    level: Literal["auto", "steady", "changing"] = declare(
+        "auto",
+        Choice({"auto": "Where the events show it", "steady": "Steady, as in the paper", "changing": "Always"}),
+        label="Changing background",
+        help="Let the background's level follow the recent rate of events, with a yearly season and a weekly rhythm "
+        "where the events show them. A steady background takes every trend and season for triggering.",
+        section=MODEL,
+        in_old_projects={1: "steady"},
+    )
     rhythm: Literal["auto", "off"] = declare(
         "auto",
         Choice({"auto": "Where it helps", "off": "Off"}),
         label="Weekly rhythm",
-        help="Let the multiscale background follow the hour and the weekday, where validation prefers that.",
+        help="Let the background follow the hour and the weekday, where the events show that it does.",
         section=MODEL,
     )
     min_scale: float | None = declare(

@@ -51,6 +51,8 @@ _LEAST_SHARE = 0.05
 _MOST_BACKGROUND_SHARE = 0.98
 _MOST_TRIGGERED_SHARE = 0.9
 """Shares stay away from 0 and 1, where a part of the model would start with no events to learn from."""
+_ROUGH_MAP_SHARE = 0.6
+"""Where there is a rough map, it starts with a little more of the background than the anchored part."""
 _ALTERNATIONS = 2
 """The best triggering depends on the background and the other way round, so each is chosen this many times."""
 _TINY = 1e-30
@@ -101,27 +103,39 @@ def find_start(problem: Problem, *, triggering: bool = True) -> Start:
     threaded = THREADED_ABOVE < len(problem.fit) < _THREADED_BELOW
 
     # The background alone: the uniform density, mixed with the anchors' at one width.
-    uniform = np.ones(len(sample))
-    anchored = uniform[None]  # [width, event]
-    if problem.settings.background == "kernel":
-        tasks = [partial(_anchored_density, problem, at, width) for width in widths]
-        anchored = np.stack(pool.run_all(tasks, threaded=threaded))
-    background_rung, anchored_share = _best_mixture(uniform, anchored, _MOST_BACKGROUND_SHARE)
-    uniform_share = 1 - anchored_share
+    if (rough := problem.rough_map) is not None:
+        # The rough map has already done this. The anchored part starts at the width that weighs most in it.
+        background_widths = np.sqrt(rough.covariances[[rough.amplitudes.argmax()], 0, 0])
+        background_widths = np.maximum(background_widths, narrowest)
+        backgrounds = rough.density[None, : len(problem.fit) : stride] * problem.events.window.area
+        background_rung = 0
+        uniform_share = _ROUGH_MAP_SHARE
+    else:
+        background_widths = widths
+        uniform = np.ones(len(sample))
+        anchored = uniform[None]  # [width, event]
+        if problem.settings.background == "kernel":
+            tasks = [partial(_anchored_density, problem, at, width) for width in widths]
+            anchored = np.stack(pool.run_all(tasks, threaded=threaded))
+        background_rung, anchored_share = _best_mixture(uniform, anchored, _MOST_BACKGROUND_SHARE)
+        uniform_share = 1 - anchored_share
+        backgrounds = uniform_share + anchored_share * anchored
     if not triggering:
-        return Start(widths[background_rung], uniform_share, widths[0], delays[0], triggered_share=0.0)
+        return Start(background_widths[background_rung], uniform_share, widths[0], delays[0], triggered_share=0.0)
 
     # That background, mixed with triggering at one width and one delay.
     causes = problem.causes
     sources = points.sources(causes.t, causes.x, causes.y, np.zeros(len(causes), dtype=np.int64))
     tasks = [partial(_triggered_densities, problem, sources, at, width, delays) for width in widths]
     triggered = np.concatenate(pool.run_all(tasks, threaded=threaded))  # [width and delay, event]
-    backgrounds = uniform_share + anchored_share * anchored
+    backgrounds = backgrounds * problem.factor_at(sample.t, sample.types)
     for _ in range(_ALTERNATIONS):
         best, triggered_share = _best_mixture(backgrounds[background_rung], triggered, _MOST_TRIGGERED_SHARE)
         background_rung, _ = _best_mixture(triggered[best], backgrounds, _MOST_BACKGROUND_SHARE)
     width_rung, delay_rung = divmod(best, len(delays))
-    return Start(widths[background_rung], uniform_share, widths[width_rung], delays[delay_rung], triggered_share)
+    return Start(
+        background_widths[background_rung], uniform_share, widths[width_rung], delays[delay_rung], triggered_share
+    )
 
 
 def _best_mixture(base: Floats, candidates: Floats, most_share: float) -> tuple[int, float]:
@@ -143,7 +157,7 @@ def _anchored_density(problem: Problem, at: points.Queries, width: float) -> Flo
     """[event]: equation (4) over its integral, without the anchors in each event's own fold."""
     anchors = problem.anchors
     whiten = np.eye(2) / width
-    fold = anchors.tenth(at.t)
+    fold = anchors.fold(at.t)
     places = at._replace(t=fold.astype(float))
     no_decay = np.zeros((problem.n_types, 1, 1))
     sums = gaussian_sums(anchors.sources, places, whiten, no_decay, both_ways=True)[:, 0, :, VALUE]  # [type, event]

@@ -12,7 +12,7 @@ Every method's background is a slightly more general sum, times a factor in time
 The paper's is the case of one shape, weights of 1 and ``amplitude = K_mu / T``.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,7 +22,7 @@ from hawkes_core.events import Window
 from hawkes_core.kernels import points
 from hawkes_core.kernels.contraction import combine
 from hawkes_core.model.anchors import AFTER_FIT, Anchors, anchor_sums
-from hawkes_core.model.time_factor import TimeFactor
+from hawkes_core.model.time_factor import LevelPath, TimeFactor
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,10 @@ class Background:
     """The weekly rhythm. Read it through :attr:`time_factor`."""
     excitation: Floats | None = None
     """The paper's K_mu, where the method has it. It is for display, since ``amplitude`` already holds it."""
+    season: Floats | None = None
+    """The yearly season. Read it through :attr:`time_factor`."""
+    level_path: LevelPath | None = None
+    """A level that is fixed in advance. One that follows the events belongs to the whole model."""
 
     @classmethod
     def with_hot_spots(
@@ -53,13 +57,17 @@ class Background:
         amplitude = rates * shares / window.mass(x, y, covariance)
         return cls(window, uniform, spots, covariance[None], amplitude[None])
 
+    def scaled(self, factors: Floats) -> "Background":
+        """With each type's intensity multiplied by its factor."""
+        return replace(self, uniform=self.uniform * factors, amplitude=self.amplitude * factors)
+
     @cached_property
     def time_factor(self) -> TimeFactor:
-        return TimeFactor(len(self.uniform), self.cycle)
+        return TimeFactor(len(self.uniform), self.cycle, self.season, self.level_path)
 
     @cached_property
     def rates(self) -> Floats:
-        """[type]: the integral of ``mu_v`` over the window, in events per unit of time."""
+        """[type]: the integral of ``mu_v`` over the window, in events per unit of time, before the factor in time."""
         return self.uniform + self.shape_rates.sum(axis=0)
 
     @cached_property

@@ -3,7 +3,7 @@
 lambda_v(t, s) = mu_v(s) + gamma_v(t, s)
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,8 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue, Window
 from hawkes_core.kernels import points
 from hawkes_core.model.background import Background
+from hawkes_core.model.level import Level
+from hawkes_core.model.time_factor import TimeFactor
 from hawkes_core.model.triggering import Triggering
 from hawkes_core.runtime import pool
 
@@ -39,6 +41,8 @@ class HawkesModel:
     type_names: tuple[str, ...]
     background: Background
     triggering: Triggering | None = None
+    level: Level | None = None
+    """The rule by which the background's level follows the events, where it does."""
 
     @property
     def window(self) -> Window:
@@ -65,6 +69,23 @@ class HawkesModel:
             return None
         return float(np.abs(np.linalg.eigvals(excitation)).max())
 
+    def time_factor(self, events: Catalogue) -> TimeFactor:
+        """The background's factor in time, with the level that these events lead to."""
+        self._check(events)
+        if self.level is None:
+            return self.background.time_factor
+        return replace(self.background.time_factor, level=self.level.path(events))
+
+    def with_fixed_level(self, events: Catalogue) -> "HawkesModel":
+        """The same model with its level fixed: as these events led it, and constant after their end.
+
+        Simulations and forecasts use it, so that their own events do not move the level.
+        """
+        if self.level is None:
+            return self
+        background = replace(self.background, level_path=self.time_factor(events).level)
+        return replace(self, background=background, level=None)
+
     def intensity(
         self,
         events: Catalogue,
@@ -89,9 +110,10 @@ class HawkesModel:
         order = np.argsort(t, kind="stable")
         at = points.queries(t[order], x[order], y[order], types[order])
         past = self._history(events, at.t.max(initial=-np.inf))
+        factor = self.time_factor(events).at(at.t, at.group)
 
         def background() -> Floats:
-            return self.background.intensity(at, leave_out=leave_out)
+            return self.background.steady_intensity(at, leave_out=leave_out) * factor
 
         def triggered() -> Floats:
             return np.zeros(len(order)) if self.triggering is None else self.triggering.intensity(past, at)
@@ -108,7 +130,7 @@ class HawkesModel:
         times = np.array(edges, dtype=float)
         if times.ndim != 1 or len(times) < 2 or not (np.diff(times) >= 0).all():
             raise HawkesError("Give at least two times, in rising order.")
-        background = self.background.exposure(times) * self.background.rates
+        background = self.time_factor(events).integral(times) * self.background.rates
         past = self._history(events, times[-1])
         if self.triggering is None:
             return Intensity(background, np.zeros_like(background))
@@ -121,7 +143,8 @@ class HawkesModel:
         then, in events per unit of area.
         """
         steady = self.background.surface(shape)
-        factors = self.background.factors(t) if until is None else self.background.exposure(np.array([t, until]))[0]
+        time_factor = self.time_factor(events)
+        factors = time_factor.at_moment(t) if until is None else time_factor.integral(np.array([t, until]))[0]
         background = steady * factors[:, None, None]
         past = self._history(events, t if until is None else until)
         if self.triggering is None:
@@ -129,6 +152,9 @@ class HawkesModel:
         return Intensity(background, self.triggering.surface(past, self.window, shape, t, until))
 
     def _history(self, events: Catalogue, t: float) -> Catalogue:
+        self._check(events)
+        return events.before(t)
+
+    def _check(self, events: Catalogue) -> None:
         if events.type_names != self.type_names or events.window != self.window:
             raise HawkesError("These events have other types or another window than the model. Fit them first.")
-        return events.before(t)

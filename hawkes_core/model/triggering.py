@@ -143,7 +143,7 @@ class Triggering:
         """[interval, type]: the compensator between consecutive edges.
 
         From a to b, parent j adds ``K * mass_j * (exp(-W (a - t_j)) - exp(-W (b - t_j)))``, where ``mass_j`` is the
-        share of its Gaussian inside the window. The paper's equation (28) takes that share as 1.
+        share of its Gaussian inside the window. The paper's equation (27) takes that share as 1.
         """
         edges = np.array(edges, dtype=float)
         counts = np.zeros((len(edges) - 1, self.n_types))

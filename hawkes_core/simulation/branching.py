@@ -70,6 +70,7 @@ def branch(
     A run that would pass ``max_events`` (by default its share of ``MAX_EVENTS``) ends early, but whole. So do
     the largest runs when one generation of all runs together would not fit in memory.
     """
+    assert model.level is None, "a simulation needs `model.with_fixed_level(events)`"
     triggering = model.triggering
     if not (np.isfinite([start, end]).all() and start < end):
         raise HawkesError("A simulation must end after it starts. Give a positive duration.")

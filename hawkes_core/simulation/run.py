@@ -97,7 +97,7 @@ def simulate(
         model = source.model()
         frame = source.empty_catalogue()
     elif isinstance(source, Fitted):
-        model = _as_truth(source.model)
+        model = _as_truth(source.model.with_fixed_level(source.catalogue))
         frame = _frame_of(source.catalogue, duration)
         if model.triggering is not None and model.triggering.uses_magnitudes:
             law = MagnitudeLaw.fit(source.catalogue.select(source.split.fit.events))

@@ -147,8 +147,10 @@ def backtest(
     for number, start in enumerate(starts.tolist()):
         end = start + horizon
         happened = events.select(slice(*np.searchsorted(events.t, [start, end])))
-        simulator = Simulator(result.model, start, end, grid, basis.magnitude_law(start), effort)
-        for record, model in zip(records, (result.model, alone), strict=True):
+        known = events.before(start)
+        models = [model.with_fixed_level(known) for model in (result.model, alone)]
+        simulator = Simulator(models[0], start, end, grid, basis.magnitude_law(start), effort)
+        for record, model in zip(records, models, strict=True):
             if model.triggering is None:
                 density = model.surface(events, start, grid.shape, end).total.sum(axis=0)
                 expected = density.ravel() * grid.cell_areas

@@ -20,7 +20,7 @@ from hawkes_core.estimators.etas.search import search
 from hawkes_core.estimators.problem import LEAST_EVENTS, Method, Problem, Recorder, State
 from hawkes_core.estimators.start import find_start
 from hawkes_core.kernels import points
-from hawkes_core.model import Background, HawkesModel
+from hawkes_core.model import Background
 
 _NEIGHBOUR = 10
 """An event's Gaussian in the background reaches to this nearest neighbour, so it is narrow where events are dense."""
@@ -65,7 +65,7 @@ def run(problem: Problem, record: Recorder) -> bool:
     record(step, partial(_state, problem, etas, shape, vector, None))
 
     for _ in range(_MOST_ROUNDS):
-        density = shape.intensity(queries, leave_out=True)
+        density = shape.intensity(queries, leave_out=True) * problem.factor_at(fitted.t, fitted.types)
         inside = float(shape.rates[0]) if settings.edge_correction else 1.0
         objective = partial(etas.objective, density=density, inside=inside)
         best = search(objective, etas.space, vector, settings.steps or _STEPS_PER_ROUND)
@@ -116,10 +116,9 @@ def _state(problem: Problem, etas: Etas, shape: Background, vector: Floats, valu
     frequencies = counts / counts.sum()
     parameters = etas.space.parameters(vector)
     rates = parameters.background_rate * frequencies
-    background = replace(shape, uniform=shape.uniform * rates, amplitude=shape.amplitude * rates)
-    model = HawkesModel(problem.fitted.type_names, background, etas.triggering(parameters, frequencies))
+    model = problem.model(shape.scaled(rates), etas.triggering(parameters, frequencies))
 
-    n_parameters = len(Coordinates._fields)
+    n_parameters = len(Coordinates._fields) + problem.factor_parameters
     if not problem.has_magnitudes:
         n_parameters -= 1  # alpha is held at zero
     n_parameters += int(np.count_nonzero(problem.counts)) - 1  # the frequencies, which sum to 1

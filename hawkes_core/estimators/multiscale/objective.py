@@ -8,7 +8,7 @@ standard normal prior.
 
 import math
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +16,10 @@ import numpy as np
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.estimators.multiscale.basis import BackgroundBasis, TriggeringBasis
 from hawkes_core.estimators.multiscale.ladders import Ladders
-from hawkes_core.estimators.multiscale.rhythm import RhythmBasis, is_rhythmic
 from hawkes_core.estimators.multiscale.table import Table
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.kernels.mixture import mixture_pass
 from hawkes_core.model import Background, HawkesModel, Triggering
-from hawkes_core.model.time_factor import HOURS_PER_WEEK
 from hawkes_core.runtime import pool, stopping
 
 FIT = 0
@@ -35,11 +33,10 @@ _WORK_PER_COLUMN = 0.1
 
 
 class Tables(NamedTuple):
-    """The three tables. The vector of coefficients holds theirs end to end, in this order."""
+    """The two tables. The vector of coefficients holds theirs end to end, in this order."""
 
     triggering: Table
     background: Table
-    rhythm: Table
 
 
 class Weights(NamedTuple):
@@ -47,7 +44,6 @@ class Weights(NamedTuple):
 
     triggering: Floats
     background: Floats
-    rhythm: Floats
 
 
 class Evaluation(NamedTuple):
@@ -74,7 +70,6 @@ class Objective:
     ladders: Ladders
     triggering: TriggeringBasis
     background: BackgroundBasis
-    rhythm: RhythmBasis
     tables: Tables
     slowest: float
     """Rungs with a longer delay are switched off. At zero there is no triggering."""
@@ -83,9 +78,17 @@ class Objective:
     def n_coefficients(self) -> int:
         return sum(len(table) for table in self.tables)
 
-    @property
-    def rhythmic(self) -> bool:
-        return is_rhythmic(self.tables.rhythm)
+    @cached_property
+    def factor(self) -> Floats:
+        """[fitted or validation event]: the background's factor in time."""
+        return self.problem.factor_at(self.problem.scored.t, self.problem.scored.types)
+
+    @cached_property
+    def exposure(self) -> Floats:
+        """[span, type]: the background events that a weight of 1 gives."""
+        problem = self.problem
+        mean_rate = len(problem.fit) / problem.fit.duration
+        return np.array([mean_rate * span.duration * problem.mean_factor(span) for span in problem.spans])
 
     @property
     def has_triggering(self) -> bool:
@@ -94,12 +97,10 @@ class Objective:
     def weights(self, vector: Floats) -> Weights:
         tables = self.tables
         background_start = len(tables.triggering)
-        rhythm_start = background_start + len(tables.background)
         switched_on = np.tile(self.ladders.delays <= self.slowest, len(self.ladders.covariances))
         return Weights(
             triggering=tables.triggering.weights(vector[:background_start]) * switched_on,
-            background=tables.background.weights(vector[background_start:rhythm_start]),
-            rhythm=tables.rhythm.weights(vector[rhythm_start:]),
+            background=tables.background.weights(vector[background_start:]),
         )
 
     def __call__(self, vector: Floats) -> tuple[float, Floats]:
@@ -118,8 +119,6 @@ class Objective:
         problem = self.problem
         span = problem.spans[span_number]
         rows = slice(span.first - problem.fit.first, span.stop - problem.fit.first)
-        slots = self.rhythm.slots[rows]
-        rhythm = weights.rhythm[:, 0]  # [type, hour]
         background_weights = self._background_columns(weights)
         triggering_weights = self.triggering.columns(weights.triggering)
         triggering_values = self.triggering.values[rows]
@@ -133,7 +132,7 @@ class Objective:
             mixture_pass,
             self.background.values[rows],
             background_weights,
-            rhythm.ravel()[slots],
+            self.factor[rows],
             triggering_values,
             triggering_weights,
             np.array(problem.scored.types[rows]),
@@ -146,9 +145,9 @@ class Objective:
         intensity = background + triggered
         background_probabilities = background / intensity
 
-        # The compensator: expected offspring [type, class, rung], and expected background events [type, hour].
+        # The compensator: expected offspring [type, class, rung], and expected background events [type, 1].
         expected_offspring = self.triggering.table(self.triggering.integrals[span_number][None]) * weights.triggering
-        exposure = rhythm * self.rhythm.exposure[span_number]
+        exposure = self.exposure[span_number, :, None]
         expected_background = exposure * background_weights.sum(axis=1, keepdims=True)
 
         total = float(expected_offspring.sum() + expected_background.sum() - np.log(intensity).sum())
@@ -161,12 +160,10 @@ class Objective:
         triggering_gradient = expected_offspring
         if self.has_triggering:
             triggering_gradient = expected_offspring - weights.triggering * self.triggering.table(triggering_sums)
-        background_excess = exposure.sum(axis=1, keepdims=True) - background_sums  # per unit of weight
-        attributed_to_hours = np.bincount(slots, background_probabilities, rhythm.size).reshape(rhythm.shape)
+        background_excess = exposure - background_sums  # per unit of weight
         gradient = Weights(
             triggering=triggering_gradient,
             background=weights.background * self.background.table(background_excess),
-            rhythm=(expected_background - attributed_to_hours)[:, None],
         )
         return Evaluation(total, background_probabilities, gradient)
 
@@ -194,16 +191,12 @@ class Objective:
 
         The derivative of lambda in a log weight is the part of lambda that the weight multiplies.
         """
-        slots = self.rhythm.slots[rows]
-        rhythm = weights.rhythm.ravel()[slots, None]
-        background = self.background.values[rows] * self._background_columns(weights)[target] * rhythm
+        background = self.background.values[rows] * self._background_columns(weights)[target] * self.factor[rows, None]
         triggered = self.triggering.values[rows] * self.triggering.columns(weights.triggering)[target]
-        in_own_hour = np.eye(HOURS_PER_WEEK)[slots % HOURS_PER_WEEK] * background.sum(axis=1, keepdims=True)
         gradients = np.hstack(
             [
                 self.tables.triggering.pull_back_each(self.triggering.table(triggered), target),
                 self.tables.background.pull_back_each(self.background.table(background), target),
-                self.tables.rhythm.pull_back_each(in_own_hour[:, None], target),
             ]
         )
         intensity = background.sum(axis=1) + triggered.sum(axis=1)
@@ -219,16 +212,12 @@ class Objective:
     def model(self, vector: Floats) -> HawkesModel:
         """The model in the form that all methods share, and in the catalogue's units."""
         weights = self.weights(vector)
-        type_names = self.problem.events.type_names
-        return HawkesModel(type_names, self._background_model(weights), self._triggering_model(weights))
+        return self.problem.model(self._background_model(weights), self._triggering_model(weights))
 
     def _background_model(self, weights: Weights) -> Background:
         problem = self.problem
         inside = self.background.inside
-        # A model's rhythm has a mean of 1, so the fitted mean moves into the rates.
-        rhythm = weights.rhythm[:, 0].T  # [hour, type]
-        mean_factor = rhythm.mean(axis=0)
-        shares = self._background_columns(weights).T * mean_factor  # [column, type]
+        shares = self._background_columns(weights).T  # [column, type]
         rates = shares * len(problem.fit) / problem.fit.duration
         gaussian_rates = rates[:-1].reshape(*inside.shape, problem.n_types)
         return Background(
@@ -237,7 +226,6 @@ class Objective:
             anchors=self.background.anchors if len(inside) else None,
             covariances=self.ladders.background_covariances,
             amplitude=gaussian_rates / inside[:, :, None],
-            cycle=rhythm / mean_factor if self.rhythmic else None,
         )
 
     def _triggering_model(self, weights: Weights) -> Triggering:

@@ -11,8 +11,7 @@ from hawkes_core.estimators.multiscale.basis import background_basis, triggering
 from hawkes_core.estimators.multiscale.ladders import BASIS_BYTES, BYTES_PER_VALUE, choose_ladders, source_classes
 from hawkes_core.estimators.multiscale.objective import FIT, VALIDATION, Objective, Tables, penalty
 from hawkes_core.estimators.multiscale.priors import background_table, triggering_table
-from hawkes_core.estimators.multiscale.rhythm import Detail, rhythm_basis, rhythm_table
-from hawkes_core.estimators.multiscale.selection import choose_rhythm, choose_slowest_delay
+from hawkes_core.estimators.multiscale.selection import choose_slowest_delay
 from hawkes_core.estimators.multiscale.solver import Solution, solve
 from hawkes_core.estimators.paper.exact import descend
 from hawkes_core.estimators.paper.likelihood import Likelihood
@@ -44,7 +43,7 @@ def run(problem: Problem, record: Recorder) -> bool:
     rounds, each anchor is weighted by its probability of being background, as in stochastic declustering.
     """
     steps = problem.settings.steps or _STEPS_PER_SEARCH
-    pilot, pilot_search = descend(Likelihood(problem), record, min(_PILOT_STEPS, steps))
+    pilot, pilot_search = descend(Likelihood(problem.without_rough_map()), record, min(_PILOT_STEPS, steps))
     step = pilot_search.steps
 
     def record_step(solution: Solution, always: bool = False) -> None:
@@ -61,7 +60,6 @@ def run(problem: Problem, record: Recorder) -> bool:
 
     # Round 2 has a declustered background, against which the optional parts can be judged fairly.
     solution = solve(_with_reweighted_anchors(solution), solution.vector, steps, record_step)
-    solution = choose_rhythm(solution, steps)
     solution = choose_slowest_delay(solution, steps)
     record_step(solution, always=True)
 
@@ -77,14 +75,12 @@ def first_objective(problem: Problem, pilot: Parameters) -> Objective:
     tables = Tables(
         triggering=triggering_table(problem, ladders),
         background=background_table(problem, ladders),
-        rhythm=rhythm_table(problem, Detail.FULL),
     )
     return Objective(
         problem,
         ladders,
         triggering=triggering_basis(problem, ladders),
         background=background_basis(problem, ladders, weights=np.ones(len(problem.fit))),
-        rhythm=rhythm_basis(problem),
         tables=tables,
         slowest=math.inf,
     )
@@ -106,12 +102,10 @@ def _state(solution: Solution) -> State:
     notes = []
     if not objective.has_triggering and problem.allowed.any():
         notes.append("No clear sign of triggering was found, so it is set to zero.")
-    if objective.rhythmic and problem.events.origin is None:
-        notes.append("The background follows a daily or weekly rhythm, with one time unit taken as a day.")
     validation_total = solution.validation_total()
     return State(
         objective.model(solution.vector),
-        n_parameters=max(round(solution.determined.sum()), 1),
+        n_parameters=max(round(solution.determined.sum()), 1) + problem.factor_parameters,
         train_nll=objective.score(solution.value - penalty(solution.vector), FIT),
         validation_nll=None if validation_total is None else objective.score(validation_total, VALIDATION),
         notes=tuple(notes),
@@ -133,10 +127,9 @@ def _seconds(problem: Problem) -> float:
 MULTISCALE = Method(
     name="multiscale",
     label="Multiscale",
-    description=(
-        "Mixes many delays and widths, so it follows long tails, magnitudes and daily rhythms. Needs no tuning."
-    ),
+    description=("Mixes many delays and widths, so it follows long tails and magnitudes. Needs no tuning."),
     run=run,
     seconds=_seconds,
     default=True,
+    always_has_rhythm=True,
 )

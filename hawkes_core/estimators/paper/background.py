@@ -5,7 +5,14 @@ This is equation (4), with a share eps of each fitted event's (or *anchor's*) we
     mu_v(s) = 1/T sum over anchors j of K_mu[u_j, v] * (eps / area + (1 - eps) g(s - s_j; Sigma_mu))
 
 The first term is the *uniform* part, and the second the *anchored* part.
+
+Unless the paper's steady model is asked for, the shared background (``estimators/background``) changes three things.
+Both parts are multiplied by its factor in time. Each anchor is weighted by its probability of being background, so that
+offspring leave no trace on the map. And its rough map, a mixture of several widths, takes the place of ``1 / area``, so
+that sharp geography need not pose as slow triggering.
 """
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +26,10 @@ from hawkes_core.kernels import points
 from hawkes_core.kernels.contraction import combine, tabulate
 from hawkes_core.kernels.pairs import VALUE
 from hawkes_core.model import Background
+from hawkes_core.model.anchors import Anchors
+
+_MOST_LEAST_SHARE = 0.5
+"""The least eps is never raised beyond this, so that the anchored part keeps room to act."""
 
 
 class BackgroundTerm:
@@ -28,10 +39,26 @@ class BackgroundTerm:
         self._problem = problem
         self.has_anchors = problem.settings.background == "kernel"
         """Without anchors the background is uniform, and eps is 1."""
-        self._rescaling = problem.anchors.rescaling(problem.n_types)
+        self._anchors = _weighted_anchors(problem)
+        self._rescaling = self._anchors.rescaling(problem.n_types)
 
     def model(self, parameters: Parameters) -> Background:
         """The background that these parameters describe, in the form that every method hands back."""
+        plain = self.without_rough_map(parameters)
+        if (rough := self._problem.rough_map) is None:
+            return plain
+        # The rough map's Gaussians become further shapes on the same anchors, with the scaling of their weights undone.
+        mean_weights = _mean_anchor_weights(self._problem)
+        amplitude = rough.amplitudes[:, None, None] * np.outer(mean_weights, plain.uniform)
+        return replace(
+            plain,
+            uniform=rough.uniform * plain.uniform,
+            covariances=np.concatenate([plain.covariances, rough.covariances]),
+            amplitude=np.concatenate([plain.amplitude, amplitude]),
+        )
+
+    def without_rough_map(self, parameters: Parameters) -> Background:
+        """The background with its share eps spread evenly."""
         problem = self._problem
         window = problem.events.window
         share = parameters.uniform_share
@@ -42,7 +69,7 @@ class BackgroundTerm:
         return Background(
             window,
             uniform,
-            anchors=problem.anchors,
+            anchors=self._anchors,
             covariances=covariance_of(parameters.background_whiten)[None],
             amplitude=(1 - share) * rate_per_anchor[None],
             excitation=parameters.background_excitation * (problem.counts > 0)[:, None],
@@ -53,21 +80,31 @@ class BackgroundTerm:
         types_present = int(np.count_nonzero(self._problem.counts))
         if not self.has_anchors:
             return types_present
-        return types_present**2 + 1 + per_covariance
+        rough = self._problem.rough_map
+        return types_present**2 + 1 + per_covariance + (0 if rough is None else len(rough.amplitudes))
 
-    def uniform_part(self, parameters: Parameters, at: points.Queries) -> Contribution:
+    def relative_density(self, span: Span) -> Floats:
+        """[event of the span]: the rough map over the uniform density, or 1 without a rough map."""
+        problem = self._problem
+        if problem.rough_map is None:
+            return np.ones(len(span))
+        rows = slice(span.first - problem.fit.first, span.stop - problem.fit.first)
+        return problem.rough_map.density[rows] * problem.events.window.area
+
+    def uniform_part(self, parameters: Parameters, at: points.Queries, span: Span) -> Contribution:
         """``eps / (T area) * sum over types u of N_u K_mu[u, v]``, where N_u counts the anchors of type u."""
         problem = self._problem
         share = parameters.uniform_share
         volume = problem.fit.duration * problem.events.window.area
         if_all_uniform = problem.counts @ parameters.background_excitation / volume
+        factor = self.relative_density(span) * problem.factor_at(at.t, at.group)
 
         def add_gradient(weight: Floats, gradient: Gradient) -> None:
-            weight_by_type = np.bincount(at.group, weight, problem.n_types)
+            weight_by_type = np.bincount(at.group, weight * factor, problem.n_types)
             gradient.background_excitation += share * np.outer(problem.counts, weight_by_type) / volume
             gradient.uniform_share += float(if_all_uniform @ weight_by_type)
 
-        return Contribution(share * if_all_uniform[at.group], add_gradient)
+        return Contribution(share * if_all_uniform[at.group] * factor, add_gradient)
 
     def anchored_part(self, parameters: Parameters, at: points.Queries, sums: Sums) -> Contribution:
         """``(1 - eps) Q_mu K_mu``: equation (22), and the first term of (24).
@@ -82,20 +119,21 @@ class BackgroundTerm:
         anchored_share = 1 - parameters.uniform_share
 
         # The sums skip sources at an event's own time. With the fold in place of the time, they skip its fold.
-        fold = problem.anchors.tenth(at.t)
+        fold = self._anchors.fold(at.t)
         places = points.queries(fold.astype(float), at.x, at.y)
         no_decay = np.zeros((n_types, 1, 1))
-        kernel_sums = sums(problem.anchors.sources, places, whiten, no_decay, background=True)
+        kernel_sums = sums(self._anchors.sources, places, whiten, no_decay, background=True)
 
         # What multiplies an event's sums depends on its fold and its type, so each such pair is a group.
         normaliser = self._rescaling * (points.peak(whiten) / problem.fit.duration)  # [source, fold]
         amplitude = anchored_share * normaliser[:, :, None] * excitation[:, None, :]  # [source, fold, target]
         n_folds = normaliser.shape[1]
         group = fold * n_types + at.group
-        intensity = combine(kernel_sums, amplitude.reshape(n_types, 1, n_folds * n_types), group)
+        factor = problem.factor_at(at.t, at.group)
+        intensity = combine(kernel_sums, amplitude.reshape(n_types, 1, n_folds * n_types), group) * factor
 
         def add_gradient(weight: Floats, gradient: Gradient) -> None:
-            by_group = weighted_totals(kernel_sums, weight, group, n_folds * n_types)
+            by_group = weighted_totals(kernel_sums, weight * factor, group, n_folds * n_types)
             by_fold = by_group.reshape(n_types, n_folds, n_types, -1)
             totals = np.einsum("uf,ufvm->uvm", normaliser, by_fold)  # [source, target, moment]
             gradient.background_excitation += anchored_share * totals[..., VALUE]  # (34)
@@ -116,11 +154,12 @@ class BackgroundTerm:
         problem = self._problem
         share = parameters.uniform_share
         time_fraction = span.duration / problem.fit.duration
-        per_anchor = parameters.background_excitation.sum(axis=1)  # [source]
+        mean_factor = problem.mean_factor(span)  # [target]
+        per_anchor = (parameters.background_excitation * mean_factor).sum(axis=1)  # [source]
 
         inside = problem.counts  # [source]: the sum of m_j
         if self.has_anchors:
-            anchors = problem.anchors.sources
+            anchors = self._anchors.sources
             mass = problem.mass(anchors.x, anchors.y, covariance_of(parameters.background_whiten))
             # [source, the mass and then its three derivatives]
             mass_by_type = tabulate(mass[None, None], anchors.weight, anchors.kind, problem.n_types)[0]
@@ -129,6 +168,28 @@ class BackgroundTerm:
             gradient.background_stretch += stretch_gradient_of_mass(mass_derivatives, parameters.background_whiten)
 
         exposure = time_fraction * ((1 - share) * inside + share * problem.counts)
-        gradient.background_excitation += exposure[:, None]
+        gradient.background_excitation += np.outer(exposure, mean_factor)
         gradient.uniform_share += float((time_fraction * per_anchor) @ (problem.counts - inside))
         return float(per_anchor @ exposure)
+
+
+def least_uniform_share(problem: Problem) -> float:
+    """The least eps. It leaves about half an event spread evenly, so that a new place never has zero intensity."""
+    if problem.rough_map is None:
+        return problem.least_share
+    return min(problem.least_share / problem.rough_map.uniform, _MOST_LEAST_SHARE)
+
+
+def _weighted_anchors(problem: Problem) -> Anchors:
+    """Each type's weights are scaled to a mean of 1, so that K_mu keeps the paper's meaning."""
+    if problem.rough_map is None:
+        return problem.anchors
+    weights = problem.rough_map.anchor_weights / _mean_anchor_weights(problem)[problem.fitted.types]
+    return replace(problem.anchors, weight=weights)
+
+
+def _mean_anchor_weights(problem: Problem) -> Floats:
+    """[type]"""
+    assert problem.rough_map is not None
+    totals = np.bincount(problem.fitted.types, problem.rough_map.anchor_weights, problem.n_types)
+    return totals / np.maximum(problem.counts, 1)

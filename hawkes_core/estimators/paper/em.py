@@ -14,6 +14,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.optimise import has_settled
+from hawkes_core.estimators.paper.background import least_uniform_share
 from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
 from hawkes_core.estimators.paper.squarem import MOST_UNIFORM_SHARE, Squarem
@@ -129,7 +130,7 @@ def run(problem: Problem, report: Recorder) -> bool:
     responsibilities = e_step(likelihood, parameters)
 
     def state() -> State:
-        return State(likelihood.model(parameters), n_parameters, responsibilities.objective / count)
+        return likelihood.state(parameters, n_parameters, responsibilities.objective / count)
 
     report(0, state)
     objectives = []
@@ -180,7 +181,7 @@ def _update_anchored_background(
     new, gradient = _update_rate(problem, precision, likelihood.background.compensator, gradient)
 
     share = _best_uniform_share(responsibilities.uniform, responsibilities.anchored, gradient.uniform_share)
-    share = min(max(share, problem.least_share), MOST_UNIFORM_SHARE)
+    share = min(max(share, least_uniform_share(problem)), MOST_UNIFORM_SHARE)
 
     # K_mu = background events / exposure. The exposure, dR/dK_mu, is the anchors' number less (1 - eps) times their
     # mass outside the window. The gradient has it for the old eps.

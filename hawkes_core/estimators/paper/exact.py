@@ -45,12 +45,13 @@ def descend(likelihood: Likelihood, report: Recorder, steps: int) -> tuple[Param
 
     def on_step(step: int, vector: Floats, value: float, always: bool = False) -> None:
         def state() -> State:
-            model = likelihood.model(coordinates.parameters(vector))
-            return State(model, n_parameters, train_nll=value + problem.poisson_score)
+            return likelihood.state(
+                coordinates.parameters(vector), n_parameters, train_nll=value + problem.poisson_score
+            )
 
         report(step, state, always=always)
 
-    report(0, lambda: State(likelihood.model(start), n_parameters, train_nll=at_start.value / count))
+    report(0, lambda: likelihood.state(start, n_parameters, train_nll=at_start.value / count))
     optimum = minimise(
         objective,
         coordinates.initial,
@@ -75,7 +76,8 @@ EXACT = Method(
 SPATIAL_POISSON = Method(
     "spatial-poisson",
     "Spatial Poisson",
-    "Steady hot spots with no triggering. A Hawkes model that beats it has found clustering in time.",
+    "Hot spots that rise and fall together, with no triggering. A Hawkes model that beats it has found local bursts.",
+    has_triggering=False,
     run=partial(run, triggering=False),
     seconds=lambda problem: 0.1 + 4e-6 * len(problem.events) * (1 + problem.n_types),
 )

@@ -15,7 +15,7 @@ from hawkes_core.estimators.paper.background import BackgroundTerm
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
 from hawkes_core.estimators.paper.sums import Contribution, Sums, exact_sums
 from hawkes_core.estimators.paper.triggering import TriggeringTerm
-from hawkes_core.estimators.problem import Problem
+from hawkes_core.estimators.problem import Problem, State
 from hawkes_core.events import Span
 from hawkes_core.kernels import points
 from hawkes_core.model import HawkesModel
@@ -59,12 +59,38 @@ class Likelihood:
         """The model that these parameters describe."""
         background = self.background.model(parameters)
         triggering = self.triggering.model(parameters) if self.has_triggering else None
-        return HawkesModel(self.problem.events.type_names, background, triggering)
+        return self.problem.model(background, triggering)
+
+    def state(self, parameters: Parameters, n_parameters: int, train_nll: float | None = None) -> State:
+        """The model, for the driver. With a rough map it comes with its scores, which are much cheaper to find here."""
+        problem = self.problem
+        model = self.model(parameters)
+        if problem.rough_map is None:
+            return State(model, n_parameters, train_nll)
+        plain = problem.model(self.background.without_rough_map(parameters), model.triggering)
+        if train_nll is None:
+            train_nll = self._score(plain, problem.fit)
+        validation_nll = None if problem.validation is None else self._score(plain, problem.validation)
+        return State(model, n_parameters, train_nll, validation_nll)
+
+    def _score(self, plain: HawkesModel, span: Span) -> float:
+        """The exact score of a model whose uniform part is replaced by the rough map, which is known at each event.
+
+        Both are densities over the window, so the compensator is the same.
+        """
+        events = self.problem.events
+        scored = events.select(span.events)
+        intensity = plain.intensity(events, scored.t, scored.x, scored.y, scored.types, leave_out=True).total
+        uniform = plain.background.uniform[scored.types] / events.window.area
+        uniform *= plain.time_factor(events).at(scored.t, scored.types)
+        intensity += uniform * (self.background.relative_density(span) - 1)
+        compensator = plain.expected_counts(events, [span.start, span.end]).total.sum()
+        return float((compensator - np.log(intensity).sum()) / len(span))
 
     def count_parameters(self, *, isotropic: bool, shared_decay: bool = False) -> int:
         """The k of the AIC (33). A round kernel has one width; any other has two widths and a direction."""
         per_covariance = 1 if isotropic else 3
-        count = self.background.count_parameters(per_covariance)
+        count = self.background.count_parameters(per_covariance) + self.problem.factor_parameters
         if self.has_triggering:
             count += self.triggering.count_parameters(per_covariance, shared_decay)
         return count
@@ -114,4 +140,4 @@ class Likelihood:
         if self.has_triggering:
             tasks.append(partial(self.triggering.triggered_part, parameters, at, sums))
         summed_parts = pool.run_all(tasks, threaded=len(self.problem.fit) > THREADED_ABOVE)
-        return [self.background.uniform_part(parameters, at), *summed_parts]
+        return [self.background.uniform_part(parameters, at, span), *summed_parts]

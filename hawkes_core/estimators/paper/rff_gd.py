@@ -139,7 +139,7 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
     n_parameters = likelihood.count_parameters(isotropic=settings.isotropic)
 
     def state() -> State:
-        return State(likelihood.model(parameters), n_parameters, warming_up=step < warm_up_steps)
+        return replace(likelihood.state(parameters, n_parameters), warming_up=step < warm_up_steps)
 
     step = 0
     report(step, state)
@@ -230,4 +230,5 @@ RFF_GD_PAPER = replace(
     description="Fixed features summed over the whole window, and plain steps. For teaching and comparison only.",
     run=partial(run, variant=AsPublished),
     default=False,
+    follows_level=False,
 )

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from hawkes_core.arrays import Floats
+from hawkes_core.estimators.paper.background import least_uniform_share
 from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.packing import Unpacker, pack
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
@@ -82,6 +83,7 @@ class SoftplusCoordinates:
         self._isotropic = problem.settings.isotropic
         self._allowed = problem.allowed
         self._least_share = problem.least_share
+        self._least_uniform_share = least_uniform_share(problem)
         self._variance_floor = limits.min_scale**2
 
         # Both kernels start round, with whiten = I / width.
@@ -125,12 +127,12 @@ class SoftplusCoordinates:
     def parameters(self, vector: Floats) -> Parameters:
         """The parameters that a vector stands for."""
         variables = self.unpack(vector)
-        least = self._least_share
+        least = self._least_uniform_share
         share = least + (1 - least) * float(expit(variables.uniform_share)) if self._has_anchors else 1.0
         widths = np.sqrt(self._eigenvalues(variables))
         background_whiten, whiten = variables.axes / widths[:, None, :]  # V L^-1/2 in (15)
         return Parameters(
-            background_excitation=least + self._excitation.value(variables.background_excitation),
+            background_excitation=self._least_share + self._excitation.value(variables.background_excitation),
             uniform_share=share,
             background_whiten=background_whiten,
             excitation=self._excitation.value(variables.excitation) * self._allowed,
@@ -154,7 +156,7 @@ class SoftplusCoordinates:
         share_gradient = 0.0
         if self._has_anchors:
             logistic = float(expit(variables.uniform_share))
-            share_gradient = (1 - self._least_share) * logistic * (1 - logistic) * gradient.uniform_share
+            share_gradient = (1 - self._least_uniform_share) * logistic * (1 - logistic) * gradient.uniform_share
         return pack(
             Variables(
                 background_excitation=self._excitation.chain_rule(

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats
+from hawkes_core.estimators.paper.background import least_uniform_share
 from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.packing import Unpacker, pack
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
@@ -163,7 +164,7 @@ class SquareRootCoordinates:
     def parameters(self, vector: Floats) -> Parameters:
         """The parameters that a vector stands for."""
         variables = self.unpack(vector)
-        least = self._problem.least_share
+        least = least_uniform_share(self._problem)
         free_background = np.zeros(self._background_pairs.shape)
         free_background[self._background_pairs] = variables.background_excitation**2
         share = least + (1 - least) * math.sin(variables.uniform_share.item()) ** 2 if self._has_anchors else 1.0
@@ -172,7 +173,7 @@ class SquareRootCoordinates:
         decay = self._start.decay.copy()
         decay[self._pairs] *= np.exp(variables.decay)
         return Parameters(
-            background_excitation=np.broadcast_to(least + free_background, excitation.shape),
+            background_excitation=np.broadcast_to(self._problem.least_share + free_background, excitation.shape),
             uniform_share=share,
             background_whiten=self._background_shape.whiten(variables.background_shape),
             excitation=excitation,
@@ -187,7 +188,7 @@ class SquareRootCoordinates:
         if not self._has_anchors:
             background_gradient = background_gradient.sum(axis=0, keepdims=True)
         # The derivative of sin^2(x) is sin(2 x).
-        share_slope = (1 - self._problem.least_share) * np.sin(2 * variables.uniform_share)
+        share_slope = (1 - least_uniform_share(self._problem)) * np.sin(2 * variables.uniform_share)
         return pack(
             Variables(
                 background_excitation=2 * variables.background_excitation * background_gradient[self._background_pairs],

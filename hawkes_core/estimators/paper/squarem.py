@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats
+from hawkes_core.estimators.paper.background import least_uniform_share
 from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.packing import Unpacker, pack
 from hawkes_core.estimators.paper.parameters import Parameters
@@ -83,7 +84,7 @@ class Squarem:
         limits = problem.limits
         share = 1.0
         if self._likelihood.background.has_anchors:
-            share = min(max(float(point.uniform_share) ** 2, problem.least_share), MOST_UNIFORM_SHARE)
+            share = min(max(float(point.uniform_share) ** 2, least_uniform_share(problem)), MOST_UNIFORM_SHARE)
         background_inverse_width = _rate(point.background_inverse_width, limits.min_scale, limits.max_scale)
         inverse_width = _rate(point.inverse_width, limits.min_scale, limits.max_reach)
         decay = _rate(point.decay, limits.min_delay, limits.max_delay)

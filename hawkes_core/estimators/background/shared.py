@@ -1,0 +1,44 @@
+"""What the methods receive: a factor in time, and a first map of the background."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from hawkes_core.arrays import Floats
+from hawkes_core.events import Span
+from hawkes_core.model import Background
+from hawkes_core.model.level import Level
+from hawkes_core.model.time_factor import TimeFactor
+
+
+class RoughMap(NamedTuple):
+    """A density over the window for all types together: a uniform part, and Gaussians on the weighted fitted events."""
+
+    anchor_weights: Floats
+    """[fitted event]: its probability of not being promptly triggered."""
+    uniform: float
+    """The uniform part's share."""
+    covariances: Floats
+    """[shape, 2, 2]"""
+    amplitudes: Floats
+    """[shape]: the mass of the Gaussian on an anchor of weight 1, over the whole plane."""
+    density: Floats
+    """[fitted or validation event]: the density there, without the anchors of the event's own fold."""
+
+
+@dataclass(frozen=True, eq=False)
+class SharedBackground:
+    factor: TimeFactor
+    """With the level's path up to the end of validation."""
+    level: Level | None = None
+    rough_map: RoughMap | None = None
+    """None where methods are to build their background as the paper does, on all events alike."""
+    n_parameters: float = 0.0
+    """The factor's effective number of parameters."""
+
+    def mean_factor(self, span: Span) -> Floats:
+        """[type]"""
+        return self.factor.mean(span.start, span.end)
+
+    def with_cycles(self, background: Background) -> Background:
+        """A background with this rhythm and season."""
+        return replace(background, cycle=self.factor.rhythm, season=self.factor.season)
