@@ -1,0 +1,240 @@
+"""The shares of background, prompt offspring and slow swells among a fit's events, with an interval for the second.
+
+A fit's own prompt share comes out too high where hot spots wax and wane, because its kernel stretches to cover some of
+the drift. So the kernel's prompt part has to compete with drifting maps for the fitted events:
+
+    lambda = sum over shapes m of a_m * prompt_m + b * (background + slow) + sum over maps k of c_k * drifting_k
+
+The weights, none negative, are fitted by maximum likelihood. What the prompt part loses counts as slow swells, and the
+curvature of the same likelihood gives its standard error.
+"""
+
+import math
+import weakref
+from dataclasses import dataclass, replace
+from functools import partial
+from numbers import Real
+
+import numpy as np
+
+from hawkes_core.analysis.shares.drifting_map import drifting_maps
+from hawkes_core.analysis.shares.prompt import Spectrum, slow_intensity
+from hawkes_core.arrays import Bools, Floats
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitResult
+from hawkes_core.estimators.optimise import minimise
+from hawkes_core.events import Catalogue, Span
+from hawkes_core.kernels import points
+from hawkes_core.model import HawkesModel, Triggering
+from hawkes_core.runtime import blas, pool
+
+Z_95 = 1.959964
+SAMPLE = 10_000
+"""The most events that the weights are fitted to. Their sampling error is then below the allowance for shape."""
+SHAPE_ALLOWANCE = 0.04
+"""No method's kernel has quite the true shape. On simulations that moves the prompt share by about this part of itself,
+which more events would not cure, so it counts as one more standard error."""
+LEAST_GAIN = 4.0
+"""A kernel that is free to choose its delay and width gains about this many nats from noise alone, and one more for
+each pair of types. With less, the interval reaches down to zero."""
+NEGLIGIBLE = 1e-3
+"""A part that explains less than this share of the events takes no part in the competition."""
+NARROWER = 0.5
+"""A kernel with one shape also competes with its variance multiplied by this, in case drift has widened it."""
+KERNEL_WIDTHS = 1.5
+BACKGROUND_WIDTHS = (1.0, 2.0)
+"""The drifting maps' widths, as multiples of the kernel's and of the background's typical widths."""
+UNIFORM_WIDTH = 1 / 20
+"""Of the window's diagonal. It stands in for the width of a background that has no hot spots."""
+UNSEEN_OFFSPRING = 3
+"""Where none are found, this many could still have been missed at 95% confidence (the rule of three)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shares:
+    """Of the events that a model expects in its fit span. The three shares add up to 1."""
+
+    background: float
+    prompt: float
+    """Offspring that follow their parent promptly."""
+    slow: float
+    """Slow swells: long-lived triggering or a drifting map, which no method can tell apart."""
+    low: float
+    high: float
+    """The 95% interval of ``prompt``."""
+    within: float
+    """The time limit of prompt triggering, in the catalogue's unit of time."""
+    spectrum: Spectrum
+
+    @property
+    def kept(self) -> float:
+        """How much of the kernel's own prompt part stood up to the drifting maps, from 0 to 1."""
+        own = self.spectrum.prompt_share(self.within)
+        return self.prompt / own if own > 0 else 1.0
+
+
+_known: "weakref.WeakKeyDictionary[HawkesModel, dict[float | None, Shares]]" = weakref.WeakKeyDictionary()
+
+
+def natural_limit(result: FitResult) -> float:
+    """The time limit that suits this fit: a fiftieth of its fit span, or more for a slow kernel with a clear scale."""
+    return Spectrum.of(result.model, result.catalogue, result.split.fit).natural_limit()
+
+
+def stated_shares(model: HawkesModel, events: Catalogue, span: Span, within: float) -> Shares:
+    """The shares of a model that is known to be true, such as a simulation's. They have no error."""
+    spectrum = Spectrum.of(model, events, span)
+    prompt = spectrum.prompt_share(within)
+    return _shares(spectrum, within, prompt, prompt, prompt)
+
+
+def shares(result: FitResult, within: float | None = None) -> Shares:
+    """Divide a fit's events into background, prompt offspring and slow swells.
+
+    Parameters
+    ----------
+    result
+        A fit.
+    within
+        The time limit of prompt triggering, in days or the file's own unit of time. By default it is a fiftieth of the
+        fit span, or up to a twentieth where the fitted kernel is slower and has a clear scale.
+
+    Returns
+    -------
+    The ``background``, ``prompt`` and ``slow`` shares, the 95% interval of the prompt share from ``low`` to ``high``,
+    and the limit that was used, ``within``.
+    """
+    if within is None:
+        within = natural_limit(result)
+    if not (isinstance(within, Real) and 0 < within <= result.split.fit.duration):
+        raise HawkesError(
+            f"The time limit for prompt triggering is {within!r}, but it must be above 0 and no longer than the fit "
+            f"span, {result.split.fit.duration:.4g} {result.catalogue.time_unit}."
+        )
+    known = _known.setdefault(result.model, {})
+    if within not in known:
+        with blas.single_threaded():
+            known[within] = _estimate(result, float(within))
+    return known[within]
+
+
+def _shares(spectrum: Spectrum, within: float, prompt: float, low: float, high: float) -> Shares:
+    triggered = spectrum.triggered_share
+    return Shares(1 - triggered, prompt, max(triggered - prompt, 0.0), low, high, within, spectrum)
+
+
+def _estimate(result: FitResult, within: float) -> Shares:
+    span = result.split.fit
+    spectrum = Spectrum.of(result.model, result.catalogue, span)
+    own = spectrum.prompt_share(within)
+    if result.model.triggering is None:
+        return _shares(spectrum, within, 0.0, 0.0, 0.0)
+    least_high = UNSEEN_OFFSPRING / len(span)
+    prompt_parts, other_parts = _competitors(result, spectrum, within)
+    if not prompt_parts:
+        return _shares(spectrum, within, own, 0.0, own + max(least_high, NEGLIGIBLE))
+
+    densities = np.column_stack([*prompt_parts, *other_parts])
+    is_prompt = np.arange(densities.shape[1]) < len(prompt_parts)
+    weights, log_likelihood = _best_mixture(densities)
+    prompt = min(float(weights[is_prompt].sum()), own)
+
+    # Half of what the maps took away counts as a further error, since they may have taken too much or too little.
+    error = math.hypot(_standard_error(densities, weights, is_prompt), SHAPE_ALLOWANCE * prompt, (own - prompt) / 2)
+    gain = (log_likelihood - _best_mixture(densities[:, ~is_prompt])[1]) * len(span)
+    clear = gain > LEAST_GAIN + result.catalogue.n_types**2
+    low = max(prompt - Z_95 * error, 0.0) if clear else 0.0
+    return _shares(spectrum, within, prompt, low, min(prompt + max(Z_95 * error, least_high), 1.0))
+
+
+def _competitors(result: FitResult, spectrum: Spectrum, within: float) -> tuple[list[Floats], list[Floats]]:
+    """The prompt parts and the others at a sample of the fitted events, each a density over span, window and types."""
+    model = result.model
+    assert model.triggering is not None
+    span = result.split.fit
+    events = result.catalogue.select(slice(span.stop))
+    fitted = events.select(span.events)
+    sample = fitted.select(slice(None, None, math.ceil(len(span) / SAMPLE)))
+    at = points.queries(sample.t, sample.x, sample.y, sample.types)
+    factor = model.time_factor(result.catalogue)
+
+    def split(kernel: Triggering) -> tuple[Floats, Floats, float]:
+        """A kernel's prompt and slow intensities, and the integral of the first."""
+        whole = kernel.intensity(events, at)
+        part = Spectrum.of(replace(model, triggering=kernel), result.catalogue, span)
+        count = part.prompt_share(within) * part.total
+        if count < NEGLIGIBLE * spectrum.total:
+            return np.zeros(len(whole)), whole, 0.0
+        slow = np.minimum(slow_intensity(kernel, events, at, within), whole)
+        return whole - slow, slow, count
+
+    own_kernels = _by_shape(model.triggering)
+    kernels = own_kernels
+    if len(own_kernels) == 1:
+        kernels = [*own_kernels, replace(model.triggering, covariances=NARROWER * model.triggering.covariances)]
+    parts = pool.run_all([partial(split, kernel) for kernel in kernels])
+    prompt_parts = [prompt / count for prompt, _, count in parts if count > 0]
+    if not prompt_parts:
+        return [], []
+
+    own_parts = parts[: len(own_kernels)]
+    background = model.background.steady_intensity(at, leave_out=True) * factor.at(at.t, at.group)
+    rest = background + sum(slow for _, slow, _ in own_parts)
+    rest_count = spectrum.total - sum(count for _, _, count in own_parts)
+
+    # The maps are densities in space alone. The background says how they are spread over time and types.
+    rates = model.background.rates
+    in_time = factor.at(at.t, at.group) * rates[at.group] / (factor.mean(span.start, span.end) @ rates * span.duration)
+    widths = np.maximum(_map_widths(model), result.limits.min_scale)
+    maps = pool.run_all([partial(drifting_maps, fitted, span, at, width, within) for width in widths])
+    return prompt_parts, [rest / rest_count, *(np.hstack(maps).T * in_time)]
+
+
+def _by_shape(triggering: Triggering) -> list[Triggering]:
+    return [
+        replace(triggering, amplitude=amplitude[None], covariances=covariance[None])
+        for amplitude, covariance in zip(triggering.amplitude, triggering.covariances, strict=True)
+    ]
+
+
+def _map_widths(model: HawkesModel) -> Floats:
+    background = model.background
+    assert model.triggering is not None
+    of_kernel = _typical_width(model.triggering.covariances, model.triggering.amplitude.sum(axis=(1, 2, 3)))
+    of_background = UNIFORM_WIDTH * model.window.diagonal
+    if background.anchors is not None:
+        of_background = _typical_width(background.covariances, background.shape_rates.sum(axis=1))
+        if background.anchors.scale is not None:
+            of_background *= float(np.median(background.anchors.scale))
+    return np.array([KERNEL_WIDTHS * of_kernel, *(multiple * of_background for multiple in BACKGROUND_WIDTHS)])
+
+
+def _typical_width(covariances: Floats, weights: Floats) -> float:
+    """The weighted geometric mean of the widths."""
+    return math.exp(np.average(np.log(np.linalg.det(covariances)) / 4, weights=weights + 1e-300))
+
+
+def _best_mixture(densities: Floats) -> tuple[Floats, float]:
+    """The weights of the densities [event, part] that make the events most likely, and the mean log-likelihood."""
+
+    def objective(roots: Floats) -> tuple[float, Floats]:
+        """The weights are squares, which keeps them from going negative. At the optimum they add up to 1."""
+        mixture = densities @ roots**2 + 1e-300
+        gradient = 2 * roots * (1 - (1 / mixture) @ densities / len(mixture))
+        return float(roots @ roots - np.log(mixture / typical).mean()), gradient
+
+    count = densities.shape[1]
+    typical = float(densities.mean())
+    start = np.full(count, count**-0.5)
+    best = minimise(objective, start, np.full(count, -2.0), np.full(count, 2.0), steps=200, tolerance=1e-6)
+    weights = best.vector**2 / (best.vector @ best.vector)
+    return weights, float(np.log(densities @ weights + 1e-300).mean())
+
+
+def _standard_error(densities: Floats, weights: Floats, is_prompt: Bools) -> float:
+    """Of the prompt parts' total weight, from the Fisher information about the weights that are not at zero."""
+    free = weights > NEGLIGIBLE
+    free[np.argmax(weights * is_prompt + is_prompt)] = True  # the largest prompt part, even if it is at zero
+    gradients = densities[:, free] / (densities @ weights + 1e-300)[:, None]
+    covariance = np.linalg.pinv(gradients.T @ gradients, hermitian=True)
+    return math.sqrt(max(is_prompt[free] @ covariance @ is_prompt[free], 0.0))
