@@ -57,16 +57,11 @@ def test_the_examples_set_every_field():
 def test_every_field_arrives_unchanged(options, settings, monkeypatch):
     lines, got = recipe(Origin(ODD, options), [pretend(settings)]), {}
 
-    def stop_at_plan(catalogue, methods, named, settings):
-        got.update(settings=settings)
+    def stop_before_reading(file, options, methods, settings):
+        got.update(file=file.name, options=options, settings=settings)
         raise SystemExit
 
-    def load(file, options):
-        got.update(file=file.name, options=options)
-        return SimpleNamespace(catalogue=None)
-
-    monkeypatch.setattr(fit_command, "load_and_report", load)
-    monkeypatch.setattr(fit_command, "plan_fits", stop_at_plan)
+    monkeypatch.setattr(fit_command, "FitBatch", stop_before_reading)
     CliRunner().invoke(main, *words_of(lines.shell))
     assert got == {"file": ODD, "options": options, "settings": settings}
 
