@@ -102,7 +102,7 @@ def what_if(
         warnings.append(f"The fit has seen the aftermath of nothing above magnitude {largest:g}, so this extrapolates.")
     event = _event(basis.events, forecast.start, type_name, x, y, magnitude)
     law = basis.magnitude_law(forecast.start)
-    model = basis.model.with_fixed_level(basis.catalogue.before(forecast.start))
+    model = basis.model.with_fixed_level(basis.events.before(forecast.start))
     simulator = Simulator(model, forecast.start, forecast.end, forecast.grid, law, effort or Effort())
     cascade = simulator.descendants(event, np.random.default_rng([forecast.seed, 1]), progress)
     return WhatIf(forecast, event, cascade, (*warnings, *about_cap(cascade)))

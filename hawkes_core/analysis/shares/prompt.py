@@ -21,7 +21,7 @@ from hawkes_core.model.triggering import LARGEST_EXPONENT
 
 USUAL_LIMIT = 1 / 50
 LONGEST_LIMIT = 1 / 20
-"""As shares of the fit span. A drifting map changes little within the first, and may change somewhat within the second."""
+"""As shares of the fit span. A drifting map changes little within the first, and somewhat within the second."""
 CLEAR_SCALE = 0.9
 """A kernel has a clear scale if this share of all its offspring is prompt by the longest limit."""
 MISSED = 0.015
