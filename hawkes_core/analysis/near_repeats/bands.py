@@ -73,7 +73,7 @@ def _delay_edges(events: Catalogue) -> Floats:
     longest = _LONGEST_DELAY_SHARE * busy_duration(events.t)
     gaps = np.diff(np.unique(events.t))
     resolution = time_resolution(events)
-    shortest = max(np.quantile(gaps, _CLOSEST_SHARE), resolution, _FINEST_SHARE * longest)
+    shortest = max(float(np.quantile(gaps, _CLOSEST_SHARE)), resolution, _FINEST_SHARE * longest)
     steps = _round_steps(shortest, longest) if events.origin is None else _CLOCK_STEPS
     return _edges(steps, resolution, shortest, longest)
 
@@ -89,7 +89,7 @@ def _edges(steps: Floats, resolution: float, low: float, high: float) -> Floats:
     """The steps from the one nearest ``low`` to the one nearest ``high``, with none below ``resolution``."""
     # A resolution of one minute is measured as a hair more or less, and must not rule out that step.
     steps = steps[steps >= min(0.99 * resolution, steps[-1])]
-    first = np.argmin(np.abs(np.log(steps / low)))
-    last = max(np.argmin(np.abs(np.log(steps / high))), first)
+    first = int(np.argmin(np.abs(np.log(steps / low))))
+    last = max(int(np.argmin(np.abs(np.log(steps / high)))), first)
     count = min(last - first + 1, _MAX_BANDS)
     return steps[np.rint(np.linspace(first, last, count)).astype(int)]
