@@ -15,6 +15,7 @@ from functools import partial
 import numpy as np
 
 from hawkes_core.arrays import Floats
+from hawkes_core.estimators.paper.background import least_uniform_share
 from hawkes_core.estimators.paper.likelihood import THREADED_ABOVE
 from hawkes_core.estimators.paper.parameters import Parameters
 from hawkes_core.estimators.problem import Problem
@@ -51,8 +52,6 @@ _LEAST_SHARE = 0.05
 _MOST_BACKGROUND_SHARE = 0.98
 _MOST_TRIGGERED_SHARE = 0.9
 """Shares stay away from 0 and 1, where a part of the model would start with no events to learn from."""
-_ROUGH_MAP_SHARE = 0.6
-"""Where there is a rough map, it starts with a little more of the background than the anchored part."""
 _ALTERNATIONS = 2
 """The best triggering depends on the background and the other way round, so each is chosen this many times."""
 _TINY = 1e-30
@@ -104,12 +103,12 @@ def find_start(problem: Problem, *, triggering: bool = True) -> Start:
 
     # The background alone: the uniform density, mixed with the anchors' at one width.
     if (rough := problem.rough_map) is not None:
-        # The rough map has already done this. The anchored part starts at the width that weighs most in it.
-        background_widths = np.sqrt(rough.covariances[[rough.amplitudes.argmax()], 0, 0])
-        background_widths = np.maximum(background_widths, narrowest)
-        backgrounds = rough.density[None, : len(problem.fit) : stride] * problem.events.window.area
+        # The rough map has already done this.
+        background_widths = np.maximum([rough.main_width], narrowest)
+        backgrounds = rough.whole_density[None, : len(problem.fit) : stride] * problem.events.window.area
         background_rung = 0
-        uniform_share = _ROUGH_MAP_SHARE
+        least = least_uniform_share(problem)
+        uniform_share = least + (1 - least) * float(np.clip(1 - rough.main_share, _LEAST_SHARE, 1 - _LEAST_SHARE))
     else:
         background_widths = widths
         uniform = np.ones(len(sample))

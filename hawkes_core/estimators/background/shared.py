@@ -11,10 +11,18 @@ from hawkes_core.model.time_factor import TimeFactor
 
 
 class RoughMap(NamedTuple):
-    """A density over the window for all types together: a uniform part, and Gaussians on the weighted fitted events."""
+    """The background's map for all types together: a uniform part, and Gaussians on the weighted fitted events.
+
+    The paper's methods fit one width themselves, so the width that weighs most is set apart as their starting point.
+    The other fields describe the rest, as a density over the window.
+    """
 
     anchor_weights: Floats
     """[fitted event]: its probability of not being promptly triggered."""
+    main_width: float
+    main_share: float
+    whole_density: Floats
+    """[fitted or validation event]: as ``density``, but with the main width."""
     uniform: float
     """The uniform part's share."""
     covariances: Floats

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hawkes_core.arrays import Floats
+from hawkes_core.arrays import Bools, Floats
 from hawkes_core.estimators.background.shared import RoughMap
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.estimators.start import ladder
@@ -67,7 +67,10 @@ class Rungs(NamedTuple):
         return self._replace(weights=weights / weights.sum())
 
     def pruned(self, least_weight: float) -> "Rungs":
-        kept = (self.weights >= min(least_weight, self.weights.max(initial=0))) | np.isinf(self.widths)
+        """Without the rungs that weigh less than this. The heaviest rung and the uniform map always stay."""
+        return self.only((self.weights >= min(least_weight, self.weights.max(initial=0))) | np.isinf(self.widths))
+
+    def only(self, kept: Bools) -> "Rungs":
         weights = self.weights[kept] / self.weights[kept].sum()
         return Rungs(self.densities[:, kept], self.widths[kept], self.delays[kept], self.totals[kept], weights)
 
@@ -147,25 +150,31 @@ class Sketch:
 
     def rough_map(self) -> RoughMap:
         maps = self.maps
+        area = self.problem.events.window.area
+        main = int(maps.weights[:-1].argmax())
+        rest = maps.only(np.arange(len(maps.weights)) != main)
         return RoughMap(
             anchor_weights=self.anchors.weight,
-            uniform=float(maps.weights[-1]),
-            covariances=_round(maps.widths[:-1]),
-            amplitudes=(maps.weights / maps.totals)[:-1],
-            density=maps.mixture() / self.problem.events.window.area,
+            main_width=float(maps.widths[main]),
+            main_share=float(maps.weights[main]),
+            whole_density=maps.mixture() / area,
+            uniform=float(rest.weights[-1]),
+            covariances=_round(rest.widths[:-1]),
+            amplitudes=(rest.weights / rest.totals)[:-1],
+            density=rest.mixture() / area,
         )
 
     def model(self, mean_factor: Floats) -> HawkesModel:
         """The sketch without its factor in time, whose mean over the fit span is ``mean_factor`` [type]."""
         problem = self.problem
-        rough = self.rough_map()
+        maps = self.maps
         rates = self.background_counts / (problem.fit.duration * mean_factor)
         background = Background(
             problem.events.window,
-            uniform=rough.uniform * rates,
+            uniform=maps.weights[-1] * rates,
             anchors=self.anchors if self.has_hot_spots else None,
-            covariances=rough.covariances,
-            amplitude=rough.amplitudes[:, None, None] * rates,
+            covariances=_round(maps.widths[:-1]),
+            amplitude=(maps.weights / maps.totals)[:-1, None, None] * rates,
         )
         return HawkesModel(problem.events.type_names, background, self._triggering())
 
