@@ -15,6 +15,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 _ARITHMETIC: dict[str, Any] = {"fastmath": True, "error_model": "numpy"}
 """A loop can use vector instructions only if its sum may be reordered, and if no division checks for zero."""
+_LEAF: dict[str, Any] = {**_ARITHMETIC, "_nrt": False}
 
 
 def kernel(function: _Function) -> _Function:
@@ -31,9 +32,9 @@ def leaf(function: _Function) -> _Function:
     ``_nrt=False`` turns off numba's reference counts. They cost two atomic operations for each array that is passed
     or sliced, which is more than the work of a helper that runs once per event.
     """
-    return cast(_Function, numba.njit(_nrt=False, **_ARITHMETIC)(function))
+    return cast(_Function, numba.njit(**_LEAF)(function))
 
 
 def inlined(function: _Function) -> _Function:
     """A :func:`leaf` that is copied into its caller, since a loop with a call in it cannot use vector instructions."""
-    return cast(_Function, numba.njit(_nrt=False, forceinline=True, **_ARITHMETIC)(function))
+    return cast(_Function, numba.njit(forceinline=True, **_LEAF)(function))

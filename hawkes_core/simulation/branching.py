@@ -153,7 +153,7 @@ class _Events(NamedTuple):
     """Counts events as they are born, so it still names an event after others have been dropped."""
 
     def take(self, index: Ints | Bools) -> "_Events":
-        return self._make(None if column is None else column[index] for column in self)
+        return _Events._make(None if column is None else column[index] for column in self)
 
     def as_parents(self) -> Parents:
         return Parents(self.types, self.magnitudes)
