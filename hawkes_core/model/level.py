@@ -108,7 +108,7 @@ class Level:
         expected = background.exposure(edges) * background.rates if len(edges) > 1 else np.empty((0, events.n_types))
         path = self.bins.path(np.ones((len(edges), events.n_types)))
         bin_of_event = path.bin_of(events.t)
-        odds = self._odds(events)
+        odds = self.odds(events)
         for _ in range(PASSES):
             level = path.values[bin_of_event, events.types]
             not_triggered = level / (level + odds) * (events.t >= self.bins.start)
@@ -128,8 +128,8 @@ class Level:
         """Keep each event's odds of being triggered, which saves working them out again."""
         self._weighed[:] = [_Weighed(events, odds)]
 
-    def _odds(self, events: Catalogue) -> Floats:
-        """An event's odds depend on earlier events alone, so those of a shared beginning are reused."""
+    def odds(self, events: Catalogue) -> Floats:
+        """[event]: its odds of being triggered. They depend on earlier events alone, so known ones are reused."""
         odds = np.empty(0)
         for known in self._weighed[:]:
             shared = min(len(known.events), len(events))

@@ -9,6 +9,7 @@ from hawkes_core.events import Catalogue
 from hawkes_core.model import negative_log_likelihood
 
 VERSION_1 = Path(__file__).with_name("fixtures") / "version-1.hawkes"
+VERSION_2 = VERSION_1.with_name("version-2.hawkes")
 NAMES = ["=1+1", "<b>x</b>", "Şiddetli ≥ 6", "$a$"]
 
 
@@ -36,7 +37,7 @@ def rescored(fit):
 def assert_same(a, b, path="project"):
     if dataclasses.is_dataclass(a):
         assert type(a) is type(b), path
-        for field in (field for field in dataclasses.fields(a) if field.compare):
+        for field in (field for field in dataclasses.fields(a) if field.compare and field.init):
             assert_same(getattr(a, field.name), getattr(b, field.name), f"{path}.{field.name}")
     elif isinstance(a, tuple | list):
         assert len(a) == len(b), path

@@ -11,7 +11,7 @@ import pytest
 from hawkes_core.errors import HawkesError
 from hawkes_core.io import limits
 from hawkes_core.io.project import archive as project_archive
-from hawkes_core.io.project.saving import open_project
+from hawkes_core.io.project.saving import VERSION, open_project
 from tests.io.projects import VERSION_1, assert_same, rescored
 
 DATA = VERSION_1.read_bytes()
@@ -147,7 +147,8 @@ def test_flipped_bits_and_lost_ends_never_change_what_opens():
 
 
 @pytest.mark.parametrize(
-    ("path", "value"), [("version", 2), ("fit.method", "later"), ("settings.later", 1), ("data_options.later", 1)]
+    ("path", "value"),
+    [("version", VERSION + 1), ("fit.method", "later"), ("settings.later", 1), ("data_options.later", 1)],
 )
 def test_a_newer_file_asks_for_an_update(path, value):
     with pytest.raises(HawkesError, match="Update Hawkes Lab"):

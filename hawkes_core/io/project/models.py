@@ -10,31 +10,52 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Window
+from hawkes_core.io.project import time_factors
 from hawkes_core.io.project.archive import Record, Writer
 from hawkes_core.model import Background, HawkesModel, Triggering
 from hawkes_core.model.background import Anchors
+from hawkes_core.model.level import Level
 from hawkes_core.model.parents import Parents, SourceClasses
 from hawkes_core.model.time_factor import HOURS_PER_WEEK
 
+_FIRST_VERSION_WITH_DRIFT = 2
+"""Earlier files have no fields for a season or a level."""
 _MAX_KINDS = 2**15 - 1  # the sums sort kinds as 16-bit numbers
 _MAX_TERMS = 4096
 _WIDTHS = (1e-12, 1e12)
 """As shares of the window's diagonal. Beyond them, tile numbers would overflow."""
 
 
-def store_model(model: HawkesModel, arrays: Writer) -> dict[str, Any]:
+def store_model(model: HawkesModel, events: Catalogue, arrays: Writer) -> dict[str, Any]:
     """Without its types and window, which are the events'."""
+    level = None
+    if model.level is not None:
+        level = time_factors.store_level(model.level, events, arrays)
+        level["weigher"] = store_model(model.level.weigher, events, arrays)
     return {
         "background": _store_background(model.background, arrays),
         "triggering": model.triggering and _store_triggering(model.triggering, arrays),
+        "level": level,
     }
 
 
-def restore_model(record: Record, events: Catalogue) -> HawkesModel:
+def restore_model(record: Record, events: Catalogue, version: int) -> HawkesModel:
     record.require(events.window.area > 0, "background", "has no area")
-    background = _restore_background(record.record("background"), events)
+    background = _restore_background(record.record("background"), events, version)
     triggering = _restore_triggering(record.record("triggering"), events) if record.has("triggering") else None
-    return HawkesModel(events.type_names, background, triggering)
+    level = None
+    if version >= _FIRST_VERSION_WITH_DRIFT and record.has("level"):
+        record.require(background.level_path is None, "level", "is both fixed and following the events")
+        level = _restore_level(record.record("level"), events, version)
+    return HawkesModel(events.type_names, background, triggering, level)
+
+
+def _restore_level(record: Record, events: Catalogue, version: int) -> Level:
+    """The weigher has no level of its own, so a damaged file cannot nest models without end."""
+    weigher = record.record("weigher")
+    has_level = weigher.has("level") or weigher.record("background").has("level_path")
+    record.require(not has_level, "weigher", "has a level of its own")
+    return time_factors.restore_level(record, restore_model(weigher, events, version), events)
 
 
 def _store_background(background: Background, arrays: Writer) -> dict[str, Any]:
@@ -45,10 +66,12 @@ def _store_background(background: Background, arrays: Writer) -> dict[str, Any]:
         "amplitude": arrays.floats(background.amplitude),
         "weekly_cycle": arrays.floats(background.cycle),
         "excitation": arrays.floats(background.excitation),
+        "season": arrays.floats(background.season),
+        "level_path": background.level_path and time_factors.store_level_path(background.level_path, arrays),
     }
 
 
-def _restore_background(record: Record, events: Catalogue) -> Background:
+def _restore_background(record: Record, events: Catalogue, version: int) -> Background:
     n_types = events.n_types
     covariances = _covariances(record, events.window)
     amplitude = record.floats("amplitude", (len(covariances), None, n_types if record.has("anchors") else None), 0)
@@ -61,6 +84,12 @@ def _restore_background(record: Record, events: Catalogue) -> Background:
             _check_widths(record, "anchors.scale", covariances, anchors.scale, events.window)
     else:
         record.require(len(covariances) == 0, "anchors", "are missing")
+    season = None
+    level_path = None
+    if version >= _FIRST_VERSION_WITH_DRIFT:
+        season = time_factors.restore_season(record, events)
+        if record.has("level_path"):
+            level_path = time_factors.restore_level_path(record.record("level_path"), events)
     return Background(
         window=events.window,
         uniform=record.floats("uniform", (n_types,), 0),
@@ -69,6 +98,8 @@ def _restore_background(record: Record, events: Catalogue) -> Background:
         amplitude=amplitude,
         cycle=record.optional_floats("weekly_cycle", (HOURS_PER_WEEK, n_types), 0),
         excitation=record.optional_floats("excitation", (n_types, n_types), 0),
+        season=season,
+        level_path=level_path,
     )
 
 

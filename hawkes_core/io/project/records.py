@@ -142,7 +142,7 @@ def store_fit(fit: FitResult, arrays: Writer) -> dict[str, Any]:
     return {
         "method": fit.method,
         "settings": store_settings(fit.settings),
-        "model": store_model(fit.model, arrays),
+        "model": store_model(fit.model, fit.catalogue, arrays),
         "fit_span": _store_span(fit.split.fit),
         "validation_span": _store_span(fit.split.validation),
         "test_span": _store_span(fit.split.test),
@@ -185,7 +185,7 @@ def restore_fit(record: Record, events: Catalogue, version: int) -> FitResult:
     record.require(record.whole("kept_step") in [point.step for point in history], "kept_step", "is not on the curve")
     return FitResult(
         method=method,
-        model=restore_model(record.record("model"), events),
+        model=restore_model(record.record("model"), events, version),
         catalogue=events,
         settings=settings,
         split=split,

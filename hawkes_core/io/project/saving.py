@@ -19,7 +19,7 @@ from hawkes_core.io.project.models import restore_model, store_model
 from hawkes_core.model import HawkesModel
 
 FORMAT = "hawkes-lab-project"
-VERSION = 1
+VERSION = 2
 SUFFIX = ".hawkes"
 MAX_FITS = 200
 
@@ -93,7 +93,7 @@ def project_bytes(project: Project) -> bytes:
         "data_options": records.store_options(project.options),
         "credit": project.credit,
         "notice": project.notice,
-        "truth": truth and store_model(truth, arrays),
+        "truth": truth and store_model(truth, events, arrays),
         "simulation": None if project.simulation is None else dict(project.simulation),
         "settings": records.store_settings(project.settings),
         "fits": [records.store_fit(fit, arrays) for fit in project.fits],
@@ -160,7 +160,7 @@ def _restore(record: Record) -> Project:
         tuple(records.restore_fit(fit, events, version) for fit in record.records("fits", MAX_FITS)),
         settings=records.restore_settings(record, "settings", version),
         options=records.restore_options(record, "data_options", version),
-        truth=restore_model(record.record("truth"), events) if record.has("truth") else None,
+        truth=restore_model(record.record("truth"), events, version) if record.has("truth") else None,
         simulation=record.record("simulation").values if record.has("simulation") else None,
         credit=record.text("credit"),
         notice=record.text("notice"),
