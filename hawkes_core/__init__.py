@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from hawkes_core.analysis.forecast import forecast
     from hawkes_core.analysis.forecast.backtest import backtest
     from hawkes_core.analysis.forecast.what_if import what_if
+    from hawkes_core.analysis.near_repeats import near_repeats
     from hawkes_core.analysis.residuals import diagnose
+    from hawkes_core.analysis.shares.estimate import shares
     from hawkes_core.analysis.uncertainty import intervals
     from hawkes_core.errors import ConvergenceWarning, HawkesError
     from hawkes_core.estimators import FitResult, FitSettings
@@ -41,9 +43,11 @@ _HOMES = {
     "intervals": "analysis.uncertainty",
     "leaderboard": "analysis.comparison",
     "load": "io",
+    "near_repeats": "analysis.near_repeats",
     "open_project": "io.project",
     "read": "io",
     "save_project": "io.project",
+    "shares": "analysis.shares.estimate",
     "simulate": "simulation",
     "what_if": "analysis.forecast.what_if",
 }
@@ -64,9 +68,11 @@ __all__ = [
     "intervals",
     "leaderboard",
     "load",
+    "near_repeats",
     "open_project",
     "read",
     "save_project",
+    "shares",
     "simulate",
     "what_if",
 ]

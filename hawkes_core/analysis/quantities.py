@@ -46,6 +46,11 @@ def triggered_share(model: HawkesModel, catalogue: Catalogue, span: Span) -> flo
     return float(expected.triggered.sum() / expected.total.sum())
 
 
+def expected_events(model: HawkesModel, catalogue: Catalogue, span: Span) -> float:
+    """The compensator over a span: the events expected in it, each moment given the events before it."""
+    return float(model.expected_counts(catalogue, [span.start, span.end]).total.sum())
+
+
 def kernel_axes(model: HawkesModel) -> tuple[float, float, float | None] | None:
     """Where one Gaussian serves all events: its long and short width, and its bearing unless it is nearly round."""
     triggering = model.triggering

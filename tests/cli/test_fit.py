@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
+from hawkes_core import near_repeats, shares
 from hawkes_core.analysis.comparison import fit_plan
 from hawkes_core.cli import fitting, main
 from hawkes_core.errors import HawkesError
@@ -50,6 +51,25 @@ def test_json_is_alone_on_standard_output_and_agrees_with_the_library(path):
 )
 def test_the_choice_of_methods(words, methods):
     assert fitting.choose_methods(tuple(words))[0] == methods
+
+
+def test_json_gives_the_shares_under_the_chosen_limit_and_the_near_repeat_test(path):
+    printed = json.loads(run(path, "--method", "em,poisson", "--within", "0.5", "--json").stdout)
+    result = fit(load(path).catalogue, "em")
+    expected = shares(result, 0.5)
+    em = printed["fits"]["em"]
+    poisson = printed["fits"]["poisson"]
+    names = ["prompt_share", "prompt_low", "prompt_high", "slow_share"]
+    assert [em[name] for name in names] == [expected.prompt, expected.low, expected.high, expected.slow]
+    assert [poisson[name] for name in names] == [0, 0, 0, 0]
+    assert printed["prompt_within"] == 0.5
+    assert printed["triggering_p"] == near_repeats(result.catalogue, result.split.fit).p_value
+    constant_rate = printed["n_train"] / result.split.fit.duration
+    assert poisson["expected_test"] == pytest.approx(constant_rate * result.split.test.duration)
+    assert (
+        json.loads(run(path, "-m", "poisson", "--all-data", "--json").stdout)["fits"]["poisson"]["expected_test"]
+        is None
+    )
 
 
 def test_the_leaderboard_ranks_by_test_score(path):
@@ -142,6 +162,10 @@ def test_one_failure_does_not_cost_the_other_fits(path, monkeypatch):
         ("--method ,", "Choose from"),
         ("--features 0", "features"),
         ("--min-scale nan", "min_scale"),
+        ("--within soon", "no time limit"),
+        ("--within 0", "above 0"),
+        ("--within 1e9", "no longer than the fit span"),
+        ("--within 12h", "plain numbers"),
         ("--end 2", "Too few events"),
         ("--test-start 900", "none to test"),
         ("--all-data --test-start 50", "cannot go with"),

@@ -23,3 +23,8 @@ def ranked(fits: Iterable[FitResult], scored: Iterable[FitResult] = ()) -> list[
         return rank_key(test_nll, fit.stopped)
 
     return sorted(fits, key=key)
+
+
+def leading(fits: Iterable[FitResult]) -> FitResult | None:
+    """The fit whose findings are told: the best that has triggering and was not stopped."""
+    return next((fit for fit in ranked(fits) if fit.model.triggering is not None and not fit.stopped), None)

@@ -31,7 +31,20 @@ def near_repeats(
 ) -> NearRepeats:
     """Test whether events follow each other closely in place and time more often than chance. It needs no model.
 
-    ``span`` limits the test to some events, such as a fit's ``split.fit``. The smallest p-value is 1 / (shuffles + 1).
+    Parameters
+    ----------
+    catalogue
+        The events.
+    span
+        Limits the test to some of them, such as a fit's ``split.fit``.
+    seed
+        For the shuffles.
+    shuffles
+        By default 99, or 49 above 200,000 events. The smallest p-value is 1 / (shuffles + 1).
+
+    Returns
+    -------
+    The ``p_value``, whether an excess was ``found``, the finding as a ``sentence``, and the table from ``to_frame()``.
     """
     events = catalogue if span is None else catalogue.select(span.events)
     if shuffles is None:

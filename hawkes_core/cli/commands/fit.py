@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from hawkes_core.analysis.comparison.board import score_table
+from hawkes_core.analysis.excitation.evidence import Evidence, gather_evidence
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.uncertainty import Intervals, intervals
 from hawkes_core.cli.fit_output import files, printed
@@ -15,6 +16,7 @@ from hawkes_core.cli.fitting import FitBatch, check_folder, method_option
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.scheduler import scheduler_option
+from hawkes_core.cli.options.within import chosen_limit, within_option
 from hawkes_core.cli.terminal import Status, stop_on_interrupt
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, FitSettings
@@ -35,6 +37,7 @@ from hawkes_core.runtime.executor import Executor
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to standard error.")
 @click.option("--intervals", "with_intervals", is_flag=True, help="Add 95% intervals. Some methods need 40 refits.")
+@within_option
 @scheduler_option
 @fit_options
 @data_options
@@ -46,19 +49,22 @@ def command(
     out: Path | None,
     as_json: bool,
     with_intervals: bool,
+    within: str | None,
     scheduler: str | None,
 ) -> None:
     """Fit methods to the events in FILE and compare their scores. Ctrl-C stops and keeps the best state so far."""
     batch = FitBatch(file, options, method, settings)
+    limit = chosen_limit(within, batch.loaded.catalogue, settings)
     if out is not None:
         check_folder(out)
     with open_executor(scheduler if with_intervals else None) as executor, stop_on_interrupt() as stop:
         batch.run(stop)
+        evidence = _find_evidence(batch.fits, limit, stop) if batch.fits else None
         bounds = _find_intervals(batch.fits, executor, stop) if with_intervals else None
         interrupted = stop()
         if batch.fits:
             board = score_table(batch.fits)
-            numbers = json_object(batch, board, bounds)
+            numbers = json_object(batch, board, bounds, evidence)
             try:
                 if out is not None:
                     files.write(out, batch, board, numbers, bounds or {}, attribute_events(options, file.expanduser()))
@@ -69,6 +75,18 @@ def command(
                 else:
                     click.echo(printed.text(board, ExcitationSummary(batch.fits, intervals=bounds)))
     batch.exit_unless_complete(interrupted)
+
+
+def _find_evidence(fits: list[FitResult], limit: float | None, stop: Callable[[], bool]) -> Evidence | None:
+    """None after Ctrl-C, which must not cost the fits or keep the user waiting."""
+    status = Status()
+    try:
+        with stopping.stoppable(stop):
+            return gather_evidence(fits, within=limit, progress=lambda _, doing: status.update(f"Working out {doing}"))
+    except stopping.Stopped:
+        return None
+    finally:
+        status.clear()
 
 
 def _find_intervals(fits: list[FitResult], executor: Executor, stop: Callable[[], bool]) -> dict[str, Intervals]:

@@ -7,21 +7,31 @@ import numpy as np
 import pandas as pd
 
 from hawkes_core.analysis.comparison.board import GAP_COLUMNS
+from hawkes_core.analysis.excitation.evidence import Evidence
+from hawkes_core.analysis.quantities import expected_events
 from hawkes_core.analysis.residuals.diagnosis import residual_ks_p
+from hawkes_core.analysis.shares.estimate import Shares
 from hawkes_core.analysis.uncertainty.interval import Intervals
 from hawkes_core.cli.fitting import FitBatch
 
+SHARE_NAMES = ("prompt_share", "prompt_low", "prompt_high", "slow_share")
 
-def json_object(batch: FitBatch, board: pd.DataFrame, intervals: Mapping[str, Intervals] | None) -> dict[str, Any]:
-    """``intervals`` is None unless they were asked for."""
+
+def json_object(
+    batch: FitBatch, board: pd.DataFrame, intervals: Mapping[str, Intervals] | None, evidence: Evidence | None
+) -> dict[str, Any]:
+    """``intervals`` is None unless they were asked for, and ``evidence`` is None if Ctrl-C came before it."""
     catalogue = batch.loaded.catalogue
     split = batch.fits[0].split
     gaps = board[GAP_COLUMNS].to_dict("index")
+    near_repeats = None if evidence is None else evidence.near_repeats
     entries = {}
     for result in batch.fits:
         entry = result.to_dict() | {"stopped": result.stopped, "residual_ks_p": residual_ks_p(result)}
         for name in GAP_COLUMNS:
             entry[name] = None if split.test is None else gaps[result.method][name]
+        entry |= _shares(None if evidence is None else evidence.shares.get(result.method))
+        entry["expected_test"] = None if split.test is None else expected_events(result.model, catalogue, split.test)
         if intervals is not None:
             entry |= _bounds(intervals.get(result.method))
         entries[result.method] = entry
@@ -32,9 +42,18 @@ def json_object(batch: FitBatch, board: pd.DataFrame, intervals: Mapping[str, In
         "n_test": len(split.test or ()),
         "time_unit": catalogue.time_unit,
         "length_unit": catalogue.length_unit,
+        "prompt_within": None if evidence is None else evidence.within,
+        "triggering_p": None if near_repeats is None else near_repeats.p_value,
         "fits": entries,
         "skipped": batch.skipped,
     }
+
+
+def _shares(shares: Shares | None) -> dict[str, float | None]:
+    """Null for a fit that was stopped."""
+    if shares is None:
+        return dict.fromkeys(SHARE_NAMES)
+    return dict(zip(SHARE_NAMES, (shares.prompt, shares.low, shares.high, shares.slow), strict=True))
 
 
 def _bounds(intervals: Intervals | None) -> dict[str, Any]:
