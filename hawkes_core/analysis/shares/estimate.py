@@ -34,9 +34,11 @@ SAMPLE = 10_000
 SHAPE_ALLOWANCE = 0.04
 """No method's kernel has quite the true shape. On simulations that moves the prompt share by about this part of itself,
 which more events would not cure, so it counts as one more standard error."""
-LEAST_GAIN = 4.0
-"""A kernel that is free to choose its delay and width gains about this many nats from noise alone, and one more for
-each pair of types. With less, the interval reaches down to zero."""
+GAIN_FROM_SHAPE = 1.5
+"""A kernel that is free to choose its delay and its width gains about this many nats from noise alone, and half a nat
+more for each pair of types."""
+CLEAR_DEVIATIONS = 3.0
+"""Unless the gain is this many standard deviations above chance, the interval reaches down to zero."""
 NEGLIGIBLE = 1e-3
 """A part that explains less than this share of the events takes no part in the competition."""
 NARROWER = 0.5
@@ -141,10 +143,16 @@ def _estimate(result: FitResult, within: float) -> Shares:
 
     # Half of what the maps took away counts as a further error, since they may have taken too much or too little.
     error = math.hypot(_standard_error(densities, weights, is_prompt), SHAPE_ALLOWANCE * prompt, (own - prompt) / 2)
+    high = min(prompt + max(Z_95 * error, least_high), 1.0)
+
+    # A share cannot be negative, so noise always adds to it. The gain in log-likelihood grows with the square of the
+    # share, and the part of the gain that chance would give is taken out.
     gain = (log_likelihood - _best_mixture(densities[:, ~is_prompt])[1]) * len(span)
-    clear = gain > LEAST_GAIN + result.catalogue.n_types**2
-    low = max(prompt - Z_95 * error, 0.0) if clear else 0.0
-    return _shares(spectrum, within, prompt, low, min(prompt + max(Z_95 * error, least_high), 1.0))
+    by_chance = GAIN_FROM_SHAPE + min(result.catalogue.n_types**2, result.n_parameters) / 2
+    prompt *= math.sqrt(1 - by_chance / max(gain, by_chance))
+    is_clear = gain > by_chance + CLEAR_DEVIATIONS * math.sqrt(by_chance)
+    low = max(prompt - Z_95 * error, 0.0) if is_clear else 0.0
+    return _shares(spectrum, within, prompt, low, high)
 
 
 def _competitors(result: FitResult, spectrum: Spectrum, within: float) -> tuple[list[Floats], list[Floats]]:

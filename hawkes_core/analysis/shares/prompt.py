@@ -24,7 +24,7 @@ LONGEST_LIMIT = 1 / 20
 """As shares of the fit span. A drifting map changes little within the first, and somewhat within the second."""
 CLEAR_SCALE = 0.9
 """A kernel has a clear scale if this share of all its offspring is prompt by the longest limit."""
-MISSED = 0.015
+MISSED = 0.01
 """The limit of such a kernel is lengthened until the prompt share is within this of what the longest limit gives."""
 NEVER_FADES = 1e9
 """A mean delay of this many periods stands in for a kernel that does not fade at all."""
