@@ -6,8 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from hawkes_core.arrays import Bools, Floats
-from hawkes_core.estimators.problem import Problem
-from hawkes_core.model import HawkesModel
+from hawkes_core.declarations.fields import declarations
+from hawkes_core.declarations.values import Choice
+from hawkes_core.estimators.problem import Method, Problem
+from hawkes_core.estimators.settings import FitSettings
+from hawkes_core.model import Background, HawkesModel
 from hawkes_core.model.parents import Parents
 from hawkes_core.text import describe_duration
 
@@ -36,11 +39,13 @@ _EMPTY_SHARE = 0.1
 """An empty end of the fit span is suspect when it is this many of the longest gaps, and this share of the span."""
 _MOST_PAIRS_NAMED = 2
 """More pairs of types than this are counted, to keep the sentence short."""
+_LEAST_SHARE_ON_FLOOR = 0.1
+"""Of a background's hot spots. A width that carries less of them hardly shapes the map."""
 _MOST_SLOW_SHARE = 1 / 3
 """With more of the triggering slower than a tenth of the fit span, the excitation rests on what a trend could give."""
 
 
-def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: bool) -> Iterator[str]:
+def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: bool, method: Method) -> Iterator[str]:
     """The warnings that every method shares, with the gravest first."""
     if stopped:
         yield "Stopped early: this is the best state reached so far."
@@ -52,7 +57,8 @@ def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: boo
             "A trend, or one large sequence, may be passing for triggering."
         )
     yield from _about_evidence(problem, model)
-    yield from _about_drift(problem, model)
+    yield from _about_drift(problem, model, method)
+    yield from _about_the_unit_of_time(problem, model)
     yield from _about_rare_types(problem, model)
     yield from _about_the_projection(problem)
     yield from _about_the_period(problem)
@@ -104,7 +110,7 @@ def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[str]:
         )
 
 
-def _about_drift(problem: Problem, model: HawkesModel) -> Iterator[str]:
+def _about_drift(problem: Problem, model: HawkesModel, method: Method) -> Iterator[str]:
     """Compare expected and observed counts over the last third of the time that the fit has seen."""
     if model.triggering is None:
         return
@@ -114,10 +120,44 @@ def _about_drift(problem: Problem, model: HawkesModel) -> Iterator[str]:
     happened = int(np.count_nonzero(problem.events.t > since))
     if abs(happened - expected) > max(_DRIFT_DEVIATIONS * math.sqrt(expected), _DRIFT_SHARE * expected):
         trend = "fading, as after a main shock that came before the first event" if happened < expected else "growing"
+        background = "A steady level cannot follow" if model.level is None else "The background's level lags behind"
         yield (
             f"In the last third of the time fitted or validated, the model expects {expected:,.0f} events and "
-            f"{happened:,} happened: activity is {trend}. A steady background cannot follow that, so the split into "
-            "background and triggering is unreliable."
+            f"{happened:,} happened: activity is {trend}. {background} that, so the split into "
+            f"background and triggering is unreliable. {_remedy_for_drift(problem, method)}"
+        )
+
+
+def _remedy_for_drift(problem: Problem, method: Method) -> str:
+    if not method.follows_level:
+        return "Choose a method whose background can change, such as RFF-GD."
+    if problem.settings.level == "steady":
+        return f"To let the level change, {describe_level_choice('auto')}."
+    if problem.settings.level == "auto":
+        return f"To make the level follow the recent rate closely, {describe_level_choice('changing')}."
+    return "Fit a shorter, steadier period, or one that includes what set off the change."
+
+
+def describe_level_choice(level: str) -> str:
+    """How to choose it, in the app and on the command line."""
+    setting = declarations(FitSettings)["level"]
+    assert isinstance(setting.accepts, Choice)
+    return f"set {setting.label} to '{setting.accepts.labels[level]}' ({setting.flag} {level})"
+
+
+def _about_the_unit_of_time(problem: Problem, model: HawkesModel) -> Iterator[str]:
+    """A rhythm and a season have their periods in days."""
+    if problem.events.origin is not None:
+        return
+    cycles = []
+    if model.background.cycle is not None:
+        cycles.append("a rhythm that repeats every 7 units")
+    if model.background.season is not None:
+        cycles.append("a season that repeats every 365.24 units")
+    if cycles:
+        yield (
+            f"The background has {' and '.join(cycles)}, because times that are plain numbers are taken as days. "
+            "If your unit is not a day, give the times as dates, or convert them to days."
         )
 
 
@@ -152,23 +192,36 @@ def _about_the_period(problem: Problem) -> Iterator[str]:
 
 
 def _about_widths(problem: Problem, model: HawkesModel) -> Iterator[str]:
-    """For kernels with a single width. A ladder of widths always has a rung near the floor."""
+    """For methods that fit a width. Those that only weigh a ladder of widths always have a rung near the floor."""
     floor = problem.limits.min_scale
-    background = model.background
-    kernels: dict[str, Floats] = {}
-    if model.triggering is not None and _radius(model) > _NEGLIGIBLE_RADIUS:
-        kernels["triggering"] = model.triggering.covariances
-    if background.anchors is not None and background.anchors.scale is None:
-        kernels["background"] = background.covariances
-    for name, covariances in kernels.items():
-        if len(covariances) != 1:
-            continue
-        least_variance = np.linalg.eigvalsh(covariances[0]).min()
-        if least_variance < (NEAR_LIMIT * floor) ** 2:
-            yield (
-                f"The {name} kernel's width sits on its floor of {floor:.3g} {problem.events.length_unit}, so the "
-                "data cannot tell how narrow it is. Repeated or rounded locations usually cause this."
-            )
+    triggering = model.triggering
+    kernels = []
+    if (
+        triggering is not None
+        and _radius(model) > _NEGLIGIBLE_RADIUS
+        and _on_floor(triggering.covariances, floor).all()
+    ):
+        kernels.append("triggering")
+    if _share_on_floor(model.background, floor) > _LEAST_SHARE_ON_FLOOR:
+        kernels.append("background")
+    for name in kernels:
+        yield (
+            f"The {name} kernel's width sits on its floor of {floor:.3g} {problem.events.length_unit}, so the "
+            "data cannot tell how narrow it is. Repeated or rounded locations usually cause this."
+        )
+
+
+def _on_floor(covariances: Floats, floor: float) -> Bools:
+    """[shape]"""
+    return np.linalg.eigvalsh(covariances)[:, 0] < (NEAR_LIMIT * floor) ** 2
+
+
+def _share_on_floor(background: Background, floor: float) -> float:
+    """Of the paper's kernel background. The rough map adds further widths to its own, and any may be the narrow one."""
+    by_shape = background.shape_rates.sum(axis=1)
+    if background.excitation is None or not by_shape.any():
+        return 0.0
+    return float(by_shape[_on_floor(background.covariances, floor)].sum() / by_shape.sum())
 
 
 def _about_delays(problem: Problem, model: HawkesModel) -> Iterator[str]:

@@ -57,7 +57,7 @@ def fit(
     test_nll: float | None = None
     by_event = None
     with stopping.stoppable(None):  # a stopped fit is scored too
-        warnings = (*cautions(problem, state.model, converged, stopped), *state.notes)
+        warnings = (*cautions(problem, state.model, converged, stopped, estimator), *state.notes)
         if split.test is not None:
             test_nll, by_event = score_by_event(state.model, catalogue, split.test)
     return FitResult(

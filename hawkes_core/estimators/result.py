@@ -123,9 +123,15 @@ class FitResult:
         """Of ``excitation``: offspring per event in the long run. At 1 or more the process explodes."""
         return self.model.spectral_radius
 
+    @property
+    def background_rate(self) -> Floats:
+        """[type]: background events per unit of time, as a mean over the fit span."""
+        return self.model.mean_background_rates(self.catalogue, self.split.fit)
+
     def summary(self) -> pd.DataFrame:
         """One row per pair of types, in the catalogue's units. Delays and distances are blank without offspring."""
         model = self.model
+        background_rate = self.background_rate
         rows = []
         for source, target in np.ndindex(len(model.type_names), len(model.type_names)):
             row = {"source": model.type_names[source], "target": model.type_names[target], "excitation": 0.0}
@@ -135,7 +141,7 @@ class FitResult:
                 row["mean_delay"] = profile.mean_delay
                 row["median_delay"] = profile.delay_quantile(0.5)
                 row["median_distance"] = profile.distance_quantile(0.5)
-            rows.append(row | {"target_background_rate": model.background.rates[target]})
+            rows.append(row | {"target_background_rate": background_rate[target]})
         return pd.DataFrame(rows)
 
     def to_dict(self) -> dict[str, Any]:
@@ -156,7 +162,7 @@ class FitResult:
             "spectral_radius": self.spectral_radius,
             "excitation": listed(self.excitation),
             "decay": listed(self.decay),
-            "background_rate": listed(self.model.background.rates),
+            "background_rate": listed(self.background_rate),
             "min_scale": self.limits.min_scale,
             "warnings": list(self.warnings),
         }

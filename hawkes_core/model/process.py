@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
-from hawkes_core.events import Catalogue, Window
+from hawkes_core.events import Catalogue, Span, Window
 from hawkes_core.kernels import points
 from hawkes_core.model.background import Background
 from hawkes_core.model.level import Level
@@ -75,6 +75,10 @@ class HawkesModel:
         if self.level is None:
             return self.background.time_factor
         return replace(self.background.time_factor, level=self.level.path(events))
+
+    def mean_background_rates(self, events: Catalogue, span: Span) -> Floats:
+        """[type]: background events per unit of time in a span. Unlike ``background.rates``, it includes the factor."""
+        return self.background.rates * self.time_factor(events).mean(span.start, span.end)
 
     def with_fixed_level(self, events: Catalogue) -> "HawkesModel":
         """The same model with its level fixed: as these events led it, and constant after their end.

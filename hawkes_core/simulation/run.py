@@ -70,6 +70,7 @@ def simulate(
     source
         A preset's name (``"paper-1"``, ``"paper-2"``, ``"paper-3"`` or ``"one-way"``), a
         ``hawkes_core.simulation.Specification`` or a fit. A fit gives events in its catalogue's window.
+        If its background has a level, that rises and falls as it did with the real events.
     seed
         The same seed gives the same events.
     algorithm
@@ -177,6 +178,12 @@ def _warnings(model: HawkesModel, events: Catalogue, wanted_end: float) -> tuple
         warnings.append(
             f"This model is explosive: in the long run each event triggers {radius:.2f} more (the spectral radius), "
             "so counts can grow without limit and differ widely between seeds."
+        )
+    level = model.background.level_path
+    if level is not None and events.end > level.edges[-1] + level.bin_width:
+        warnings.append(
+            "The background's level is known only for the period of the real events. After that it stays at its "
+            "last value, and no trend is carried on."
         )
     if events.end < wanted_end:
         share = 100 * (events.end - events.start) / (wanted_end - events.start)

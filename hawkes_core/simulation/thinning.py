@@ -62,10 +62,15 @@ class _Trigger(NamedTuple):
 def thin(model: HawkesModel, start: float, end: float, rng: np.random.Generator, max_events: int) -> Runs:
     """One run. An event's parent is drawn from the shares of the intensity that accepted it."""
     is_papers_kernel = model.triggering is None or model.decay is not None
-    if not is_papers_kernel or not model.background.time_factor.is_steady:
+    if not is_papers_kernel:
         raise HawkesError(
-            "Thinning is for the paper's model: a steady background, and one exponential delay and one Gaussian "
-            "offset for each pair of types. Use branching for this one."
+            "Thinning is for the paper's model, with one exponential delay and one Gaussian offset for each pair of "
+            "types. Use branching for this one."
+        )
+    if model.level is not None or not model.background.time_factor.is_steady:
+        raise HawkesError(
+            "Thinning is for the paper's model, and this background changes in time. Use branching for this one, or "
+            "fit again with a steady background (--level steady)."
         )
     box = _rectangle(model.window)
     bells = _bells(model.background)

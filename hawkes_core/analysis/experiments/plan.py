@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 
 from hawkes_core.analysis.comparison.fit_plan import seconds_or_refusal
@@ -52,6 +52,8 @@ class ExperimentPlan:
             raise HawkesError(f"There is no experiment '{name}'. Choose from: {', '.join(EXPERIMENTS)}.")
         experiment = EXPERIMENTS[name]
         settings = settings or FitSettings()
+        if experiment.judges_paper and settings.level == "auto":
+            settings = replace(settings, level="steady")
         if experiment.needs_events and catalogue is None:
             raise HawkesError(f"The experiment '{name}' needs events. Give it a catalogue.")
         if not experiment.needs_events and catalogue is not None:
@@ -131,6 +133,11 @@ class ExperimentPlan:
             warnings.append("One repeat shows no spread, and the intervals leave out the effect of the seed.")
         if steps := self.design.settings.steps:
             warnings.append(f"Steps were limited to {steps:,}, so this may not show the methods at their best.")
+        notes = list(found.notes)
+        if self.experiment.judges_paper and self.design.settings.level == "steady":
+            notes.append("Every background is steady here, as in the paper, so scores can differ from a default fit's.")
+        elif self.experiment.judges_paper:
+            warnings.append("The background's level changes here, but the paper's claims are about a steady one.")
         for (method, reason), count in Counter((f.trial.method, f.reason) for f in failures).items():
             warnings.append(f"{METHODS[method].label} failed in {count} of its fits, which are left out. {reason}")
         return ExperimentResult(
@@ -139,7 +146,7 @@ class ExperimentPlan:
             found.finding,
             found.tables,
             tuple(found.claims),
-            tuple(found.notes),
+            tuple(notes),
             tuple(warnings),
             _fit_warnings(runs),
             runs,
@@ -166,6 +173,8 @@ def run_experiment(
 
     Repeat ``r`` has the seed ``settings.seed + r``. ``progress`` receives the share of the jobs that are done. Once
     ``stop`` returns true, the result is that of the finished jobs.
+
+    All but ``search`` fit the paper's steady background, unless ``settings.level`` is ``"changing"``.
     """
     plan = ExperimentPlan.make(name, catalogue, settings, repeats=repeats, dimensions=dimensions, candidates=candidates)
     return plan.run(executor, lambda outcomes: progress and progress(len(outcomes) / len(plan.trials)), stop)

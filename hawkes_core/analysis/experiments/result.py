@@ -55,6 +55,8 @@ class Experiment:
     needs_events: bool = True
     unit: str = "fits"
     """What its jobs are called."""
+    judges_paper: bool = True
+    """Its purpose is to test the paper's claims, which are about a steady background."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

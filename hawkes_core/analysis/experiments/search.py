@@ -129,4 +129,5 @@ SEARCH = Experiment(
     _trials,
     lambda design: partial(perform, design.events),
     _conclude,
+    judges_paper=False,
 )

@@ -12,6 +12,7 @@ from hawkes_core.analysis.experiments import paper, verdicts
 from hawkes_core.analysis.experiments.result import Design, Experiment, Findings
 from hawkes_core.analysis.experiments.runs import Failure, Outcome, Run, Trial, fit_and_score, reseeded
 from hawkes_core.analysis.experiments.verdicts import Claim, Gap
+from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.model import HawkesModel
 from hawkes_core.simulation import PRESETS, simulate
@@ -37,7 +38,7 @@ def _perform(trial: Trial) -> Outcome:
     try:
         for method in [method for method in MODELS if method != TRUTH]:
             run, result = fit_and_score(simulation.catalogue, trial._replace(method=method))
-            runs.append(replace(run, parameters=_parameters(result.model)))
+            runs.append(replace(run, parameters=_parameters(result.model, result.background_rate)))
     except HawkesError as error:
         return Failure(trial, str(error))
     spans = result.split.fit, result.split.validation, result.split.test
@@ -46,7 +47,7 @@ def _perform(trial: Trial) -> Outcome:
     return (*runs, Run(trial._replace(method=TRUTH), *means, validation, test))
 
 
-def _parameters(model: HawkesModel) -> dict[str, float]:
+def _parameters(model: HawkesModel, background_rates: Floats) -> dict[str, float]:
     if model.triggering is None:
         return {}
     names = model.type_names
@@ -56,7 +57,7 @@ def _parameters(model: HawkesModel) -> dict[str, float]:
             found[f"{label} {names[source]} → {names[target]}"] = float(value)
     for axis, variance in zip("xy", np.diag(model.triggering.covariances[0]), strict=True):
         found[f"Triggering variance {axis}"] = float(variance)
-    return found | {f"Background rate {n}": float(rate) for n, rate in zip(names, model.background.rates, strict=True)}
+    return found | {f"Background rate {n}": float(rate) for n, rate in zip(names, background_rates, strict=True)}
 
 
 def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
@@ -145,7 +146,8 @@ def _overfit(runs: list[Run], truths: list[Run]) -> Gap:
 def _recovery(runs: list[Run]) -> tuple[pd.DataFrame, Claim]:
     rows = []
     errors = {}
-    for name, true in _parameters(PRESETS["paper-3"].specification.model()).items():
+    truth = PRESETS["paper-3"].specification.model()
+    for name, true in _parameters(truth, truth.background.rates).items():
         found = [run.parameters.get(name, 0.0) for run in runs]
         error = np.mean(found) / true - 1
         paper_true, paper_estimate = paper.RECOVERY.get(name, (np.nan, np.nan))

@@ -116,7 +116,7 @@ def residual_ks_p(result: FitResult, *, seed: int = 0) -> float | None:
     if result.split.test is None:
         return None
     drawn = spread(result.model, result.catalogue, result.split.test, generator(seed))
-    return time_residuals(result.model, drawn.events, drawn.span, _bar_step(drawn.shares)).ks_p
+    return time_residuals(drawn.model, drawn.events, drawn.span, _bar_step(drawn.shares)).ks_p
 
 
 def generator(seed: int) -> np.random.Generator:
@@ -147,11 +147,11 @@ def _diagnose(
     drawn = spread(model, events, span, rng)
     report(0.4, "rescaling time")
     step = _bar_step(drawn.shares)
-    time = time_residuals(model, drawn.events, drawn.span, step)
+    time = time_residuals(drawn.model, drawn.events, drawn.span, step)
     report(0.6, "counting by place")
-    cells = count_cells(model, drawn.events, drawn.span, min_scale)
+    cells = count_cells(drawn.model, drawn.events, drawn.span, min_scale)
     report(0.8, "looking for missed clusters")
-    close = closeness(model, drawn.events, drawn.span, time.series[0].expected, (3 * min_scale, step), rng)
+    close = closeness(drawn.model, drawn.events, drawn.span, time.series[0].expected, (3 * min_scale, step), rng)
     # What a fit expects is itself estimated, from so many events, and that error adds to the count's own.
     inflation = 1.0 if fitted is None or in_sample else 1 + len(span) / len(fitted)
     checks = run_checks(model, events, time, cells, close, inflation)

@@ -142,6 +142,7 @@ def closeness(
 
 def _draw(model: HawkesModel, events: Catalogue, span: Span, copies: int, rng: np.random.Generator) -> Floats:
     """[point, (t, x, y)]: ``copies`` draws of the background and of the real events' direct offspring."""
+    assert model.level is None, "drawing needs `model.with_fixed_level(events)`"
     parts = [background_events(model.background, span.start, span.end, rng, copies)]
     if model.triggering is not None:
         offspring = Offspring(model.triggering, span.duration)

@@ -38,17 +38,20 @@ _CHUNK = 50_000
 class Spread:
     """The events up to the span's last, at their drawn times, and the span's edges on those times."""
 
+    model: HawkesModel
+    """With its level fixed as the recorded events led it. The drawn times are only a guess, and must not move it."""
     events: Catalogue
     span: Span
     shares: dict[float, float]
 
 
 def spread(model: HawkesModel, events: Catalogue, span: Span, rng: np.random.Generator) -> Spread:
+    model = model.with_fixed_level(events)
     events = events.select(slice(span.stop))
     rounding = find_rounding(events, rng)
     t = events.t
     if not rounding.width.any():
-        return Spread(events, span, {})
+        return Spread(model, events, span, {})
     # The span's edges move out to hold the whole steps of its events, and no event may be drawn across its start.
     start = span.start if span.first == 0 else max(span.start, t[span.first - 1] + rounding.finest)
     start = float(min(start, t[span.first]))
@@ -59,7 +62,7 @@ def spread(model: HawkesModel, events: Catalogue, span: Span, rng: np.random.Gen
     rounding = replace(rounding, low=low, width=(rounding.low + rounding.width).clip(*edges) - low)
     drawn = low + rounding.width * rng.random(len(t))
     _settle(model, events, rounding, drawn, slice(max(span.first - _LEAD_IN, 0), None), rng)
-    return Spread(_at_times(events, drawn, end), replace(span, start=start, end=end), rounding.shares)
+    return Spread(model, _at_times(events, drawn, end), replace(span, start=start, end=end), rounding.shares)
 
 
 def _at_times(events: Catalogue, t: Floats, end: float) -> Catalogue:
@@ -95,6 +98,7 @@ def _settle(
     if triggering is None and (not factor.has_rhythm or step < _HALF_HOUR):
         return
     # An event's intensity is its background times the rhythm, plus its links to close events, plus the rest.
+    # The season and the level change slowly, so they keep their values at the recorded time.
     background = model.background.intensity(points.queries(near.t, near.x, near.y, near.types), leave_out=True)
     background = background / factor.by_hour()[hour_of_week(near.t), near.types]
     background = np.maximum(background, 1e-12 * len(events) / (events.window.area * (events.end - events.start)))

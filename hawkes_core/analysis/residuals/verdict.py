@@ -9,6 +9,7 @@ from scipy.stats import chi2
 
 from hawkes_core.analysis.residuals.rescaling import MIN_EVENTS, Series, TimeResiduals, allowing_for, smallest_of
 from hawkes_core.analysis.residuals.space import Cells, Closeness, deviance_residual
+from hawkes_core.estimators.cautions import describe_level_choice
 from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
 from hawkes_core.text import counted, describe_duration
@@ -24,6 +25,10 @@ _FEW_EVENTS = 100
 _FINER_TIMES = (
     "Use finer times if you can get them. Much of the triggering is quicker than these times can show, and a fit "
     "does not see it between events that share a time. That alone can cause this misfit, with any method."
+)
+_LEVEL_ADAPTS = (
+    "The background's level follows these events as they happen, which helps it to pass Number and Trend. A forecast "
+    "has no such help."
 )
 # A misfit is small below these: a KS distance, a factor on a count or share, and a typical error of a block's count.
 _SMALL_DISTANCE = 0.05
@@ -72,8 +77,8 @@ def run_checks(
 ) -> tuple[Check, ...]:
     """``inflation`` multiplies the variance of counts."""
     return (
-        _number(time.series, events, inflation),
-        _trend(time, events),
+        _number(time.series, model, events, inflation),
+        _trend(time, model, events),
         _gaps(time, model, events),
         _places(cells, model, inflation),
         _clusters(close, time.series[0].observed, model, events, inflation),
@@ -89,6 +94,8 @@ def judge(
     rounding: dict[float, float],
 ) -> Verdict:
     notes = [note for note in [_about_rounding(rounding, events)] if note]
+    if model.level is not None:
+        notes.append(_LEVEL_ADAPTS)
     subject = f"these {count:,} events"
     if in_sample:
         subject = f"the {count:,} events that it was fitted to"
@@ -138,7 +145,7 @@ def _significant(values: Sequence[float]) -> list[int]:
     return [index for index, p in enumerate(values) if allowing_for(p, len(values) * CHECKS) < LEVEL]
 
 
-def _number(series: Sequence[Series], events: Catalogue, inflation: float) -> Check:
+def _number(series: Sequence[Series], model: HawkesModel, events: Catalogue, inflation: float) -> Check:
     tested = [s for s in series if max(s.observed, s.expected) >= MIN_EVENTS]
     if not tested:
         return Check("Number")
@@ -157,10 +164,11 @@ def _number(series: Sequence[Series], events: Catalogue, inflation: float) -> Ch
         fault=f"it expects too {'few' if more else 'many'} {which}",
         advice="Look at the counts over time. If the level has shifted, fit on a period like the one that you "
         "care about, or refit on all data before forecasting.",
+        further_advice=_about_the_level(model),
     )
 
 
-def _trend(time: TimeResiduals, events: Catalogue) -> Check:
+def _trend(time: TimeResiduals, model: HawkesModel, events: Catalogue) -> Check:
     if time.trend.p is None:
         return Check("Trend")
     distance = time.trend.distance
@@ -181,7 +189,7 @@ def _trend(time: TimeResiduals, events: Catalogue) -> Check:
             f" It is furthest off in the {describe_duration(length, calendar).removeprefix('1 ')} from {when}, with "
             f"{observed[bar]:,} events against {expected[bar]:,.0f}."
         )
-    advice = "The background has no trend or season. If the counts drift, fit a shorter, steadier period."
+    advice = "If the counts drift, fit a shorter, steadier period."
     if events.magnitudes is not None:
         advice = (
             "If one sequence stands out, it was more or less productive than those fitted, so expect forecasts of "
@@ -195,6 +203,19 @@ def _trend(time: TimeResiduals, events: Catalogue) -> Check:
         small=distance < _SMALL_DISTANCE,
         fault="it misses rises and falls over time",
         advice=advice,
+        further_advice=_about_the_level(model),
+    )
+
+
+def _about_the_level(model: HawkesModel) -> str:
+    """What to try where the counts are off. A level that is fixed in advance is not a fit's, so no setting helps it."""
+    if model.level is not None:
+        return "The background's level follows the recent rate, so it lags behind a sudden or steep change."
+    if model.background.level_path is not None:
+        return ""
+    return (
+        f"This background keeps one level. To let it follow the recent rate, {describe_level_choice('changing')}. "
+        "That works for every method but Poisson and the paper's RFF-GD."
     )
 
 
@@ -211,7 +232,10 @@ def _gaps(time: TimeResiduals, model: HawkesModel, events: Catalogue) -> Check:
     short = excess.max() > -excess.min()
     rhythm = ""
     if events.origin is not None and not model.background.time_factor.has_rhythm and events.magnitudes is None:
-        rhythm = "If events follow the hour or the weekday, Multiscale can learn that rhythm."
+        rhythm = (
+            "This background has no rhythm. If events follow the hour or the weekday, choose Multiscale and leave "
+            "Weekly rhythm on."
+        )
     return Check(
         "Gaps",
         p=time.ks_p,

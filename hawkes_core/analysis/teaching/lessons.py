@@ -131,7 +131,8 @@ def mixture(share: float) -> Mixture:
     )
     run = simulate(world)
     events = run.catalogue
-    model = fit(events, "exact", FitSettings(all_data=True, background="uniform", isotropic=True)).model
+    settings = FitSettings(all_data=True, background="uniform", isotropic=True, level="steady")
+    model = fit(events, "exact", settings).model
     parts = model.intensity(events, events.t, events.x, events.y, events.types)
     return Mixture(events, run.parents, parts.triggered / parts.total)
 

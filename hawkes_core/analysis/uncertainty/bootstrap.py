@@ -1,4 +1,7 @@
-"""A parametric bootstrap: simulate from the fit, fit again the same way, and see how far the numbers move."""
+"""A parametric bootstrap: simulate from the fit, fit again the same way, and see how far the numbers move.
+
+A simulation replays the fit's level, season and rhythm. Each refit has to find them anew, so their errors count too.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,7 +13,7 @@ from scipy import stats
 
 from hawkes_core.analysis.quantities import source_counts
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals, log_interval
-from hawkes_core.analysis.uncertainty.measures import free_pairs, measure
+from hawkes_core.analysis.uncertainty.measures import free_pairs, measure_fit
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, fit
@@ -55,7 +58,7 @@ def bootstrap_intervals(
     replicates = _run_replicates(result, repeats, progress, executor)
     counts = source_counts(result.catalogue, result.split.fit)
     quantities = {}
-    for name, estimate in measure(result.model, counts).items():
+    for name, estimate in measure_fit(result).items():
         missing = np.full(np.shape(estimate), np.nan)
         draws = np.stack([replicate.estimates.get(name, missing) for replicate in replicates])
         quantities[name] = amount_interval(estimate, draws) if name in _AMOUNTS else scale_interval(estimate, draws)
@@ -125,8 +128,7 @@ def _replicate(result: FitResult, seed: int) -> _Replicate | None:
         refit = fit(events, result.method, settings, stop=stopping.current_stop())
     except HawkesError:
         return None
-    counts = source_counts(events, refit.split.fit)
-    return _Replicate(measure(refit.model, counts), len(refit.split.fit))
+    return _Replicate(measure_fit(refit), len(refit.split.fit))
 
 
 def _root_mean_square(differences: Floats) -> Floats:

@@ -36,7 +36,7 @@ class Layout(NamedTuple):
     shear: int
     """Between the axes of those widths."""
     background: Ints
-    """[type]: the logarithm of the rate. The background's shape is taken as given."""
+    """[type]: the logarithm of the rate. The background's map and its factor in time are taken as given."""
     size: int
 
     @classmethod
@@ -81,7 +81,7 @@ class LocalLikelihood:
         variances, axes = np.linalg.eigh(model.triggering.covariances[0])
         self.widths = np.sqrt(variances)
         """The short width, then the long one."""
-        self.background_counts = model.background.rates * span.duration
+        self.background_counts = result.background_rate * span.duration
         """[type]: the background events expected in the fit span."""
         self._whiten = axes / self.widths
         self._span = span

@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from hawkes_core.analysis.quantities import has_offspring, source_counts
 from hawkes_core.analysis.uncertainty.derivatives import Derivatives, LocalLikelihood
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals, log_interval
-from hawkes_core.analysis.uncertainty.measures import free_pairs, measure
+from hawkes_core.analysis.uncertainty.measures import free_pairs, measure_fit
 from hawkes_core.analysis.uncertainty.sandwich import OFFSPRING_FOR_SCALE, sandwich_covariance
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators import FitResult
@@ -27,6 +27,10 @@ _LEAST_STEP = 1e-12
 """For an excitation that is held fixed, and so has no error."""
 _HELD_NOTE = (
     "A width or delay that sits on a limit, or rests on few events, has no interval; the others take it as given."
+)
+_DRIFT_NOTE = (
+    "The background's level and season are taken as given. Slow triggering could stand in for them, so it is less "
+    "certain than these intervals say."
 )
 
 
@@ -65,14 +69,18 @@ def information_intervals(result: FitResult) -> Intervals | None:
         "long_width": long_width_error,
         "background_rate": errors[layout.background],
     }
-    estimates = measure(result.model, counts)
+    estimates = measure_fit(result)
     for name, log_error in log_errors.items():
         quantities[name] = log_interval(estimates[name], log_error, _Z)
 
     width_held = np.isnan(errors[layout.widths]).any()
     delay_held = np.isnan(errors[layout.decay][has_offspring(result.model, counts)]).any()
-    notes = (_HELD_NOTE,) if width_held or delay_held else ()
-    return Intervals(result.model.type_names, quantities, "the information matrix", notes)
+    notes = []
+    if width_held or delay_held:
+        notes.append(_HELD_NOTE)
+    if result.model.time_factor(result.catalogue).drifts:
+        notes.append(_DRIFT_NOTE)
+    return Intervals(result.model.type_names, quantities, "the information matrix", tuple(notes))
 
 
 def _standard_error(variance: Floats) -> Floats:

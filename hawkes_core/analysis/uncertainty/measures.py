@@ -2,14 +2,20 @@
 
 import numpy as np
 
-from hawkes_core.analysis.quantities import kernel_axes, pair_matrix
+from hawkes_core.analysis.quantities import kernel_axes, pair_matrix, source_counts
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.estimators import FitResult
 from hawkes_core.model import HawkesModel
 
 
+def measure_fit(result: FitResult) -> dict[str, Floats]:
+    """The estimates that :attr:`Intervals.quantities` lists."""
+    counts = source_counts(result.catalogue, result.split.fit)
+    return measure(result.model, counts) | {"background_rate": result.background_rate}
+
+
 def measure(model: HawkesModel, counts: Floats) -> dict[str, Floats]:
-    """The estimates that :attr:`Intervals.quantities` lists. ``counts`` are the fitted events by type."""
+    """Those that describe the triggering. ``counts`` are the fitted events by type."""
     estimates = {"excitation": np.array(model.excitation), "spectral_radius": np.array(model.spectral_radius)}
     for name in ("mean_delay", "median_delay", "median_distance"):
         estimates[name] = pair_matrix(model, counts, name)
@@ -19,7 +25,6 @@ def measure(model: HawkesModel, counts: Floats) -> dict[str, Floats]:
     if axes is not None:
         estimates["long_width"] = np.array(axes[0])
         estimates["short_width"] = np.array(axes[1])
-    estimates["background_rate"] = model.background.rates
     return estimates
 
 

@@ -173,6 +173,8 @@ def _expert_settings(workspace: Workspace, experiment: Experiment) -> tuple[FitS
             )
     if experiment.needs_events:
         st.caption("The split and all other settings are those of the latest fit on the Fit page, or its defaults.")
+    if experiment.judges_paper and settings.level == "auto":
+        st.caption("The background is kept steady, as in the paper.")
     return replace(settings, seed=seed, steps=steps or settings.steps), choices
 
 

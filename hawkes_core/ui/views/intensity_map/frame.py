@@ -17,6 +17,8 @@ from hawkes_core.ui.components.player import Player
 from hawkes_core.ui.state.model_choices import Choice
 from hawkes_core.ui.state.workspace import Workspace
 
+_TRIGGERED = "triggered or in slow swells"
+"""A kernel's slow part may only stand in for hot spots that drift, so not all of it is proven triggering."""
 _NOT_A_FORECAST = "The intensity follows the events as they happen, so it is not a forecast."
 
 
@@ -78,12 +80,12 @@ def _finding(chosen: MapChoices, frame: int, surface: Surface, happened: int) ->
         ratio = rate / (average_intensity(catalogue, chosen.type_index) * catalogue.window.area)
         return (
             f"**At {frames.label(end)} events come at {expected_count(ratio)} times their average rate**, "
-            f"{triggered} of them triggered."
+            f"{triggered} of them {_TRIGGERED}."
         )
     length = frames.length if end - start > 0.999 * frames.length else float(f"{end - start:.2g}")
     return (
         f"**{describe_length(catalogue, length)} from {frames.label(start)}:** the model expects "
-        f"{expected_count(rate * (end - start))} events, {triggered} of them triggered; {happened:,} happened."
+        f"{expected_count(rate * (end - start))} events, {triggered} of them {_TRIGGERED}; {happened:,} happened."
     )
 
 

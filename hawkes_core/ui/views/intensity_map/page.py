@@ -31,7 +31,8 @@ def show(workspace: Workspace) -> None:
             format_func=str.capitalize,
             key="map-part",
             persist_state="session",
-            help="The background is what would happen anyway. The triggered part is what earlier events add to it.",
+            help="The background is what would happen anyway. The triggered part is what earlier events add to it: "
+            "prompt offspring, and slow swells that may only be drifting hot spots.",
         )
         frames = _pick_frames(workspace)
         player = Player.of(workspace, frames)

@@ -95,6 +95,8 @@ def _ask_about_fit(workspace: Workspace, fit: FitResult) -> float | None:
         key=f"simulate-duration-{events.fingerprint}",
     )
     st.caption("The run has the original window and types, and starts with no earlier events.")
+    if fit.model.level is not None:
+        st.caption("The background's level rises and falls as it did with the original events, whatever the seed.")
     triggering = fit.model.triggering
     if triggering is not None and triggering.uses_magnitudes:
         st.caption("Magnitudes follow a Gutenberg-Richter law fitted to the data, up to the largest fitted.")
