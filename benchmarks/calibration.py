@@ -61,7 +61,7 @@ def rejected(world: str, seed: int) -> list[list[bool]]:
 
 def origins(run: Simulation, model: HawkesModel) -> list[np.ndarray]:
     """Stated probabilities over what came true: of background, of the likeliest parent, of a parent in the family."""
-    found = decluster(model, run.catalogue)
+    found = decluster(model, run.catalogue, slow_as_offspring=True)
     families = largest_families(found, 10)
     return [
         np.array([found.background_probability, run.parents < 0]),

@@ -102,4 +102,7 @@ def test_natural_slips_get_a_remedy(events):
 
 def test_a_fit_can_be_declustered_directly(events):
     result = hawkes.fit(events, "em")
-    assert hawkes.decluster(result).to_frame().equals(hawkes.decluster(result.model, events).to_frame())
+    of_fit = hawkes.decluster(result, slow_as_offspring=True).to_frame()
+    of_model = hawkes.decluster(result.model, events, slow_as_offspring=True).to_frame()
+    needs_the_fit = ["prompt_probability", "slow_probability"]
+    assert of_fit.drop(columns=needs_the_fit).equals(of_model.drop(columns=needs_the_fit))

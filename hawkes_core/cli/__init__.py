@@ -20,6 +20,7 @@ COMMANDS = {
     "inspect": "hawkes_core.cli.commands.inspect",
     "simulate": "hawkes_core.cli.commands.simulate",
     "fit": "hawkes_core.cli.commands.fit",
+    "decluster": "hawkes_core.cli.commands.decluster",
     "forecast": "hawkes_core.cli.commands.forecast",
     "experiment": "hawkes_core.cli.commands.experiment",
     "report": "hawkes_core.cli.commands.report",

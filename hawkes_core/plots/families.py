@@ -1,4 +1,4 @@
-"""Declustering as pictures: background probabilities, and a family as a tree and as arcs on the map."""
+"""Declustering as pictures: the events' probabilities, and a family as a tree and as arcs on the map."""
 
 import math
 
@@ -29,24 +29,25 @@ def probability_chart(found: Declustering) -> go.Figure:
     for kind, name in enumerate(events.type_names):
         figure.add_bar(
             x=edges[:-1],
-            y=np.histogram(found.background_probability[events.types == kind], edges)[0],
+            y=np.histogram(found.prompt_probability[events.types == kind], edges)[0],
             offset=0,
             width=0.048,
             name=plotly_text(name, 30),
             marker={"color": type_colour(kind), "line_width": 0},
         )
-    xaxis = {"title": "Probability of being background", "tickformat": ".0%", "range": [0, 1]}
+    xaxis = {"title": "Probability of being a prompt offspring", "tickformat": ".0%", "range": [0, 1]}
     return styled(figure, 280, barmode="stack", xaxis=xaxis, yaxis_title="Events", legend_traceorder="normal")
 
 
 def running_count_chart(found: Declustering) -> go.Figure:
-    """A steady background makes a straight line."""
+    """The gaps between the lines are the prompt offspring and the slow swells."""
     events = found.catalogue
     figure = go.Figure()
     at = np.unique(np.linspace(0, len(events) - 1, 1500).astype(int))
     for name, counts, dash in (
         ("All events", at + 1, "solid"),
-        ("Background (expected)", found.background_probability.cumsum()[at].round(1), "dash"),
+        ("Background and slow swells", (1 - found.prompt_probability).cumsum()[at].round(1), "dot"),
+        ("Background", found.background_probability.cumsum()[at].round(1), "dash"),
     ):
         line = {"color": NEUTRAL, "dash": dash, "shape": "hv" if dash == "solid" else "linear"}
         figure.add_scatter(x=events.clock_times(events.t[at]), y=counts, name=name, mode="lines", line=line)

@@ -41,8 +41,14 @@ def test_a_simulations_truth_needs_no_fit():
     run = simulate("one-way", duration=60)
     workspace = Workspace(Data(run.catalogue, "Simulated", run.model))
     app = settled(open_page("diagnostics", workspace), workspace, "Declustering")
-    assert "were triggered by earlier ones" in text_of(app) and "the very parent drawn" in text_of(app)
-    assert app.dataframe[0].value["events"].is_monotonic_decreasing
+    assert "belong to slow swells" in text_of(app) and "the very parent drawn" in text_of(app)
+    counts, families = (table.value for table in app.dataframe)
+    assert counts[["background", "prompt", "slow"]].sum(axis=1).tolist() == pytest.approx(counts["events"].tolist())
+    assert families["events"].is_monotonic_decreasing and "drops only prompt offspring" in text_of(app)
+
+    labelled(app.toggle, "Count slow swells as offspring").set_value(True)
+    assert "drops prompt offspring and slow swells" in text_of(settled(app, workspace, "Declustering"))
+    assert app.dataframe[1].value["events"].sum() > families["events"].sum()
 
 
 @pytest.mark.filterwarnings("ignore::hawkes_core.io.DataWarning")

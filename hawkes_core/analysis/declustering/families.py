@@ -14,7 +14,10 @@ from hawkes_core.runtime import stopping
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Family:
-    """Arrays have one entry per member, in time order. The first member is the founder."""
+    """Arrays have one entry per member, in time order. The first member is the founder.
+
+    The probabilities count prompt triggering alone, unless slow swells were taken as offspring.
+    """
 
     members: Ints
     """Indexes into the whole catalogue."""
@@ -48,7 +51,9 @@ def _family(found: Declustering, founder: int) -> Family:
     for member in range(1, len(members)):
         generation[member] = generation[parent[member]] + 1
     added = found.model.triggering.intensity(events, points.queries(events.t, events.x, events.y, events.types))
-    link = np.r_[0.0, found.parent_probability[members[1:]]]
+    if found.prompt is not None and not found.slow_as_offspring:
+        added = found.prompt.kernel.at_events(events, added)
+    link = np.r_[0.0, found.link_probability[members[1:]]]
     return Family(members, events, parent, link, (added / found.intensity[members]).clip(link, 1), generation)
 
 

@@ -1,14 +1,18 @@
-"""Each event's chance of being background, and its most likely parent (Zhuang, Ogata and Vere-Jones 2002)."""
+"""Each event's chance of being background, and its most likely parent (Zhuang, Ogata and Vere-Jones 2002).
+
+The chance of being triggered is split further, into prompt triggering and slow swells.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hawkes_core.analysis.ancestry import founder_of
+from hawkes_core.analysis.declustering.prompt_part import PromptKernel
 from hawkes_core.analysis.residuals.diagnosis import generator
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.errors import HawkesError
@@ -18,13 +22,27 @@ from hawkes_core.kernels import points
 from hawkes_core.kernels.ancestry import Terms, raise_best
 from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.model.parents import Parents
+from hawkes_core.text import describe_duration
 
 LEAST_PROBABILITY = 1e-6
 
 
+class PromptPart(NamedTuple):
+    """The part of each event's probability of being triggered that is prompt."""
+
+    kernel: PromptKernel
+    probability: Floats
+    parent_probability: Floats
+    """The part of ``probability`` that comes from the likeliest parent."""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Declustering:
-    """Arrays have one entry per event of the catalogue."""
+    """Arrays have one entry per event of the catalogue.
+
+    ``background_probability``, ``prompt_probability`` and ``slow_probability`` add up to 1. Only prompt triggering
+    makes an event an offspring, for families and for thinning, unless ``slow_as_offspring`` is set.
+    """
 
     model: HawkesModel
     catalogue: Catalogue
@@ -33,11 +51,42 @@ class Declustering:
     parent: Ints
     """The index of the likeliest earlier event, even where the background is likelier; -1 if none reaches 1e-6."""
     parent_probability: Floats
+    """Prompt and slow together."""
+    prompt: PromptPart | None = field(default=None, kw_only=True)
+    """None where there is no slow part to set aside."""
+    slow_as_offspring: bool = field(default=False, kw_only=True)
+
+    @property
+    def within(self) -> float | None:
+        """The time limit of prompt triggering."""
+        return None if self.prompt is None else self.prompt.kernel.within
+
+    @property
+    def prompt_probability(self) -> Floats:
+        """That the event promptly follows an earlier one."""
+        return 1 - self.background_probability if self.prompt is None else self.prompt.probability
+
+    @property
+    def slow_probability(self) -> Floats:
+        """That it belongs to a slow swell: long-lived triggering or a drifting map, which cannot be told apart."""
+        return np.maximum(1 - self.background_probability - self.prompt_probability, 0.0)
+
+    @cached_property
+    def keep_probability(self) -> Floats:
+        """That it does not count as an offspring."""
+        return self.background_probability if self.slow_as_offspring else 1 - self.prompt_probability
+
+    @cached_property
+    def link_probability(self) -> Floats:
+        """That it counts as an offspring of ``parent``."""
+        if self.slow_as_offspring or self.prompt is None:
+            return self.parent_probability
+        return self.prompt.parent_probability
 
     @cached_property
     def links(self) -> Ints:
-        """``parent`` where it is likelier than the background, otherwise -1."""
-        return np.where(self.parent_probability > self.background_probability, self.parent, -1)
+        """``parent`` where being its offspring is likelier than being nobody's, otherwise -1."""
+        return np.where(self.link_probability > self.keep_probability, self.parent, -1)
 
     @cached_property
     def founder(self) -> Ints:
@@ -52,69 +101,119 @@ class Declustering:
             likeliest_parent_id=pd.arrays.IntegerArray(self.parent + 1, self.parent < 0),
             parent_probability=self.parent_probability,
             family_id=self.founder + 1,
+            prompt_probability=self.prompt_probability,
+            slow_probability=self.slow_probability,
+        )
+
+    def by_type(self) -> pd.DataFrame:
+        """Each type's events, and how many of them are expected to be background, prompt offspring and slow swells."""
+        events = self.catalogue
+
+        def total(probability: Floats | None) -> Floats | Ints:
+            return np.bincount(events.types, probability, events.n_types)
+
+        return pd.DataFrame(
+            {
+                "type": events.type_names,
+                "events": total(None),
+                "background": total(self.background_probability),
+                "prompt": total(self.prompt_probability),
+                "slow": total(self.slow_probability),
+            }
         )
 
     def kept(self, rule: Literal["random", "likely"] = "random", seed: int = 0) -> Ints:
-        """``random`` keeps each event with its background probability; ``likely`` those with at least a half."""
+        """``random`` keeps each event with its ``keep_probability``; ``likely`` those with at least a half."""
         if rule not in ("random", "likely"):
             raise HawkesError(f"There is no thinning rule {rule!r}. Choose 'random' or 'likely'.")
-        chance = self.background_probability
+        chance = self.keep_probability
         return np.flatnonzero(generator(seed).random(len(chance)) < chance if rule == "random" else chance >= 0.5)
 
     def declustered(self, rule: Literal["random", "likely"] = "random", seed: int = 0, model: str = "") -> pd.DataFrame:
         """The :meth:`kept` events. Every row's ``thinning`` says how they were chosen, and by which ``model``."""
         kept = self.kept(rule, seed)
-        how = "kept if the background probability is at least 0.5"
+        probability = "background probability"
+        if self.within is not None and not self.slow_as_offspring:
+            limit = describe_duration(self.within, self.catalogue.origin is not None)
+            probability = f"probability of not being a prompt offspring within {limit}"
+        how = f"kept if the {probability} is at least 0.5"
         if rule == "random":
-            how = f"each kept at random with its background probability (seed {seed})"
+            how = f"each kept at random with its {probability} (seed {seed})"
         note = f"{len(kept)} of {len(self.catalogue)} events: {how}"
         if model:
             note += f"; model: {model}"
         table = self.catalogue.to_frame().iloc[kept].reset_index(drop=True)
-        return table.assign(id=kept + 1, background_probability=self.background_probability[kept], thinning=note)
+        return table.assign(
+            id=kept + 1,
+            background_probability=self.background_probability[kept],
+            thinning=note,
+            prompt_probability=self.prompt_probability[kept],
+            slow_probability=self.slow_probability[kept],
+        )
 
 
 def decluster(
     model: FitResult | HawkesModel,
     events: Catalogue | None = None,
     *,
+    within: float | None = None,
+    slow_as_offspring: bool = False,
     progress: Callable[[float, str], object] | None = None,
 ) -> Declustering:
-    """Give each event its chance of being background, and its most likely parent.
+    """Give each event its chances of being background, a prompt offspring or part of a slow swell, and its parent.
 
     A fitted event's background leaves out the anchors of its own fold, so that it does not explain itself.
 
     Parameters
     ----------
     model
-        A fit, or a model such as a simulation's truth.
+        A fit, or a model such as a simulation's truth. A fit's prompt part is that of ``shares``, which counts what
+        drifting hot spots could explain as slow. A bare model is taken at its word.
     events
         The events to sort. By default a fit's own catalogue; a bare model needs them.
+    within
+        The time limit of prompt triggering, in days or the file's own unit of time. By default as for ``shares``.
+    slow_as_offspring
+        Link families and thin the catalogue by all the triggering, as is usual for aftershocks. By default only the
+        prompt part counts, since slow swells may be no triggering at all.
     progress
         Called with the share of the work that is done, and a few words on the present step.
 
     Returns
     -------
     Declustering
-        ``to_frame()`` has every event with its probabilities and its family, and ``declustered()`` the background.
+        ``to_frame()`` has every event with its probabilities and its family, and ``declustered()`` those that are not
+        offspring.
     """
+    result = None
     if isinstance(model, FitResult):
-        events = model.catalogue if events is None else events
-        model = model.model
+        result = model
+        events = result.catalogue if events is None else events
+        model = result.model
     if not isinstance(model, HawkesModel) or not isinstance(events, Catalogue):
         raise HawkesError("Declustering needs a fit, or a model and a catalogue. Call decluster(result).")
     report = progress or (lambda share, note: None)
     report(0.0, "sharing out the intensity")
     background, triggered = model.intensity(events, events.t, events.x, events.y, events.types, leave_out=True)
     total = np.maximum(background + triggered, 1e-250)
-    best = LEAST_PROBABILITY * total
     parent = np.full(len(events), -1)
-    if model.triggering is not None:
-        _find_parents(model.triggering, events, best, parent, report)
+    if model.triggering is None:
+        return Declustering(model, events, total, np.ones(len(events)), parent, np.zeros(len(events)))
+
+    report(0.1, "telling prompt triggering from slow swells")
+    kernel = PromptKernel.of_model(model, events, within) if result is None else PromptKernel.of_fit(result, within)
     caused = (triggered / total).clip(0, 1)
+    promptly_caused = np.minimum(kernel.at_events(events, triggered) / total, caused)
+
+    best = LEAST_PROBABILITY * total
+    _find_parents(model.triggering, events, best, parent, report)
     # Sums over many events are good to about 1e-4, and one parent's exact share must not pass them.
-    share = np.where(parent < 0, 0.0, np.minimum(best / total, caused))
-    return Declustering(model, events, total, 1 - caused, parent, share)
+    by_parent = np.where(parent < 0, 0.0, np.minimum(best / total, caused))
+    promptly_by_parent = np.minimum(kernel.from_parents(events, parent) / total, promptly_caused)
+    prompt = PromptPart(kernel, promptly_caused, promptly_by_parent)
+    return Declustering(
+        model, events, total, 1 - caused, parent, by_parent, prompt=prompt, slow_as_offspring=slow_as_offspring
+    )
 
 
 def _find_parents(

@@ -1,10 +1,11 @@
-"""The Declustering tab: background or triggered, the largest families, and the thinned catalogue."""
+"""The Declustering tab: the events' origins, the largest families, and the thinned catalogue."""
 
 from typing import Literal
 
 import numpy as np
 import streamlit as st
 
+from hawkes_core.analysis.declustering import wording
 from hawkes_core.analysis.declustering.families import Family, family_table, largest_families
 from hawkes_core.analysis.declustering.origins import Declustering, decluster
 from hawkes_core.plots.families import TREE_MEMBERS, family_map, family_tree, probability_chart, running_count_chart
@@ -18,10 +19,9 @@ from hawkes_core.ui.state.model_choices import Choice
 from hawkes_core.ui.state.workspace import Workspace
 
 _RULES: dict[str, Literal["random", "likely"]] = {
-    "At random, with its background probability": "random",
-    "If it is more likely background than not": "likely",
+    "At random, with its chance of not being an offspring": "random",
+    "If it is probably not an offspring": "likely",
 }
-_MANY_TIES = 0.1
 
 
 def show(workspace: Workspace, choice: Choice, label: str, seed: int) -> None:
@@ -33,45 +33,57 @@ def show(workspace: Workspace, choice: Choice, label: str, seed: int) -> None:
         st.page_link("pages/fit.py", label="Fit more methods", icon=":material/play_circle:")
         return
     events = workspace.catalogue
+    overview = st.container()
+    st.subheader("Largest families", anchor=False)
+    slow_as_offspring = st.toggle(
+        "Count slow swells as offspring",
+        key="declustering-slow",
+        persist_state="session",
+        help=wording.ABOUT_SLOW_AS_OFFSPRING,
+    )
 
     def work(job: Job[tuple[Declustering, list[Family]]]) -> tuple[Declustering, list[Family]]:
-        origins = decluster(choice.model, events, progress=job.report)
+        source = choice.fit or choice.model
+        origins = decluster(source, events, slow_as_offspring=slow_as_offspring, progress=job.report)
         job.report(0.9, "gathering families")
         return origins, largest_families(origins)
 
-    if (done := answer(workspace, "diagnostics-declustering", choice.model, "Declustering", work)) is None:
-        return
-    origins, families = done
-    _overview(origins)
-    st.subheader("Largest families", anchor=False)
+    with overview:
+        done = answer(workspace, "diagnostics-declustering", (choice.model, slow_as_offspring), "Declustering", work)
+        if done is None:
+            return
+        origins, families = done
+        _overview(origins)
+        _counts(origins)
     if families:
         _families(origins, families, label)
     else:
-        st.caption("No event has a parent that is likelier than the background, so there are no families to show.")
+        st.caption("No event is more likely the offspring of one parent than of none, so there are no families.")
     _downloads(origins, label, seed)
 
 
 def _overview(origins: Declustering) -> None:
-    chance = origins.background_probability
-    count = len(origins.catalogue)
+    chance = origins.prompt_probability
     st.markdown(
-        f"**By this model about {chance.mean():.0%} of the {count:,} events are background, and "
-        f"{1 - chance.mean():.0%} were triggered by earlier ones.** {np.mean(chance >= 0.9):.0%} are clearly "
-        f"background and {np.mean(chance <= 0.1):.0%} clearly triggered (90% sure or more)."
+        f"**{wording.headline(origins)}** {np.mean(chance >= 0.9):.0%} are clearly prompt offspring and "
+        f"{np.mean(chance <= 0.1):.0%} clearly not (90% sure or more)."
     )
-    note = "These probabilities are only as good as the model: see its checks."
-    if (tied := np.mean(np.diff(origins.catalogue.t) == 0)) > _MANY_TIES:
-        note += (
-            f" {tied:.0%} of events share their time with the one before, and such events never count as its offspring."
-        )
-    st.caption(note)
+    st.caption(" ".join(wording.notes(origins)))
+    if caution := wording.caution(origins):
+        st.warning(caution, icon=":material/warning:")
     left, right = st.columns(2, gap="medium")
     with left:
-        widgets.chart(probability_chart(origins), "declustering-chances", "Histogram of background probabilities")
+        widgets.chart(probability_chart(origins), "declustering-chances", "Histogram of prompt probabilities")
     with right:
         widgets.chart(
             running_count_chart(origins), "declustering-running", "Running count of all and background events"
         )
+
+
+def _counts(origins: Declustering) -> None:
+    titles = {"events": "Events", "background": "Background", "prompt": "Prompt offspring", "slow": "Slow swells"}
+    config = {name: st.column_config.NumberColumn(title, format="%,.0f") for name, title in titles.items()}
+    st.dataframe(origins.by_type(), hide_index=True, column_config=config | {"type": "Type"})
 
 
 def _families(origins: Declustering, families: list[Family], label: str) -> None:
@@ -81,7 +93,7 @@ def _families(origins: Declustering, families: list[Family], label: str) -> None
         members = families[rank].events
         return f"{rank + 1}. {len(members):,} events from {time_labels(events, members.t[:1])[0]}"
 
-    key = f"declustering-family-{events.fingerprint}-{label}-{len(families)}"
+    key = f"declustering-family-{events.fingerprint}-{label}-{origins.slow_as_offspring}-{len(families)}"
     family = families[
         st.selectbox("Family", range(len(families)), format_func=describe, key=key, persist_state="session", width=380)
     ]
@@ -133,8 +145,9 @@ def _table(origins: Declustering, families: list[Family]) -> None:
         ),
     }
     st.dataframe(shown, hide_index=True, column_config=config, height=min(38 + 35 * len(shown), 283), placeholder="")
+    rivals = "the background" if origins.slow_as_offspring else "the background and slow swells together"
     st.caption(
-        "An event is linked to its most likely parent when that one is likelier than the background. In a dense "
+        f"An event is linked to its most likely parent when that one is likelier than {rivals}. In a dense "
         "sequence the family can be sure while most single links are not."
     )
     widgets.download(lambda: table, "families")
@@ -152,9 +165,10 @@ def _downloads(origins: Declustering, label: str, seed: int) -> None:
         "other rule gives one fixed list, but leaves holes where clusters were.",
     )
     rule = _RULES[chosen]
+    dropped = "prompt offspring and slow swells" if origins.slow_as_offspring else "only prompt offspring"
     st.caption(
-        f"This keeps {len(origins.kept(rule, seed)):,} of {len(origins.catalogue):,} events. The file says how it was "
-        "thinned, and opens on the Data page."
+        f"This keeps {len(origins.kept(rule, seed)):,} of {len(origins.catalogue):,} events, and drops {dropped}. The "
+        "file says how it was thinned, and opens on the Data page."
     )
     with st.container(horizontal=True):
         widgets.download(lambda: origins.declustered(rule, seed, label), "declustered", "Declustered catalogue (CSV)")

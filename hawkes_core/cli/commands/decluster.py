@@ -1,0 +1,113 @@
+"""``hawkes-lab decluster``: fit a file, and write each event's probable origin or the thinned catalogue."""
+
+from pathlib import Path
+from typing import Literal
+
+import click
+
+from hawkes_core.analysis.comparison.labels import method_label
+from hawkes_core.analysis.comparison.ranking import ranked
+from hawkes_core.analysis.declustering import wording
+from hawkes_core.analysis.declustering.origins import Declustering, decluster
+from hawkes_core.analysis.declustering.prompt_part import check_limit
+from hawkes_core.cli.fitting import FitBatch, check_folder, choose_methods, method_option
+from hawkes_core.cli.options.data import data_options
+from hawkes_core.cli.options.fit import fit_options
+from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import METHODS, FitResult, FitSettings
+from hawkes_core.io import DataOptions
+from hawkes_core.io.export import replacing, to_csv_bytes
+
+_NO_TRIGGERING = "A method without triggering takes every event as background. Choose another --method."
+
+
+@click.command("decluster")
+@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), required=True, help="The CSV file to write.")
+@method_option
+@click.option(
+    "--keep",
+    type=click.Choice(["all", "random", "likely"]),
+    default="all",
+    show_default=True,
+    help="Write all events with their probabilities and families; or drop the offspring, each at random with its "
+    "probability of being one, or those that more likely are than not.",
+)
+@click.option(
+    "--within",
+    type=float,
+    metavar="TIME",
+    help="The time limit of prompt triggering, in days or the file's own unit. Default: from the fit.",
+)
+@click.option("--slow-as-offspring", is_flag=True, help=wording.ABOUT_SLOW_AS_OFFSPRING)
+@fit_options
+@data_options
+def command(
+    file: Path,
+    options: DataOptions,
+    settings: FitSettings,
+    out: Path,
+    method: tuple[str, ...],
+    keep: Literal["all", "random", "likely"],
+    within: float | None,
+    slow_as_offspring: bool,
+) -> None:
+    """Sort the events in FILE into background, prompt offspring and slow swells.
+
+    Of several methods, the one with triggering that has the best test score is used. Ctrl-C writes nothing.
+    """
+    file = file.expanduser()
+    out = out.expanduser()
+    if out.exists() and file.exists() and out.samefile(file):
+        raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
+    if within is not None:
+        check_limit(within)
+    _require_triggering(method)
+    batch = FitBatch(file, options, method, settings, how_to_stop="Ctrl-C stops.")
+    check_folder(out.parent)
+    result = _best_fit(batch)
+    origins = _decluster(result, within, slow_as_offspring)
+
+    label = method_label(result.method)
+    table = origins.to_frame() if keep == "all" else origins.declustered(keep, settings.seed, label)
+    with replacing(out) as stream:
+        stream.write(to_csv_bytes(table))
+    click.echo(f"{label}: {wording.headline(origins)}")
+    click.echo(" ".join(wording.notes(origins)))
+    if caution := wording.caution(origins):
+        click.echo(f"Warning: {caution}", err=True)
+    click.echo(f"Wrote {len(table):,} of {len(origins.catalogue):,} events to {out}.")
+
+
+def _require_triggering(method_words: tuple[str, ...]) -> None:
+    """Refuse a choice in which no method can tell offspring from background, before any work is done."""
+    methods, _ = choose_methods(method_words)
+    if not any(METHODS[name].has_triggering for name in methods):
+        raise HawkesError(_NO_TRIGGERING)
+
+
+def _best_fit(batch: FitBatch) -> FitResult:
+    """A stopped fit may be little more than a starting guess, so no file is made from one."""
+    with stop_on_interrupt() as stop:
+        batch.run(stop)
+        if stop():
+            click.echo("Stopped, so nothing was written.", err=True)
+            raise click.exceptions.Exit(INTERRUPTED)
+    batch.exit_unless_complete(interrupted=False)
+    usable = [result for result in batch.fits if METHODS[result.method].has_triggering]
+    if not usable:
+        raise HawkesError(_NO_TRIGGERING)
+    return ranked(usable)[0]
+
+
+def _decluster(result: FitResult, within: float | None, slow_as_offspring: bool) -> Declustering:
+    status = Status()
+    try:
+        return decluster(
+            result,
+            within=within,
+            slow_as_offspring=slow_as_offspring,
+            progress=lambda share, doing: status.update(f"{share:.0%}: {doing}"),
+        )
+    finally:
+        status.clear()
