@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.harness import describe_machine, warm_up
 
 SPEED = ("ratios", "accuracy", "scaling", "times", "pages")
-ON_REQUEST = ("peers", "scores", "coverage", "calibration", "forecasts", "near_repeats")
+ON_REQUEST = ("peers", "scores", "coverage", "calibration", "forecasts", "near_repeats", "shares")
 
 
 def main() -> None:

@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 
 STEADY_EVENTS = 1.0
 """``R`` is given this many made-up events at the steady level, so that it starts at 1 and never reaches 0."""
-OVERALL_EVENTS = 10.0
-"""``R_v`` is given this many made-up events at the level of ``R``, so that a rare type follows the others."""
+GUESSED_EVENTS = 10.0
+"""``R_v`` is given this many made-up events at a level guessed from ``R``, so that a rare type follows the others."""
 PASSES = 3
 """An event's probability depends on the level at its time, and the level on earlier events' probabilities. The two are
 worked out in turn this often, starting from a level of 1."""
@@ -40,6 +40,7 @@ class Bins(NamedTuple):
     start: float
     width: float
     memories: Floats
+    """From the shortest to the longest."""
 
     def edges_until(self, end: float) -> Floats:
         """The edges of the bins that are complete at ``end``."""
@@ -60,7 +61,13 @@ class Bins(NamedTuple):
         all_observed = recent_observed.sum(axis=1, keepdims=True)
         all_expected = recent_expected.sum(axis=1, keepdims=True)
         overall = (all_observed + STEADY_EVENTS) / (all_expected + STEADY_EVENTS)
-        own = (recent_observed + OVERALL_EVENTS * overall) / (recent_expected + OVERALL_EVENTS)
+
+        def own_rate(guess: Floats) -> Floats:
+            return (recent_observed + GUESSED_EVENTS * guess) / (recent_expected + GUESSED_EVENTS)
+
+        # The guess for a type is the overall rate, times how the type has differed from it over the longest memory.
+        difference = (own_rate(overall) / overall)[..., -1:]
+        own = own_rate(overall * difference)
         return np.concatenate([np.ones_like(own[..., :1]), np.broadcast_to(overall, own.shape), own], axis=2)
 
 
