@@ -66,3 +66,55 @@ def paper_score(events, fit, span, k_mu, eps, sigma_mu, k, w, sigma):
 def differences(function, vector, step=1e-5):
     """Central finite differences."""
     return np.array([(function(vector + h) - function(vector - h)) / (2 * step) for h in step * np.eye(len(vector))])
+
+
+def time_factor(factor, t, types):
+    """The rhythm of the hour, times the season of the 73rd of the year, times the level of the bin."""
+    values = np.ones(len(t))
+    if factor.rhythm is not None:
+        values *= factor.rhythm[np.floor(t % 7 * 24).astype(int), types]
+    if factor.season is not None:
+        values *= factor.season[np.floor(t / 365.2425 % 1 * 73).astype(int), types]
+    if factor.level is not None:
+        bins = np.floor((t - factor.level.start) / factor.level.bin_width + 1e-8).astype(int)
+        values *= factor.level.values[bins.clip(0, len(factor.level.values) - 1), types]
+    return values
+
+
+def changing_score(model, events, fit, span):
+    """As :func:`paper_score`, for a background with weighted anchors, several widths and a factor in time."""
+    scored = events.select(span.events)
+    bounds = events.window.bounds
+    background = model.background
+    steady = background.uniform[scored.types] / events.window.area
+    rates = background.uniform.copy()
+    if (anchors := background.anchors) is not None:
+
+        def tenth(t):
+            return np.where(t > fit.end, -1, np.minimum((10 * (t - fit.start) / fit.duration + 1e-7).astype(int), 9))
+
+        weight = anchors.weight * (tenth(scored.t)[:, None] != tenth(anchors.t))
+        for anchor_type in np.unique(anchors.kind):
+            mine = anchors.kind == anchor_type
+            weight[:, mine] *= anchors.weight[mine].sum() / weight[:, mine].sum(axis=1, keepdims=True)
+        for covariance, amplitude in zip(background.covariances, background.amplitude, strict=True):
+            sizes = amplitude[anchors.kind]
+            steady += (sizes[:, scored.types].T * weight * _densities(scored, anchors, covariance)).sum(axis=1)
+            rates += (anchors.weight * rectangle_mass(anchors.x, anchors.y, bounds, covariance)) @ sizes
+
+    factor = model.time_factor(events)
+    nodes = span.start + span.duration * (np.arange(1_000_000) + 0.5) / 1_000_000
+    mean_factor = [time_factor(factor, nodes, np.full(len(nodes), index)).mean() for index in range(len(rates))]
+    expected = span.duration * rates @ mean_factor
+
+    size = model.excitation[events.types]
+    rate = model.decay[events.types]
+    covariance = model.triggering.covariances[0]
+    delay = scored.t[:, None] - events.t
+    in_time = rate[:, scored.types].T * np.exp(-rate[:, scored.types].T * np.abs(delay)) * (delay > 0)
+    triggered = (size[:, scored.types].T * in_time * _densities(scored, events, covariance)).sum(axis=1)
+    since, until = (np.maximum(edge - events.t, 0)[:, None] for edge in (span.start, span.end))
+    released = size * (np.exp(-rate * since) - np.exp(-rate * until))
+    expected += rectangle_mass(events.x, events.y, bounds, covariance) @ released.sum(axis=1)
+    intensity = steady * time_factor(factor, scored.t, scored.types) + triggered
+    return (expected - np.log(intensity).sum()) / len(span)

@@ -56,3 +56,35 @@ def quick(method, **settings):
 @cache
 def fitted(method, magnitudes=False):
     return fit(small(magnitudes), method, quick(method))
+
+
+@cache
+def drifting():
+    """About 1,300 dated events of two types over four years, with a trend, a season, a daily rhythm and offspring.
+
+    They are drawn here, so that they owe nothing to the model's own factor in time.
+    """
+    rng = np.random.default_rng(0)
+    days = 4 * 365.25
+    t = rng.uniform(0, days, 10_000)
+    height = 8 ** (t / days) * (1 + 0.8 * np.sin(2 * np.pi * t / 365.25)) * (1 + 0.8 * np.sin(2 * np.pi * t))
+    t = t[rng.random(len(t)) < height / height.mean() / 10]
+    spots = np.array([[0.5, 0.4], [-0.4, -0.5], [-0.3, 0.6]])
+    spot = rng.integers(3, size=len(t))
+    places = spots[spot] + rng.normal(size=(len(t), 2)) * np.array([0.3, 0.15, 0.04])[spot, None]
+    parents = np.flatnonzero(rng.random(len(t)) < 0.3)
+    t = np.r_[t, t[parents] + rng.exponential(1.0, len(parents))]
+    places = np.r_[places, places[parents] + rng.normal(0, 0.02, (len(parents), 2))]
+    inside = (np.abs(places) < 1).all(axis=1)
+    times = np.datetime64("2020-01-01") + (t[inside] * 86_400e6).astype("timedelta64[us]")
+    types = (rng.random(len(times)) < 0.35).astype(int)
+    return Catalogue.from_arrays(times, *places[inside].T, types, type_names=("A", "B"), bbox=(-1, -1, 1, 1))
+
+
+@cache
+def drifting_fit(method):
+    """A fit of :func:`drifting` that has a level, a season and a rhythm."""
+    result = fit(drifting(), method, quick(method, level="changing"))
+    factor = result.model.time_factor(result.catalogue)
+    assert factor.level is not None and factor.season is not None and factor.rhythm is not None
+    return result

@@ -19,6 +19,7 @@ from hawkes_core.events.presets import PRESETS
 from hawkes_core.model import negative_log_likelihood
 from hawkes_core.plots.experiments import figures
 from hawkes_core.simulation import simulate
+from tests import worlds
 
 QUICK = FitSettings(steps=4, seed=7)
 
@@ -211,3 +212,19 @@ def test_warnings_that_differ_only_in_their_figures_are_counted_together(events)
     plan = ExperimentPlan.make("compare", events, repeats=2)
     runs = {i: (replace(invented(plan.trials[i], 0), warnings=(f"It expects {i} events.",)),) for i in (0, 3)}
     assert plan.result(runs).fit_warnings == ("RFF-GD, 2 of 2 fits, for example: It expects 0 events.",)
+
+
+@pytest.mark.parametrize(
+    ("name", "asked", "fitted"),
+    [
+        ("synthetic", "auto", "steady"),
+        ("compare", "auto", "steady"),
+        ("features", "auto", "steady"),
+        ("compare", "changing", "changing"),
+        ("search", "auto", "auto"),
+    ],
+)
+def test_the_papers_claims_are_judged_on_a_steady_background_by_default(name, asked, fitted):
+    events = None if name == "synthetic" else worlds.small()
+    plan = ExperimentPlan.make(name, events, FitSettings(level=asked))
+    assert {trial.settings.level for trial in plan.trials} == {fitted}

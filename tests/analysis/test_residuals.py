@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from benchmarks.calibration import ROUNDINGS, WORLDS, recorded
+from benchmarks.worlds import simulate_world
 from hawkes_core import Catalogue, FitSettings, fit, simulate
 from hawkes_core.analysis.residuals import spreading
 from hawkes_core.analysis.residuals.diagnosis import diagnose, diagnose_model, generator, residual_ks_p
@@ -124,6 +125,26 @@ def test_each_fault_is_named():
     events = run_of(flat).catalogue
     rising = worlds.rebuilt(events, times=100 * (events.t / 100) ** 0.7)
     assert results(diagnose_model(flat.model(), rising))["Trend"] == "misfit"
+
+
+@pytest.mark.parametrize("rounding", ["exact", "days"])
+def test_a_level_is_checked_as_the_recorded_events_led_it(rounding):
+    """Fixed there, it is the same intensity, so every check must come out the same."""
+    events = worlds.drifting()
+    if rounding == "days":
+        events = replace(events, t=np.floor(events.t), start=np.floor(events.start))
+    result = fit(events, "em", FitSettings(level="changing"))
+    following = diagnose(result)
+    fixed = diagnose(replace(result, model=result.model.with_fixed_level(events)))
+    assert following.summary().equals(fixed.summary()) and following.ks_p == residual_ks_p(result)
+    assert any("level follows these events" in note for note in following.verdict.notes)
+
+
+def test_a_trend_fails_a_steady_fit_and_the_advice_mends_it():
+    events = simulate_world("falls to a third", excitation=0.3, count=3000).events
+    steady = diagnose(fit(events, "em", FitSettings(level="steady")))
+    assert results(steady)["Number"] == "misfit" and "--level changing" in " ".join(steady.verdict.advice)
+    assert diagnose(fit(events, "em", FitSettings(level="changing"))).verdict.level == "good"
 
 
 def test_a_tiny_misfit_of_many_events_is_called_small():

@@ -7,7 +7,7 @@ from scipy.linalg import expm
 from benchmarks.coverage import CASES
 from hawkes_core import FitSettings, HawkesError, fit, read, simulate
 from hawkes_core.analysis.comparison.score_gaps import gaps
-from hawkes_core.analysis.uncertainty import intervals
+from hawkes_core.analysis.uncertainty import bootstrap, intervals
 from hawkes_core.analysis.uncertainty.bootstrap import amount_interval, scale_interval
 from hawkes_core.analysis.uncertainty.derivatives import LocalLikelihood
 from hawkes_core.analysis.uncertainty.measures import measure
@@ -23,6 +23,36 @@ def test_standard_errors_match_a_separate_hessian(peer_check):
     found = intervals(fit(events, "exact", FitSettings(all_data=True, background="uniform", isotropic=True)))
     errors = [found[name].standard_error.item() for name in ("background_rate", "excitation", "decay", "long_width")]
     assert errors == pytest.approx([0.066, 0.0346, 0.108, 0.0014], rel=0.1)
+
+
+def test_a_changing_backgrounds_rate_is_at_the_peak_and_its_intervals_say_what_they_assume():
+    result = worlds.drifting_fit("exact")
+    likelihood = LocalLikelihood(result)
+    gradient = likelihood.gradient(likelihood.derivatives())
+    assert np.abs(gradient[likelihood.layout.background]).max() < 0.5  # in events, of several hundred
+    found = intervals(result)
+    assert "information" in found.source and any("level and season are taken as given" in n for n in found.notes)
+    assert found["background_rate"].estimate == pytest.approx(result.background_rate)
+
+
+def test_the_bootstrap_simulates_the_level_and_learns_it_again(monkeypatch):
+    result = worlds.drifting_fit("em")
+    refits = []
+
+    def recording(*arguments, **options):
+        refits.append(fit(*arguments, **options))
+        return refits[-1]
+
+    monkeypatch.setattr(bootstrap, "fit", recording)
+    found = intervals(replace(result, converged=False), repeats=10)
+    assert len(refits) == 10 and all(refit.model.level not in (None, result.model.level) for refit in refits)
+    # A steady background would put half of the events in each half of the period.
+    real = result.catalogue
+    middle = (real.start + real.end) / 2
+    assert np.mean(real.t > middle) > 0.65
+    assert np.mean([np.mean(refit.catalogue.t > middle) for refit in refits]) > 0.62
+    rate = found["background_rate"]
+    assert rate.estimate == pytest.approx(result.background_rate) and (rate.high < 1.5 * rate.low).all()
 
 
 def test_the_information_is_the_scores_curvature():

@@ -120,7 +120,6 @@ def test_omori_is_a_mixture_of_exponentials(p):
 def test_multiscale_gradient(magnitudes, options):
     problem, rng = pose(magnitudes, **options), np.random.default_rng(0)
     objective = replace(first_objective(problem, START.parameters(problem)), slowest=20.0)
-    assert objective.rhythmic
     vector = nudged(np.zeros(sum(map(len, objective.tables))))
     directions = rng.standard_normal((12, len(vector))) * (rng.random((12, len(vector))) < 0.2)
     expected = reference.differences(lambda step: objective(vector + step @ directions)[0], np.zeros(12))

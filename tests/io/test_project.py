@@ -13,7 +13,8 @@ from hawkes_core.io.project import records
 from hawkes_core.io.project.saving import Project, open_project, project_bytes, save_project
 from hawkes_core.model import negative_log_likelihood
 from hawkes_core.simulation import PRESETS, simulate
-from tests.io.projects import VERSION_1, assert_same, clustered_events, rescored
+from tests import worlds
+from tests.io.projects import VERSION_1, VERSION_2, assert_same, clustered_events, rescored
 
 
 def drawn_settings(seed, events):
@@ -62,7 +63,7 @@ def test_a_simulation_keeps_its_truth_and_can_be_repeated(preset):
 @pytest.mark.parametrize("order", [(2, 0, 1), (2, 1, 0), (0, 1, 2)])
 def test_an_array_keeps_the_layout_that_orders_its_sums(order):
     events = clustered_events(2)
-    model = fit(events, "spatial-poisson", FitSettings(steps=1)).model
+    model = fit(events, "spatial-poisson", FitSettings(steps=1, level="steady")).model
     amplitude = np.random.default_rng(0).random((2, 3, 3)).transpose(order).copy().transpose(np.argsort(order))
     covariances = np.repeat(model.background.covariances, 2, axis=0)
     background = dataclasses.replace(model.background, amplitude=amplitude, covariances=covariances)
@@ -95,6 +96,36 @@ def test_version_1_still_opens_with_its_scores():
         assert result.spectral_radius == pytest.approx(entry["spectral_radius"], abs=1e-9)
     truth = negative_log_likelihood(project.truth, project.catalogue, project.fits[0].split.test)
     assert truth == pytest.approx(pinned["truth_test_nll"], abs=1e-6)
+    assert {project.settings.level, *(result.settings.level for result in project.fits)} == {"steady"}
+
+
+def test_version_2_still_opens_with_its_scores():
+    """Never save this file again either. It also guards the formula by which a stored rule gives the level."""
+    project = open_project(VERSION_2)
+    pinned = json.loads(VERSION_2.with_suffix(".json").read_text())
+    for result, entry in zip(project.fits, pinned["fits"], strict=True):
+        factor = result.model.time_factor(project.catalogue)
+        assert factor.level is not None and factor.season is not None and factor.rhythm is not None
+        assert (result.method, result.settings.level) == (entry["method"], "changing")
+        assert [result.train_nll, result.validation_nll, result.test_nll] == entry["scores"]
+        assert rescored(result) == pytest.approx(entry["rescored"], abs=1e-6), result.method
+        assert result.background_rate == pytest.approx(entry["background_rate"], rel=1e-6)
+    truth = negative_log_likelihood(project.truth, project.catalogue, project.fits[0].split.test)
+    assert project.truth.background.level_path is not None
+    assert truth == pytest.approx(pinned["truth_test_nll"], abs=1e-6)
+
+
+def test_a_changing_background_reopens_with_identical_scores_and_is_stored_once():
+    events = worlds.drifting()
+    fits = [worlds.drifting_fit(method) for method in ("em", "sd", "spatial-poisson")]
+    project = Project(events, fits, truth=fits[0].model.with_fixed_level(events))
+    data = project_bytes(project)
+    reopened = open_project(data)
+    assert_same(project, reopened)
+    assert [rescored(result) for result in reopened.fits] == [rescored(result) for result in fits]
+    assert project_bytes(reopened) == data
+    by_em, by_sd, _ = (result.model.level for result in reopened.fits)
+    assert by_em.weigher.background.anchors.weight is by_sd.weigher.background.anchors.weight
 
 
 def test_a_failed_save_leaves_the_earlier_file(tmp_path, monkeypatch):

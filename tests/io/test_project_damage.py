@@ -12,12 +12,18 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.io import limits
 from hawkes_core.io.project import archive as project_archive
 from hawkes_core.io.project.saving import VERSION, open_project
-from tests.io.projects import VERSION_1, assert_same, rescored
+from tests.io.projects import VERSION_1, VERSION_2, assert_same, rescored
+
+
+def unpacked(path):
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    return json.loads(members.pop("project.json")), members
+
 
 DATA = VERSION_1.read_bytes()
-with zipfile.ZipFile(VERSION_1) as archive:
-    MEMBERS = {name: archive.read(name) for name in archive.namelist()}
-DOCUMENT = json.loads(MEMBERS.pop("project.json"))
+DOCUMENT, MEMBERS = unpacked(VERSION_1)
+CHANGING_DOCUMENT, CHANGING_MEMBERS = unpacked(VERSION_2)
 FITS = {fit["method"]: fit for fit in DOCUMENT["fits"] if fit["test_span"]}
 
 
@@ -30,17 +36,20 @@ def packed(members):
 
 
 def with_one_fit(method):
+    """In place of a method, "changing" gives the version 2 fixture with its truth and its first fit."""
+    if method == "changing":
+        return copy.deepcopy(CHANGING_DOCUMENT | {"fits": CHANGING_DOCUMENT["fits"][:1]})
     return copy.deepcopy(DOCUMENT | {"truth": None, "simulation": None, "fits": [FITS[method]]})
 
 
 def edited(path, change, method="exact"):
     """The fixture with one fit, and one field or array replaced by ``change`` or by what it returns."""
-    document, members = with_one_fit(method), dict(MEMBERS)
+    document, members = with_one_fit(method), MEMBERS | CHANGING_MEMBERS
     *route, last = (int(key) if key.isdigit() else key for key in path.replace("fit.", "fits.0.").split("."))
     holder = functools.reduce(operator.getitem, route, document)
     if callable(change):
         stream = io.BytesIO()
-        np.save(stream, change(np.load(io.BytesIO(MEMBERS[holder[last]]))))
+        np.save(stream, change(np.load(io.BytesIO(members[holder[last]]))))
         members[change := "edited.npy"] = stream.getvalue()
     holder[last] = change
     text = json.dumps(document)
@@ -56,6 +65,8 @@ def first(value):
 
 
 BACKGROUND, TRIGGERING = "fit.model.background", "fit.model.triggering"
+LEVEL = "fit.model.level"
+FIXED_LEVEL = "truth.background.level_path"
 
 
 @pytest.mark.parametrize(
@@ -100,11 +111,33 @@ BACKGROUND, TRIGGERING = "fit.model.background", "fit.model.triggering"
         (f"{TRIGGERING}.typical.types", first(9), "exact"),
         (f"{TRIGGERING}.omori", {"c": 1, "p": 1.1}, "multiscale"),
         (f"{TRIGGERING}.omori.c", 0, "sd"),
+        (f"{BACKGROUND}.season", lambda s: s[:72], "changing"),
+        (f"{BACKGROUND}.season", first(-1), "changing"),
+        (f"{FIXED_LEVEL}.values", lambda v: v[:0], "changing"),
+        (f"{FIXED_LEVEL}.values", lambda v: v[:, :1], "changing"),
+        (f"{FIXED_LEVEL}.bin_width", 0, "changing"),
+        ("truth.level", CHANGING_DOCUMENT["fits"][0]["model"]["level"], "changing"),
+        (f"{LEVEL}.bin_width", 1e-9, "changing"),
+        (f"{LEVEL}.start", -1e200, "changing"),
+        (f"{LEVEL}.memories", first(0), "changing"),
+        (f"{LEVEL}.memories", lambda m: np.tile(m, 100), "changing"),
+        (f"{LEVEL}.coefficients", lambda c: c[1:], "changing"),
+        (f"{LEVEL}.coefficients", lambda c: 0 * c, "changing"),
+        (f"{LEVEL}.odds", lambda odds: odds[1:], "changing"),
+        (f"{LEVEL}.odds", first(-1), "changing"),
+        (f"{LEVEL}.weigher", CHANGING_DOCUMENT["fits"][0]["model"], "changing"),
+        (f"{LEVEL}.weigher", CHANGING_DOCUMENT["truth"], "changing"),
+        (f"{LEVEL}.weigher.background.anchors.kind", first(1), "changing"),
     ],
 )
 def test_the_faulty_field_is_named(path, change, method):
     with pytest.raises(HawkesError, match=rf"damaged: \S*\b{path.split('.')[-1]} "):
         open_project(edited(path, change, method))
+
+
+def test_a_weigher_without_a_background_is_refused():
+    with pytest.raises(HawkesError, match="weigher has a background of zero"):
+        open_project(edited(f"{LEVEL}.weigher.background.uniform", first(0), "changing"))
 
 
 def test_an_array_of_objects_is_never_unpickled():
@@ -118,7 +151,7 @@ def paths(node, route=()):
         yield from paths(value, (*route, key))
 
 
-@pytest.mark.parametrize("method", ["sd", "multiscale"])
+@pytest.mark.parametrize("method", ["sd", "multiscale", "changing"])
 def test_any_odd_value_gives_a_clear_error_or_finite_scores(method):
     rng, refused = np.random.default_rng(0), 0
     odd = [None, -1, 0, 1e308, 10**400, float("nan"), "text", [], [[]], {}, True, DOCUMENT["events"]["x"]]

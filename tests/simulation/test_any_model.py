@@ -16,6 +16,7 @@ from hawkes_core.simulation import Specification, branching
 from hawkes_core.simulation.branching import branch
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
 from hawkes_core.simulation.thinning import thin
+from tests import worlds
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkes_core.io.DataWarning")
 LEVEL = 1e-3
@@ -30,7 +31,7 @@ def quakes():
 
 @pytest.fixture(scope="module")
 def declustered(quakes):
-    return fit(quakes, "sd", FitSettings(all_data=True))
+    return fit(quakes, "sd", FitSettings(all_data=True, level="steady"))
 
 
 def ladders(quakes):
@@ -72,6 +73,37 @@ def test_a_declustering_fit_simulates_to_its_own_compensator(declustered):
 def test_a_model_with_every_part_simulates_to_its_own_compensator(quakes, declustered):
     simulation = simulate(replace(declustered, model=ladders(quakes)), duration=200)
     assert_own_compensator(simulation.model, simulation.catalogue, quakes.start)
+
+
+def test_a_changing_background_simulates_to_the_fits_compensator():
+    """The level is the one that the real events gave, so the background's expected counts are the fit's own."""
+    result = worlds.drifting_fit("em")
+    real = result.catalogue
+    runs = [simulate(result, seed=seed) for seed in range(10)]
+    t = np.concatenate([run.catalogue.t[run.parents < 0] for run in runs])
+    types = np.concatenate([run.catalogue.types[run.parents < 0] for run in runs])
+
+    def assert_counts(edges, group_of_interval):
+        expected = len(runs) * result.model.expected_counts(real, edges).background
+        seen = np.histogram2d(t, types, (edges, [0, 1, 2]))[0]
+        groups = np.eye(group_of_interval.max() + 1)[group_of_interval].T
+        expected = groups @ expected
+        assert stats.chi2.sf(((groups @ seen - expected) ** 2 / expected).sum(), expected.size) > LEVEL
+
+    assert_counts(np.linspace(real.start, real.end, 25), np.arange(24))
+    sixths_of_days = np.arange(6 * np.ceil(real.start), 6 * np.floor(real.end) + 1) / 6
+    assert_counts(sixths_of_days, np.arange(len(sixths_of_days) - 1) % 6)
+    assert runs[0].model.level is None and not runs[0].warnings
+
+
+def test_a_level_is_not_carried_past_the_real_events_in_silence_nor_dropped_by_thinning():
+    result = worlds.drifting_fit("em")
+    assert "stays at its last value" in simulate(result, duration=2000).warnings[0]
+    only_a_level = replace(result.model, background=replace(result.model.background, cycle=None, season=None))
+    with pytest.raises(HawkesError, match="changes in time"):
+        thin(only_a_level, 0, 10, np.random.default_rng(0), 100)
+    with pytest.raises(HawkesError, match="changes in time"):
+        simulate(replace(result, model=only_a_level), algorithm="thinning")
 
 
 def test_offspring_of_a_history_match_the_compensator(quakes, declustered):
