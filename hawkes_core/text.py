@@ -42,6 +42,12 @@ def rounded(value: float) -> str:
     return np.format_float_positional(value, precision=2, fractional=False, trim="-")
 
 
+def percent(share: float) -> str:
+    """A whole percentage, with a decimal only where rounding would claim none or all."""
+    nearly_none_or_all = _NEGLIGIBLE / 2 <= min(share, 1 - share) < 0.005
+    return f"{share:.1%}" if nearly_none_or_all else f"{share:.0%}"
+
+
 def expected_count(value: float) -> str:
     """As :func:`rounded`, but a value that is next to nothing is not written out."""
     return f"under {_NEGLIGIBLE}" if value < _NEGLIGIBLE else rounded(value)

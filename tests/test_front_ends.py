@@ -10,6 +10,8 @@ import pytest
 from click.testing import CliRunner
 
 from hawkes_core.analysis.comparison import leaderboard
+from hawkes_core.analysis.excitation.evidence import gather_evidence
+from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.cli import main
 from hawkes_core.estimators import METHODS, fit
 from hawkes_core.io import PRESETS, DataOptions
@@ -17,7 +19,7 @@ from hawkes_core.io.project import open_project
 from hawkes_core.io.samples import CHICAGO_NOTICE, SAMPLES
 from hawkes_core.ui.state.dataset import Source
 from hawkes_core.ui.state.workspace import Workspace
-from tests.ui.events import csv, labelled, open_page
+from tests.ui.events import csv, labelled, open_page, text_of
 
 FITTED = ("sd", "em")
 DECIMALS = {"Test NLL": 3, "Gain over Poisson": 3, "Train NLL": 3, "Parameters": 0, "AIC": 0}
@@ -91,6 +93,24 @@ def test_the_three_front_ends_give_the_same_leaderboard(file, workspace, report,
     )
     numbers = ["test_nll", "gain", "gap", "gap_low", "gap_high", "aic", "tie"]
     pd.testing.assert_frame_equal(written[numbers], leaderboard(workspace.fits.values()).drop(index="poisson")[numbers])
+
+
+def test_the_three_front_ends_give_the_same_headline(file, workspace, report):
+    summary = ExcitationSummary(workspace.fits.values(), evidence=gather_evidence(workspace.fits.values()))
+    sentences = [*summary.headline("em"), *summary.about_background("em")]
+    assert "promptly follow an earlier one" in sentences[0]
+    page = text_of(open_page("excitation", workspace))
+    for shown in (page, run("fit", file, "-m", ",".join(FITTED)), html.unescape(report)):
+        assert [sentence for sentence in sentences if sentence not in shown] == []
+
+
+def test_the_report_takes_a_limit_and_refuses_a_bad_one_before_fitting(file):
+    out = file.with_name("limited.html")
+    refused = CliRunner().invoke(main, ["report", str(file), "--within", "3d", "--out", str(out)])
+    assert refused.exit_code == 2 and "done after" not in refused.stderr and not out.exists()
+    run("report", file, "-m", "em", "--within", "2", "--out", out)
+    page = out.read_text(encoding="utf-8")
+    assert "within 2 time units" in page and "--within=2.0" in page
 
 
 def test_the_page_and_the_report_feature_the_pair_with_the_most_offspring(workspace, report):

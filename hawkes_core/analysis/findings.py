@@ -1,19 +1,19 @@
-"""What a fitted model says about triggering, in plain sentences."""
+"""What a fitted model says about its prompt offspring, in plain sentences: pairs of types, magnitudes and chains."""
 
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-from hawkes_core.analysis.quantities import has_offspring, offspring_by_magnitude, source_counts
-from hawkes_core.analysis.uncertainty.interval import Intervals
+from hawkes_core.analysis.quantities import has_offspring, offspring_by_magnitude, size_matters, source_counts
+from hawkes_core.analysis.shares.estimate import Shares
+from hawkes_core.analysis.shares.offspring import median_prompt_delay, prompt_interval, prompt_model
+from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.model.profiles import pair_profile
-from hawkes_core.text import describe_distance, describe_duration, listed, rounded
+from hawkes_core.text import describe_distance, describe_duration, rounded
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _MOST_PAIRS = 3
 """More sentences about pairs would bury the main one."""
 _WORTH_A_SENTENCE = 0.02
@@ -23,109 +23,90 @@ _ABOUT_ONE = 0.95
 _FEW_SOURCES = 30
 _FEW_OFFSPRING = 20
 """A pair that rests on fewer earlier events, or on fewer offspring in all, comes with a caution."""
-_SLIGHT_SHARE = 0.01
-"""Shares within this of none or all would be rounded to 0% or 100%, which claims too much."""
-_AS_HIGH = 0.98
-"""A day whose peak reaches this share of the week's highest is named along with it."""
 _QUICK_RADIUS = 0.4
 _SLOW_RADIUS = 0.8
 """A chain has about 1 / (1 - radius) events: under 2 below the first of these, and over 5 above the second."""
-
-
-def weekly_rhythm(model: HawkesModel, catalogue: Catalogue) -> Floats | None:
-    """[hour from Monday 00:00, type]: the background's factors."""
-    if not model.background.time_factor.has_rhythm or catalogue.origin is None:
-        return None
-    return model.background.time_factor.by_hour(pd.Timestamp(catalogue.origin).weekday())
+_SIZEABLE_RADIUS = 0.05
+"""Where slow swells add this much to the spectral radius, the total is given too."""
 
 
 def findings(
-    model: HawkesModel, catalogue: Catalogue, span: Span, share: float, intervals: Intervals | None = None
+    model: HawkesModel, catalogue: Catalogue, span: Span, shares: Shares, intervals: Intervals | None = None
 ) -> list[str]:
-    """Plain text, the main finding first. ``share`` is :func:`triggered_share` for the fitted ``span``.
+    """Plain text, for a model whose triggering the evidence supports. ``shares`` are those of the fitted ``span``.
 
     With ``intervals``, sentences give ranges, and leave out what cannot be told from zero.
     """
-    if model.triggering is None:
-        return ["This model has no triggering: every event belongs to the steady background."]
-    if intervals is not None and not (intervals.above_zero.any() or intervals["spectral_radius"].low > 0):
-        return [
-            "No triggering can be told from zero: these events may all belong to the background.",
-            *_about_rhythm(model, catalogue),
-        ]
+    prompt = prompt_model(model, shares)
+    assert prompt.triggering is not None
+    excitation_bounds = None
+    radius_bounds = None
+    if intervals is not None:
+        excitation_bounds = prompt_interval(prompt.triggering.excitation, intervals["excitation"], shares)
+        radius_bounds = prompt_interval(np.array(prompt.spectral_radius), intervals["spectral_radius"], shares)
+    counts = source_counts(catalogue, span)
     return [
-        _about_share(share),
-        *_about_pairs(model, catalogue, source_counts(catalogue, span), intervals),
-        *_about_magnitudes(model.triggering, share),
-        *_about_rhythm(model, catalogue),
-        _about_radius(model.spectral_radius or 0.0, intervals),
+        *_about_pairs(model, prompt, catalogue, counts, shares.within, excitation_bounds),
+        *_about_magnitudes(prompt.triggering),
+        _about_chains(prompt.spectral_radius or 0.0, model.spectral_radius or 0.0, radius_bounds),
     ]
 
 
-def _about_share(share: float) -> str:
-    if share < _SLIGHT_SHARE:
-        percent = "Under 1%"
-    elif share > 1 - _SLIGHT_SHARE:
-        percent = "Over 99%"
-    else:
-        percent = f"About {share:.0%}"
-    return f"{percent} of the events follow from earlier ones; the rest are steady background."
-
-
 def _about_pairs(
-    model: HawkesModel, catalogue: Catalogue, counts: Floats, intervals: Intervals | None
+    model: HawkesModel,
+    prompt: HawkesModel,
+    catalogue: Catalogue,
+    counts: Floats,
+    within: float,
+    bounds: Interval | None,
 ) -> Iterator[str]:
     """The strongest pairs, among those that can be told from zero."""
-    assert model.triggering is not None
-    excitation = model.triggering.excitation
-    clear = has_offspring(model, counts)
-    if intervals is not None:
-        clear = clear & intervals.above_zero
+    assert model.triggering is not None and prompt.triggering is not None
+    excitation = prompt.triggering.excitation
+    clear = has_offspring(prompt, counts)
+    if bounds is not None:
+        clear = clear & (bounds.low > 0)
     strength = np.where(clear, excitation, 0.0)
     sources_are_alike = len(counts) > 1 and np.allclose(excitation, excitation[0], rtol=1e-6, atol=0)
     if sources_are_alike and strength.any():
         yield (
-            "This fit makes no difference between types: every 100 events are followed by about "
+            "This fit makes no difference between types: every 100 events are promptly followed by about "
             f"{rounded(100 * excitation[0].sum())} extra ones."
         )
         return
     for flat_index in np.argsort(-strength, axis=None, kind="stable")[:_MOST_PAIRS]:
-        source, target = divmod(int(flat_index), len(counts))
-        if strength[source, target] >= _WORTH_A_SENTENCE:
-            yield _about_pair(model.triggering, catalogue, source, target, counts[source], intervals)
+        pair = divmod(int(flat_index), len(counts))
+        if strength[pair] < _WORTH_A_SENTENCE:
+            return
+        delay = median_prompt_delay(pair_profile(model.triggering, *pair), within)
+        distance = pair_profile(prompt.triggering, *pair).distance_quantile(0.5) or 0.0
+        yield (
+            f"{_how_many(excitation[pair], catalogue, pair, bounds)}: "
+            f"half within {describe_duration(delay, catalogue.origin is not None)}, "
+            f"half within {describe_distance(distance, catalogue.length_unit)}"
+            f"{_caution(excitation[pair], counts[pair[0]], has_interval=bounds is not None)}."
+        )
 
 
-def _about_pair(
-    triggering: Triggering,
-    catalogue: Catalogue,
-    source: int,
-    target: int,
-    n_sources: float,
-    intervals: Intervals | None,
-) -> str:
-    profile = pair_profile(triggering, source, target)
-    earlier = _event_of_type(catalogue, source)
-    following = _event_of_type(catalogue, target)
-    if profile.offspring >= _ABOUT_ONE:
+def _how_many(offspring: float, catalogue: Catalogue, pair: tuple[int, int], bounds: Interval | None) -> str:
+    earlier, following = (_event_of_type(catalogue, index) for index in pair)
+    if offspring >= _ABOUT_ONE:
         per = 1
-        rate = f"Each {earlier} is followed by about {rounded(profile.offspring)}"
+        rate = f"Each {earlier} is promptly followed by about {rounded(offspring)}"
     else:
         per = 100
-        rate = f"Every 100 {earlier}s are followed by about {100 * profile.offspring:.0f}"
-    if intervals is not None:
-        bounds = intervals["excitation"]
-        rate += f" ({rounded(per * bounds.low[source, target])} to {rounded(per * bounds.high[source, target])})"
+        rate = f"Every 100 {earlier}s are promptly followed by about {100 * offspring:.0f}"
+    if bounds is not None:
+        rate += f" ({rounded(per * bounds.low[pair])} to {rounded(per * bounds.high[pair])})"
+    return f"{rate} extra {following}s"
 
-    delay = describe_duration(profile.delay_quantile(0.5) or 0.0, catalogue.origin is not None)
-    distance = describe_distance(profile.distance_quantile(0.5) or 0.0, catalogue.length_unit)
-    n_offspring = profile.offspring * n_sources
+
+def _caution(offspring: float, n_sources: float, *, has_interval: bool) -> str:
     if n_sources < _FEW_SOURCES:
-        caution = f" (from only {n_sources:.0f} cases)"
-    elif n_offspring < _FEW_OFFSPRING and intervals is None:
-        caution = f" (only {n_offspring:.0f} in all, so perhaps chance)"
-    else:
-        caution = ""
-    return f"{rate} extra {following}s: half within {delay}, half within {distance}{caution}."
+        return f" (from only {n_sources:.0f} cases)"
+    if offspring * n_sources < _FEW_OFFSPRING and not has_interval:
+        return f" (only {offspring * n_sources:.0f} in all, so perhaps chance)"
+    return ""
 
 
 def _event_of_type(catalogue: Catalogue, index: int) -> str:
@@ -133,52 +114,46 @@ def _event_of_type(catalogue: Catalogue, index: int) -> str:
     return f"“{catalogue.type_names[index]}” event" if catalogue.n_types > 1 else "event"
 
 
-def _about_magnitudes(triggering: Triggering, share: float) -> Iterator[str]:
-    if not triggering.uses_magnitudes or share < _SLIGHT_SHARE:
+def _about_magnitudes(prompt: Triggering) -> Iterator[str]:
+    if not prompt.uses_magnitudes:
         return
-    curve = offspring_by_magnitude(triggering)
-    if curve.iloc[-1] > 2 * curve.iloc[0]:
+    curve = offspring_by_magnitude(prompt)
+    if size_matters(curve):
         yield (
-            f"Size matters: an event of magnitude {curve.index[-1]:g} has about {rounded(curve.iloc[-1])} direct "
+            f"Size matters: an event of magnitude {curve.index[-1]:g} has about {rounded(curve.iloc[-1])} prompt "
             f"offspring, and one of magnitude {curve.index[0]:g} about {rounded(curve.iloc[0])}."
         )
 
 
-def _about_rhythm(model: HawkesModel, catalogue: Catalogue) -> Iterator[str]:
-    rhythm = weekly_rhythm(model, catalogue)
-    if rhythm is None:
-        return
-    all_types = rhythm @ model.background.rates / model.background.rates.sum()
-    peak_hour = int(all_types.argmax()) % 24
-    daily_peaks = all_types.reshape(7, 24).max(axis=1)
-    days = [f"{day}s" for day, peak in zip(WEEKDAYS, daily_peaks, strict=True) if peak > _AS_HIGH * all_types.max()]
-    when = f"around {peak_hour:02}:00"
-    if len(days) == len(WEEKDAYS):
-        when = f"each day {when}"
-    elif len(days) <= 2:
-        when = f"on {listed(days)} {when}"
-    yield f"The background follows the clock: it peaks {when}, at {all_types.max():.1f} times its average."
-
-
-def _about_radius(radius: float, intervals: Intervals | None) -> str:
-    # A radius below 1 must not be rounded up to it.
-    value = f"{radius if radius >= 1 else min(radius, 0.99):.2f}"
+def _about_chains(radius: float, total_radius: float, bounds: Interval | None) -> str:
+    value = _written_radius(radius)
     high = radius
-    if intervals is not None:
-        low = float(intervals["spectral_radius"].low)
-        high = float(intervals["spectral_radius"].high)
-        value += f" ({low:.2f} to {high:.2f})"
+    if bounds is not None:
+        high = float(bounds.high)
+        value += f" ({float(bounds.low):.2f} to {high:.2f})"
     if radius >= 1:
         return (
-            f"The spectral radius is {value}. At 1 or more, chains of events would grow without end, so a trend "
-            "or one large sequence is probably passing for triggering."
+            f"The spectral radius of prompt offspring is {value}. At 1 or more, chains of events would grow without "
+            "end, so a trend or one large sequence is probably passing for triggering."
         )
     if high >= 1:
-        return f"Chains of events may or may not die out: the spectral radius is {value}, and at 1 they would not."
-    if radius > _SLOW_RADIUS:
-        pace = "only slowly"
-    elif radius < _QUICK_RADIUS:
-        pace = "quickly"
+        sentence = (
+            f"Chains of prompt offspring may or may not die out: their spectral radius is {value}, and at 1 they "
+            "would not."
+        )
     else:
-        pace = "in time"
-    return f"Chains of events die out {pace}: the spectral radius is {value}, below 1."
+        sentence = f"Chains of prompt offspring die out {_pace(radius)}: their spectral radius is {value}, below 1."
+    if total_radius - radius >= _SIZEABLE_RADIUS or total_radius >= 1:
+        sentence += f" With slow swells included it is {_written_radius(total_radius)}."
+    return sentence
+
+
+def _written_radius(radius: float) -> str:
+    """A radius below 1 must not be rounded up to it."""
+    return f"{radius if radius >= 1 else min(radius, 0.99):.2f}"
+
+
+def _pace(radius: float) -> str:
+    if radius > _SLOW_RADIUS:
+        return "only slowly"
+    return "quickly" if radius < _QUICK_RADIUS else "in time"

@@ -40,12 +40,6 @@ def pair_matrix(model: HawkesModel, counts: Floats, quantity: str) -> Floats:
     return matrix
 
 
-def triggered_share(model: HawkesModel, catalogue: Catalogue, span: Span) -> float:
-    """The part of the events expected in a span that is due to triggering."""
-    expected = model.expected_counts(catalogue, [span.start, span.end])
-    return float(expected.triggered.sum() / expected.total.sum())
-
-
 def expected_events(model: HawkesModel, catalogue: Catalogue, span: Span) -> float:
     """The compensator over a span: the events expected in it, each moment given the events before it."""
     return float(model.expected_counts(catalogue, [span.start, span.end]).total.sum())
@@ -73,3 +67,8 @@ def offspring_by_magnitude(triggering: Triggering) -> pd.Series:
     frame = pd.DataFrame({"magnitude": triggering.classes.magnitudes(parents), "sum": offspring * counts, "n": counts})
     totals = frame[counts > 0].groupby(frame["magnitude"].round(1))[["sum", "n"]].sum()
     return (totals["sum"] / totals["n"]).rename("offspring")
+
+
+def size_matters(by_magnitude: pd.Series) -> bool:
+    """Whether the largest events have over twice the offspring of the smallest."""
+    return bool(by_magnitude.iloc[-1] > 2 * by_magnitude.iloc[0])

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from hawkes_core.analysis.comparison.fit_plan import FitPlan, seconds_or_refusal
+from hawkes_core.analysis.comparison.labels import group_warnings
 from hawkes_core.cli.options.data import load_and_report
 from hawkes_core.cli.terminal import INTERRUPTED, Status
 from hawkes_core.errors import HawkesError
@@ -69,7 +70,9 @@ class FitBatch:
                 self.failures[method] = str(error)
             else:
                 self.fits.append(result)
-                announce(result)
+                _announce_ending(result)
+        for methods, warning in group_warnings(self.fits):
+            click.echo(f"  Warning ({methods}): {warning}", err=True)
 
     @property
     def skipped(self) -> dict[str, str]:
@@ -121,10 +124,14 @@ def fit_progress(method: str) -> Iterator[Callable[[Progress], None]]:
 
 def announce(result: FitResult) -> None:
     """Say on standard error how a fit ended."""
-    ending = "stopped" if result.stopped else "done"
-    click.echo(f"{result.method}: {ending} after {result.seconds:.1f} s", err=True)
+    _announce_ending(result)
     for warning in result.warnings:
         click.echo(f"  Warning: {warning}", err=True)
+
+
+def _announce_ending(result: FitResult) -> None:
+    ending = "stopped" if result.stopped else "done"
+    click.echo(f"{result.method}: {ending} after {result.seconds:.1f} s", err=True)
 
 
 def check_folder(folder: Path) -> None:

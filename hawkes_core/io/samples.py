@@ -43,8 +43,8 @@ SAMPLES: dict[str, Sample] = {
     "ridgecrest": Sample(
         "Ridgecrest aftershocks, 2019",
         "The week after the magnitude 7.1 earthquake of 6 July 2019 in California, from magnitude 2.5 up. It starts "
-        "minutes after the main shock, whose fading aftershocks the models take for steady background: Diagnostics "
-        "shows the cost. Two distant events fall outside the box. Times are UTC.",
+        "minutes after the main shock, whose fading aftershocks the models take for a falling background, and not for "
+        "offspring. Two distant events fall outside the box. Times are UTC.",
         SAMPLE_FOLDER / "ridgecrest_2019.csv",
         DataOptions(bbox=(-118.1, 35.3, -117.1, 36.3), magnitude_bins=(3.5,)),
         "U.S. Geological Survey, ComCat (public domain), as shipped with pyCSEP.",

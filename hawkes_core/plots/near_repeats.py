@@ -1,4 +1,4 @@
-"""The near-repeat table as a heatmap of observed over expected pairs."""
+"""The near-repeat table of observed over expected pairs, as a heatmap or as text."""
 
 from itertools import pairwise
 
@@ -6,12 +6,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from hawkes_core.analysis.near_repeats import NearRepeats
+from hawkes_core.arrays import Bools
 from hawkes_core.plots.heatmaps import two_decimals
 from hawkes_core.plots.scales import short_duration
 from hawkes_core.plots.text import plotly_text
 from hawkes_core.plots.theme import DIVERGING, styled
 from hawkes_core.text import expected_count
 
+ABOUT_MARKS = "* More than chance, allowing for the number of cells. Blank cells have too few pairs."
 _LEAST_PAIRS = 5
 """A ratio of fewer pairs, both observed and expected, is noise. It is left blank unless it stands out."""
 _COLOUR_TICKS = {0.25: "¼ or less", 0.5: "½", 1: "1 (chance)", 2: "2", 4: "4 or more"}
@@ -24,7 +26,7 @@ def near_repeat_heatmap(table: NearRepeats) -> go.Figure:
     """A cell that stands out is bold and starred. The cells that the table's sentence speaks of are outlined."""
     distances = _band_labels([plotly_text(table.describe_distance(edge)) for edge in table.bands.distances], " ")
     delays = _band_labels([short_duration(edge, table.calendar) for edge in table.bands.delays], "<br>")
-    shown = table.stands_out | (np.maximum(table.observed, table.expected) >= _LEAST_PAIRS)
+    shown = _shown(table)
     colours = np.log2(table.ratio.clip(min(_COLOUR_TICKS), max(_COLOUR_TICKS)))
     rows = range(len(distances))
     columns = range(len(delays))
@@ -64,7 +66,7 @@ def near_repeat_heatmap(table: NearRepeats) -> go.Figure:
     figure.update_xaxes(axis, title=delay_title, tickvals=list(columns), ticktext=delays)
     figure.update_yaxes(axis, title="Distance", tickvals=list(rows), ticktext=distances, autorange="reversed")
     figure.add_annotation(
-        text="* More than chance, allowing for the number of cells. Blank cells have too few pairs.",
+        text=ABOUT_MARKS,
         xref="paper",
         yref="paper",
         x=0,
@@ -75,6 +77,25 @@ def near_repeat_heatmap(table: NearRepeats) -> go.Figure:
         font_size=12,
     )
     return styled(figure, max(len(rows), 4) * _ROW_HEIGHT + 110)
+
+
+def written_rows(table: NearRepeats) -> list[list[str]]:
+    """The heatmap's cells for a terminal: a header of delays, and a row for each band of distance."""
+    distances = _band_labels([table.describe_distance(edge) for edge in table.bands.distances], " ")
+    delays = [f"to {short_duration(edge, table.calendar)} " for edge in table.bands.delays]
+    shown = _shown(table)
+    rows = [["Distance, by delay", *delays]]
+    for row, distance in enumerate(distances):
+        cells = [""] * len(delays)
+        for column in np.flatnonzero(shown[row]):
+            ratio = table.ratio[row, column]
+            cells[column] = two_decimals(ratio) + ("*" if table.stands_out[row, column] else " ")
+        rows.append([distance, *cells])
+    return rows
+
+
+def _shown(table: NearRepeats) -> Bools:
+    return table.stands_out | (np.maximum(table.observed, table.expected) >= _LEAST_PAIRS)
 
 
 def _band_labels(edges: list[str], separator: str) -> list[str]:

@@ -1,12 +1,17 @@
 """Events over time, and by type."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 import plotly.graph_objects as go
 
+from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Split
+from hawkes_core.model import HawkesModel
 from hawkes_core.plots.text import plotly_text
-from hawkes_core.plots.theme import NEUTRAL, styled, type_colour
+from hawkes_core.plots.theme import NEUTRAL, method_line, styled, type_colour
 from hawkes_core.text import describe_duration
 
 _MAX_BARS = 110
@@ -58,6 +63,31 @@ def timeline(catalogue: Catalogue, split: Split | None, height: int = 280) -> go
         xaxis_title=None if calendar else "Time (time units)",
         yaxis_title=f"Events per {per}",
     )
+
+
+def background_timeline(catalogue: Catalogue, split: Split, models: Mapping[str, HawkesModel]) -> go.Figure:
+    """Each model's background events per bar, without the rhythm, over the timeline in grey."""
+    figure = timeline(catalogue, split, 340)
+    edges = _edges(catalogue)
+    all_types = np.histogram(catalogue.t, edges)[0]
+    figure.data = figure.data[:1]
+    figure.update_traces(y=all_types, name="All events", marker={"color": NEUTRAL, "opacity": 0.45})
+
+    # A bar that the period covers only in part gets the rate of that part, so the line does not dip at its ends.
+    covered = np.unique(edges.clip(split.fit.start, catalogue.end))
+    middles = catalogue.clock_times((covered[:-1] + covered[1:]) / 2)
+    for method, model in models.items():
+        level_and_season = replace(model.time_factor(catalogue), rhythm=None)
+        rates = level_and_season.integral(covered) @ model.background.rates / np.diff(covered)
+        figure.add_scatter(
+            x=middles,
+            y=rates * (edges[1] - edges[0]),
+            mode="lines",
+            name=method_label(method),
+            line=method_line(method),
+            hovertemplate="%{y:.3r}",
+        )
+    return figure.update_layout(showlegend=True, legend_traceorder="normal", margin_t=65)
 
 
 def type_counts(catalogue: Catalogue) -> go.Figure:

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from hawkes_core.analysis.comparison.labels import method_label
-from hawkes_core.analysis.findings import WEEKDAYS
+from hawkes_core.analysis.excitation.background import WEEKDAYS
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.model.profiles import PairProfile
@@ -54,7 +54,7 @@ def magnitude_curves(curves: Mapping[str, pd.Series]) -> go.Figure:
         )
     values = np.concatenate([curve[curve > 0] for curve in curves.values()])
     ticks, labels = log_ticks(values.min() / 1.3, values.max() * 1.3) if len(values) else ([], [])
-    yaxis = {"title": "Direct offspring (log scale)", "type": "log", "tickvals": ticks, "ticktext": labels}
+    yaxis = {"title": "Prompt offspring (log scale)", "type": "log", "tickvals": ticks, "ticktext": labels}
     return styled(figure, 320, showlegend=True, xaxis_title="Magnitude of the earlier event", yaxis=yaxis)
 
 

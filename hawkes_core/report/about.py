@@ -85,8 +85,8 @@ def settings(subject: ReportSubject) -> Iterator[Html]:
     floors = listed(list(dict.fromkeys(f"{fit.limits.min_scale:.3g}" for fit in subject.fits)))
     yield note(
         "Bold values differ from the defaults. Each method reads only the settings that apply to it. The narrowest "
-        f"kernel allowed was {floors} {subject.catalogue.length_unit}. Diagnostics and the resampling of test scores "
-        "use seed 0, and a bootstrap uses the fit's seed."
+        f"kernel allowed was {floors} {subject.catalogue.length_unit}. Diagnostics, the near-repeat test and the "
+        "resampling of test scores use seed 0, and a bootstrap uses the fit's seed."
     )
     if subject.loaded is not None:
         yield tag("h3", "How the file was read")
@@ -94,7 +94,7 @@ def settings(subject: ReportSubject) -> Iterator[Html]:
         if subject.loaded.options.spread_times:
             options["spread_seed"] = str(subject.loaded.options.spread_seed)
         yield facts(options) if options else tag("p", "With no options: everything was recognised from the file.")
-    lines = recipe(subject.origin, subject.fits)
+    lines = recipe(subject.origin, subject.fits, subject.within)
     origin = subject.origin
     yield tag("h3", "To reproduce these fits")
     needed = listed([name for name in (origin.file, origin.project) if name])

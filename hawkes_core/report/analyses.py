@@ -1,4 +1,4 @@
-"""The slow part of a report: scores, intervals and diagnostics. What cannot be had is recorded with its reason."""
+"""The slow part of a report: scores, shares, intervals and diagnostics. What is missing comes with its reason."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -8,6 +8,7 @@ import pandas as pd
 
 from hawkes_core.analysis.comparison.board import score_table
 from hawkes_core.analysis.comparison.labels import method_label
+from hawkes_core.analysis.excitation.evidence import gather_evidence
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose
 from hawkes_core.analysis.uncertainty import Intervals, intervals
@@ -19,8 +20,8 @@ from hawkes_core.runtime import stopping
 
 LARGE = 50_000
 """Past this many events, only the best fit is diagnosed and only the leading one gets new intervals."""
-_BOARD_SHARE = 0.1
-"""The leaderboard's part of the progress bar. The fits share the rest equally."""
+_HEADLINE_SHARE = 0.3
+"""The part of the progress bar for the headline and the leaderboard. The fits share the rest equally."""
 _INTERVALS_SHARE = 0.6
 """The intervals' part of one fit's progress. Its diagnosis has the rest."""
 
@@ -38,15 +39,19 @@ class Analyses:
 
 
 def analyse(subject: ReportSubject, bootstrap: bool, progress: Callable[[float, str], object]) -> Analyses:
-    progress(0.0, "comparing the methods")
-    excitation = ExcitationSummary(subject.fits, subject.truth, subject.intervals)
+    evidence = gather_evidence(
+        subject.fits, subject.truth, subject.within, lambda share, doing: progress(_HEADLINE_SHARE * share, doing)
+    )
+    progress(_HEADLINE_SHARE, "comparing the methods")
+    excitation = ExcitationSummary(subject.fits, subject.truth, subject.intervals, evidence)
     analyses = Analyses(score_table(subject.fits, subject.truth), excitation)
     large = len(subject.catalogue) > LARGE
 
     def step(place: int, doing: str, part: float) -> None:
         stopping.checkpoint()
         done = (place + part) / len(subject.fits)
-        progress(_BOARD_SHARE + (1 - _BOARD_SHARE) * done, f"{doing} {method_label(subject.ranked[place].method)}")
+        label = method_label(subject.ranked[place].method)
+        progress(_HEADLINE_SHARE + (1 - _HEADLINE_SHARE) * done, f"{doing} {label}")
 
     def interval_step(place: int, share: float) -> None:
         step(place, "intervals for", _INTERVALS_SHARE * share)

@@ -8,8 +8,8 @@ from importlib import metadata, resources
 
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.comparison.verdict import verdict
-from hawkes_core.analysis.excitation.wording import KERNELS_HEADING, MATRICES_HEADING
-from hawkes_core.report import about, charts, excitation, results
+from hawkes_core.analysis.excitation import wording
+from hawkes_core.report import about, charts, excitation, results, shares
 from hawkes_core.report.analyses import Analyses, analyse
 from hawkes_core.report.markup import Html, join, note, tag
 from hawkes_core.report.subject import ReportSubject
@@ -30,8 +30,11 @@ def render(
         "Data": about.data(subject),
         "Map": results.maps(subject),
         "Leaderboard": results.leaderboard(subject, analyses),
-        MATRICES_HEADING: excitation.matrices(analyses),
-        KERNELS_HEADING: excitation.kernels(analyses.excitation),
+        wording.SHARES_HEADING: shares.shares(analyses.excitation),
+        wording.NEAR_REPEATS_HEADING: shares.near_repeats(analyses.excitation),
+        wording.BACKGROUND_HEADING: shares.background(analyses.excitation),
+        wording.MATRICES_HEADING: excitation.matrices(analyses),
+        wording.KERNELS_HEADING: excitation.kernels(analyses.excitation),
         "Diagnostics": results.diagnostics(analyses),
         "Caveats": about.caveats(subject),
         "Settings and seeds": about.settings(subject),
@@ -52,10 +55,10 @@ def render(
 
 
 def _summary(subject: ReportSubject, analyses: Analyses) -> Iterator[Html]:
+    yield from excitation.headline(analyses)
     if subject.split.test is not None:
         first, *rest = verdict(analyses.board, len(subject.split.test))
         yield tag("p", tag("strong", first), " ", " ".join(rest))
-    yield from excitation.headline(analyses)
     best = subject.ranked[0].method
     if best in analyses.diagnoses:
         yield tag(

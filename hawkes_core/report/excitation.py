@@ -8,7 +8,7 @@ import numpy as np
 from hawkes_core.analysis.comparison.labels import group_remarks, list_methods, method_label
 from hawkes_core.analysis.excitation import wording
 from hawkes_core.analysis.excitation.summary import ExcitationSummary, Pair
-from hawkes_core.analysis.excitation.wording import MEDIAN_DELAY, MEDIAN_DISTANCE, TRIGGERING, Matrix
+from hawkes_core.analysis.excitation.wording import MEDIAN_DELAY, MEDIAN_DISTANCE, PROMPT, TRIGGERING, Matrix
 from hawkes_core.analysis.uncertainty import Interval
 from hawkes_core.plots import triggering
 from hawkes_core.plots.excitation import cell_writer, matrix_figure
@@ -35,10 +35,12 @@ def headline(analyses: Analyses) -> Iterator[Html]:
     first, *rest = summary.findings(lead)
     yield tag("p", f"According to {method_label(lead)}: ", tag("strong", first))
     yield bullets(rest)
+    if disagreement := summary.disagreement():
+        yield tag("p", disagreement, class_="warning")
     if lead in summary.intervals:
         yield note(" ".join(["Ranges are 95% intervals.", *summary.intervals[lead].notes]))
     else:
-        yield note(f"These numbers have no intervals. {analyses.no_intervals[lead]}")
+        yield note(f"Only the prompt share has an interval. {analyses.no_intervals[lead]}")
 
 
 def matrices(analyses: Analyses) -> Iterator[Html]:
@@ -51,7 +53,7 @@ def matrices(analyses: Analyses) -> Iterator[Html]:
     yield from _by_method(summary)
 
     # Where the leading method has no intervals, the best one that has some is set beside it.
-    best_with_intervals = next((method for method in summary.methods if method in summary.intervals), None)
+    best_with_intervals = next((method for method in summary.shares if method in summary.intervals), None)
     for method in dict.fromkeys([summary.lead, best_with_intervals]):
         if method is not None:
             yield from _by_pair(summary, method)
@@ -76,10 +78,7 @@ def kernels(summary: ExcitationSummary) -> Iterator[Html]:
         yield from _pair_kernels(summary, pair)
     if curves := summary.magnitude_curves():
         yield tag("h3", wording.MAGNITUDES_HEADING)
-        yield chart(triggering.magnitude_curves(curves), "Direct offspring against magnitude")
-    for method, factors in summary.rhythms().items():
-        yield tag("h3", f"Rhythm of the background, by {method_label(method)}")
-        yield chart(triggering.rhythm_curves(factors, summary.catalogue.type_names), "The background through the week")
+        yield chart(triggering.magnitude_curves(curves), "Prompt offspring against magnitude")
 
 
 def _pair_kernels(summary: ExcitationSummary, pair: Pair) -> Iterator[Html]:
@@ -91,7 +90,7 @@ def _pair_kernels(summary: ExcitationSummary, pair: Pair) -> Iterator[Html]:
     in_time = chart(triggering.time_kernels(profiles, events), "Triggering against delay", HALF)
     in_space = chart(triggering.space_kernels(profiles, events), "Triggering against distance", HALF)
     yield tag("div", in_time, in_space, class_="row")
-    yield note(wording.ABOUT_KERNELS)
+    yield note(" ".join([wording.ABOUT_KERNELS, *summary.doubts()]))
 
 
 def _heatmaps(summary: ExcitationSummary) -> Iterator[Html]:
@@ -101,9 +100,9 @@ def _heatmaps(summary: ExcitationSummary) -> Iterator[Html]:
     if n_types > _MANY_TYPES and len(drawn) > _PANELS_FOR_MANY_TYPES:
         drawn = drawn[:_PANELS_FOR_MANY_TYPES]
         yield note(f"With so many types, matrices are drawn for {list_methods(drawn)} only.")
-    for matrix in (TRIGGERING, MEDIAN_DELAY):
+    for matrix in (PROMPT, TRIGGERING, MEDIAN_DELAY):
         values = summary.values(matrix)
-        if any(np.isfinite(values[method]).any() for method in drawn):
+        if any(np.isfinite(values[method]).any() for method in drawn if method in values):
             yield tag("h3", matrix.title)
             yield chart(matrix_figure(summary, matrix, len(drawn)), f"{matrix.title} for each pair of types", width)
             yield note(summary.caption(matrix))
@@ -114,34 +113,34 @@ def _by_method(summary: ExcitationSummary) -> Iterator[Html]:
     for method in summary.triggerings:
         radius = summary.models[method].spectral_radius or 0.0
         interval = summary.intervals[method]["spectral_radius"] if method in summary.intervals else None
-        share = f"{summary.triggered_share(method):.0%}"
-        rows.append([method_label(method), share, _with_range(radius, interval, (), _three_decimals)])
+        rows.append([method_label(method), _with_range(radius, interval, (), _three_decimals)])
     yield tag("h3", "By method")
-    yield table(["Method", "Share of events that are triggered", "Spectral radius (below 1, chains die out)"], rows)
+    yield table(["Method", "Spectral radius with slow swells (below 1, chains die out)"], rows)
 
 
 def _by_pair(summary: ExcitationSummary, method: str) -> Iterator[Html]:
     events = summary.catalogue
-    excitation = summary.values(TRIGGERING)[method]
+    excitation = summary.values(PROMPT)[method]
     intervals = summary.intervals.get(method)
 
     def cell(matrix: Matrix, pair: Pair) -> str:
-        write = _three_decimals if matrix == TRIGGERING else cell_writer(matrix, events)
+        write = _three_decimals if matrix.measure == "offspring" else cell_writer(matrix, events)
         return _with_range(summary.values(matrix)[method][pair], summary.bounds(matrix).get(method), pair, write)
 
     rows = []
     for flat_index in np.argsort(-excitation, axis=None, kind="stable")[:_MOST_PAIRS]:
         pair = divmod(int(flat_index), events.n_types)
-        row = [*(events.type_names[index] for index in pair), cell(TRIGGERING, pair)]
+        row = [*(events.type_names[index] for index in pair), cell(PROMPT, pair), cell(TRIGGERING, pair)]
         if intervals is None or intervals.above_zero[pair]:
             row += [cell(MEDIAN_DELAY, pair), cell(MEDIAN_DISTANCE, pair)]
         else:
             row += [tag("span", "may be zero", class_="note"), ""]
         rows.append(row)
     which = f"The {_MOST_PAIRS} strongest pairs" if excitation.size > _MOST_PAIRS else "Each pair"
-    units = [matrix.unit(events) for matrix in (TRIGGERING, MEDIAN_DELAY, MEDIAN_DISTANCE)]
+    units = [matrix.unit(events) for matrix in (PROMPT, TRIGGERING, MEDIAN_DELAY, MEDIAN_DISTANCE)]
     yield tag("h3", f"{which}, by {method_label(method)}")
     yield table(["Earlier event", "Following event", *units], rows, text_columns=2)
+    yield note("Delays and distances are those of all offspring, slow swells included.")
 
 
 def _with_range(value: float, interval: Interval | None, index: tuple[int, ...], write: Callable[[float], str]) -> str:

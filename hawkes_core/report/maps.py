@@ -80,7 +80,7 @@ class Sheet:
         mean = float(values.mean())
         title = f"Background: {unit(self.catalogue)} (log scale)"
         scale = ColourScale.sequential(mean / 10, max(float(values.max()), 10 * mean), title, dark=False, log=True)
-        return self.cells(f"The steady background, by {label}", values, scale)
+        return self.cells(f"The background's map, by {label}", values, scale)
 
     def cells(self, title: str, values: Floats, scale: ColourScale) -> Html:
         """``values`` [row, column] are for equal cells of the window, row 0 at the lowest y."""

@@ -44,8 +44,8 @@ class Recipe:
     notes: tuple[str, ...] = ()
 
 
-def recipe(origin: Origin, fits: Iterable[FitResult]) -> Recipe:
-    """Methods that were fitted with the same settings share one command."""
+def recipe(origin: Origin, fits: Iterable[FitResult], within: float | None = None) -> Recipe:
+    """Methods that were fitted with the same settings share one command. ``within`` is a limit that a user chose."""
     groups: dict[FitSettings, list[str]] = {}
     notes = []
     for result in fits:
@@ -65,13 +65,15 @@ def recipe(origin: Origin, fits: Iterable[FitResult]) -> Recipe:
     elif any("=" in group for _, group in origin.options.type_groups):
         notes.append("No command is given: --type-group cannot take a type with = in its name. Rename it to get one.")
     else:
-        shell = "\n".join(_command(origin.file, origin.options, methods, each) for each, methods in groups.items())
+        commands = [_command(origin.file, origin.options, methods, each) for each, methods in groups.items()]
+        limit_flag = "" if within is None else f" --within={within!r}"
+        shell = "\n".join(command + limit_flag for command in commands)
         if origin.project is not None:
             notes.append(
                 "The CSV file rounds times to a microsecond and places to under a millimetre, so the command's scores "
                 "can differ slightly. The Python lines open the saved project, which is exact."
             )
-    return Recipe(shell, _python(origin, groups), tuple(notes))
+    return Recipe(shell, _python(origin, groups, within), tuple(notes))
 
 
 def events_csv(catalogue: Catalogue) -> bytes:
@@ -134,7 +136,7 @@ def _command(file: str, options: DataOptions, methods: Sequence[str], settings: 
     return shlex.join(["hawkes-lab", "fit", _path(file), *flag_words(options), method_flag, *flag_words(settings)])
 
 
-def _python(origin: Origin, groups: dict[FitSettings, list[str]]) -> str:
+def _python(origin: Origin, groups: dict[FitSettings, list[str]], within: float | None) -> str:
     lines = ["import hawkes_core as hawkes"]
     if origin.project is not None or origin.file is None:
         lines += ["", f"events = hawkes.open_project({origin.project!r}).catalogue"]
@@ -148,7 +150,10 @@ def _python(origin: Origin, groups: dict[FitSettings, list[str]]) -> str:
     for settings, methods in groups.items():
         lines.append(_call("settings = hawkes.FitSettings", _keywords(settings)))
         lines += [f"fits.append(hawkes.fit(events, {method!r}, settings))" for method in methods]
-    return "\n".join([*lines, "for result in fits:", "    print(result)"])
+    lines += ["for result in fits:", "    print(result)"]
+    if within is not None:
+        lines.append(f"    print(hawkes.shares(result, within={within!r}).prompt)")
+    return "\n".join(lines)
 
 
 def _keywords(values: DataOptions | FitSettings) -> list[str]:

@@ -31,6 +31,8 @@ class ReportSubject:
     notice: str = ""
     intervals: Mapping[str, Intervals] = field(default_factory=dict)
     """Those already found, by method."""
+    within: float | None = None
+    """The time limit of prompt triggering, where the user chose one."""
     missing: Mapping[str, str] = field(default_factory=dict)
     """Why a method that was asked for has no fit."""
 

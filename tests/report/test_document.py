@@ -82,7 +82,9 @@ def test_intervals_are_given_or_their_absence_is_explained(run):
     exact, stopped = fit(run.catalogue, "exact"), replace(fit(run.catalogue, "em"), stopped=True)
     text = text_of(render(subject_of(exact, stopped, fit(run.catalogue, "sd"), truth=run.model)))
     value, low, high, _ = (part[0, 1] for part in intervals(exact)["excitation"])
-    assert f"A B {value:.3f} ({low:.3f} to {high:.3f})" in text and re.search(r"B A [\d.]+ \(.{14}\) may be zero", text)
+    with_range = r"[\d.]+ \(.{14}\)"
+    assert re.search(rf"A B {with_range} {value:.3f} \({low:.3f} to {high:.3f}\)", text)
+    assert re.search(rf"B A {with_range} {with_range} may be zero", text)
     assert "No intervals for Stochastic declustering. They would need a bootstrap" in text
     assert "EM (stopped early)" in text and "No intervals for EM. This fit was stopped" in text and "Truth" in text
 

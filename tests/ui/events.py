@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from streamlit.testing.v1 import AppTest
 
+from hawkes_core.ui.components import evidence_job
 from hawkes_core.ui.state.dataset import Source
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -52,7 +53,11 @@ def open_page(stem, workspace=None, **state):
 
 
 def checked(app):
+    """The page, free of exceptions, once any headline that it is waiting for has come."""
     assert not app.exception, app.exception[0].stack_trace
+    if any("Working out the headline" in bar.proto.text for bar in app.get("progress")):
+        assert app.session_state["workspace"].jobs[evidence_job.JOB].wait(180)
+        return checked(app.run())
     return app
 
 

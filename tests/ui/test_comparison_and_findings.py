@@ -9,6 +9,7 @@ from hawkes_core.analysis.comparison.board import leaderboard
 from hawkes_core.analysis.comparison.columns import describe_gaps
 from hawkes_core.analysis.comparison.ranking import ranked
 from hawkes_core.analysis.comparison.verdict import verdict
+from hawkes_core.analysis.shares.estimate import stated_shares
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings, fit
@@ -24,6 +25,11 @@ SPAN = FitSettings().split(EVENTS).fit
 def model_of(excitation, covariance=((1, 0), (0, 1))):
     triggering = Triggering.exponential(np.array(excitation), np.array(2.0), np.array(covariance))
     return HawkesModel(EVENTS.type_names, Background(EVENTS.window, np.array([0.5, 0.1])), triggering)
+
+
+def sentences_of(model, intervals=None, within=100.0):
+    """By default the limit is so long that every offspring is prompt."""
+    return findings.findings(model, EVENTS, SPAN, stated_shares(model, EVENTS, SPAN, within), intervals)
 
 
 def board_of(ties=(), **scores):
@@ -90,45 +96,38 @@ def test_sentences_and_heatmaps_set_aside_what_cannot_be_told_from_zero():
         return Intervals(EVENTS.type_names, {"excitation": excitation, "spectral_radius": radius}, "a test")
 
     one_pair = known([[0.1, 0], [0, 0]])
-    text = " ".join(findings.findings(model, EVENTS, SPAN, 0.4, one_pair))
+    text = " ".join(sentences_of(model, one_pair))
     assert "about 30 (10 to 50) extra" in text and "1.9" not in text and "may or may not die out" in text
-    assert findings.findings(model, EVENTS, SPAN, 0.4, known([[0, 0], [0, 0]]))[0].startswith("No triggering")
+    assert "followed by" not in " ".join(sentences_of(model, known([[0, 0], [0, 0]])))
     cells = heatmaps({"em": model.excitation}, "ab", "K", intervals={"em": one_pair["excitation"]}).data[0].text
     assert cells[0][0].startswith("0.30<br>") and cells[0][1].startswith("[1.90]")
 
 
 def test_sentences_read_rows_as_causes_and_give_closed_form_medians():
-    sentences = findings.findings(model_of([[0, 1.9], [0.1, 0]]), EVENTS, SPAN, 0.4)
+    sentences = sentences_of(model_of([[0, 1.9], [0.1, 0]]))
     hours, km = 24 * np.log(2) / 2, np.sqrt(2 * np.log(2))
-    assert sentences[1] == (
-        f"Each “a” event is followed by about 1.9 extra “b” events: half within {hours:.1f} hours, "
+    assert sentences[0] == (
+        f"Each “a” event is promptly followed by about 1.9 extra “b” events: half within {hours:.1f} hours, "
         f"half within {km:.1f} km."
     )
-    assert sentences[2].startswith("Every 100 “b” events are followed by about 10 extra “a” events")
+    assert sentences[1].startswith("Every 100 “b” events are promptly followed by about 10 extra “a” events")
     assert f"{np.sqrt(0.19):.2f}, below 1" in sentences[-1]
-    assert "without end" in findings.findings(model_of([[1.2, 0], [0, 0]]), EVENTS, SPAN, 0.4)[-1]
+    assert "without end" in sentences_of(model_of([[1.2, 0], [0, 0]]))[-1]
 
 
 def test_a_fit_that_ignores_types_names_no_pair():
-    sentences = findings.findings(model_of([[0.3, 0.1], [0.3, 0.1]]), EVENTS, SPAN, 0.4)
-    assert "about 40 extra ones" in sentences[1] and not any("“" in sentence for sentence in sentences)
+    sentences = sentences_of(model_of([[0.3, 0.1], [0.3, 0.1]]))
+    assert "about 40 extra ones" in sentences[0] and not any("“" in sentence for sentence in sentences)
 
 
-def test_the_triggered_share_is_that_planted():
-    assert quantities.triggered_share(fit(EVENTS, "exact").model, EVENTS, SPAN) == pytest.approx(0.5, abs=0.03)
+def test_sentences_count_prompt_offspring_and_label_the_total():
+    pair, chains = sentences_of(model_of([[0.8, 0], [0, 0]]), within=0.5)
+    prompt = 0.8 * (1 - 2 / np.e)
+    assert f"promptly followed by about {100 * prompt:.0f} extra" in pair
+    assert chains.endswith(f"{prompt:.2f}, below 1. With slow swells included it is 0.80.")
 
 
 def test_the_bearing_runs_clockwise_from_north():
     east, north = np.sin(np.radians(30)), np.cos(np.radians(30))
     covariance = np.eye(2) + 8 * np.outer([east, north], [east, north])
     assert quantities.kernel_axes(model_of(np.eye(2), covariance)) == pytest.approx((3, 1, 30))
-
-
-def test_the_rhythm_is_told_by_the_calendar():
-    cycle = np.ones((168, 2))
-    cycle[24 + 22] = 3  # the events start on a Friday
-    model = model_of(np.zeros((2, 2)))
-    model = replace(model, background=replace(model.background, cycle=cycle))
-    assert any("Saturdays around 22:00" in sentence for sentence in findings.findings(model, EVENTS, SPAN, 0.0))
-    cycle[22::24] = 3
-    assert any("each day around 22:00" in sentence for sentence in findings.findings(model, EVENTS, SPAN, 0.0))

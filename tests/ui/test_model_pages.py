@@ -2,16 +2,21 @@
 
 import json
 import re
+import threading
 from dataclasses import fields
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
+from hawkes_core import shares
+from hawkes_core.analysis.excitation.evidence import gather_evidence
 from hawkes_core.analysis.excitation.wording import MATRICES
 from hawkes_core.estimators import METHODS, FitSettings, fit
 from hawkes_core.io.samples import SAMPLES
+from hawkes_core.ui.components import evidence_job
 from hawkes_core.ui.state import sources
 from hawkes_core.ui.state.workspace import Workspace
-from tests.ui.events import checked, clustered_frame, finish, fitted, labelled, open_page, text_of, workspace_of
+from tests.ui.events import APP, checked, clustered_frame, finish, fitted, labelled, open_page, text_of, workspace_of
 
 
 def press(app, label):
@@ -22,6 +27,10 @@ def press(app, label):
 
 def charts(app):
     return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def chart(app, key):
+    return next(json.loads(each.proto.spec) for each in app.get("plotly_chart") if each.proto.id.endswith(f"-{key}"))
 
 
 def setting(elements, name):
@@ -78,13 +87,38 @@ def test_excitation_fits_in_one_click_and_finds_the_planted_pair():
     workspace = workspace_of()
     workspace.methods = ("exact",)
     app = press(open_page("excitation", workspace), "Fit now")
-    assert re.search(r"“a” event is followed by about 1 \([\d.]+ to [\d.]+\) extra “b” events", text_of(app))
+    assert re.search(r"“a” event is promptly followed by about 1 \([\d.]+ to [\d.]+\) extra “b” events", text_of(app))
     assert "not proof of cause" in text_of(app)
     checked(app.button_group(key="excitation-matrix").set_value("Mean delay").run())
-    (a_to_a, a_to_b), from_b = charts(app)[0]["data"][0]["text"]
+    (a_to_a, a_to_b), from_b = chart(app, "matrices")["data"][0]["text"]
     assert [a_to_a, *from_b] == ["", "", ""]
     a_to_b, _interval = a_to_b.split("<br>")
     assert a_to_b.endswith(" h") and float(a_to_b[:-2]) == pytest.approx(0.2 * 24, rel=0.25)
+
+
+def test_the_limit_can_be_changed_and_reaches_the_other_pages():
+    workspace = fitted(workspace_of(), "em")
+    app = open_page("excitation", workspace)
+    label = "Time limit for prompt triggering"
+    checked(labelled(app.text_input, label).set_value("12h").run())
+    expected = shares(workspace.fits["em"], 0.5)
+    assert f"About {expected.prompt:.0%} of the events" in text_of(app)
+    assert "within 12 hours" in text_of(app) and "within 12 hours" in text_of(open_page("fit", workspace))
+    assert "--within=0.5" in open_page("share", workspace).code[0].value
+    assert labelled(open_page("excitation", workspace).text_input, label).value == "12h"
+    checked(labelled(app.text_input, label).set_value("soon").run())
+    assert "'soon' is no time limit" in text_of(app) and "promptly follow an earlier one" in text_of(app)
+
+
+def test_the_page_does_not_wait_for_the_headline(monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr(evidence_job, "gather_evidence", lambda *given: release.wait(120) and gather_evidence(*given))
+    app = AppTest.from_file(APP, default_timeout=120)
+    app.session_state["workspace"] = fitted(workspace_of(), "em")
+    app.switch_page("pages/excitation.py").run()
+    assert chart(app, "kernel-delay") and "promptly follow an earlier one" not in text_of(app)
+    release.set()
+    assert "promptly follow an earlier one" in text_of(checked(app))
 
 
 def test_every_method_appears_in_every_view():
@@ -98,7 +132,7 @@ def test_every_method_appears_in_every_view():
     with_background_matrix = {METHODS[method].label for method in METHODS.keys() - {"sd", "multiscale", "poisson"}}
     for title in MATRICES:
         checked(app.button_group(key="excitation-matrix").set_value(title).run())
-        panels = {trace["name"] for trace in charts(app)[0]["data"] if trace["type"] == "heatmap"}
+        panels = {trace["name"] for trace in chart(app, "matrices")["data"] if trace["type"] == "heatmap"}
         assert panels == (with_background_matrix if title == "Background" else triggering)
     for table in ("By method", "By pair of types"):
         checked(app.button_group(key="excitation-table").set_value(table).run())
@@ -121,7 +155,10 @@ def test_simulated_data_shows_the_truth_beside_each_estimate():
     workspace = fitted(Workspace(sources.sample(name).read()), "em")
     assert "Truth" in set(open_page("fit", workspace).dataframe[0].value["Method"])
     app = open_page("excitation", workspace)
-    assert [[trace["name"] for trace in chart["data"]] for chart in charts(app)] == [["Truth", "EM"]] * 3
+    for key in ("matrices", "kernel-delay", "kernel-distance"):
+        assert [trace["name"] for trace in chart(app, key)["data"]] == ["Truth", "EM"]
+    assert {trace["name"] for trace in chart(app, "shares")["data"]} == {"Truth", "EM"}
+    assert "The truth of this simulation is" in text_of(app)
     assert app.dataframe[0].value["Spectral radius"][0] == workspace.data.truth.spectral_radius
 
 
@@ -132,7 +169,7 @@ def test_quick_intervals_come_at_once_and_a_bootstrap_on_request():
     app = open_page("excitation", workspace)
 
     def panels_with_ranges():
-        return [trace["name"] for trace in charts(app)[0]["data"] if "95%" in trace["hovertext"][0][0]]
+        return [trace["name"] for trace in chart(app, "matrices")["data"] if "95%" in trace["hovertext"][0][0]]
 
     assert panels_with_ranges() == ["EM"] and "No error bars yet for Stochastic declustering" in text_of(app)
     checked(labelled(app.button, "Find intervals").click().run())

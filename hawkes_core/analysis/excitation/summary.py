@@ -1,32 +1,43 @@
 """The content of the excitation section: whose findings lead, which pair is featured, and the numbers to show."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 import pandas as pd
 
 from hawkes_core.analysis import findings, quantities
 from hawkes_core.analysis.comparison.labels import TRUTH, list_methods
-from hawkes_core.analysis.comparison.ranking import ranked
-from hawkes_core.analysis.excitation.wording import ABOUT_BRACKETS, BACKGROUND, TRIGGERING, Matrix
+from hawkes_core.analysis.comparison.ranking import leading, ranked
+from hawkes_core.analysis.excitation.background import about_background, weekly_rhythm
+from hawkes_core.analysis.excitation.disagreement import disagreement
+from hawkes_core.analysis.excitation.evidence import Evidence
+from hawkes_core.analysis.excitation.headline import headline, rounded_background
+from hawkes_core.analysis.excitation.wording import ABOUT_BRACKETS, BACKGROUND, PROMPT, TRIGGERING, UNSUPPORTED, Matrix
+from hawkes_core.analysis.shares.estimate import Shares
+from hawkes_core.analysis.shares.offspring import prompt_interval, prompt_model
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators import FitResult
 from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.model.profiles import PairProfile, pair_profile
+from hawkes_core.text import describe_duration, percent
 
 Pair = tuple[int, int]
 """The types of the earlier event and of the following one."""
 
 
 class ExcitationSummary:
-    """One fit per method, all of one catalogue and split. Every dictionary here is by method, in ranked order."""
+    """One fit per method, all of one catalogue and split. Every dictionary here is by method, in ranked order.
+
+    Without ``evidence``, which is slow to gather, there are no findings and nothing about prompt offspring.
+    """
 
     def __init__(
         self,
         fits: Iterable[FitResult],
         truth: HawkesModel | None = None,
         intervals: Mapping[str, Intervals] | None = None,
+        evidence: Evidence | None = None,
     ) -> None:
         self.fits = {fit.method: fit for fit in ranked(fits)}
         self.intervals = dict(intervals or {})
@@ -40,7 +51,12 @@ class ExcitationSummary:
         self.catalogue = first.catalogue
         self.span = first.split.fit
         self.source_counts = quantities.source_counts(self.catalogue, self.span)
-        self._shares: dict[str, float] = {}
+        self.evidence = evidence
+        known_shares = {} if evidence is None else evidence.shares
+        self.shares: dict[str, Shares] = {
+            method: known_shares[method] for method in self.triggerings if method in known_shares
+        }
+        self._prompt_models = {method: prompt_model(self.models[method], each) for method, each in self.shares.items()}
         self._matrices: dict[Matrix, dict[str, Floats]] = {}
 
     @property
@@ -51,15 +67,30 @@ class ExcitationSummary:
     @property
     def lead(self) -> str | None:
         """The method whose findings are told unless the user picks another. A stopped fit never leads."""
-        return next((method for method in self.methods if not self.fits[method].stopped), None)
+        fit = leading(self.fits.values())
+        return None if fit is None else fit.method
+
+    def headline(self, method: str) -> list[str]:
+        """The sentences about the shares, the main one first. A stopped fit gives none."""
+        if self.evidence is None or method not in self.shares:
+            return []
+        return headline(self.evidence, method, self.catalogue)
 
     def findings(self, method: str) -> list[str]:
-        """The headline sentences, the main one first. A stopped fit gives none."""
-        fit = self.fits[method]
-        if fit.stopped:
-            return []
-        share = self.triggered_share(method)
-        return findings.findings(fit.model, self.catalogue, self.span, share, self.intervals.get(method))
+        """The headline, and then what the fit says about its prompt offspring, if the evidence shows any."""
+        sentences = self.headline(method)
+        if sentences and self.evidence is not None and self.evidence.shows_triggering(method):
+            intervals = self.intervals.get(method)
+            sentences += findings.findings(
+                self.models[method], self.catalogue, self.span, self.shares[method], intervals
+            )
+        return sentences
+
+    def about_background(self, method: str) -> list[str]:
+        return about_background(self.models[method], self.catalogue, self.span)
+
+    def disagreement(self) -> str | None:
+        return None if self.evidence is None else disagreement(self.fits, self.evidence)
 
     def stopped_warning(self) -> str | None:
         stopped = [method for method in self.methods if self.fits[method].stopped]
@@ -70,31 +101,46 @@ class ExcitationSummary:
             "so fit again before relying on them."
         )
 
-    def triggered_share(self, method: str) -> float:
-        if method not in self._shares:
-            self._shares[method] = quantities.triggered_share(self.models[method], self.catalogue, self.span)
-        return self._shares[method]
+    def share_table(self, name: Callable[[str], str]) -> list[list[str]]:
+        """A header and a row of text for each method, which ``name`` gives its name."""
+        rows = [["Method", f"Prompt, within {self._limit()}", "95% interval", "Slow swells", "Background"]]
+        for method, each in self.shares.items():
+            interval = "" if method == TRUTH else f"{percent(each.low)} to {percent(each.high)}"
+            background = percent(rounded_background(each))
+            rows.append([name(method), percent(each.prompt), interval, percent(each.slow), background])
+        return rows
 
     def values(self, matrix: Matrix) -> dict[str, Floats]:
         """[source, target], for each model that has such a matrix."""
         if matrix not in self._matrices:
-            by_method = {method: self._values_of(model, matrix) for method, model in self.models.items()}
+            by_method = {method: self._values_of(method, matrix) for method in self.models}
             self._matrices[matrix] = {method: values for method, values in by_method.items() if values is not None}
         return self._matrices[matrix]
 
     def bounds(self, matrix: Matrix) -> dict[str, Interval]:
         """The matrix's intervals, for the methods that have some."""
+        if matrix == PROMPT:
+            return {method: self._prompt_bounds(method) for method in self.intervals if method in self.shares}
         return {
             method: intervals[matrix.quantity]
             for method, intervals in self.intervals.items()
             if matrix.quantity in intervals.quantities
         }
 
-    def caption(self, matrix: Matrix) -> str:
-        """For a picture of the matrix."""
-        if matrix == TRIGGERING and self.intervals:
-            return f"{matrix.caption} {ABOUT_BRACKETS}"
-        return matrix.caption
+    def caption(self, matrix: Matrix, *, brackets: bool = True) -> str:
+        """For the matrix as a picture or, without ``brackets``, as a plain table."""
+        sentences = [matrix.caption]
+        if matrix == PROMPT and self.evidence is not None:
+            sentences.append(f"The time limit is {self._limit()}.")
+        if matrix.measure == "offspring" and brackets and self.bounds(matrix):
+            sentences.append(ABOUT_BRACKETS)
+        if matrix != BACKGROUND:
+            sentences += self.doubts()
+        return " ".join(sentences)
+
+    def doubts(self) -> list[str]:
+        """What must go with any picture of triggering."""
+        return [UNSUPPORTED] if self.evidence is not None and self.evidence.test_finds_nothing else []
 
     def featured_pair(self, method: str) -> Pair | None:
         """The pair with the most offspring in all, or None if no pair has more than a trace.
@@ -117,19 +163,33 @@ class ExcitationSummary:
         }
 
     def magnitude_curves(self) -> dict[str, pd.Series]:
-        """Direct offspring by magnitude, for the models that use magnitudes."""
+        """Prompt offspring by magnitude, for the models that use magnitudes and have some."""
         return {
-            method: quantities.offspring_by_magnitude(triggering)
-            for method, triggering in self.triggerings.items()
-            if triggering.uses_magnitudes
+            method: quantities.offspring_by_magnitude(model.triggering)
+            for method, model in self._prompt_models.items()
+            if model.triggering is not None
+            and model.triggering.uses_magnitudes
+            and quantities.has_offspring(model, self.source_counts).any()
         }
 
-    def rhythms(self) -> dict[str, Floats]:
-        """[hour from Monday 00:00, type], for the models whose background follows the clock."""
-        by_method = {method: findings.weekly_rhythm(model, self.catalogue) for method, model in self.models.items()}
-        return {method: factors for method, factors in by_method.items() if factors is not None}
+    def rhythm(self, method: str) -> Floats | None:
+        """[hour from Monday 00:00, type], where the background follows the clock."""
+        return weekly_rhythm(self.models[method], self.catalogue)
 
-    def _values_of(self, model: HawkesModel, matrix: Matrix) -> Floats | None:
+    def _limit(self) -> str:
+        assert self.evidence is not None
+        return describe_duration(self.evidence.within, self.catalogue.origin is not None)
+
+    def _prompt_bounds(self, method: str) -> Interval:
+        """Where the evidence shows no triggering at all, no single pair is told from zero."""
+        assert self.evidence is not None
+        bounds = prompt_interval(self.values(PROMPT)[method], self.intervals[method]["excitation"], self.shares[method])
+        return bounds if self.evidence.shows_triggering(method) else bounds._replace(low=np.zeros_like(bounds.low))
+
+    def _values_of(self, method: str, matrix: Matrix) -> Floats | None:
+        model = self.models[method]
+        if matrix == PROMPT:
+            return self._prompt_models[method].excitation if method in self._prompt_models else None
         if matrix == BACKGROUND:
             return model.background.excitation
         if matrix == TRIGGERING or model.triggering is None:

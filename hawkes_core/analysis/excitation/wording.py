@@ -5,15 +5,33 @@ from typing import Literal, NamedTuple
 from hawkes_core.events import Catalogue
 from hawkes_core.text import NOT_PROOF_OF_CAUSE
 
+SHARES_HEADING = "How much is triggered"
+NEAR_REPEATS_HEADING = "Is there any triggering at all"
+BACKGROUND_HEADING = "The background over time"
+RHYTHM_HEADING = "Rhythm of the background"
 MATRICES_HEADING = "What follows what"
 KERNELS_HEADING = "How soon and how far"
-MAGNITUDES_HEADING = "Offspring by magnitude"
+MAGNITUDES_HEADING = "Prompt offspring by magnitude"
+ABOUT_SHARE_CURVES = (
+    "Each line is the share of the fitted events that a method puts within that delay of a parent. A line that "
+    "levels off before the limit shows clear triggering, and one that keeps climbing shows slow swells. Dots are the "
+    "prompt shares, with 95% intervals. They lie below the lines by what a drifting background could explain."
+)
+ABOUT_NEAR_REPEATS = (
+    "Pairs of fitted events by distance and delay, divided by what the same events give with their times shuffled. "
+    "The test needs no model. It can miss weak or slow triggering, so finding nothing proves nothing."
+)
+ABOUT_BACKGROUND_TIMELINE = (
+    "Bars are all the events, and each line is a method's background with its level and season. A level is learnt "
+    "from earlier events alone, so it lags behind a change."
+)
+UNSUPPORTED = "The near-repeat test finds no clear sign of triggering, so these values may be chance."
 ABOUT_KERNELS = (
-    "The extra events after one earlier event, with distance averaged over all directions. On log axes, a straight "
-    "slope is a slowly fading tail."
+    "The extra events after one earlier event, slow swells included, with distance averaged over all directions. On "
+    "log axes, a straight slope is a slowly fading tail."
 )
 ABOUT_BRACKETS = "Ranges are 95% intervals. A value in [square brackets] cannot be told from zero."
-_ABOUT_BLANKS = "A blank cell has next to no offspring, so its value would mean nothing."
+_ABOUT_BLANKS = "Slow swells are included. A blank cell has next to no offspring, so its value would mean nothing."
 
 
 class Matrix(NamedTuple):
@@ -28,7 +46,7 @@ class Matrix(NamedTuple):
     def unit(self, catalogue: Catalogue) -> str:
         """What heads a colour scale or a column. Delays on a calendar are each written with a unit of their own."""
         if self.measure == "offspring":
-            return "Offspring per event"
+            return "Prompt offspring per event" if self == PROMPT else "Offspring, with slow swells"
         if self.measure == "weight":
             return "Background weight"
         if self.measure == "distance":
@@ -36,11 +54,18 @@ class Matrix(NamedTuple):
         return f"{self.title} (time units)" if catalogue.origin is None else self.title
 
 
+PROMPT = Matrix(
+    "prompt",
+    "Prompt triggering",
+    "offspring",
+    f"How many extra events of the column's type promptly follow one event of the row's type. {NOT_PROOF_OF_CAUSE}",
+)
 TRIGGERING = Matrix(
     "excitation",
-    "Triggering",
+    "Total with slow swells",
     "offspring",
-    f"How many extra events of the column's type directly follow one event of the row's type (K). {NOT_PROOF_OF_CAUSE}",
+    "All the direct offspring of the column's type that the model gives one event of the row's type (K). This "
+    "includes slow swells, which may be hot spots that drift and not triggering.",
 )
 MEAN_DELAY = Matrix(
     "mean_delay",
@@ -64,7 +89,9 @@ BACKGROUND = Matrix(
     "background",
     "Background",
     "weight",
-    "How much the places of the row's type shape the steady background of the column's type (K_mu). Types that share "
+    "How much the places of the row's type shape the background of the column's type (K_mu). Types that share "
     "their places can stand in for each other, so read single cells with care.",
 )
-MATRICES = {matrix.title: matrix for matrix in (TRIGGERING, MEAN_DELAY, MEDIAN_DELAY, MEDIAN_DISTANCE, BACKGROUND)}
+MATRICES = {
+    matrix.title: matrix for matrix in (PROMPT, TRIGGERING, MEAN_DELAY, MEDIAN_DELAY, MEDIAN_DISTANCE, BACKGROUND)
+}

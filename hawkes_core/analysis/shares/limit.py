@@ -19,13 +19,19 @@ _DAYS_BY_UNIT = {unit: days for spellings, days in _DAYS_BY_SPELLINGS.items() fo
 _AMOUNT_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)")
 
 
+def limit_forms(catalogue: Catalogue) -> str:
+    """What a user may write for these events."""
+    if catalogue.origin is None:
+        return "a number of time units"
+    return "a number of days, or a form such as 30min, 12h, 3d or 2w"
+
+
 def read_limit(written: str, catalogue: Catalogue, span: Span) -> float:
     """The limit in the catalogue's unit of time. Dated events also take forms such as '12h' and '3 days'."""
     dated = catalogue.origin is not None
     match = _AMOUNT_AND_UNIT.fullmatch(written.strip().lower())
     if match is None or (match[2] and match[2] not in _DAYS_BY_UNIT):
-        forms = "a number of days, or a form such as 30min, 12h, 3d or 2w" if dated else "a number of time units"
-        raise HawkesError(f"'{written}' is no time limit for prompt triggering. Give {forms}.")
+        raise HawkesError(f"'{written}' is no time limit for prompt triggering. Give {limit_forms(catalogue)}.")
     amount, unit = match.groups()
     if unit and not dated:
         raise HawkesError(

@@ -67,13 +67,14 @@ def command(
             numbers = json_object(batch, board, bounds, evidence)
             try:
                 if out is not None:
-                    files.write(out, batch, board, numbers, bounds or {}, attribute_events(options, file.expanduser()))
+                    attribution = attribute_events(options, file.expanduser())
+                    files.write(out, batch, board, numbers, bounds or {}, evidence, attribution)
                     click.echo(f"Wrote the tables and {files.PROJECT} to {out}.", err=True)
             finally:  # a full disk must not cost the printed results, nor a closed pipe the files
                 if as_json:
                     click.echo(json.dumps(numbers, allow_nan=False))
                 else:
-                    click.echo(printed.text(board, ExcitationSummary(batch.fits, intervals=bounds)))
+                    click.echo(printed.text(board, ExcitationSummary(batch.fits, intervals=bounds, evidence=evidence)))
     batch.exit_unless_complete(interrupted)
 
 

@@ -7,6 +7,7 @@ import click
 from hawkes_core.cli.fitting import FitBatch, check_folder, method_option
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.options.fit import fit_options
+from hawkes_core.cli.options.within import chosen_limit, within_option
 from hawkes_core.cli.terminal import Status, stop_on_interrupt
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
@@ -30,6 +31,7 @@ from hawkes_core.report.subject import ReportSubject
 @click.option("--title", metavar="TEXT", help="The report's heading (default: the file's name).")
 @click.option("--credit", metavar="TEXT", help="Who published the events.")
 @click.option("--intervals", is_flag=True, help="Give the leading method intervals even if that takes a bootstrap.")
+@within_option
 @fit_options
 @data_options
 def command(
@@ -41,6 +43,7 @@ def command(
     title: str | None,
     credit: str | None,
     intervals: bool,
+    within: str | None,
 ) -> None:
     """Fit the events in FILE and write a self-contained HTML report. Ctrl-C reports on the fits so far."""
     file = file.expanduser()
@@ -48,6 +51,7 @@ def command(
     if out.exists() and file.exists() and out.samefile(file):
         raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
     batch = FitBatch(file, options, method, settings)
+    limit = chosen_limit(within, batch.loaded.catalogue, settings)
     check_folder(out.parent)
     with stop_on_interrupt() as stop:
         batch.run(stop)
@@ -60,6 +64,7 @@ def command(
             fits=tuple(batch.fits),
             loaded=batch.loaded,
             origin=Origin(file.name, options),
+            within=limit,
             missing=batch.missing,
             credit=attribution.credit,
             notice=attribution.notice,

@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from hawkes_core.analysis.comparison.board import GAP_COLUMNS
+from hawkes_core.analysis.excitation.evidence import Evidence
 from hawkes_core.analysis.uncertainty.interval import Intervals
+from hawkes_core.cli.fit_output.as_json import SHARE_NAMES
 from hawkes_core.cli.fitting import FitBatch
 from hawkes_core.estimators import FitResult
 from hawkes_core.io.attribution import Attribution
@@ -42,16 +44,18 @@ def write(
     board: pd.DataFrame,
     json_object: Mapping[str, Any],
     intervals: Mapping[str, Intervals],
+    evidence: Evidence | None,
     attribution: Attribution,
 ) -> None:
     """Always the same files, so that none of an earlier run is left to be taken for this one's."""
     fits = batch.fits
     tables = {
-        "leaderboard.csv": _leaderboard(board, fits),
+        "leaderboard.csv": _leaderboard(board, fits).join(_shares(json_object), on="method"),
         "excitation.csv": _stacked({result.method: result.summary() for result in fits}),
         "training.csv": _stacked({result.method: pd.DataFrame(list(result.history)) for result in fits}),
         "dropped.csv": batch.loaded.dropped_rows,
         "intervals.csv": _intervals(intervals),
+        "near_repeats.csv": _near_repeats(evidence),
     }
     files = {"fit.json": json.dumps(json_object, allow_nan=False, indent=1).encode()}
     files |= {name: to_csv_bytes(table) for name, table in tables.items()}
@@ -73,6 +77,17 @@ def _leaderboard(board: pd.DataFrame, fits: Sequence[FitResult]) -> pd.DataFrame
     """One row per fitted method, so the Poisson baseline has one only if it was asked for."""
     fitted = board[board.index.isin([result.method for result in fits])]
     return fitted.reset_index().rename(columns={"gain": "gain_over_poisson"})[_LEADERBOARD_COLUMNS]
+
+
+def _shares(json_object: Mapping[str, Any]) -> pd.DataFrame:
+    by_method = pd.DataFrame.from_dict(json_object["fits"], orient="index")
+    return by_method[[*SHARE_NAMES, "expected_test"]].assign(prompt_within=json_object["prompt_within"])
+
+
+def _near_repeats(evidence: Evidence | None) -> pd.DataFrame:
+    if evidence is None or evidence.near_repeats is None:
+        return pd.DataFrame(columns=["distance_from", "distance_to", "delay_from", "delay_to"])
+    return evidence.near_repeats.to_frame()
 
 
 def _stacked(by_method: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

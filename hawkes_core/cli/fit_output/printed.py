@@ -1,4 +1,4 @@
-"""The text that ``hawkes-lab fit`` prints: the leaderboard, and the leading method's excitation."""
+"""The text that ``hawkes-lab fit`` prints: the leaderboard, the headline, the near-repeat table and the matrices."""
 
 from collections.abc import Sequence
 
@@ -7,9 +7,12 @@ import pandas as pd
 from hawkes_core.analysis.comparison.board import STOPPED_MARK
 from hawkes_core.analysis.comparison.columns import explain_columns, written_table
 from hawkes_core.analysis.comparison.verdict import NOT_RANKED, verdict
+from hawkes_core.analysis.excitation import wording
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
-from hawkes_core.analysis.excitation.wording import TRIGGERING
+from hawkes_core.analysis.excitation.wording import PROMPT, TRIGGERING, Matrix
+from hawkes_core.analysis.near_repeats import NearRepeats
 from hawkes_core.estimators import FitResult
+from hawkes_core.plots.near_repeats import ABOUT_MARKS, written_rows
 from hawkes_core.text import ABOUT_SPECTRAL_RADIUS
 
 
@@ -22,6 +25,9 @@ def text(board: pd.DataFrame, excitation: ExcitationSummary) -> str:
         [NOT_RANKED] if test is None else verdict(board, len(test)),
         explain_columns(board),
     ]
+    paragraphs += _headline(excitation)
+    if excitation.evidence is not None and excitation.evidence.near_repeats is not None:
+        paragraphs += _near_repeats(excitation.evidence.near_repeats)
     if excitation.methods:
         paragraphs += _excitation(excitation)
     return "\n\n".join("\n".join(lines) for lines in paragraphs)
@@ -46,20 +52,43 @@ def _leaderboard(board: pd.DataFrame) -> list[str]:
     return _aligned([list(table.columns), *table.to_numpy().tolist()])
 
 
+def _headline(summary: ExcitationSummary) -> list[list[str]]:
+    lead = summary.lead
+    if summary.evidence is None:
+        return []
+    if lead is None:
+        return [[summary.evidence.test_sentence]]
+    first, *rest = summary.findings(lead)
+    details = [f"- {sentence}" for sentence in (*rest, *summary.about_background(lead))]
+    paragraphs = [[f"According to {lead}: {first}", *details], _aligned(summary.share_table(str))]
+    if disagreement := summary.disagreement():
+        paragraphs.append([disagreement])
+    return paragraphs
+
+
+def _near_repeats(table: NearRepeats) -> list[list[str]]:
+    return [[f"Near repeats. {wording.ABOUT_NEAR_REPEATS}", ABOUT_MARKS], _aligned(written_rows(table))]
+
+
 def _excitation(summary: ExcitationSummary) -> list[list[str]]:
     method = summary.methods[0]
-    introduction = [f"Excitation by {method}. {TRIGGERING.caption}"]
+    paragraphs = []
+    if method in summary.shares:
+        paragraphs.append([f"Prompt offspring by {method}. {summary.caption(PROMPT, brackets=False)}"])
+        paragraphs.append(_matrix(summary, PROMPT, method))
+    introduction = [f"Excitation by {method}. {summary.caption(TRIGGERING, brackets=False)}"]
     if method in summary.intervals:
         introduction.append(f"In brackets: 95% intervals from {summary.intervals[method].source}.")
     if warning := summary.stopped_warning():
         introduction.append(warning)
     radii = ", ".join(f"{name} {summary.fits[name].spectral_radius:.3f}" for name in summary.methods)
-    return [introduction, _matrix(summary, method), [f"Spectral radius: {radii}.", ABOUT_SPECTRAL_RADIUS]]
+    about_radii = [f"Spectral radius: {radii}. Slow swells are included.", ABOUT_SPECTRAL_RADIUS]
+    return [*paragraphs, introduction, _matrix(summary, TRIGGERING, method), about_radii]
 
 
-def _matrix(summary: ExcitationSummary, method: str) -> list[str]:
-    values = summary.values(TRIGGERING)[method]
-    bounds = summary.bounds(TRIGGERING).get(method)
+def _matrix(summary: ExcitationSummary, matrix: Matrix, method: str) -> list[str]:
+    values = summary.values(matrix)[method]
+    bounds = summary.bounds(matrix).get(method)
 
     def cell(pair: tuple[int, int]) -> str:
         if bounds is None:

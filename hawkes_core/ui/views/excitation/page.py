@@ -4,7 +4,7 @@ import streamlit as st
 
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
-from hawkes_core.ui.components import interval_job, widgets
+from hawkes_core.ui.components import evidence_job, interval_job, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import model_choices
 from hawkes_core.ui.state.workspace import Workspace
@@ -14,10 +14,11 @@ from hawkes_core.ui.views.excitation import charts, tables
 def show(workspace: Workspace) -> None:
     summary, method = _choose(workspace)
     _findings(workspace, summary, method)
+    charts.shares(workspace, summary)
     charts.matrices(workspace, summary)
     charts.kernels(workspace, summary, method)
     charts.magnitudes(summary)
-    charts.rhythms(summary)
+    charts.background(workspace, summary, method)
     tables.show(workspace, summary)
 
 
@@ -36,10 +37,13 @@ def _choose(workspace: Workspace) -> tuple[ExcitationSummary, str]:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         method_place = st.container(width=320)
         fits = widgets.pick_fit_group("Show", groups, key="excitation-group")
+        evidence_job.ask_limit(workspace)
+    with st.container():
+        evidence = evidence_job.evidence(workspace, fits)
     intervals = interval_job.known(fits)
     summary = workspace.cached(
-        ("excitation", *fits.values(), *intervals),
-        lambda: ExcitationSummary(fits.values(), workspace.data.truth, intervals),
+        ("excitation", evidence, *fits.values(), *intervals),
+        lambda: ExcitationSummary(fits.values(), workspace.data.truth, intervals, evidence),
     )
     method = method_place.selectbox(
         "Findings according to",
@@ -60,6 +64,8 @@ def _findings(workspace: Workspace, summary: ExcitationSummary, method: str) -> 
         return
     first, *rest = sentences
     st.markdown("\n".join([f"**{literal(first)}**", *(f"- {literal(sentence)}" for sentence in rest)]))
+    if disagreement := workspace.cached((summary, "disagreement"), summary.disagreement):
+        st.warning(literal(disagreement), icon=":material/call_split:")
     cautions = list(summary.fits[method].warnings)
     if method in summary.intervals:
         cautions += summary.intervals[method].notes

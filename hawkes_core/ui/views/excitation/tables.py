@@ -16,10 +16,13 @@ from hawkes_core.ui.state.workspace import Workspace
 
 _BY_METHOD = "By method"
 _INTERVALS = "95% intervals"
+_RATES = "Background rates"
+_SHARE_TITLES = ("Prompt (%)", "Low (%)", "High (%)", "Slow swells (%)", "Background (%)")
 _FORMATS = {
-    "Triggered (%)": "%.0f",
+    **dict.fromkeys(_SHARE_TITLES, "%.1f"),
     "Bearing (°)": "%.0f",
-    "Offspring": "%.3f",
+    "Prompt offspring": "%.3f",
+    "With slow swells": "%.3f",
     "Background": "%.3f",
     "Spectral radius": "%.3f",
 }
@@ -27,7 +30,7 @@ _FORMATS = {
 
 def show(workspace: Workspace, summary: ExcitationSummary) -> None:
     st.subheader("The numbers", anchor=False)
-    makers = {_BY_METHOD: _by_method, "By pair of types": _by_pair, "Background rates": _background_rates}
+    makers = {_BY_METHOD: _by_method, "By pair of types": _by_pair, _RATES: _background_rates}
     if summary.intervals:
         makers[_INTERVALS] = _intervals
     name = st.segmented_control(
@@ -47,10 +50,13 @@ def show(workspace: Workspace, summary: ExcitationSummary) -> None:
     widgets.table(frame, f"excitation-{name.lower().replace(' ', '-')}", column_config=config)
     if name == _INTERVALS:
         sources = (f"{method_label(method)}: from {each.source}." for method, each in summary.intervals.items())
-        st.caption(" ".join(sources))
+        st.caption(" ".join([*sources, "These numbers include slow swells."]))
+    if name == _RATES:
+        st.caption("A level, a season and a rhythm multiply these rates, where a fit has them.")
     if name == _BY_METHOD:
         st.caption(
-            f"{ABOUT_SPECTRAL_RADIUS} Widths are the triggering kernel's standard deviations, where one kernel serves "
+            f"Low and high bound the prompt share's 95% interval. {ABOUT_SPECTRAL_RADIUS} Here it includes slow "
+            "swells. Widths are the triggering kernel's standard deviations, where one kernel serves "
             "all events, and the bearing is that of its long axis, clockwise from north."
         )
 
@@ -61,15 +67,22 @@ def _by_method(summary: ExcitationSummary) -> pd.DataFrame:
     for method in summary.triggerings:
         model = summary.models[method]
         axes = quantities.kernel_axes(model) or (None, None, None)
-        rows.append([method_label(method), model.spectral_radius, 100 * summary.triggered_share(method), *axes])
-    numbers = ["Spectral radius", "Triggered (%)", f"Long width ({unit})", f"Short width ({unit})", "Bearing (°)"]
+        rows.append([method_label(method), *_percentages(summary, method), model.spectral_radius, *axes])
+    numbers = [*_SHARE_TITLES, "Spectral radius", f"Long width ({unit})", f"Short width ({unit})", "Bearing (°)"]
     return pd.DataFrame(rows, columns=["Method", *numbers]).astype(dict.fromkeys(numbers, float))
+
+
+def _percentages(summary: ExcitationSummary, method: str) -> list[float]:
+    if (shares := summary.shares.get(method)) is None:
+        return [np.nan] * len(_SHARE_TITLES)
+    return [100 * share for share in (shares.prompt, shares.low, shares.high, shares.slow, shares.background)]
 
 
 def _by_pair(summary: ExcitationSummary) -> pd.DataFrame:
     catalogue = summary.catalogue
     columns = {
-        "Offspring": summary.values(wording.TRIGGERING),
+        "Prompt offspring": summary.values(wording.PROMPT),
+        "With slow swells": summary.values(wording.TRIGGERING),
         f"Mean delay ({catalogue.time_unit})": summary.values(wording.MEAN_DELAY),
         f"Median delay ({catalogue.time_unit})": summary.values(wording.MEDIAN_DELAY),
         f"Median distance ({catalogue.length_unit})": summary.values(wording.MEDIAN_DISTANCE),

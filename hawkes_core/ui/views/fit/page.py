@@ -4,14 +4,16 @@ import streamlit as st
 
 from hawkes_core.analysis.comparison.board import baseline, score_table
 from hawkes_core.analysis.comparison.fit_plan import FitPlan
-from hawkes_core.analysis.comparison.labels import list_methods
-from hawkes_core.analysis.comparison.ranking import ranked
+from hawkes_core.analysis.comparison.labels import list_methods, method_label
+from hawkes_core.analysis.comparison.ranking import leading, ranked
 from hawkes_core.analysis.comparison.verdict import verdict
+from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitSettings
 from hawkes_core.plots.curves import training_curves
 from hawkes_core.text import ABOUT_NLL
-from hawkes_core.ui.components import fit_status, widgets
+from hawkes_core.ui.components import evidence_job, fit_status, widgets
+from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.fit import leaderboard, settings_form
 
@@ -85,6 +87,8 @@ def _results(workspace: Workspace, busy: bool) -> None:
         _curves(workspace)
     leaderboard.show(board)
     leaderboard.show_warnings(ranked(fits.values()))
+    if not busy:
+        _headline(workspace)
     _refit(workspace, busy)
     if refitting:
         _live(workspace, curves=False)
@@ -128,6 +132,22 @@ def _curves(workspace: Workspace) -> None:
     )
     with picture:
         widgets.chart(figure, "curves", "Training and validation scores of each method as it trains")
+
+
+def _headline(workspace: Workspace) -> None:
+    """Its job starts here, so that the Excitation page usually finds the work done."""
+    fits = {result.method: result for result in ranked(workspace.fits.values())}
+    lead = leading(fits.values())
+    if lead is None:
+        return
+    st.subheader(f"The finding, according to {method_label(lead.method)}", anchor=False)
+    if (evidence := evidence_job.evidence(workspace, fits)) is None:
+        return
+    summary = ExcitationSummary(fits.values(), workspace.data.truth, evidence=evidence)
+    first, *rest = summary.headline(lead.method)
+    st.markdown(f"**{literal(first)}** {literal(' '.join(rest))}")
+    if disagreement := summary.disagreement():
+        st.warning(literal(disagreement), icon=":material/call_split:")
 
 
 def _refit(workspace: Workspace, busy: bool) -> None:

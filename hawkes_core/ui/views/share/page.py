@@ -15,7 +15,7 @@ from hawkes_core.report.analyses import LARGE
 from hawkes_core.report.document import render
 from hawkes_core.report.reproduce import Origin, events_csv, exported, file_stem, recipe
 from hawkes_core.report.subject import ReportSubject
-from hawkes_core.ui.components import interval_job, project_panel, widgets
+from hawkes_core.ui.components import evidence_job, interval_job, project_panel, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import model_choices
@@ -36,8 +36,9 @@ def show(workspace: Workspace) -> None:
     widgets.need_fits(workspace)
     fits = widgets.pick_fit_group("Share", model_choices.fit_groups(workspace), key="share-group")
     source = supply(workspace)
-    _report(workspace, fits, source.origin)
-    _reproduce(fits, source)
+    within = evidence_job.chosen_limit(workspace, fits)
+    _report(workspace, fits, source.origin, within)
+    _reproduce(fits, source, within)
 
 
 def supply(workspace: Workspace) -> Supply:
@@ -70,7 +71,7 @@ def supply(workspace: Workspace) -> Supply:
     return Supply(Origin(source.title, data.options), f"Run the lines in the folder that holds your {source.title}.")
 
 
-def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin) -> None:
+def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin, within: float | None) -> None:
     data = workspace.data
     st.subheader("Report", anchor=False)
     st.markdown(
@@ -101,12 +102,13 @@ def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin) ->
         credit=credit.strip(),
         notice=data.notice,
         intervals=interval_job.known(fits),
+        within=within,
     )
 
     def work(job: Job[bytes]) -> bytes:
         return render(subject, progress=job.report)
 
-    key = (subject.title, subject.credit, subject.fits, tuple(subject.intervals))
+    key = (subject.title, subject.credit, subject.fits, tuple(subject.intervals), within)
     button = "Make the report" if len(data.catalogue) > LARGE else None  # a small one is made unasked
     if (page := answer(workspace, "report", key, "Making the report", work, button=button)) is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -127,8 +129,8 @@ def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin) ->
     interval_job.offer(workspace, fits)
 
 
-def _reproduce(fits: dict[str, FitResult], source: Supply) -> None:
-    lines = recipe(source.origin, fits.values())
+def _reproduce(fits: dict[str, FitResult], source: Supply, within: float | None) -> None:
+    lines = recipe(source.origin, fits.values(), within)
     st.subheader("Reproduce these fits", anchor=False)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(literal(source.advice), width="content")
