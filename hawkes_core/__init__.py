@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hawkes_core.analysis.forecast.backtest import backtest
     from hawkes_core.analysis.forecast.what_if import what_if
     from hawkes_core.analysis.near_repeats import near_repeats
+    from hawkes_core.analysis.parameters import parameters
     from hawkes_core.analysis.residuals import diagnose
     from hawkes_core.analysis.shares.estimate import shares
     from hawkes_core.analysis.uncertainty import intervals
@@ -45,6 +46,7 @@ _HOMES = {
     "load": "io",
     "near_repeats": "analysis.near_repeats",
     "open_project": "io.project",
+    "parameters": "analysis.parameters",
     "read": "io",
     "save_project": "io.project",
     "shares": "analysis.shares.estimate",
@@ -70,6 +72,7 @@ __all__ = [
     "load",
     "near_repeats",
     "open_project",
+    "parameters",
     "read",
     "save_project",
     "shares",

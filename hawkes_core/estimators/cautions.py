@@ -8,6 +8,7 @@ import numpy as np
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.declarations.fields import declarations
 from hawkes_core.declarations.values import Choice
+from hawkes_core.estimators.missed_events import about_missed_events
 from hawkes_core.estimators.problem import Method, Problem
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.model import Background, HawkesModel
@@ -59,6 +60,7 @@ def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: boo
     yield from _about_evidence(problem, model)
     yield from _about_drift(problem, model, method)
     yield from _about_the_unit_of_time(problem, model)
+    yield from about_missed_events(problem.fitted.magnitudes)
     yield from _about_rare_types(problem, model)
     yield from _about_the_projection(problem)
     yield from _about_the_period(problem)

@@ -9,7 +9,7 @@ from importlib import metadata, resources
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.comparison.verdict import verdict
 from hawkes_core.analysis.excitation import wording
-from hawkes_core.report import about, charts, excitation, results, shares
+from hawkes_core.report import about, charts, excitation, magnitudes, parameters, results, shares
 from hawkes_core.report.analyses import Analyses, analyse
 from hawkes_core.report.markup import Html, join, note, tag
 from hawkes_core.report.subject import ReportSubject
@@ -29,12 +29,14 @@ def render(
     sections = {
         "Data": about.data(subject),
         "Map": results.maps(subject),
+        "Magnitudes": magnitudes.section(subject.catalogue),
         "Leaderboard": results.leaderboard(subject, analyses),
         wording.SHARES_HEADING: shares.shares(analyses.excitation),
         wording.NEAR_REPEATS_HEADING: shares.near_repeats(analyses.excitation),
         wording.BACKGROUND_HEADING: shares.background(analyses.excitation),
         wording.MATRICES_HEADING: excitation.matrices(analyses),
         wording.KERNELS_HEADING: excitation.kernels(analyses.excitation),
+        "Parameters": parameters.section(analyses.excitation),
         "Diagnostics": results.diagnostics(analyses),
         "Caveats": about.caveats(subject),
         "Settings and seeds": about.settings(subject),

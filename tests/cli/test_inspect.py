@@ -3,10 +3,13 @@ import shlex
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from hawkes_core.cli import main
+from tests.events.test_completeness import incomplete
+from tests.ui.events import clustered_frame
 
 ROWS = """Date,Primary Type,Latitude,Longitude
 01/02/2024 01:00 PM,THEFT,41.8,-87.6
@@ -35,6 +38,7 @@ def test_json_is_alone_on_standard_output(path):
         "last_time": "2024-02-03T02:30:00",
         "bbox": [-87.7, 41.8, -87.6, 41.9],
         "types": {"ARSON": 1, "THEFT": 2},
+        "magnitudes": None,
     }
     assert "missing coordinates" in result.stderr
 
@@ -84,3 +88,15 @@ def test_inspect_loads_neither_the_app_nor_the_compiler(path):
         "sys.exit(bool({'streamlit', 'numba'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_magnitudes_are_summarised_and_the_suggested_cut_works(tmp_path):
+    frame = clustered_frame(parents=1500)
+    frame["mag"] = incomplete(np.random.default_rng(0), len(frame))
+    file = str(tmp_path / "quakes.csv")
+    frame.to_csv(file, index=False)
+    numbers = json.loads(inspect(file, "--json").stdout)["magnitudes"]
+    assert list(numbers) == ["mc", "b", "b_low", "b_high"]
+    assert (numbers["mc"], numbers["b"]) == pytest.approx((2, 1), abs=0.15)
+    (flag,) = (word for word in inspect(file).stdout.split() if word.startswith("--min-magnitude"))
+    assert json.loads(inspect(file, flag, "--json").stdout)["events"] == (frame["mag"] >= numbers["mc"]).sum()

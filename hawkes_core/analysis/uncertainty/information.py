@@ -13,7 +13,9 @@ from hawkes_core.analysis.uncertainty.sandwich import OFFSPRING_FOR_SCALE, sandw
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators import FitResult
 
-_Z = 1.959964
+QUICK_EVENTS = 30_000
+"""Up to this many events the information matrix is quick enough to work out unasked."""
+Z_95 = 1.959964
 """95% of a normal distribution lies within this many standard deviations of its mean."""
 _LEAST_WEIGHT = 1e-9
 """Gives the typical decay a value even where no pair has offspring."""
@@ -71,7 +73,7 @@ def information_intervals(result: FitResult) -> Intervals | None:
     }
     estimates = measure_fit(result)
     for name, log_error in log_errors.items():
-        quantities[name] = log_interval(estimates[name], log_error, _Z)
+        quantities[name] = log_interval(estimates[name], log_error, Z_95)
 
     width_held = np.isnan(errors[layout.widths]).any()
     delay_held = np.isnan(errors[layout.decay][has_offspring(result.model, counts)]).any()
@@ -80,7 +82,16 @@ def information_intervals(result: FitResult) -> Intervals | None:
         notes.append(_HELD_NOTE)
     if result.model.time_factor(result.catalogue).drifts:
         notes.append(_DRIFT_NOTE)
-    return Intervals(result.model.type_names, quantities, "the information matrix", tuple(notes))
+    bearing_error = _bearing_error(likelihood.widths, float(errors[layout.shear]))
+    return Intervals(result.model.type_names, quantities, "the information matrix", tuple(notes), bearing_error)
+
+
+def _bearing_error(widths: Floats, shear_error: float) -> float:
+    """In degrees. A small shear s turns the kernel's axes by ``2 s short long / (long^2 - short^2)`` radians."""
+    short, long = widths
+    if long <= short:
+        return math.nan
+    return math.degrees(2 * shear_error * short * long / (long**2 - short**2))
 
 
 def _standard_error(variance: Floats) -> Floats:
@@ -100,18 +111,18 @@ def _excitation_interval(
     has_own_decay = offspring >= OFFSPRING_FOR_SCALE
     at_typical_decay = likelihood.derivatives(decay=np.where(has_own_decay, likelihood.decay, typical_decay))
 
-    high = estimate + _Z * errors
+    high = estimate + Z_95 * errors
     for derivatives in (at_fit, at_typical_decay):
         for source, target in np.ndindex(estimate.shape):
             intensity_rise, compensator_rise = likelihood.per_unit_excitation(derivatives, source, target)
             # A 95% bound lies where the log-likelihood has dropped by Z^2 / 2. The other parameters stay put here, so
             # the drop is inflated by the ratio of the full variance to the variance with them fixed.
             inflation = max(float(errors[source, target] ** 2 * intensity_rise @ intensity_rise), 1.0)
-            room = _room_to_rise(intensity_rise, compensator_rise, drop=inflation * _Z**2 / 2)
+            room = _room_to_rise(intensity_rise, compensator_rise, drop=inflation * Z_95**2 / 2)
             high[source, target] = max(high[source, target], estimate[source, target] + room)
     high = np.where(np.isfinite(high), high, np.nan)
     high = np.where(free_pairs(result), high, 0.0)
-    low = np.where(errors > 0, np.maximum(estimate - _Z * errors, 0), 0.0)
+    low = np.where(errors > 0, np.maximum(estimate - Z_95 * errors, 0), 0.0)
     return Interval(estimate, low, high, errors)
 
 
@@ -137,8 +148,8 @@ def _radius_interval(excitation: Interval, covariance: Floats) -> Interval:
     error = np.sqrt(gradient @ covariance @ gradient)
 
     # The radius is at least any one type's excitation of itself, and clear of zero only if some excitation is.
-    high = np.maximum(radius + _Z * error, np.nan_to_num(np.diag(excitation.high)).max())
-    low = np.maximum(radius - _Z * error, 0) if excitation.low.any() else np.zeros_like(radius)
+    high = np.maximum(radius + Z_95 * error, np.nan_to_num(np.diag(excitation.high)).max())
+    low = np.maximum(radius - Z_95 * error, 0) if excitation.low.any() else np.zeros_like(radius)
     return Interval(radius, low, high, error)
 
 

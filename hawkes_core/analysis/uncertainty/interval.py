@@ -1,5 +1,6 @@
 """Intervals, whichever way they were found."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -32,6 +33,8 @@ class Intervals:
     source: str
     """How they were found, in words."""
     notes: tuple[str, ...] = ()
+    bearing_error: float = math.nan
+    """The standard error of the direction of the kernel's long axis, in degrees, where it is known."""
 
     def __getitem__(self, name: str) -> Interval:
         return self.quantities[name]

@@ -11,9 +11,9 @@ from hawkes_core.arrays import Floats, Ints
 from hawkes_core.estimators.cautions import NEAR_LIMIT
 from hawkes_core.estimators.limits import Limits
 
-_MOST_SHIFT = 2.0
+MOST_SHIFT = 2.0
 """A fit further than this many standard errors from the likelihood's peak is no maximum-likelihood fit."""
-_LEAST_CURVATURE = 1e-6
+LEAST_CURVATURE = 1e-6
 """Of the scaled Hessian, whose diagonal is near 1. Below it the fit is on a ridge or a saddle, and not a peak."""
 
 # The likelihood is close to quadratic only in a parameter that rests on enough events. Any other is held fixed.
@@ -42,14 +42,14 @@ def sandwich_covariance(
     scale = 1 / np.sqrt(np.diag(outer))
     scaling = np.outer(scale, scale)
     scaled_hessian = hessian * scaling
-    if not np.isfinite(scaled_hessian).all() or np.linalg.eigvalsh(scaled_hessian)[0] < _LEAST_CURVATURE:
+    if not np.isfinite(scaled_hessian).all() or np.linalg.eigvalsh(scaled_hessian)[0] < LEAST_CURVATURE:
         return None
     inverse = free @ (np.linalg.inv(scaled_hessian) * scaling)  # [parameter, direction]
     covariance = inverse @ outer @ inverse.T
 
     # Gradient descent ends near the peak rather than on it. Newton's step gives the distance that is left.
     shift = inverse @ (free.T @ likelihood.gradient(at_fit))
-    too_far = np.abs(shift) > _MOST_SHIFT * np.sqrt(np.diag(covariance))
+    too_far = np.abs(shift) > MOST_SHIFT * np.sqrt(np.diag(covariance))
     if too_far[likelihood.layout.excitation].any():
         return None
     # That distance counts as one more error.

@@ -5,7 +5,11 @@ from pathlib import Path
 
 import click
 
+from hawkes_core.analysis.magnitudes import UNSTABLE, findings
 from hawkes_core.cli.options.data import data_options, describe_notice, load_and_report
+from hawkes_core.errors import HawkesError
+from hawkes_core.events import Catalogue
+from hawkes_core.events.completeness import completeness
 from hawkes_core.io import DataOptions, Loaded, load
 
 
@@ -26,7 +30,31 @@ def _summary(loaded: Loaded) -> dict[str, object]:
         "last_time": loaded.last_time,
         "bbox": list(loaded.catalogue.bbox),
         "types": loaded.catalogue.type_counts(),
+        "magnitudes": _magnitude_numbers(loaded.catalogue),
     }
+
+
+def _magnitude_numbers(catalogue: Catalogue) -> dict[str, float] | None:
+    """JSON has room for the numbers alone, so a reason to doubt them, or to have none, goes to standard error."""
+    try:
+        law = completeness(catalogue.magnitudes)
+    except HawkesError as error:
+        if catalogue.magnitudes is not None:
+            click.echo(str(error), err=True)
+        return None
+    if not law.stable:
+        click.echo(UNSTABLE, err=True)
+    return law.to_dict()
+
+
+def _magnitude_sentences(catalogue: Catalogue) -> list[str]:
+    try:
+        law = completeness(catalogue.magnitudes)
+    except HawkesError as error:
+        return [str(error)]
+    if law.n_below:
+        return [*findings(law), f"To leave out the smaller events: --min-magnitude={law.cut:g}"]
+    return findings(law)
 
 
 def _report(loaded: Loaded) -> str:
@@ -46,6 +74,8 @@ def _report(loaded: Loaded) -> str:
         if entries:
             width = max(map(len, entries))
             lines += ["", title, *(f"  {label:<{width}}  {value}" for label, value in entries.items())]
+    if catalogue.magnitudes is not None:
+        lines += ["", "Magnitudes", *(f"  {sentence}" for sentence in _magnitude_sentences(catalogue))]
     if loaded.notices:
         lines += ["", "Notices", *(f"  - {describe_notice(notice)}" for notice in loaded.notices)]
     return "\n".join(lines)

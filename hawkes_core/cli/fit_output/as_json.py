@@ -8,6 +8,7 @@ import pandas as pd
 
 from hawkes_core.analysis.comparison.board import GAP_COLUMNS
 from hawkes_core.analysis.excitation.evidence import Evidence
+from hawkes_core.analysis.parameters import parameters
 from hawkes_core.analysis.quantities import expected_events
 from hawkes_core.analysis.residuals.diagnosis import residual_ks_p
 from hawkes_core.analysis.shares.estimate import Shares
@@ -34,6 +35,7 @@ def json_object(
         entry["expected_test"] = None if split.test is None else expected_events(result.model, catalogue, split.test)
         if intervals is not None:
             entry |= _bounds(intervals.get(result.method))
+        entry |= parameters(result, (intervals or {}).get(result.method)).to_dict()
         entries[result.method] = entry
     return {
         "types": list(catalogue.type_names),

@@ -10,6 +10,11 @@ from hawkes_core.estimators.etas.omori_law import OmoriIntegral, omori_integral
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.estimators.start import Start
 
+P_NEAR_ONE = 1.01
+"""Below this, Omori's law gives nearly as many offspring to each power of ten of the delay as to the one before."""
+NEAR_IN_LOGS = 0.1
+"""A value within about 10% of a limit sits on it."""
+
 _LEAST_P = 1.001
 """At p = 1 or below, Omori's law has no finite integral."""
 _MOST_P = 5.0
@@ -102,6 +107,20 @@ class SearchSpace:
             p=point.p,
             d=self._start.width**2 * math.exp(point.log_d),
         )
+
+    def vector(self, parameters: Parameters) -> Floats:
+        """The inverse of :meth:`parameters`."""
+        span = self._problem.fit
+        least_offspring = parameters.height * float(self._span_integral(parameters.c, parameters.p).value)
+        point = Coordinates(
+            log_background_share=math.log(parameters.background_rate * span.duration / len(span)),
+            log_offspring=math.log(least_offspring) + parameters.alpha * self._mean_mark,
+            alpha=parameters.alpha,
+            log_c=math.log(parameters.c / self._start.delay),
+            p=parameters.p,
+            log_d=math.log(parameters.d / self._start.width**2),
+        )
+        return np.array(point)
 
     def pull_back(self, parameters: Parameters, gradient: Coordinates) -> Floats:
         """The chain rule, from a gradient taken at a fixed height to one taken at fixed offspring.

@@ -10,7 +10,7 @@ from hawkes_core.analysis.comparison.labels import list_methods, method_label
 from hawkes_core.analysis.comparison.ranking import ranked
 from hawkes_core.analysis.uncertainty import Intervals, intervals
 from hawkes_core.analysis.uncertainty.bootstrap import REPEATS
-from hawkes_core.analysis.uncertainty.information import information_intervals
+from hawkes_core.analysis.uncertainty.information import QUICK_EVENTS, information_intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, estimate_seconds
 from hawkes_core.text import describe_wait
@@ -19,8 +19,6 @@ from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 
-_AT_ONCE = 30_000
-"""Up to this many events the information matrix is quick enough for a page to wait for."""
 _found: WeakKeyDictionary[FitResult, Intervals | str | None] = WeakKeyDictionary()
 """Intervals, why there are none, or None while only a job can tell. An entry goes with its fit."""
 
@@ -28,7 +26,8 @@ _found: WeakKeyDictionary[FitResult, Intervals | str | None] = WeakKeyDictionary
 def known(fits: Mapping[str, FitResult]) -> dict[str, Intervals]:
     for result in _eligible(fits).values():
         if result not in _found:
-            _found.setdefault(result, information_intervals(result) if len(result.catalogue) <= _AT_ONCE else None)
+            is_quick = len(result.catalogue) <= QUICK_EVENTS
+            _found.setdefault(result, information_intervals(result) if is_quick else None)
     return {name: found for name, result in fits.items() if isinstance(found := _found.get(result), Intervals)}
 
 

@@ -15,7 +15,7 @@ from hawkes_core.text import counted
 from hawkes_core.ui.components import map_view, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.data import download_panel, forms
+from hawkes_core.ui.views.data import download_panel, forms, magnitudes
 
 _ROWS_SHOWN = 2000
 
@@ -54,6 +54,7 @@ def _show_data(workspace: Workspace) -> None:
             "Columns and format": partial(forms.columns_and_format, edit),
             "Dropped rows": partial(_dropped, data.loaded),
         }
+    tabs["Magnitudes"] = partial(magnitudes.show, workspace)
     _tabs(tabs | {"Table of events": partial(_events, data.catalogue)}, "data-tab")
     about = [data.source.description if data.source else "", data.credit and f"Source: {data.credit}", data.notice]
     if any(about):

@@ -8,7 +8,7 @@ from hawkes_core.ui.components import evidence_job, interval_job, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import model_choices
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.excitation import charts, tables
+from hawkes_core.ui.views.excitation import charts, parameters, tables
 
 
 def show(workspace: Workspace) -> None:
@@ -20,6 +20,7 @@ def show(workspace: Workspace) -> None:
     charts.magnitudes(summary)
     charts.background(workspace, summary, method)
     tables.show(workspace, summary)
+    parameters.show(workspace, summary, method)
 
 
 def _choose(workspace: Workspace) -> tuple[ExcitationSummary, str]:

@@ -1,0 +1,117 @@
+"""ETAS's parameters in the textbook's convention, which :mod:`hawkes_core.estimators.etas` writes out."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy.optimize import approx_fprime
+
+from hawkes_core.analysis.parameters.background import ABOUT_RATE
+from hawkes_core.analysis.parameters.table import ON_A_LIMIT, Parameter, Parameters, per_time
+from hawkes_core.analysis.uncertainty.etas_information import EtasInformation
+from hawkes_core.analysis.uncertainty.information import Z_95
+from hawkes_core.arrays import Floats
+from hawkes_core.errors import HawkesError
+from hawkes_core.estimators import FitResult
+from hawkes_core.estimators.etas import parameters as etas
+from hawkes_core.estimators.etas.omori_law import omori_integral
+
+_FORMULA = (
+    "An event of magnitude m has A exp(alpha (m - m0)) direct offspring. Their delays t have the density "
+    "(p - 1)/c (1 + t/c)^-p, and their offsets are Gaussian with the variance d exp(alpha (m - m0)) along each axis."
+)
+_NO_MAGNITUDES = "These events have no magnitudes that differ, so alpha is 0 and m0 plays no part."
+_SOURCE = (
+    "Intervals are from the information matrix. They take the background's map and its changes in time as given, and "
+    "the model as right, so they are somewhat too narrow."
+)
+_P_NEAR_ONE = "It grows without bound as p nears 1, so it has no interval. Read A_within_span instead."
+
+Formula = Callable[[etas.Parameters], float]
+
+
+def etas_parameters(result: FitResult) -> Parameters:
+    fitted = _read_off(result)
+    information = EtasInformation(result, fitted)
+    duration = result.split.fit.duration
+    formulas: dict[str, Formula] = {
+        "background_rate": lambda at: at.background_rate,
+        "A": lambda at: at.height * at.c / (at.p - 1),
+        "c": lambda at: at.c,
+        "p": lambda at: at.p,
+        "alpha": lambda at: at.alpha,
+        "d": lambda at: at.d,
+        "A_within_span": lambda at: at.height * float(omori_integral(np.array(duration), at.c, at.p).value),
+    }
+    rows = {
+        name: Parameter(name, float(formulas[name](fitted)), unit, meaning)
+        for name, (unit, meaning) in _descriptions(result).items()
+    }
+    try:
+        covariance = information.covariance()
+    except HawkesError as error:
+        about_intervals = str(error)
+    else:
+        about_intervals = _SOURCE
+        rows = {name: _bounded(row, formulas[name], information, covariance) for name, row in rows.items()}
+        if rows["p"].low == 1:
+            rows["A"] = rows["A"].without_interval(_P_NEAR_ONE)
+
+    for name in information.held:
+        rows[name] = rows[name].without_interval(ON_A_LIMIT)
+    if fitted.p < etas.P_NEAR_ONE:
+        rows["A"] = rows["A"].without_interval(_P_NEAR_ONE)
+
+    assert result.model.triggering is not None
+    knots = result.model.triggering.classes.knots
+    if len(knots) == 0:
+        rows["alpha"] = rows["alpha"].without_interval("It is fixed at zero.")
+        return Parameters(tuple(rows.values()), f"{_FORMULA} {_NO_MAGNITUDES}", about_intervals)
+    m0 = Parameter("m0", float(knots[0]), "magnitude", "The least fitted magnitude.", note="It is not estimated.")
+    return Parameters((*rows.values(), m0), _FORMULA, about_intervals)
+
+
+def _read_off(result: FitResult) -> etas.Parameters:
+    """For all types together. The background's shape is scaled to 1 over the window, so nu is the rate inside it."""
+    triggering = result.model.triggering
+    assert triggering is not None and triggering.omori is not None
+    c, p = triggering.omori
+    # The mixture of exponentials that stands for Omori's law starts at the law's height, A (p - 1) / c.
+    height = triggering.rates[:, 0, 0] @ triggering.amplitude[0, :, 0].sum(axis=1)
+    return etas.Parameters(
+        background_rate=float(result.background_rate.sum()),
+        height=float(height),
+        alpha=float(triggering.classes.widening),
+        c=c,
+        p=p,
+        d=float(triggering.covariances[0, 0, 0]),
+    )
+
+
+def _descriptions(result: FitResult) -> dict[str, tuple[str, str]]:
+    """Each parameter's unit and meaning."""
+    catalogue = result.catalogue
+    return {
+        "background_rate": (f"events {per_time(catalogue)}", ABOUT_RATE),
+        "A": ("events per event", "Direct offspring of an event of magnitude m0, over all time."),
+        "c": (catalogue.time_unit, "The delay after which the rate of offspring starts to fall."),
+        "p": ("", "The power of the delay at which it falls."),
+        "alpha": ("per magnitude", "How fast offspring grow with magnitude, in powers of e."),
+        "d": (f"{catalogue.length_unit}²", "The variance of the offsets from an event of magnitude m0."),
+        "A_within_span": ("events per event", "The part of A that comes within the length of the fit span."),
+    }
+
+
+def _bounded(row: Parameter, formula: Formula, information: EtasInformation, covariance: Floats) -> Parameter:
+    """The delta method: the variance is ``g^T covariance g``, with the formula's gradient g by small differences."""
+    gradient = approx_fprime(information.vector, lambda vector: formula(information.space.parameters(vector)))
+    margin = Z_95 * math.sqrt(max(gradient @ covariance @ gradient, 0.0))
+    least = {"p": 1.0, "alpha": 0.0}
+    if row.name in least:
+        return row.between(max(row.value - margin, least[row.name]), row.value + margin)
+    # The others are positive, and closer to normal in their logarithms.
+    with np.errstate(over="ignore"):
+        factor = np.exp(margin / row.value)
+    if not np.isfinite(row.value * factor):
+        return row.without_interval("The events say too little about it for an interval.")
+    return row.between(row.value / factor, row.value * factor)

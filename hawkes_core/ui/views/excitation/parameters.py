@@ -1,0 +1,32 @@
+"""The Excitation page's table of a method's own parameters."""
+
+import streamlit as st
+
+from hawkes_core.analysis.comparison.labels import method_label
+from hawkes_core.analysis.excitation.summary import ExcitationSummary
+from hawkes_core.analysis.parameters import parameters
+from hawkes_core.ui.components import widgets
+from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.state.workspace import Workspace
+
+
+def show(workspace: Workspace, summary: ExcitationSummary, lead: str) -> None:
+    """It opens on the method whose findings are told."""
+    st.subheader("Parameters", anchor=False)
+    methods = list(summary.fits)
+    method = st.selectbox(
+        "Parameters of",
+        methods,
+        index=methods.index(lead),
+        format_func=method_label,
+        key=f"parameters-of-{methods}-{lead}",
+        width=320,
+    )
+    with st.spinner("Finding the intervals"):
+        table = workspace.cached(
+            (summary, "parameters", method), lambda: parameters(summary.fits[method], summary.intervals.get(method))
+        )
+    st.markdown(literal(table.about))
+    st.dataframe(table.written(), hide_index=True)
+    widgets.download(table.to_frame, "parameters")
+    st.caption(literal(table.about_intervals))
