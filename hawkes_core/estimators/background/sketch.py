@@ -164,6 +164,25 @@ class Sketch:
             density=rest.mixture() / area,
         )
 
+    def rough_map_by_type(self) -> RoughMap:
+        """The rough map as the methods' models hold it, so that their training scores are their true ones.
+
+        Once a fold is left out, the sketch restores the weight of all anchors together, but a model each type's.
+        """
+        problem = self.problem
+        rough = self.rough_map()
+        if problem.n_types == 1:
+            return rough
+        by_type = Background(
+            problem.events.window,
+            uniform=np.array([rough.uniform]),
+            anchors=replace(self.anchors, kind=problem.fitted.types),
+            covariances=rough.covariances,
+            amplitude=rough.amplitudes[:, None, None] * np.ones((problem.n_types, 1)),
+        )
+        at = points.queries(problem.scored.t, problem.scored.x, problem.scored.y)
+        return rough._replace(density=by_type.steady_intensity(at, leave_out=True))
+
     def model(self, mean_factor: Floats) -> HawkesModel:
         """The sketch without its factor in time, whose mean over the fit span is ``mean_factor`` [type]."""
         problem = self.problem
