@@ -12,7 +12,8 @@ from benchmarks.harness import header, row
 from hawkes_core import FitSettings, simulate
 from hawkes_core.analysis.forecast.basis import Basis, fit_before
 from hawkes_core.analysis.forecast.prediction import forecast
-from hawkes_core.analysis.forecast.runs import STEPS, Effort, interval
+from hawkes_core.analysis.forecast.runs import Effort, interval
+from hawkes_core.analysis.forecast.sample import STEPS
 from hawkes_core.arrays import Bools
 from hawkes_core.runtime.executor import LocalThreads
 from hawkes_core.simulation import PRESETS

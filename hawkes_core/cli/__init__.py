@@ -22,6 +22,7 @@ COMMANDS = {
     "fit": "hawkes_core.cli.commands.fit",
     "decluster": "hawkes_core.cli.commands.decluster",
     "forecast": "hawkes_core.cli.commands.forecast",
+    "backtest": "hawkes_core.cli.commands.backtest",
     "experiment": "hawkes_core.cli.commands.experiment",
     "report": "hawkes_core.cli.commands.report",
     "download": "hawkes_core.cli.commands.download",

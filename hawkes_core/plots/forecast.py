@@ -6,11 +6,16 @@ import numpy as np
 import plotly.graph_objects as go
 
 from hawkes_core.analysis.comparison.labels import method_label
-from hawkes_core.analysis.forecast.backtest import AREAS, BASELINE, Backtest
+from hawkes_core.analysis.forecast.backtest import BASELINE, Backtest
+from hawkes_core.analysis.forecast.baselines import CELL_COUNTS, KERNEL_DENSITY, LABELS
 from hawkes_core.analysis.forecast.findings import horizon_label
 from hawkes_core.analysis.forecast.prediction import Forecast
-from hawkes_core.analysis.forecast.runs import STEPS, interval
+from hawkes_core.analysis.forecast.runs import interval
+from hawkes_core.analysis.forecast.sample import STEPS
+from hawkes_core.analysis.forecast.scores import AREAS
 from hawkes_core.plots.theme import NEUTRAL, method_colour, method_line, rgb, styled
+
+_ANALYST_DASHES = {CELL_COUNTS: "dashdot", KERNEL_DENSITY: "solid"}
 
 
 def fan_chart(forecast: Forecast, *, dark: bool = False) -> go.Figure:
@@ -82,6 +87,10 @@ def hit_chart(test: Backtest) -> go.Figure:
     for name, rates, line in (
         (method_label(test.fit.method), test.model.hit_rates, method_line(test.fit.method)),
         ("Background alone", test.baseline.hit_rates, _baseline_line()),
+        *(
+            (LABELS[name].capitalize(), scores.hit_rates, {"color": NEUTRAL, "dash": _ANALYST_DASHES[name], "width": 2})
+            for name, scores in test.analysts.items()
+        ),
         ("At random", AREAS, {"color": NEUTRAL, "dash": "dot", "width": 1.5}),
     ):
         figure.add_scatter(x=100 * AREAS, y=100 * rates, name=name, mode="lines", line=line, hovertemplate=hover)
@@ -91,7 +100,7 @@ def hit_chart(test: Backtest) -> go.Figure:
         360,
         hovermode="x unified",
         xaxis=across | {"hoverformat": ".2~r"},
-        margin_t=50,
+        margin_t=75,
         yaxis={"title": "Events caught, %", "range": [0, 102]},
     )
 

@@ -49,7 +49,7 @@ def agrees(probability, frequency, runs=40_000):
 def test_counts_and_maps_agree_with_plain_simulation(method):
     fit = fitted(method, magnitudes=True)
     start = fit.catalogue.t[-30] + 0.001
-    result = forecast(fit, start, 2.0, cell_size=0.25, effort=Effort(events=60_000))
+    result = forecast(Basis(fit.model, fit.catalogue), start, 2.0, cell_size=0.25, effort=Effort(events=60_000))
     counts, frequency = brute_force(result, fit.catalogue.before(start))
     assert agrees(result.runs.probability, frequency)
     error = np.sqrt(np.maximum(counts.var(axis=0, dtype=np.float32), result.runs.expected) / len(counts))
@@ -74,7 +74,7 @@ def test_the_chance_allows_for_bunching_and_is_smoother_than_counting():
 
 def test_without_triggering_all_is_poisson_and_no_place_stands_out():
     fit = fitted("poisson")
-    result, mean = forecast(fit, None, 5.0), 5 * fit.model.background.rates.sum()
+    result, mean = forecast(Basis(fit.model, fit.catalogue), None, 5.0), 5 * fit.model.background.rates.sum()
     assert result.runs.probability[-1] == pytest.approx(-np.expm1(-mean / len(result.grid)))
     assert result.summary()[["low", "high"]].iloc[-1].tolist() == pytest.approx(
         poisson.ppf([0.025, 0.975], mean), abs=1

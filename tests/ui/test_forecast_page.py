@@ -27,13 +27,15 @@ def settled(app, workspace, tab="Forecast"):
     return text_of(app)
 
 
-def test_an_in_sample_start_is_labelled_until_the_method_is_fitted_on_earlier_events():
+def test_a_forecast_fits_on_earlier_events_by_default_and_is_otherwise_labelled_in_sample():
     workspace = workspace_of(clustered_frame(AWKWARD, parents=40))
     assert "needs a fitted model" in text_of(open_page("forecast", workspace))
     app = open_page("forecast", fitted(workspace, "em"))
     text = settled(app, workspace)
     assert "95% interval" in text and "not official warnings" in text and "In-sample" not in text
     assert app.dataframe[0].value["Type"].tolist() == [*workspace.catalogue.type_names, "All types"]
+    assert "fitted again" in text and "Intervals like this one held in" in text
+    labelled(app.toggle, "Fit on earlier events only").set_value(False)
     labelled(app.datetime_input, "Start").set_value(datetime.datetime(2021, 6, 1))
     assert "In-sample" in settled(app, workspace)
     labelled(app.button, "Fit on earlier events").click()

@@ -1,64 +1,37 @@
-"""Forecasts rolled through the test span, scored against what happened and against the background alone."""
+"""Forecasts rolled through the test span, scored against what happened and against simpler forecasts."""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import poisson
 
+from hawkes_core.analysis.forecast.baselines import BACKGROUND, CELL_COUNTS, KERNEL_DENSITY, LABELS, AnalystMaps
 from hawkes_core.analysis.forecast.basis import Basis
+from hawkes_core.analysis.forecast.calibration.earlier import edges_around, window_length
+from hawkes_core.analysis.forecast.calibration.spread import MEMORY, Calibration
 from hawkes_core.analysis.forecast.cautions import about_explosion, about_rounding
+from hawkes_core.analysis.forecast.continuing import calibrate, continue_from
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.prediction import check
-from hawkes_core.analysis.forecast.runs import Continuations, Effort, Simulator, interval
-from hawkes_core.arrays import Floats, Ints
+from hawkes_core.analysis.forecast.runs import Effort, Simulator
+from hawkes_core.analysis.forecast.scores import AREAS, TAIL, Scorer, Scores
+from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, fit
-from hawkes_core.events import Catalogue
+from hawkes_core.events import Catalogue, Split
+from hawkes_core.model import HawkesModel
 from hawkes_core.runtime import stopping
 from hawkes_core.text import describe_duration
 
 BASELINE = "spatial-poisson"
-TOP_AREAS = (0.01, 0.05, 0.10)
-AREAS = np.unique(np.r_[np.geomspace(0.001, 1, 46).round(5), TOP_AREAS])
 MOST_WINDOWS = 400
+_MOST_CALIBRATION_WINDOWS = 4000
+"""Bounds the memory where the horizon is a tiny part of the test span."""
 _EFFORT = Effort(runs=1000, events=20_000, most_runs=20_000, most_events=300_000)
-_TOTALS = 10_000
-"""Draws of the sum over all windows, for its number test."""
 _RESAMPLES = 2000
-_TAIL = 0.025
-"""On each side of a 95% interval. The number test fails in either tail."""
-_TIE = 1e-9
-"""Expected counts this close, relative to their size, differ only by rounding."""
-
-
-class Scores(NamedTuple):
-    """One forecaster's record."""
-
-    windows: pd.DataFrame
-    """Per window: start, observed, mean, low, high, delta_1, delta_2 and capped_share."""
-    caught: Floats
-    """[window, area]: events in the top share ``AREAS`` of the cells."""
-    delta_1: float
-    """The number test of all windows together: the chance of at least as many events as were observed."""
-    delta_2: float
-    """The chance of at most as many."""
-
-    @property
-    def coverage(self) -> float:
-        return float(self.windows["observed"].between(self.windows["low"], self.windows["high"]).mean())
-
-    @property
-    def passes(self) -> bool:
-        return min(self.delta_1, self.delta_2) >= _TAIL
-
-    @property
-    def hit_rates(self) -> Floats:
-        """[area]: the share of all events that was caught."""
-        return self.caught.sum(axis=0) / max(self.windows["observed"].sum(), 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,35 +41,48 @@ class Backtest:
     grid: Grid
     model: Scores
     baseline: Scores
+    """The background alone."""
     warnings: tuple[str, ...]
+    analysts: dict[str, Scores] = field(default_factory=dict)
+    """Counts per cell so far, and a kernel density."""
+
+    @property
+    def baselines(self) -> dict[str, Scores]:
+        return {BACKGROUND: self.baseline} | self.analysts
 
     def summary(self) -> pd.DataFrame:
-        """A row for the method, and one for the background alone."""
-        rows = [
-            {
-                "forecast": name,
-                "coverage": scores.coverage,
-                "expected": scores.windows["mean"].sum(),
-                "observed": scores.windows["observed"].sum(),
-                "delta_1": scores.delta_1,
-                "delta_2": scores.delta_2,
-                "number_test": _number_verdict(scores),
-            }
-            | {f"top_{100 * area:g}": scores.hit_rates[np.searchsorted(AREAS, area)] for area in TOP_AREAS}
-            for name, scores in ((self.fit.method, self.model), ("background alone", self.baseline))
-        ]
-        return pd.DataFrame(rows)
+        """A row for the method, and one for each baseline."""
+        named = [(self.fit.method, self.model), *((LABELS[name], scores) for name, scores in self.baselines.items())]
+        table = pd.DataFrame([{"forecast": name} | scores.headline() for name, scores in named])
+        table.insert(list(table).index("top_1"), "number_test", [scores.number_verdict for _, scores in named])
+        return table
 
     def windows(self) -> pd.DataFrame:
-        """One row per window, with the baseline's columns after the method's."""
-        baseline = self.baseline.windows.drop(columns=["start", "observed", "capped_share"])
-        return self.model.windows.join(baseline.add_prefix("background_"))
+        """One row per window, with the baselines' columns after the method's."""
+        table = self.model.windows
+        for name, scores in self.baselines.items():
+            own_columns = scores.windows.drop(columns=["start", "observed", "capped_share"])
+            table = table.join(own_columns.add_prefix(f"{name}_"))
+        return table
 
-    def gain(self, area: float) -> tuple[float, float, float]:
-        """The hit rate less the baseline's, with a 95% interval from resampling blocks of windows."""
+    def to_dict(self) -> dict[str, Any]:
+        """The headline numbers as plain JSON values."""
+        count = {"windows": len(self.model.windows)}
+        return {
+            "method": self.fit.method,
+            "horizon": self.horizon,
+            **count,
+            **self.model.headline(),
+            "baselines": {name: count | scores.headline() for name, scores in self.baselines.items()},
+            "cell_size": list(self.grid.cell_sides),
+            "warnings": list(self.warnings),
+        }
+
+    def gain(self, area: float, against: str = BACKGROUND) -> tuple[float, float, float]:
+        """The hit rate less a baseline's, with a 95% interval from resampling blocks of windows."""
         column = np.searchsorted(AREAS, area)
         observed = self.model.windows["observed"].to_numpy()
-        more = self.model.caught[:, column] - self.baseline.caught[:, column]
+        more = self.model.caught[:, column] - self.baselines[against].caught[:, column]
         # A circular block bootstrap, since neighbouring windows share their clusters.
         count = len(observed)
         block_length = round(count ** (1 / 3))
@@ -104,7 +90,7 @@ class Backtest:
         block_starts = np.random.default_rng(0).integers(count, size=(_RESAMPLES, blocks, 1))
         picks = (block_starts + np.arange(block_length)) % count
         gains = more[picks].sum(axis=(1, 2)) / np.maximum(observed[picks].sum(axis=(1, 2)), 1)
-        low, high = np.quantile(gains, [_TAIL, 1 - _TAIL])
+        low, high = np.quantile(gains, [TAIL, 1 - TAIL])
         return float(more.sum() / max(observed.sum(), 1)), float(low), float(high)
 
 
@@ -131,53 +117,66 @@ def backtest(
     Returns
     -------
     Backtest
-        ``summary()`` scores the fit beside the background alone, and ``windows()`` has each period's counts.
+        ``summary()`` scores the fit beside three baselines, and ``windows()`` has each period's counts.
     """
     basis = Basis.of(result)
     events = result.catalogue
     check(horizon, seed, events.end)
-    starts, notes = window_starts(result, horizon)
+    starts, notes = window_starts(events, result.split, horizon)
     grid = Grid.over(events, cell_size)
     rng = np.random.default_rng(seed)
-    # The baseline shares the fit's spans and floor, but no setting that would handicap it.
+    # The background alone shares the fit's spans and floor, but no setting that would handicap it.
     fair = replace(result.settings, background="kernel", steps=None, edge_correction=True)
     alone = fit(events, BASELINE, fair, stop=stopping.current_stop()).model
     stopping.checkpoint()
-    records = _Record(events, grid, rng), _Record(events, grid, rng)
+    calibration = _calibration(basis, starts, horizon)
+    analyst = AnalystMaps(events, grid, starts[0])
+    scorer = Scorer(events, grid, rng)
+    baselines = {name: Scorer(events, grid, rng) for name in (BACKGROUND, CELL_COUNTS, KERNEL_DENSITY)}
     for number, start in enumerate(starts.tolist()):
         end = start + horizon
         happened = events.select(slice(*np.searchsorted(events.t, [start, end])))
-        known = events.before(start)
-        models = [model.with_fixed_level(known) for model in (result.model, alone)]
-        simulator = Simulator(models[0], start, end, grid, basis.magnitude_law(start), effort)
-        for record, model in zip(records, models, strict=True):
-            if model.triggering is None:
-                density = model.surface(events, start, grid.shape, end).total.sum(axis=0)
-                expected = density.ravel() * grid.cell_areas
-                mean = float(model.expected_counts(events, [start, end]).total.sum())
-                record.add_poisson(start, happened, mean, expected)
-            else:
-                runs = simulator.background(events, rng) + simulator.descendants(events.before(start), rng)
-                record.add_runs(start, happened, runs)
+        simulator = Simulator(basis, start, end, grid, effort)
+        scorer.add_runs(start, happened, continue_from(simulator, calibration.spread_at(start), rng))
+        maps = analyst.expected(start, horizon) | {BACKGROUND: _background_map(alone, simulator)}
+        for name, expected in maps.items():
+            baselines[name].add_poisson(start, happened, expected)
         if progress is not None:
             progress((number + 1) / len(starts))
-    scores, baseline = (record.scores() for record in records)
+    scores = scorer.scores()
     if capped := int((scores.windows["capped_share"] > 0).sum()):
         notes.append(
             f"In {capped} of {len(starts)} windows some continuations reached the limit on events, so the counts "
             "forecast there are lower bounds. Shorten the horizon."
         )
     warnings = (*about_explosion(result.model), *about_rounding(basis, horizon), *notes)
-    return Backtest(result, float(horizon), grid, scores, baseline, warnings)
+    analysts = {name: baselines[name].scores() for name in (CELL_COUNTS, KERNEL_DENSITY)}
+    return Backtest(result, float(horizon), grid, scores, baselines[BACKGROUND].scores(), warnings, analysts)
 
 
-def window_starts(result: FitResult, horizon: float) -> tuple[Floats, list[str]]:
+def _background_map(alone: HawkesModel, simulator: Simulator) -> Floats:
+    """[cell]: what a model without triggering expects in the simulator's period. It adds up to the exact integral."""
+    density = alone.surface(simulator.history, simulator.start, simulator.grid.shape, simulator.end).total.sum(axis=0)
+    by_cell = density.ravel() * simulator.grid.cell_areas
+    total = alone.expected_counts(simulator.history, [simulator.start, simulator.end]).total.sum()
+    return by_cell * total / by_cell.sum()
+
+
+def _calibration(basis: Basis, starts: Floats, horizon: float) -> Calibration:
+    """One for the whole backtest. Each forecast reads only the windows that ended before it."""
+    covered = starts[-1] - starts[0]
+    length = max(window_length(basis.events, starts[0], horizon), covered / _MOST_CALIBRATION_WINDOWS)
+    edges = edges_around(basis.events, starts[0], length, before=MEMORY, after=int(covered / length + 1e-6))
+    return calibrate(basis, basis.events, edges)
+
+
+def window_starts(events: Catalogue, split: Split, horizon: float) -> tuple[Floats, list[str]]:
     """Whole windows that follow each other through the test span, and a note if some are left out."""
-    test = result.split.test
+    test = split.test
     if test is None:
         raise HawkesError("A fit on all data has no test span to check it on. Choose an ordinary fit.")
     count = int(test.duration / horizon + 1e-9)
-    calendar = result.catalogue.origin is not None
+    calendar = events.origin is not None
     if count < 1:
         raise HawkesError(
             f"The test span is {describe_duration(test.duration, calendar)} long, which is less than the horizon. "
@@ -195,71 +194,3 @@ def window_starts(result: FitResult, horizon: float) -> tuple[Floats, list[str]]
     # The nudge makes history of the event that the span starts at, and keeps rounded times on one side of each edge.
     nudge = max(1e-9 * horizon, 8 * float(np.spacing(max(abs(test.start), abs(test.end)))))
     return test.start + nudge + horizon * kept, notes
-
-
-def number_test(counts: Ints, observed: int) -> tuple[float, float]:
-    """pyCSEP's two quantiles, P(N >= observed) and P(N <= observed). Both include the tie."""
-    return float(np.mean(counts >= observed)), float(np.mean(counts <= observed))
-
-
-def caught(expected: Floats, cells: Ints, areas: Floats) -> Floats:
-    """[area]: how many events, given by their cells, lie in that top share of the cells.
-
-    A cell or a tie that the limit cuts through counts in proportion, as if it were split at random.
-    """
-    ordered = np.sort(expected)
-    at_events = expected[cells]
-    # For each event's cell: how many cells rank below it, and how many rank below it or tie with it.
-    below = np.searchsorted(ordered, at_events * (1 - _TIE))
-    below_or_tied = np.searchsorted(ordered, at_events * (1 + _TIE), "right")
-    above = len(ordered) - below_or_tied
-    room_left = areas[:, None] * len(ordered) - above
-    return (room_left / (below_or_tied - below)).clip(0, 1).sum(axis=1)
-
-
-class _Record:
-    """Collects one forecaster's windows, and gives its ``Scores``."""
-
-    def __init__(self, events: Catalogue, grid: Grid, rng: np.random.Generator) -> None:
-        self._events = events
-        self._grid = grid
-        self._rng = rng
-        self._rows: list[tuple[float, ...]] = []
-        self._caught: list[Floats] = []
-        self._simulated: Ints | None = None
-
-    def add_poisson(self, start: float, happened: Catalogue, mean: float, expected: Floats) -> None:
-        low, high = (int(poisson.ppf(level, mean)) for level in (_TAIL, 1 - _TAIL))
-        self._add(start, happened, expected, (mean, low, high, *_poisson_test(mean, len(happened)), 0.0))
-
-    def add_runs(self, start: float, happened: Catalogue, runs: Continuations) -> None:
-        counts = runs.counts[:, -1].astype(np.int64)
-        drawn = self._rng.choice(counts, _TOTALS)
-        self._simulated = drawn if self._simulated is None else self._simulated + drawn
-        row = (counts.mean(), *interval(counts), *number_test(counts, len(happened)), runs.capped_share)
-        self._add(start, happened, runs.expected[-1], row)
-
-    def scores(self) -> Scores:
-        columns = ["start", "observed", "mean", "low", "high", "delta_1", "delta_2", "capped_share"]
-        windows = pd.DataFrame(self._rows, columns=columns)
-        windows["start"] = self._events.clock_times(windows["start"])
-        if self._events.origin is not None:
-            windows["start"] = windows["start"].dt.round("s")
-        observed = int(windows["observed"].sum())
-        if self._simulated is None:
-            return Scores(windows, np.array(self._caught), *_poisson_test(windows["mean"].sum(), observed))
-        return Scores(windows, np.array(self._caught), *number_test(self._simulated, observed))
-
-    def _add(self, start: float, happened: Catalogue, expected: Floats, row: tuple) -> None:
-        self._rows.append((start, len(happened), *row))
-        self._caught.append(caught(expected, self._grid.cell_of(happened.x, happened.y), AREAS))
-
-
-def _number_verdict(scores: Scores) -> str:
-    if scores.passes:
-        return "passed"
-    return "too low" if scores.delta_1 < _TAIL else "too high"
-
-
-def _poisson_test(mean: float, observed: int) -> tuple[float, float]:
-    return float(poisson.sf(observed - 1, mean)), float(poisson.cdf(observed, mean))

@@ -48,6 +48,12 @@ class Basis:
         seen = self.fit.split.validation or self.fit.split.fit
         return bool(start < seen.end or start <= self.events.t[seen.stop - 1])
 
+    def fitted_up_to(self, start: float) -> bool:
+        """Whether the fit has used every event before ``start``, and nothing later."""
+        if self.fit is None or self.in_sample(start):
+            return False
+        return self.fit.split.fit.stop == int(np.searchsorted(self.events.t, start))
+
     def magnitude_law(self, start: float) -> MagnitudeLaw | None:
         """From the fitted events, and any others between them and ``start``."""
         if not self.uses_magnitudes:

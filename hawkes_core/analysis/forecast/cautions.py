@@ -18,7 +18,7 @@ _NEARLY_EXPLOSIVE = 0.95
 _MISSED_EVENTS = 2.0
 """An unrecorded stretch is long once the model expects this many events in it."""
 _LONG_HORIZON = 0.25
-"""Of the fit span. There the error of the fitted rate brings a 95% interval's coverage down to about 92%."""
+"""Of the fit span. The spread is then learned from windows less than half as long as the horizon."""
 _RECENT_EVENTS = 50
 _OFF_BY = 1.5
 """A right model's integral over that many events is off by this factor less than once in a hundred."""
@@ -39,7 +39,7 @@ def cautions(basis: Basis, start: float, horizon: float, runs: Continuations) ->
     if basis.fit is not None and horizon > _LONG_HORIZON * (span := basis.fit.split.fit.duration):
         yield (
             f"The horizon is long beside the {describe_duration(span, basis.events.origin is not None)} fitted. "
-            "The intervals leave out the error of the fit, which matters this far ahead, so they are too narrow."
+            "No earlier forecasts this long show how far the rate can drift, so the intervals may be too narrow."
         )
 
 

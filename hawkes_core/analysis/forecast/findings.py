@@ -2,16 +2,20 @@
 
 import numpy as np
 
-from hawkes_core.analysis.forecast.backtest import AREAS, Backtest
+from hawkes_core.analysis.forecast.backtest import Backtest
+from hawkes_core.analysis.forecast.baselines import BACKGROUND, LABELS
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.prediction import Forecast
 from hawkes_core.analysis.forecast.runs import Continuations, interval
+from hawkes_core.analysis.forecast.scores import AREAS, Scores
 from hawkes_core.analysis.forecast.what_if import WhatIf
 from hawkes_core.events import Catalogue
-from hawkes_core.text import rounded
+from hawkes_core.text import listed, rounded
 
 _FEW_WINDOWS = 5
 _FEW_EVENTS = 20
+_COMPARED_AREA = 0.05
+_NAMED_PERIODS = {"1 day": "days", "7 days": "weeks", "1 hour": "hours"}
 
 
 def moment_label(events: Catalogue, t: float) -> str:
@@ -46,6 +50,10 @@ def about_forecast(forecast: Forecast) -> list[str]:
     counts = runs.counts[:, -1]
     period = horizon_label(events, forecast.horizon).removeprefix("1 ")
     sentences = [f"In the {period} from {moment_label(events, forecast.start)}, expect {_amount(runs, 'event')}."]
+    if (record := forecast.track_record) is not None:
+        length = horizon_label(events, forecast.horizon)
+        periods = _NAMED_PERIODS.get(length, f"periods of {length}")
+        sentences.append(f"Intervals like this one held in {record.held} of the last {record.windows} {periods}.")
     if counts.mean() > 1.5 * np.median(counts) + 1 and runs.capped_share < 0.5:
         sentences.append(f"Half of the continuations have {np.quantile(counts, 0.5, method='lower'):,} or fewer.")
     if (any_event := float(np.mean(counts > 0))) <= 0.99:
@@ -92,17 +100,16 @@ def about_backtest(test: Backtest) -> list[str]:
     period = horizon_label(test.fit.catalogue, test.horizon)
     sentences = []
     if observed:
-        ours, theirs = (scores.hit_rates[np.searchsorted(AREAS, 0.05)] for scores in (model, baseline))
-        _, low, high = test.gain(0.05)
+        rival = max(test.analysts, key=lambda name: _hit_rate(test.baselines[name]))
         sentences.append(
-            f"The top 5% of the area caught {ours:.0%} of the events, against {theirs:.0%} for the background alone."
+            f"The top 5% of the area caught {_hit_rate(model):.0%} of the events, against "
+            f"{_hit_rate(test.baselines[rival]):.0%} for the {LABELS[rival]} and "
+            f"{_hit_rate(baseline):.0%} for the {LABELS[BACKGROUND]}."
         )
         if count < _FEW_WINDOWS or observed < _FEW_EVENTS:
             sentences.append("There are too few windows or events to say which is better.")
-        elif low > 0 or high < 0:
-            sentences.append(f"That is {'better' if low > 0 else 'worse'} by more than chance.")
         else:
-            sentences.append("The difference could be chance.")
+            sentences.append(_about_places(test))
     sentences.append(
         f"The 95% interval held the count in {round(model.coverage * count)} of {count} windows of {period} "
         f"({round(baseline.coverage * count)} for the background alone)."
@@ -112,6 +119,20 @@ def about_backtest(test: Backtest) -> list[str]:
         f"In all {rounded(expected)} events were forecast and {observed:,} happened, which {verdict} the number test."
     )
     return sentences
+
+
+def _hit_rate(scores: Scores) -> float:
+    return float(scores.hit_rates[np.searchsorted(AREAS, _COMPARED_AREA)])
+
+
+def _about_places(test: Backtest) -> str:
+    """The model is called better only if it beats every baseline by more than chance."""
+    gains = {f"the {LABELS[name]}": test.gain(_COMPARED_AREA, name) for name in test.baselines}
+    if better := [label for label, (_, _, high) in gains.items() if high < 0]:
+        return f"In placing events, the model is worse than {listed(better)} by more than chance."
+    if tied := [label for label, (_, low, _) in gains.items() if low <= 0]:
+        return f"In placing events, the model only ties with {listed(tied)}: the difference could be chance."
+    return "In placing events, the model is better than every baseline by more than chance."
 
 
 def _amount(runs: Continuations, noun: str) -> str:

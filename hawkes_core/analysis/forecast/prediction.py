@@ -11,7 +11,10 @@ import pandas as pd
 from scipy.ndimage import maximum_filter
 
 from hawkes_core.analysis.forecast.basis import Basis
+from hawkes_core.analysis.forecast.calibration.earlier import window_length
+from hawkes_core.analysis.forecast.calibration.track_record import TrackRecord, track_record
 from hawkes_core.analysis.forecast.cautions import cautions
+from hawkes_core.analysis.forecast.continuing import calibrate_before, continue_from
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.runs import Continuations, Effort, Simulator, interval
 from hawkes_core.arrays import Ints
@@ -37,6 +40,10 @@ class Forecast:
     runs: Continuations
     seed: int
     warnings: tuple[str, ...]
+    rate_uncertainty: float = 0.0
+    """The standard deviation of the factor by which each continuation's rate is multiplied."""
+    track_record: TrackRecord | None = None
+    """How often such intervals held in the latest earlier periods, where there are enough of those."""
 
     def __repr__(self) -> str:
         low, high = interval(self.runs.counts[:, -1])
@@ -120,6 +127,8 @@ class Forecast:
             "runs": len(self.runs.counts),
             "capped_share": self.runs.capped_share,
             "lower_bounds": self.runs.capped_share > 0,
+            "rate_uncertainty": self.rate_uncertainty,
+            "track_record": None if self.track_record is None else self.track_record._asdict(),
             "in_sample": self.in_sample,
             "warnings": list(self.warnings),
         }
@@ -161,7 +170,6 @@ def forecast(
         Read its ``warnings`` before acting on it.
     """
     basis = Basis.of(source)
-    report = progress or (lambda _: None)
     events = basis.events
     just_after_last = math.nextafter(events.t[-1], math.inf)
     start = max(events.end, just_after_last) if at is None else events.model_time(at)
@@ -169,12 +177,25 @@ def forecast(
         raise HawkesError("No event comes before that start, so there is nothing to go on. Choose a later one.")
     check(horizon, seed, start)
     grid = Grid.over(events, cell_size)
-    model = basis.model.with_fixed_level(events.before(start))
-    simulator = Simulator(model, start, start + horizon, grid, basis.magnitude_law(start), effort or Effort())
+    simulator = Simulator(basis, start, start + horizon, grid, effort or Effort())
     rng = np.random.default_rng(seed)
-    runs = simulator.background(events, rng, lambda share: report(share / 2))
-    runs += simulator.descendants(events.before(start), rng, lambda share: report(0.5 + share / 2))
-    return Forecast(basis, start, float(horizon), grid, runs, seed, tuple(cautions(basis, start, horizon, runs)))
+    calibration = calibrate_before(simulator, horizon)
+    spread = None if calibration is None else calibration.spread_at(start)
+    runs = continue_from(simulator, spread, rng, progress)
+    record = None
+    if calibration is not None and window_length(events, simulator.history.end, horizon) == horizon:
+        record = track_record(calibration, simulator, rng)
+    return Forecast(
+        basis,
+        start,
+        float(horizon),
+        grid,
+        runs,
+        seed,
+        warnings=tuple(cautions(basis, start, horizon, runs)),
+        rate_uncertainty=0.0 if spread is None else math.sqrt(spread.total),
+        track_record=record,
+    )
 
 
 def check(horizon: float, seed: int, start: float = 0.0) -> None:

@@ -8,14 +8,18 @@ the history, and the founders are a Poisson process. Two things follow:
   ``1 - exp(-families)``. The same formula with the expected count would overstate it, as events come in bunches.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from hawkes_core.analysis.ancestry import founder_of
+from hawkes_core.analysis.forecast.basis import Basis
 from hawkes_core.analysis.forecast.grid import Grid
+from hawkes_core.analysis.forecast.sample import Sample
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
 from hawkes_core.model import Background, HawkesModel
@@ -23,8 +27,6 @@ from hawkes_core.runtime import stopping
 from hawkes_core.simulation.branching import Runs, branch
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
 
-STEPS = 24
-"""The equal parts of the horizon at whose ends the running count is kept."""
 _BATCH_EVENTS = 100_000
 """About so many events are held in memory at once."""
 _FIRST_BATCH = 16
@@ -38,6 +40,8 @@ _CAPS = (20_000, 200_000)
 """The least and the greatest default limit on the events in one run."""
 _POOLING = 20.0
 """A cell with fewer simulated descendants than this leans mostly on the cells like it."""
+
+Report = Callable[[float], object]
 
 
 class Effort(NamedTuple):
@@ -67,7 +71,7 @@ class Continuations:
     """[layer, cell]: the mean number of families with an event there."""
 
     def __add__(self, other: "Continuations") -> "Continuations":
-        """Both at once. They must be independent."""
+        """Both at once. They must be independent, apart from a factor on the rate that each run shares."""
         n = min(len(self.counts), len(other.counts))
         return Continuations(
             self.counts[:n] + other.counts[:n],
@@ -98,75 +102,110 @@ def interval(counts: Ints, level: float = 0.95) -> tuple[Ints, Ints]:
 
 @dataclass(frozen=True, eq=False)
 class Simulator:
-    """Continues one model from ``start`` to ``end``. ``progress`` gets the share done of each part."""
+    """Continues one model from ``start`` to ``end``. ``progress`` gets the share done of each part.
 
-    model: HawkesModel
+    ``factors`` [draw, type] multiply the rate of founders. Runs take them in turn, the same way in each part.
+    """
+
+    basis: Basis
     start: float
     end: float
     grid: Grid
-    law: MagnitudeLaw | None
     effort: Effort
 
+    @cached_property
+    def history(self) -> Catalogue:
+        return self.basis.events.before(self.start)
+
+    @cached_property
+    def model(self) -> HawkesModel:
+        return self.basis.model.with_fixed_level(self.history)
+
+    @cached_property
+    def law(self) -> MagnitudeLaw | None:
+        return self.basis.magnitude_law(self.start)
+
     def background(
-        self, events: Catalogue, rng: np.random.Generator, progress: Callable[[float], object] | None = None
+        self, rng: np.random.Generator, progress: Report | None = None, factors: Floats | None = None
     ) -> Continuations:
-        """The families that the background founds. ``events`` lends only its window and types."""
-        return self._simulate(self.model, events.select(slice(0)), rng, progress)
+        """The families that the background founds."""
+        exposure = self.model.background.exposure(np.array([self.start, self.end]))[0]
+        # The basis's own background keeps its surface from one forecast to the next.
+        founders = self.basis.model.background.surface(self.grid.shape) * exposure[:, None, None]
+        return self._simulate(self.model, self.history.select(slice(0)), founders, rng, progress, factors)
 
     def descendants(
-        self, history: Catalogue, rng: np.random.Generator, progress: Callable[[float], object] | None = None
+        self,
+        parents: Catalogue,
+        rng: np.random.Generator,
+        progress: Report | None = None,
+        factors: Floats | None = None,
     ) -> Continuations:
-        """All that descends from ``history``, which must hold nothing after the start."""
-        silent = Background(self.model.window, np.zeros(len(self.model.type_names)))
-        return self._simulate(replace(self.model, background=silent), history, rng, progress)
+        """All that descends from ``parents``, which must hold nothing after the start."""
+        model = replace(self.model, background=Background(self.model.window, np.zeros(parents.n_types)))
+        founders = model.surface(parents, self.start, self.grid.shape, self.end).total
+        return self._simulate(model, parents, founders, rng, progress, factors)
 
     def _simulate(
         self,
         model: HawkesModel,
         history: Catalogue,
+        founders_surface: Floats,
         rng: np.random.Generator,
-        progress: Callable[[float], object] | None,
+        progress: Report | None,
+        factors: Floats | None,
     ) -> Continuations:
         """Simulates in batches, whose sizes follow from how large the runs so far have been."""
-        n_types = len(model.type_names)
-        founders = self._per_cell(model.surface(history, self.start, self.grid.shape, self.end).total)
+        founders = self._per_cell(founders_surface)
         founders_per_run = float(founders[-1].sum())
         cap = self.effort.cap or _cap(founders_per_run)
         counts = []
         so_far = []
         sums = np.zeros((3, *founders.shape))
         done = 0
+        drawn = 0  # runs at the usual rate, from which the maps come and the others are dealt
         events = 0
         capped = 0
         guessed_run_size = _FAMILY_GUESS * founders_per_run + 1
         size = int(min(_FIRST_BATCH, self.effort.most_runs, max(_BATCH_EVENTS / guessed_run_size, 1)))
         while size > 0:
             stopping.checkpoint()
+            own_factors = None if factors is None else factors[np.arange(done, done + size) % len(factors)]
+            needed = size if own_factors is None else math.ceil(own_factors.sum(axis=0).max())
             runs = branch(
-                model, self.start, self.end, rng, history=history, replicates=size, magnitudes=self.law, max_events=cap
+                model,
+                self.start,
+                self.end,
+                rng,
+                history=history,
+                replicates=needed,
+                magnitudes=self.law,
+                max_events=cap,
             )
-            counts.append(_with_total(runs.counts(n_types).T).T.astype(np.int32))
-            so_far.append(self._so_far(runs))
+            sample = Sample.of(runs) if own_factors is None else Sample.dealt(runs, own_factors, rng)
+            counts.append(sample.counts(size, history.n_types))
+            so_far.append(sample.so_far(size, self.start, self.end))
             if model.triggering is not None and len(runs.t):
                 sums += self._later_generations(runs, history)
             done += size
+            drawn += needed
             events += len(runs.t)
             capped += int((runs.ends < self.end).sum())
-            run_size = max(events / done, 1e-9)
-            wanted = self._runs_wanted(run_size, done, capped)
+            run_size = max(events / drawn, 1e-9)
+            wanted = self._runs_wanted(run_size, done, capped / drawn)
             # Batches grow by steps, so that an explosion too rare to have shown yet cannot fill the memory.
             size = min(wanted - done, _BATCH_GROWTH * done, max(int(_BATCH_EVENTS / run_size), 1))
             if progress is not None:
                 progress(min(done / wanted, 1.0))
         descendants, simulated, arrivals = sums
-        expected = founders + descendants / done
-        families = founders + descendants / done * _arriving_share(arrivals, simulated)
-        return Continuations(np.concatenate(counts), np.concatenate(so_far), capped / done, expected, families)
+        expected = founders + descendants / drawn
+        families = founders + descendants / drawn * _arriving_share(arrivals, simulated)
+        return Continuations(np.concatenate(counts), np.concatenate(so_far), capped / drawn, expected, families)
 
-    def _runs_wanted(self, run_size: float, done: int, capped: int) -> int:
+    def _runs_wanted(self, run_size: float, done: int, capped_share: float) -> int:
         """In all, given the mean number of events in the runs that are ``done``."""
-        if 2 * capped > done:  # many more runs would only meet the cap again
-            return max(done, _FEWEST_CAPPED_RUNS if capped == done else _FIRST_BATCH)
+        if capped_share > 0.5:  # many more runs would only meet the cap again
+            return max(done, _FEWEST_CAPPED_RUNS if capped_share == 1 else _FIRST_BATCH)
         effort = self.effort
         enough = max(effort.runs, effort.events / run_size)
         affordable = max(effort.most_events / run_size, _FEWEST_RUNS)
@@ -176,23 +215,11 @@ class Simulator:
         """[layer, cell] counts from [type, row, column] densities."""
         return _with_total(surface.reshape(len(surface), -1) * self.grid.cell_areas)
 
-    def _so_far(self, runs: Runs) -> Ints:
-        step = ((runs.t - self.start) / (self.end - self.start) * STEPS).astype(np.int64).clip(0, STEPS - 1)
-        counts = np.bincount(runs.replicate * STEPS + step, minlength=len(runs.ends) * STEPS)
-        return counts.reshape(-1, STEPS).cumsum(axis=1, dtype=np.int32)
-
     def _later_generations(self, runs: Runs, frame: Catalogue) -> Floats:
         """[3, layer, cell]: descendants of founders as expected, as simulated, and as first of their family there.
 
         The first is the integral of each simulated event's kernel, which is smooth where a count is not.
         """
-        assert self.model.triggering is not None
-        order = np.argsort(runs.t)
-        pooled = replace(
-            frame, t=runs.t, x=runs.x, y=runs.y, types=runs.types, magnitudes=runs.magnitudes, rows=order
-        ).select(order)  # type: ignore[arg-type]
-        smooth = self.model.triggering.surface(pooled, frame.window, self.grid.shape, self.start, self.end)
-
         # A slot is a (layer, cell). Each event is listed twice: in its type's layer, and in that of all types.
         cells = len(self.grid)
         slots = (frame.n_types + 1) * cells
@@ -206,7 +233,19 @@ class Simulator:
         founders = np.bincount(slot[is_founder], minlength=slots)
         simulated = np.bincount(slot, minlength=slots) - founders
         arrivals = np.bincount(first_visits % slots, minlength=slots) - founders
-        return np.stack([self._per_cell(smooth), simulated.reshape(-1, cells), arrivals.reshape(-1, cells)])
+        # A single cell holds so many events that their count needs no smoothing.
+        expected = simulated if cells == 1 else self._kernel_integrals(runs, frame).ravel()
+        return np.stack([expected, simulated, arrivals]).reshape(3, -1, cells)
+
+    def _kernel_integrals(self, runs: Runs, frame: Catalogue) -> Floats:
+        """[layer, cell]: the direct offspring expected of all simulated events."""
+        assert self.model.triggering is not None
+        order = np.argsort(runs.t)
+        pooled = replace(
+            frame, t=runs.t, x=runs.x, y=runs.y, types=runs.types, magnitudes=runs.magnitudes, rows=order
+        ).select(order)  # type: ignore[arg-type]
+        surface = self.model.triggering.surface(pooled, frame.window, self.grid.shape, self.start, self.end)
+        return self._per_cell(surface)
 
 
 def _cap(founders: float) -> int:

@@ -101,9 +101,7 @@ def what_if(
     elif magnitude > (largest := largest_fitted(basis, forecast.horizon)):
         warnings.append(f"The fit has seen the aftermath of nothing above magnitude {largest:g}, so this extrapolates.")
     event = _event(basis.events, forecast.start, type_name, x, y, magnitude)
-    law = basis.magnitude_law(forecast.start)
-    model = basis.model.with_fixed_level(basis.events.before(forecast.start))
-    simulator = Simulator(model, forecast.start, forecast.end, forecast.grid, law, effort or Effort())
+    simulator = Simulator(basis, forecast.start, forecast.end, forecast.grid, effort or Effort())
     cascade = simulator.descendants(event, np.random.default_rng([forecast.seed, 1]), progress)
     return WhatIf(forecast, event, cascade, (*warnings, *about_cap(cascade)))
 

@@ -13,34 +13,23 @@ from hawkes_core.analysis.forecast.findings import about_forecast, cell_label, c
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.prediction import Forecast, check, forecast
 from hawkes_core.cli.fitting import announce, check_folder, fit_progress
+from hawkes_core.cli.forecasting import status_until_stopped, write_files
 from hawkes_core.cli.options.data import data_options, describe_notice
 from hawkes_core.cli.options.fit import fit_options
-from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
+from hawkes_core.cli.options.forecast import forecast_options
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import METHODS, FitSettings, FitStopped
-from hawkes_core.estimators.registry import find_method
+from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions, Loaded, load
-from hawkes_core.io.export import replacing, to_csv_bytes
+from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.io.grid_geojson import to_geojson_bytes
 from hawkes_core.runtime import stopping
 from hawkes_core.text import rounded
 
 
 @click.command("forecast")
-@click.option("--method", "-m", default="multiscale", help=f"One of {', '.join(METHODS)}. Default: multiscale.")
 @click.option("--at", metavar="TIME", help="The start; only earlier events are used. Default: the end of the data.")
-@click.option("--horizon", type=float, required=True, metavar="DAYS", help="How far ahead (or in the file's units).")
-@click.option(
-    "--cell-size", type=float, help="The side of a cell, in km or the file's units. Default: 2,500 or so cells."
-)
-@click.option(
-    "--out",
-    type=click.Path(file_okay=False, path_type=Path),
-    metavar="DIR",
-    help="Write the grid (CSV and GeoJSON), the counts and the hot spots to this folder.",
-)
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to standard error.")
+@forecast_options(out_help="Write the grid (CSV and GeoJSON), the counts and the hot spots to this folder.")
 @fit_options
 @data_options
 def command(
@@ -55,7 +44,6 @@ def command(
     as_json: bool,
 ) -> None:
     """Fit the events in FILE that precede a moment, and forecast from there."""
-    method = find_method(method.strip().lower()).name
     check(horizon, settings.seed)
     if settings.test_start is not None:
         raise click.UsageError("A forecast fits every event before --at, so it cannot go with --test-start.")
@@ -65,26 +53,19 @@ def command(
         check_folder(out)
     if events.window.area > 0:
         Grid.over(events, cell_size)  # so that a wrong size costs no fit
-    status = Status()
-    try:
-        with stop_on_interrupt() as stop, stopping.stoppable(stop):
-            with fit_progress(method) as progress:
-                basis = fit_before(events, at, method, settings, stop=stop, progress=progress)
-            assert basis.fit is not None
-            announce(basis.fit)
-            result = forecast(
-                replace(basis, recorded_later=recorded_later),
-                at,
-                horizon,
-                cell_size=cell_size,
-                seed=settings.seed,
-                progress=lambda share: status.update(f"Simulating: {share:.0%}"),
-            )
-    except (FitStopped, stopping.Stopped):
-        status.say("Stopped, with no forecast.")
-        raise click.exceptions.Exit(INTERRUPTED) from None
-    finally:
-        status.clear()
+    with status_until_stopped("Stopped, with no forecast.") as status:
+        with fit_progress(method) as progress:
+            basis = fit_before(events, at, method, settings, stop=stopping.current_stop(), progress=progress)
+        assert basis.fit is not None
+        announce(basis.fit)
+        result = forecast(
+            replace(basis, recorded_later=recorded_later),
+            at,
+            horizon,
+            cell_size=cell_size,
+            seed=settings.seed,
+            progress=lambda share: status.update(f"Simulating: {share:.0%}"),
+        )
     for warning in result.warnings:
         click.echo(f"Warning: {warning}", err=True)
     warnings = [*basis.fit.warnings, *result.warnings]
@@ -125,10 +106,7 @@ def _write(folder: Path, result: Forecast, summary: dict[str, Any]) -> None:
         "forecast_counts.csv": to_csv_bytes(result.summary()),
         "forecast_hot_spots.csv": to_csv_bytes(result.hot_spots()),
     }
-    for name, content in files.items():
-        with replacing(folder / name) as stream:
-            stream.write(content)
-    click.echo(f"Wrote {', '.join(files)} to {folder}.", err=True)
+    write_files(folder, files)
 
 
 def _text(result: Forecast) -> str:

@@ -3,9 +3,10 @@
 import streamlit as st
 
 from hawkes_core.analysis.comparison.labels import method_label
-from hawkes_core.analysis.forecast.backtest import TOP_AREAS, Backtest, backtest, window_starts
+from hawkes_core.analysis.forecast.backtest import Backtest, backtest, window_starts
 from hawkes_core.analysis.forecast.findings import about_backtest, cell_label, horizon_label, moment_label
 from hawkes_core.analysis.forecast.prediction import check
+from hawkes_core.analysis.forecast.scores import TOP_AREAS
 from hawkes_core.plots.forecast import hit_chart, windows_chart
 from hawkes_core.text import counted
 from hawkes_core.ui.components import map_view, widgets
@@ -25,7 +26,7 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         st.page_link("pages/fit.py", label="Fit a method", icon=":material/play_circle:")
         return
     check(horizon, request.seed, events.end)
-    count = len(window_starts(fit, horizon)[0])
+    count = len(window_starts(events, fit.split, horizon)[0])
 
     def work(job: Job[Backtest]) -> Backtest:
         job.report(0, "fitting the background alone")
@@ -60,13 +61,17 @@ def _numbers(test: Backtest) -> None:
     table = test.summary()
     number = st.column_config.NumberColumn
     tops = {f"top_{100 * area:g}": f"Top {area:.0%}" for area in TOP_AREAS}
-    shown = table.assign(forecast=[method_label(test.fit.method), "Background alone"])
+    shown = table.assign(forecast=[method_label(test.fit.method), *table["forecast"][1:].str.capitalize()])
     shown[["coverage", *tops]] *= 100
     config = {
         "forecast": st.column_config.TextColumn("Forecast"),
         "coverage": number("Coverage", format="%.0f%%", help="Windows whose count was in the 95% interval."),
         "expected": number("Expected", format="%,.1f"),
         "observed": number("Happened", format="%,d"),
+        "median_width": number("Width", format="%,.0f", help="The median width of the 95% intervals."),
+        "interval_score": number(
+            "Interval score", format="%,.1f", help="The mean width plus 40 times the mean miss. Lower is better."
+        ),
         "delta_1": number("δ₁", format="%.3f", help="The chance of at least as many events as happened."),
         "delta_2": number("δ₂", format="%.3f", help="The chance of at most as many events as happened."),
         "number_test": st.column_config.TextColumn("Number test", help="It fails if δ₁ or δ₂ is below 0.025."),
@@ -74,7 +79,8 @@ def _numbers(test: Backtest) -> None:
     st.dataframe(shown, hide_index=True, column_config=config)
     st.caption(
         f"Cells of {cell_label(test.grid, test.fit.catalogue)} are ranked by their expected count, anew for each "
-        "window. The background alone is the Spatial Poisson method, fitted on the same events."
+        "window. The background alone is the Spatial Poisson method, fitted on the same events. The counts per cell "
+        "and the kernel density take in all events before each window, and expect the mean rate so far."
     )
     with st.container(horizontal=True):
         widgets.download(test.summary, "backtest", "Summary (CSV)")

@@ -84,10 +84,12 @@ def ask(workspace: Workspace) -> ForecastRequest:
             )
             refit = st.toggle(
                 "Fit on earlier events only",
+                value=True,
                 key="forecast-refit",
                 persist_state="session",
                 disabled=choices[method].fit is None,
-                help="Fit the method again on every event before the start and on none after it, as the command does.",
+                help="Fit the method again on every event before the start and on none after it, as the command does. "
+                "Switch it off to use the chosen fit as it is, which is quicker.",
             )
     return ForecastRequest(
         choices[method], at, length / per_day, refit and choices[method].fit is not None, cell_size, seed

@@ -33,7 +33,7 @@ def current(workspace: Workspace, request: ForecastRequest) -> Forecast | None:
         check(request.horizon, request.seed)
         basis = Basis(request.choice.model, events, fit)
         key = (request.choice.model, request.at)
-        if request.refit and fit is not None:
+        if request.refit and fit is not None and not basis.fitted_up_to(events.model_time(request.at)):
             if (kept := store.get("forecast-basis")) is None or kept[0] != key:
                 job.report(0, "fitting the earlier events")
                 warmup.wait(fit.method, job.stop_requested)
@@ -186,10 +186,15 @@ def _hot_spots(result: Forecast, kind: int | None) -> None:
 def _method(result: Forecast, request: ForecastRequest) -> str:
     text = f"From {len(result.runs.counts):,} simulated continuations, offspring of offspring included. "
     if (fit := result.basis.fit) is not None:
-        if request.refit:
+        if fit is not request.choice.fit:
             text += f"The method was fitted again, on the {len(fit.split.fit):,} events before the start. "
         elif (unused := len(result.basis.events.before(result.start)) - fit.split.fit.stop) > 0:
             text += f"The last {unused:,} earlier events trigger but were not fitted; More can fit them too. "
     if (law := result.basis.magnitude_law(result.start)) is not None:
         text += f"Magnitudes follow a Gutenberg-Richter law with b = {law.b_value:.2f}, up to {law.largest:g}. "
-    return text + "The intervals take the model as right: they leave out the error of the fit."
+    if fit is None:
+        return text + "The intervals take the model as right."
+    return text + (
+        f"Each continuation's rate is varied by about {result.rate_uncertainty:.0%}, for the error of the fit and the "
+        "errors of the model's earlier forecasts."
+    )

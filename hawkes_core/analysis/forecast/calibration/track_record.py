@@ -1,0 +1,72 @@
+"""How often intervals like a forecast's held in the windows before it.
+
+Simulating each window in full would take fifty times as long as the forecast. But a count is a sum over families. Each
+window's expected number of founders is known exactly, and one simulation gives the sizes of families for them all.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hawkes_core.analysis.ancestry import founder_of
+from hawkes_core.analysis.forecast.calibration.spread import Calibration, log_normal_factors
+from hawkes_core.analysis.forecast.runs import Simulator, interval
+from hawkes_core.arrays import Floats, Ints
+from hawkes_core.simulation.branching import branch
+
+RECORD_WINDOWS = 52
+"""A year of weeks."""
+_FAMILIES = 20_000
+"""Enough to include the one family in a thousand that sets an interval's upper end."""
+_MOST_EVENTS = 400_000
+_DRAWS = 2000
+_POOL_SIZES = (200_000, 2_000_000)
+"""The least and the most family sizes that counts are summed from."""
+_POOL_PER_FOUNDER = 100
+"""Counts that each take a small part of the pool are nearly independent."""
+
+
+class TrackRecord(NamedTuple):
+    held: int
+    windows: int
+
+
+def track_record(calibration: Calibration, simulator: Simulator, rng: np.random.Generator) -> TrackRecord | None:
+    """None where families grow too large to simulate. Each window's spread comes from the windows before it."""
+    sizes = _family_sizes(simulator, rng)
+    if sizes is None:
+        return None
+    windows = calibration.windows
+    chosen = np.arange(len(windows))[-RECORD_WINDOWS:]
+    pool_size = int(np.clip(_POOL_PER_FOUNDER * windows.founders[chosen, -1].max(), *_POOL_SIZES))
+    running_total = np.r_[0, np.cumsum(rng.choice(sizes, pool_size))]
+    held = 0
+    for window in chosen:
+        spread = calibration.spread_at(windows.edges[window])
+        founders = rng.poisson(windows.founders[window, -1] * log_normal_factors(spread.total, _DRAWS, rng))
+        low, high = interval(_sum_of_sizes(running_total, founders, rng))
+        held += bool(low <= windows.observed[window, -1] <= high)
+    return TrackRecord(held, len(chosen))
+
+
+def _family_sizes(simulator: Simulator, rng: np.random.Generator) -> Ints | None:
+    """The events that each of many background events leads to within the horizon, itself included."""
+    model = simulator.model
+    exposure: Floats = model.background.exposure(np.array([simulator.start, simulator.end]))[0]
+    founders = float(exposure @ simulator.basis.model.background.rates)
+    if founders <= 0:
+        return None
+    crowded = replace(model, background=model.background.scaled(np.full(len(exposure), _FAMILIES / founders)))
+    run = branch(crowded, simulator.start, simulator.end, rng, magnitudes=simulator.law, max_events=_MOST_EVENTS)
+    if run.ends[0] < simulator.end:
+        return None
+    return np.unique(founder_of(run.parent), return_counts=True)[1]
+
+
+def _sum_of_sizes(running_total: Ints, founders: Ints, rng: np.random.Generator) -> Ints:
+    """For each number of founders, the sum of that many consecutive sizes from a random place in a circular pool."""
+    pool_size = len(running_total) - 1
+    first = rng.integers(pool_size, size=len(founders))
+    laps, last = np.divmod(first + founders, pool_size)
+    return laps * running_total[-1] + running_total[last] - running_total[first]

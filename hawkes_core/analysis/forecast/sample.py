@@ -1,0 +1,58 @@
+"""The simulated events of many continuations, in one table."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hawkes_core.analysis.ancestry import founder_of
+from hawkes_core.arrays import Bools, Floats, Ints
+from hawkes_core.simulation.branching import Runs
+
+STEPS = 24
+"""The equal parts of the horizon at whose ends the running count is kept."""
+
+
+class Sample(NamedTuple):
+    """In no order."""
+
+    run: Ints
+    t: Floats
+    x: Floats
+    y: Floats
+    types: Ints
+    magnitudes: Floats
+    """NaN where an event has none."""
+
+    @classmethod
+    def of(cls, runs: Runs) -> "Sample":
+        magnitudes = np.full(len(runs.t), np.nan) if runs.magnitudes is None else runs.magnitudes
+        return cls(runs.replicate, runs.t, runs.x, runs.y, runs.types, magnitudes)
+
+    @classmethod
+    def dealt(cls, runs: Runs, factors: Floats, rng: np.random.Generator) -> "Sample":
+        """Deal whole families out again, to runs whose founders come at ``factors`` [run, type] times the usual rate.
+
+        The founders of all of ``runs`` together are a Poisson process, so those that a random deal gives to one run are
+        too. There must be at least as many ``runs`` as each type's factors add up to. Families left over are dropped.
+        """
+        ticket = rng.uniform(0, len(runs.ends), len(runs.t))
+        dealt_to = np.empty(len(runs.t), dtype=np.int64)
+        for event_type, limits in enumerate(np.cumsum(factors, axis=0).T):
+            chosen = runs.types == event_type
+            dealt_to[chosen] = np.searchsorted(limits, ticket[chosen], side="right")
+        run = dealt_to[founder_of(runs.parent)]
+        return cls.of(runs)._replace(run=run).take(run < len(factors))
+
+    def take(self, index: Ints | Bools) -> "Sample":
+        return self._make(column[index] for column in self)
+
+    def counts(self, n_runs: int, n_types: int) -> Ints:
+        """[run, layer]: each type, then all together."""
+        by_type = np.bincount(self.run * n_types + self.types, minlength=n_runs * n_types).reshape(n_runs, n_types)
+        return np.c_[by_type, by_type.sum(axis=1)].astype(np.int32)
+
+    def so_far(self, n_runs: int, start: float, end: float) -> Ints:
+        """[run, step]: events of all types by the end of each step."""
+        step = ((self.t - start) / (end - start) * STEPS).astype(np.int64).clip(0, STEPS - 1)
+        counts = np.bincount(self.run * STEPS + step, minlength=n_runs * STEPS)
+        return counts.reshape(n_runs, STEPS).cumsum(axis=1, dtype=np.int32)
