@@ -185,16 +185,14 @@ class Problem:
             return self.events.window.mass(x, y, covariance, scale, derivatives=True)
         return np.tile([1.0, 0.0, 0.0, 0.0], (len(x), 1))
 
-    # Methods take the background's factor in time as given. They see it scaled to a mean of 1 over the fit span, so
-    # that it leaves the background's compensator over that span as it is.
-
     @property
     def rough_map(self) -> RoughMap | None:
         return None if self.shared is None else self.shared.rough_map
 
     def without_rough_map(self) -> "Problem":
         """For a method that builds its own map, and takes only the factor in time."""
-        return replace(self, shared=self.shared and replace(self.shared, rough_map=None))
+        shared = None if self.shared is None else replace(self.shared, rough_map=None)
+        return replace(self, shared=shared)
 
     @property
     def factor_parameters(self) -> int:
@@ -202,13 +200,17 @@ class Problem:
         return 0 if self.shared is None else round(self.shared.n_parameters)
 
     def factor_at(self, t: Floats, types: Ints) -> Floats:
-        """The factor at each time, for the type that goes with it."""
+        """The background's factor at each time, for the type that goes with it.
+
+        Methods take the factor as given. They see it scaled to a mean of 1 over the fit span, so that it leaves the
+        background's compensator over that span as it is.
+        """
         if self.shared is None:
             return np.ones(len(t))
         return self.shared.factor.at(t, types) / self._factor_scale[types]
 
     def mean_factor(self, span: Span) -> Floats:
-        """[type]: the factor's mean over a span."""
+        """[type]: the mean of :meth:`factor_at` over a span."""
         if self.shared is None or span == self.fit or span.duration == 0:
             return np.ones(self.n_types)
         return self.shared.mean_factor(span) / self._factor_scale

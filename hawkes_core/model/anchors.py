@@ -20,6 +20,8 @@ BEFORE_FIT = 0
 AFTER_FIT = N_FOLDS + 1
 BOUNDARY_NUDGE = 1e-7
 """In folds. It keeps a rounded time that falls on a boundary on one side of it, whatever the units."""
+_NOTHING_LEFT = 1e-12
+"""Of a kind's weight. If less than this lies outside a fold, it is only rounding error and is not scaled up."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ class Anchors:
         return np.where(t < start, BEFORE_FIT, np.where(t > end, AFTER_FIT, within))
 
     tenth = fold
-    """The released name of :meth:`fold`."""
+    """An older name of :meth:`fold`, kept for the scripts that use it."""
 
     @cached_property
     def sources(self) -> points.Sources:
@@ -65,7 +67,7 @@ class Anchors:
             np.add.at(in_fold, (self.sources.kind, self.sources.t.astype(np.int64)), self.sources.weight)
         total = in_fold.sum(axis=1, keepdims=True)
         outside_fold = total - in_fold
-        any_left = outside_fold > 1e-12 * total
+        any_left = outside_fold > _NOTHING_LEFT * total
         return np.divide(total, outside_fold, out=np.ones_like(outside_fold), where=any_left)
 
 

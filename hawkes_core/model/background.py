@@ -4,12 +4,12 @@ The paper's equation (4) puts a Gaussian ``g`` on each of the N fitted events, o
 
     mu_v(s) = 1/T * sum over j of K_mu[u_j, v] * g(s - s_j; Sigma_mu)
 
-Every method's background is a slightly more general sum, times a factor in time that is 1 in the paper:
+Every method's background is a factor in time, which is 1 in the paper, times a slightly more general sum:
 
     mu_v(s) = uniform[v] / area
               + sum over shapes m and anchors j of amplitude[m, kind_j, v] * weight_j * g(s - s_j; covariances[m])
 
-The paper's is the case of one shape, weights of 1 and ``amplitude = K_mu / T``.
+The paper's is the case of no uniform part, one shape, types as the kinds, weights of 1 and ``amplitude = K_mu / T``.
 """
 
 from dataclasses import dataclass, field, replace
@@ -86,7 +86,8 @@ class Background:
     def intensity(self, at: points.Queries, *, leave_out: bool = False) -> Floats:
         """``mu_v(s)`` times the factor in time, with each query's group as its type ``v``.
 
-        ``leave_out`` ignores the anchors of a query's own fold.
+        ``leave_out`` ignores the anchors of a query's own fold. A level that follows the events is not included:
+        :meth:`HawkesModel.intensity` adds that.
         """
         return self.steady_intensity(at, leave_out=leave_out) * self.time_factor.at(at.t, at.group)
 
@@ -97,6 +98,7 @@ class Background:
             return values
         n_kinds, n_types = self.amplitude.shape[1:]
         fold = anchors.fold(at.t) if leave_out else np.full(len(at.t), AFTER_FIT)
+        # The sums skip sources at a query's own time. With the fold in place of the time, they skip its fold.
         places = points.queries(fold.astype(float), at.x, at.y)
         both_ways = bool((fold < AFTER_FIT).any())
         rescaling = anchors.rescaling(n_kinds)
@@ -109,11 +111,11 @@ class Background:
         return values
 
     def exposure(self, edges: Floats) -> Floats:
-        """[interval, type]: the integral of the factor in time between consecutive edges."""
+        """[interval, type]: short for ``time_factor.integral``."""
         return self.time_factor.integral(edges)
 
     def factors(self, t: float) -> Floats:
-        """[type]: the factor in time at one moment."""
+        """[type]: short for ``time_factor.at_moment``."""
         return self.time_factor.at_moment(t)
 
     def surface(self, shape: tuple[int, int]) -> Floats:

@@ -6,11 +6,15 @@ Time is cut into short bins. Within bin k, the level of type v is
 
 ``R`` is the recent rate of all types, and ``R_v`` that of type v, each relative to what a steady level would give:
 
-    R(k, m) = sum over bins j < k of fade * observed(j) / sum over bins j < k of fade * expected(j)
+    R   = (observed of all types + STEADY_EVENTS) / (expected of all types + STEADY_EVENTS)
+    R_v = (observed of type v + GUESSED_EVENTS * guess_v) / (expected of type v + GUESSED_EVENTS)
 
-Here ``fade = exp(-(k - 1 - j) * bin width / memory m)``. Only earlier bins count, so the level goes on adapting through
-a test span without seeing ahead. Each event counts by its probability of not being promptly triggered, so a burst of
-offspring does not lift the level.
+``observed`` and ``expected`` are sums over the bins j < k, each weighted by ``exp(-(k - 1 - j) * bin width / memory)``.
+Only earlier bins count, so the level goes on adapting through a test span without seeing ahead. Each event counts by
+its probability of not being promptly triggered, so a burst of offspring does not lift the level.
+
+"Promptly" means by the fast kernels of a rough model, the *weigher*. ``estimators/background`` fits that model and the
+coefficients.
 """
 
 from dataclasses import dataclass, field
@@ -66,9 +70,10 @@ class Bins(NamedTuple):
             return (recent_observed + GUESSED_EVENTS * guess) / (recent_expected + GUESSED_EVENTS)
 
         # The guess for a type is the overall rate, times how the type has differed from it over the longest memory.
-        difference = (own_rate(overall) / overall)[..., -1:]
-        own = own_rate(overall * difference)
-        return np.concatenate([np.ones_like(own[..., :1]), np.broadcast_to(overall, own.shape), own], axis=2)
+        lasting_ratio = (own_rate(overall) / overall)[..., -1:]
+        own = own_rate(overall * lasting_ratio)
+        constant = np.ones_like(own[..., :1])
+        return np.concatenate([constant, np.broadcast_to(overall, own.shape), own], axis=2)
 
 
 def _faded_sums(amounts: Floats, fade: Floats) -> Floats:
@@ -85,7 +90,9 @@ def _faded_sums(amounts: Floats, fade: Floats) -> Floats:
 
 def sum_by_step(step: Ints, types: Ints, weights: Floats, n_steps: int, n_types: int) -> Floats:
     """[step, type]: the sum of the events' weights."""
-    return np.bincount(step * n_types + types, weights, n_steps * n_types).reshape(n_steps, n_types).astype(float)
+    cell = step * n_types + types
+    sums = np.bincount(cell, weights, n_steps * n_types).astype(float)  # with no events, bincount gives integers
+    return sums.reshape(n_steps, n_types)
 
 
 class _Weighed(NamedTuple):
@@ -96,13 +103,15 @@ class _Weighed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Level:
+    """The rule that turns a catalogue's events into a :class:`LevelPath`."""
+
     bins: Bins
     coefficients: Floats
     """[term]: the constant, then ``overall`` for each memory, then ``own`` for each memory."""
     weigher: "HawkesModel"
     """A rough model with prompt triggering and a level of 1. It gives the events' probabilities and ``expected``."""
     _weighed: list[_Weighed] = field(default_factory=list, init=False, repr=False)
-    """The longest catalogue weighed so far. Maps and backtests ask again and again for a beginning of the same one."""
+    """The last catalogue that had to be weighed. Maps and backtests ask again and again for a beginning of it."""
     _paths: dict[str, LevelPath] = field(default_factory=dict, init=False, repr=False)
     """The latest path, by its events' fingerprint."""
 
@@ -112,15 +121,20 @@ class Level:
             return known
         background = self.weigher.background
         edges = self.bins.edges_until(events.end)
-        expected = background.exposure(edges) * background.rates if len(edges) > 1 else np.empty((0, events.n_types))
+        expected = np.empty((0, events.n_types))  # [complete bin, type]
+        if len(edges) > 1:
+            expected = background.time_factor.integral(edges) * background.rates
         path = self.bins.path(np.ones((len(edges), events.n_types)))
         bin_of_event = path.bin_of(events.t)
         odds = self.odds(events)
+        is_counted = events.t >= self.bins.start  # events before the fit span are only history
         for _ in range(PASSES):
             level = path.values[bin_of_event, events.types]
-            not_triggered = level / (level + odds) * (events.t >= self.bins.start)
+            # background / (background + triggered), with both divided by the background at a level of 1.
+            not_triggered = level / (level + odds) * is_counted
             observed = sum_by_step(bin_of_event, events.types, not_triggered, len(edges), events.n_types)
-            path = self.bins.path(self.bins.recent_rates(observed[:-1], expected) @ self.coefficients)
+            recent = self.bins.recent_rates(observed[:-1], expected)  # the last bin is still under way
+            path = self.bins.path(recent @ self.coefficients)
         self._paths.clear()
         self._paths[events.fingerprint] = path
         return path
@@ -136,12 +150,15 @@ class Level:
         self._weighed[:] = [_Weighed(events, odds)]
 
     def odds(self, events: Catalogue) -> Floats:
-        """[event]: its odds of being triggered. They depend on earlier events alone, so known ones are reused."""
+        """[event]: its odds of being triggered, at a level of 1.
+
+        They depend on earlier events alone, so known ones are reused.
+        """
         odds = np.empty(0)
-        for known in self._weighed[:]:
-            shared = min(len(known.events), len(events))
-            if _begin_alike(known.events, events, shared):
-                odds = known.odds[:shared]
+        for known in self._weighed.copy():  # none or one, which another thread may replace meanwhile
+            n_common = min(len(known.events), len(events))
+            if _begin_alike(known.events, events, n_common):
+                odds = known.odds[:n_common]
         if len(odds) < len(events):
             rest = events.select(slice(len(odds), None))
             parts = self.weigher.intensity(events, rest.t, rest.x, rest.y, rest.types, leave_out=True)

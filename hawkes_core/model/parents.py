@@ -22,8 +22,7 @@ class Loadings(NamedTuple):
     """One entry for each class that a parent belongs to, in the parents' order."""
 
     parent: Ints
-    kind: Ints
-    """The class."""
+    source_class: Ints
     weight: Floats
 
 

@@ -122,7 +122,7 @@ class HawkesModel:
         def triggered() -> Floats:
             return np.zeros(len(order)) if self.triggering is None else self.triggering.intensity(past, at)
 
-        parts = np.empty((2, len(order)))
+        parts = np.empty((2, len(order)))  # [background or triggered, point], back in the caller's order
         parts[:, order] = pool.run_all([background, triggered], threaded=len(past) > THREADS_FROM_EVENTS)
         return Intensity(*parts.reshape(2, *arrays[0].shape))
 
@@ -143,8 +143,8 @@ class HawkesModel:
     def surface(self, events: Catalogue, t: float, shape: tuple[int, int], until: float | None = None) -> Intensity:
         """[type, row, column]: the mean intensity in each of ``shape`` equal cells of the window.
 
-        Row 0 is at the lowest y. It is that just before ``t``, or with ``until`` its integral over time up to
-        then, in events per unit of area.
+        Row 0 is at the lowest y. The intensity is taken just before ``t``. With ``until``, it is integrated from
+        ``t`` to ``until``, which gives events per unit of area.
         """
         steady = self.background.surface(shape)
         time_factor = self.time_factor(events)

@@ -3,6 +3,7 @@
     background_v(t, s) = mu_v(s) * rhythm_v(hour of the week) * season_v(time of the year) * level_v(t)
 
 In the paper's model it is 1. Each of its three parts is constant within short steps, so its integral is an exact sum.
+The rhythm and the season are its *cycles*, and the season times the level is its *drift*.
 """
 
 from dataclasses import dataclass
@@ -22,12 +23,12 @@ ROUNDING_NUDGE = 1e-8
 
 
 def hour_of_week(t: Floats) -> Ints:
-    """Hours count from time 0, which is a midnight."""
+    """From 0 to 167, for times in days. Weeks count from time 0, which is a midnight but need not be a Monday."""
     return np.floor(t * HOURS_PER_DAY + ROUNDING_NUDGE).astype(np.int64) % HOURS_PER_WEEK
 
 
 def step_of_year(t: Floats) -> Ints:
-    """Years count from time 0."""
+    """From 0 to 72, for times in days. Years count from time 0, which need not be a 1 January."""
     return np.floor(t / DAYS_PER_SEASON_STEP + ROUNDING_NUDGE).astype(np.int64) % SEASON_STEPS
 
 
@@ -120,7 +121,8 @@ class TimeFactor:
             return self._rhythm_integral(edges)
         # Cut the intervals into pieces within which only the rhythm changes, and add the pieces up again.
         cuts = np.sort(np.r_[edges, self.drift_steps(edges[0], edges[-1])])
-        pieces = self._rhythm_integral(cuts) * self.drift((cuts[:-1] + cuts[1:]) / 2)
+        middles = (cuts[:-1] + cuts[1:]) / 2
+        pieces = self._rhythm_integral(cuts) * self.drift(middles)
         interval = np.searchsorted(edges[1:-1], cuts[:-1], side="right")
         return np.stack([np.bincount(interval, by_type, len(edges) - 1) for by_type in pieces.T], axis=1)
 

@@ -51,6 +51,7 @@ class Triggering:
     typical: Parents
     """The fitted events' distinct types and magnitudes, over which the matrices by type average."""
     typical_counts: Floats
+    """[typical parent]: how many fitted events each stands for."""
     horizon: float = math.inf
     """Reported offspring are those expected within this time. A heavy tail sets it to the fit span."""
     omori: tuple[float, float] | None = None
@@ -142,14 +143,15 @@ class Triggering:
     def expected_counts(self, events: Catalogue, window: Window, edges: Floats) -> Floats:
         """[interval, type]: the compensator between consecutive edges.
 
-        From a to b, parent j adds ``K * mass_j * (exp(-W (a - t_j)) - exp(-W (b - t_j)))``, where ``mass_j`` is the
-        share of its Gaussian inside the window. The paper's equation (27) takes that share as 1.
+        From a to b, a parent j before b adds ``K * mass_j * (exp(-W max(a - t_j, 0)) - exp(-W (b - t_j)))``, where
+        ``mass_j`` is the share of its Gaussian inside the window. The paper's (25) to (27) take that share as 1.
         """
         edges = np.array(edges, dtype=float)
         counts = np.zeros((len(edges) - 1, self.n_types))
         for t, inside, rate, amplitude in self.by_rate(events, window):
-            arriving = np.stack([released_between(t, mass, rate, edges) for mass in inside], axis=1)
-            counts += arriving @ amplitude
+            # [interval, shape]: the sum over parents of mass_j times the bracket above.
+            per_amplitude = np.stack([released_between(t, mass, rate, edges) for mass in inside], axis=1)
+            counts += per_amplitude @ amplitude
         return counts
 
     def by_rate(self, events: Catalogue, window: Window) -> Iterator[tuple[Floats, Floats, float, Floats]]:

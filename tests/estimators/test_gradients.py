@@ -15,7 +15,7 @@ from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.softplus import SoftplusCoordinates
 from hawkes_core.estimators.paper.square_roots import SquareRootCoordinates
 from hawkes_core.estimators.paper.sums import FeatureDraw, FeatureSums, Tiling
-from hawkes_core.estimators.paper.whitening import covariance_of
+from hawkes_core.estimators.paper.whitening import covariance_from_whitening
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.estimators.result import Progress
 from hawkes_core.estimators.start import Start
@@ -45,8 +45,8 @@ def test_the_objective_and_the_score_equal_the_formula():
     likelihood = Likelihood(problem)
     coordinates = SquareRootCoordinates(likelihood, START.parameters(problem))
     p = coordinates.parameters(nudged(coordinates.initial))
-    numbers = (p.background_excitation, p.uniform_share, covariance_of(p.background_whiten))
-    numbers += (p.excitation, p.decay, covariance_of(p.whiten))
+    numbers = (p.background_excitation, p.uniform_share, covariance_from_whitening(p.background_whiten))
+    numbers += (p.excitation, p.decay, covariance_from_whitening(p.whiten))
     for span in (problem.settings.split(events).test, problem.fit):
         expected = reference.paper_score(events, problem.fit, span, *numbers)
         assert negative_log_likelihood(likelihood.model(p), events, span) == pytest.approx(expected, abs=1e-5)

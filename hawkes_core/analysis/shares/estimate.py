@@ -5,8 +5,9 @@ the drift. So the kernel's prompt part has to compete with drifting maps for the
 
     lambda = sum over shapes m of a_m * prompt_m + b * (background + slow) + sum over maps k of c_k * drifting_k
 
+Each term is scaled to a density over the fit span, the window and the types, so its weight is its share of the events.
 The weights, none negative, are fitted by maximum likelihood. What the prompt part loses counts as slow swells, and the
-curvature of the same likelihood gives its standard error.
+curvature of the same likelihood gives its standard error. None of this is in the paper.
 """
 
 import math
@@ -29,6 +30,7 @@ from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.runtime import blas, pool
 
 Z_95 = 1.959964
+"""A 95% interval reaches this many standard errors to each side."""
 SAMPLE = 10_000
 """The most events that the weights are fitted to. Their sampling error is then below the allowance for shape."""
 SHAPE_ALLOWANCE = 0.04
@@ -50,6 +52,10 @@ UNIFORM_WIDTH = 1 / 20
 """Of the window's diagonal. It stands in for the width of a background that has no hot spots."""
 UNSEEN_OFFSPRING = 3
 """Where none are found, this many could still have been missed at 95% confidence (the rule of three)."""
+_TINY = 1e-300
+"""Keeps a zero out of a logarithm or a divisor."""
+_ROOT_LIMIT = 2.0
+"""A bound on the square root of a weight. At the optimum none is above 1, so it only keeps the search finite."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +73,7 @@ class Shares:
     within: float
     """The time limit of prompt triggering, in the catalogue's unit of time."""
     spectrum: Spectrum
+    """The fitted kernel's own offspring, before any competition."""
 
     @property
     def kept(self) -> float:
@@ -75,7 +82,8 @@ class Shares:
         return self.prompt / own if own > 0 else 1.0
 
 
-_known: "weakref.WeakKeyDictionary[HawkesModel, dict[float | None, Shares]]" = weakref.WeakKeyDictionary()
+_known: "weakref.WeakKeyDictionary[HawkesModel, dict[float, Shares]]" = weakref.WeakKeyDictionary()
+"""The shares worked out so far, by model and time limit."""
 
 
 def natural_limit(result: FitResult) -> float:
@@ -141,13 +149,16 @@ def _estimate(result: FitResult, within: float) -> Shares:
     weights, log_likelihood = _best_mixture(densities)
     prompt = min(float(weights[is_prompt].sum()), own)
 
-    # Half of what the maps took away counts as a further error, since they may have taken too much or too little.
-    error = math.hypot(_standard_error(densities, weights, is_prompt), SHAPE_ALLOWANCE * prompt, (own - prompt) / 2)
+    sampling_error = _standard_error(densities, weights, is_prompt)
+    shape_error = SHAPE_ALLOWANCE * prompt
+    drift_error = (own - prompt) / 2  # the maps may have taken too much or too little
+    error = math.hypot(sampling_error, shape_error, drift_error)
     high = min(prompt + max(Z_95 * error, least_high), 1.0)
 
     # A share cannot be negative, so noise always adds to it. The gain in log-likelihood grows with the square of the
     # share, and the part of the gain that chance would give is taken out.
-    gain = (log_likelihood - _best_mixture(densities[:, ~is_prompt])[1]) * len(span)
+    _, without_prompt = _best_mixture(densities[:, ~is_prompt])
+    gain = (log_likelihood - without_prompt) * len(span)
     by_chance = GAIN_FROM_SHAPE + min(result.catalogue.n_types**2, result.n_parameters) / 2
     prompt *= math.sqrt(1 - by_chance / max(gain, by_chance))
     is_clear = gain > by_chance + CLEAR_DEVIATIONS * math.sqrt(by_chance)
@@ -169,8 +180,8 @@ def _competitors(result: FitResult, spectrum: Spectrum, within: float) -> tuple[
     def split(kernel: Triggering) -> tuple[Floats, Floats, float]:
         """A kernel's prompt and slow intensities, and the integral of the first."""
         whole = kernel.intensity(events, at)
-        part = Spectrum.of(replace(model, triggering=kernel), result.catalogue, span)
-        count = part.prompt_share(within) * part.total
+        of_kernel = Spectrum.of(replace(model, triggering=kernel), result.catalogue, span)
+        count = of_kernel.prompt_share(within) * of_kernel.total
         if count < NEGLIGIBLE * spectrum.total:
             return np.zeros(len(whole)), whole, 0.0
         slow = np.minimum(slow_intensity(kernel, events, at, within), whole)
@@ -186,19 +197,23 @@ def _competitors(result: FitResult, spectrum: Spectrum, within: float) -> tuple[
         return [], []
 
     own_parts = parts[: len(own_kernels)]
-    background = model.background.steady_intensity(at, leave_out=True) * factor.at(at.t, at.group)
+    factor_at_events = factor.at(at.t, at.group)
+    background = model.background.steady_intensity(at, leave_out=True) * factor_at_events
     rest = background + sum(slow for _, slow, _ in own_parts)
     rest_count = spectrum.total - sum(count for _, _, count in own_parts)
 
     # The maps are densities in space alone. The background says how they are spread over time and types.
     rates = model.background.rates
-    in_time = factor.at(at.t, at.group) * rates[at.group] / (factor.mean(span.start, span.end) @ rates * span.duration)
+    background_count = (factor.mean(span.start, span.end) @ rates) * span.duration
+    in_time = factor_at_events * rates[at.group] / background_count
     widths = np.maximum(_map_widths(model), result.limits.min_scale)
     maps = pool.run_all([partial(drifting_maps, fitted, span, at, width, within) for width in widths])
-    return prompt_parts, [rest / rest_count, *(np.hstack(maps).T * in_time)]
+    drifting_parts = np.hstack(maps).T * in_time  # [width and memory, event]
+    return prompt_parts, [rest / rest_count, *drifting_parts]
 
 
 def _by_shape(triggering: Triggering) -> list[Triggering]:
+    """One kernel for each Gaussian of the mixture."""
     return [
         replace(triggering, amplitude=amplitude[None], covariances=covariance[None])
         for amplitude, covariance in zip(triggering.amplitude, triggering.covariances, strict=True)
@@ -219,30 +234,36 @@ def _map_widths(model: HawkesModel) -> Floats:
 
 def _typical_width(covariances: Floats, weights: Floats) -> float:
     """The weighted geometric mean of the widths."""
-    return math.exp(np.average(np.log(np.linalg.det(covariances)) / 4, weights=weights + 1e-300))
+    log_widths = np.log(np.linalg.det(covariances)) / 4  # a round Gaussian's determinant is its width^4
+    return math.exp(np.average(log_widths, weights=weights + _TINY))
 
 
 def _best_mixture(densities: Floats) -> tuple[Floats, float]:
     """The weights of the densities [event, part] that make the events most likely, and the mean log-likelihood."""
 
     def objective(roots: Floats) -> tuple[float, Floats]:
-        """The weights are squares, which keeps them from going negative. At the optimum they add up to 1."""
-        mixture = densities @ roots**2 + 1e-300
+        """Equation (11) per event, in which the compensator is the sum of the weights. At the optimum that is 1.
+
+        The weights are squares, which keeps them from going negative.
+        """
+        mixture = densities @ roots**2 + _TINY
         gradient = 2 * roots * (1 - (1 / mixture) @ densities / len(mixture))
         return float(roots @ roots - np.log(mixture / typical).mean()), gradient
 
     count = densities.shape[1]
-    typical = float(densities.mean())
+    typical = float(densities.mean())  # dividing by it frees the objective of units
     start = np.full(count, count**-0.5)
-    best = minimise(objective, start, np.full(count, -2.0), np.full(count, 2.0), steps=200, tolerance=1e-6)
+    limit = np.full(count, _ROOT_LIMIT)
+    best = minimise(objective, start, -limit, limit, steps=200, tolerance=1e-6)
     weights = best.vector**2 / (best.vector @ best.vector)
-    return weights, float(np.log(densities @ weights + 1e-300).mean())
+    return weights, float(np.log(densities @ weights + _TINY).mean())
 
 
 def _standard_error(densities: Floats, weights: Floats, is_prompt: Bools) -> float:
     """Of the prompt parts' total weight, from the Fisher information about the weights that are not at zero."""
     free = weights > NEGLIGIBLE
-    free[np.argmax(weights * is_prompt + is_prompt)] = True  # the largest prompt part, even if it is at zero
-    gradients = densities[:, free] / (densities @ weights + 1e-300)[:, None]
+    largest_prompt = np.argmax(np.where(is_prompt, 1 + weights, 0))
+    free[largest_prompt] = True  # even if it is at zero
+    gradients = densities[:, free] / (densities @ weights + _TINY)[:, None]
     covariance = np.linalg.pinv(gradients.T @ gradients, hermitian=True)
     return math.sqrt(max(is_prompt[free] @ covariance @ is_prompt[free], 0.0))

@@ -1,6 +1,7 @@
 """A fitted kernel split in two: what follows its parent promptly, and what is spread so thinly that it may be drift.
 
-With ``g`` the rate of offspring by delay and ``H`` the time limit, the prompt part is the excess over the rate at H:
+Let ``g`` be the rate of offspring by delay, which is ``K * g1`` in the paper's (5), and ``H`` the time limit, which the
+code calls ``within``. The prompt part is the excess over the rate at H:
 
     prompt(delay) = g(delay) - g(H) up to H, and 0 after it
     slow(delay)   = g(max(delay, H))
@@ -26,13 +27,17 @@ CLEAR_SCALE = 0.9
 """A kernel has a clear scale if this share of all its offspring is prompt by the longest limit."""
 MISSED = 0.01
 """The limit of such a kernel is lengthened until the prompt share is within this of what the longest limit gives."""
+LIMITS_TRIED = 7
+"""From the usual limit to the longest, in steps of 1/200 of the fit span."""
 NEVER_FADES = 1e9
-"""A mean delay of this many periods stands in for a kernel that does not fade at all."""
+"""A mean delay of this many times the catalogue's period stands in for a kernel that does not fade at all."""
+FADED = 1e-9
+"""An exponential that has faded to this share of the slowest one is dropped, since it would only take time."""
 
 
 def prompt_fraction(rates: Floats, within: Floats | float) -> Floats:
     """The prompt share of an exponential's offspring: ``1 - exp(-W H) - W H exp(-W H)``."""
-    return gammainc(2, rates * within)
+    return gammainc(2, rates * within)  # the same formula, but accurate where W H is small
 
 
 @dataclass(frozen=True)
@@ -40,23 +45,27 @@ class Spectrum:
     """A span's expected events, with the triggered ones sorted by the rate of decay that causes them."""
 
     rates: Floats
+    """[rate]: the rates of decay, the paper's W. One may occur several times."""
     in_span: Floats
-    """[rate]: the offspring expected within the span."""
+    """[rate]: the offspring expected within the span, whenever their parents came."""
     of_span: Floats
     """[rate]: the offspring of the span's own events, whenever they come."""
     total: float
     """All the events expected within the span, the background included."""
     duration: float
+    """The span's."""
 
     @classmethod
     def of(cls, model: HawkesModel, events: Catalogue, span: Span) -> "Spectrum":
-        background = model.time_factor(events).integral(np.array([span.start, span.end]))[0] @ model.background.rates
+        factor_integral = model.time_factor(events).integral(np.array([span.start, span.end]))[0]  # [type]
+        background = factor_integral @ model.background.rates
         terms = []
         if model.triggering is not None:
             for t, inside, rate, amplitude in model.triggering.by_rate(events.select(slice(span.stop)), model.window):
-                offspring = amplitude.sum(axis=1) @ inside
-                arriving = _survival(rate, span.start - t) - _survival(rate, span.end - t)
-                terms.append((rate, offspring @ arriving, offspring @ (t >= span.start)))
+                offspring = amplitude.sum(axis=1) @ inside  # [parent]: inside the window, over all time
+                share_in_span = _survival(rate, span.start - t) - _survival(rate, span.end - t)
+                is_of_span = t >= span.start
+                terms.append((rate, offspring @ share_in_span, offspring @ is_of_span))
         rates, in_span, of_span = np.array(terms, dtype=float).reshape(-1, 3).T
         return cls(rates, in_span, of_span, float(background + in_span.sum()), span.duration)
 
@@ -65,6 +74,11 @@ class Spectrum:
         return float(self.in_span.sum() / self.total)
 
     def prompt_share(self, within: float) -> float:
+        """The share of events that the kernel's prompt part explains.
+
+        The offspring that enter the span at its start are taken to make up for those that leave it at its end. Where
+        they do not, the count is cut to all the offspring in the span.
+        """
         prompt = self.of_span * prompt_fraction(self.rates, within)
         return float(np.minimum(prompt, self.in_span).sum() / self.total)
 
@@ -75,25 +89,28 @@ class Spectrum:
 
     def natural_limit(self) -> float:
         """The usual limit, or a longer one where that would cut into a kernel with a clear scale."""
-        limits = np.linspace(USUAL_LIMIT, LONGEST_LIMIT, 7) * self.duration
+        limits = np.linspace(USUAL_LIMIT, LONGEST_LIMIT, LIMITS_TRIED) * self.duration
         shares = np.array([self.prompt_share(limit) for limit in limits])
         if shares[-1] < CLEAR_SCALE * self.triggered_share:
             return float(limits[0])
-        return float(limits[np.argmax(shares >= shares[-1] - MISSED)])
+        is_long_enough = shares >= shares[-1] - MISSED
+        return float(limits[np.argmax(is_long_enough)])  # the first that is
 
 
 def slow_intensity(triggering: Triggering, events: Catalogue, at: points.Queries, within: float) -> Floats:
     """The sum over earlier events of ``g(max(delay, H))`` times the kernel in space."""
+    # Parents older than H add g(delay), which is the kernel aged by H, read H earlier.
     earlier = at._replace(t=at.t - within)
     aged = _aged(triggering, within)
     from_old_parents = aged.intensity(events, earlier)
     # Parents younger than H each add g(H). They are all parents so far, less those up to H ago.
     frozen = _frozen(aged, NEVER_FADES * (events.end - events.start))
-    both = points.queries(*(np.r_[now, then] for now, then in zip(at, earlier, strict=True)))
+    both = points.queries(np.r_[at.t, earlier.t], np.tile(at.x, 2), np.tile(at.y, 2), np.tile(at.group, 2))
     order = np.argsort(both.t, kind="stable")
     sums = np.empty(len(order))
     sums[order] = frozen.intensity(events, both.take(order))
-    from_young_parents = sums[: len(at.t)] - sums[len(at.t) :]
+    until_now, until_earlier = np.split(sums, 2)
+    from_young_parents = until_now - until_earlier
     return from_old_parents + np.maximum(from_young_parents, 0.0)
 
 
@@ -105,14 +122,20 @@ def _survival(rates: Floats | float, age: Floats | float) -> Floats:
 def _aged(triggering: Triggering, age: float) -> Triggering:
     """The kernel ``g(age + delay)``. Omori's law stays one, with ``c + age`` for c."""
     survival = _survival(triggering.rates, age)
-    alive = survival.max(axis=(1, 2)) >= 1e-9 * survival.max()  # decays that have faded would only cost time
-    omori = triggering.omori and (triggering.omori[0] + age, triggering.omori[1])
+    alive = survival.max(axis=(1, 2)) >= FADED * survival.max()  # [decay]
+    omori = None
+    if triggering.omori is not None:
+        c, p = triggering.omori
+        omori = (c + age, p)
     amplitude = (triggering.amplitude * survival)[:, alive]
     return replace(triggering, amplitude=amplitude, rates=triggering.rates[alive], omori=omori)
 
 
 def _frozen(triggering: Triggering, forever: float) -> Triggering:
-    """The kernel that stays at ``g(0)`` for all delays."""
+    """The kernel that stays at ``g(0)`` for all delays: one exponential of that height and mean delay ``forever``."""
     height = (triggering.amplitude * triggering.rates).sum(axis=1, keepdims=True)
-    omori = triggering.omori and (forever, triggering.omori[1])
+    omori = None
+    if triggering.omori is not None:
+        _, p = triggering.omori
+        omori = (forever, p)
     return replace(triggering, amplitude=height * forever, rates=np.full((1, 1, 1), 1 / forever), omori=omori)

@@ -14,7 +14,7 @@ import numpy as np
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.estimators import FitResult
 from hawkes_core.estimators.paper.triggering import exposure_of
-from hawkes_core.estimators.paper.whitening import SYMMETRIC_BASIS, covariance_of, stretch_gradient_of_mass
+from hawkes_core.estimators.paper.whitening import SYMMETRIC_BASIS, covariance_from_whitening, stretch_gradient_of_mass
 from hawkes_core.kernels import points
 from hawkes_core.kernels.pairs import LAG, PP, PQ, QQ, VALUE
 from hawkes_core.kernels.sums import gaussian_sums
@@ -177,7 +177,7 @@ class LocalLikelihood:
     def _of_compensator(self, decay: Floats, whiten: Floats) -> Floats:
         """The derivatives of (27), over the window."""
         layout = self.layout
-        mass = self._window.mass(self._sources.x, self._sources.y, covariance_of(whiten), derivatives=True)
+        mass = self._window.mass(self._sources.x, self._sources.y, covariance_from_whitening(whiten), derivatives=True)
         exposure = exposure_of(self._sources, mass, decay, self._span)
         mass_derivatives = np.tensordot(self.excitation, exposure.mass_derivatives, 2)
 

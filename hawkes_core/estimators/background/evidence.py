@@ -18,7 +18,8 @@ NEW_CYCLE_DEVIATIONS = 4.0
 MORE_DETAIL_DEVIATIONS = 1.0
 """More detail in a rhythm that is already accepted claims little, so it needs less."""
 N_BLOCKS = 20
-STEADINESS = 2.0
+"""Gains are added up within this many equal blocks of time."""
+CONSISTENT_ERRORS = 2.0
 """A true cycle gains all through the period, whereas one sequence of events that happens to fall in summer gains in
 one block of it. The mean gain of the blocks must be this many standard errors above zero."""
 
@@ -47,8 +48,8 @@ def _simplified(richer: TimeFit, parts: Parts, deviations: float) -> TimeFit:
     extra = richer.rhythm_parameters + richer.season_parameters - simpler.rhythm_parameters - simpler.season_parameters
     by_chance = max(extra / 2, 1.0)
     beats_chance = gains.sum() > by_chance + deviations * math.sqrt(by_chance)
-    is_steady = gains.mean() > STEADINESS * gains.std(ddof=1) / math.sqrt(N_BLOCKS)
-    return richer if beats_chance and is_steady else simpler
+    is_consistent = gains.mean() > CONSISTENT_ERRORS * gains.std(ddof=1) / math.sqrt(N_BLOCKS)
+    return richer if beats_chance and is_consistent else simpler
 
 
 def _gains(richer: TimeFit, simpler: TimeFit) -> Floats:

@@ -33,25 +33,34 @@ class Scope(NamedTuple):
 
 def learn_background(problem: Problem, scope: Scope) -> SharedBackground:
     rhythms = rhythm_bases(problem)
-    parts = Parts(rhythms[-1] if rhythms else None, season_basis(problem) if scope.drift else None, scope.drift)
+    parts = Parts(
+        rhythm=rhythms[-1] if rhythms else None,
+        season=season_basis(problem) if scope.drift else None,
+        level=scope.drift,
+    )
     if parts.rhythm is None and not scope.drift:
         return SharedBackground(TimeFactor(problem.n_types))
 
+    # Begin with every part that these times could show, and with all anchors alike.
     sketch = Sketch.begin(problem, triggering=scope.triggering)
     fit = TimeFit(
         problem, parts, TimeFactor(problem.n_types), sketch.steady(), sketch.triggered(), sketch.background_counts
     )
     sketch, fit = _take_turns(sketch, fit, FIRST_ROUNDS)
+
+    # Take the offspring out of the map.
     sketch = sketch.pruned()
     if scope.triggering:
         sketch = sketch.reanchored(fit.at_events)
     sketch, fit = _take_turns(sketch, fit, LATER_ROUNDS)
+
+    # Keep only the parts that the events support.
     fit = supported(fit, rhythms, keep_level=problem.settings.level == "changing")
     sketch, fit = _take_turns(sketch.pruned(), fit, LATER_ROUNDS)
 
     cycles = replace(fit.factor, level=None)
     rough_map = sketch.rough_map_by_type() if scope.drift and sketch.has_hot_spots else None
-    shared = SharedBackground(cycles, None, rough_map, fit.n_parameters)
+    shared = SharedBackground(cycles, rough_map=rough_map, n_parameters=fit.n_parameters)
     if fit.level_coefficients is None:
         return shared
     level = _level(sketch, fit, shared)

@@ -12,6 +12,7 @@ from hawkes_core.events import Catalogue
 from hawkes_core.runtime import stopping
 
 _KEPT_PER_CATALOGUE = 4
+"""Enough for the methods of one comparison. Then the oldest is dropped, since each holds arrays over all events."""
 _POLL_SECONDS = 0.05
 """How often a fit that waits for another's background asks whether it should stop."""
 
@@ -61,4 +62,5 @@ def with_shared_background(problem: Problem, method: Method, catalogue: Catalogu
     shared = learnt.get(problem, scope)
     # The level remembers the events that it has weighed. Each fit gets its own copy, or the store would keep the
     # catalogue alive.
-    return replace(problem, shared=replace(shared, level=shared.level and shared.level.copy()))
+    level = None if shared.level is None else shared.level.copy()
+    return replace(problem, shared=replace(shared, level=level))

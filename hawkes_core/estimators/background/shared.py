@@ -14,17 +14,18 @@ class RoughMap(NamedTuple):
     """The background's map for all types together: a uniform part, and Gaussians on the weighted fitted events.
 
     The paper's methods fit one width themselves, so the width that weighs most is set apart as their starting point.
-    The other fields describe the rest, as a density over the window.
+    The fields from ``uniform`` on describe the rest, scaled to be a density over the window by itself.
     """
 
     anchor_weights: Floats
     """[fitted event]: its probability of not being promptly triggered."""
     main_width: float
     main_share: float
+    """The main width's share of the whole map."""
     whole_density: Floats
     """[fitted or validation event]: as ``density``, but with the main width."""
     uniform: float
-    """The uniform part's share."""
+    """The uniform part's share of the rest."""
     covariances: Floats
     """[shape, 2, 2]"""
     amplitudes: Floats
@@ -35,16 +36,19 @@ class RoughMap(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SharedBackground:
+    """What is learnt about a catalogue's background before any method starts."""
+
     factor: TimeFactor
     """With the level's path up to the end of validation."""
     level: Level | None = None
+    """The rule that gave that path, and that carries it on through later events."""
     rough_map: RoughMap | None = None
     """None where methods are to build their background as the paper does, on all events alike."""
     n_parameters: float = 0.0
     """The factor's effective number of parameters."""
 
     def mean_factor(self, span: Span) -> Floats:
-        """[type]"""
+        """[type]: the factor's mean over a span."""
         return self.factor.mean(span.start, span.end)
 
     def with_cycles(self, background: Background) -> Background:

@@ -1,10 +1,12 @@
 """A rough model that needs no search: fixed ladders of kernels, of which only the weights are fitted.
 
-    lambda_v(t, s) = rate[v] * factor_v(t) * sum over b of map_weights[b] * map_b(s)
-                     + offspring[v] * sum over k of kernel_weights[k] * kernel_k(t, s)
+    lambda_v(t, s) = background_counts[v] / T * factor_v(t) * sum over b of maps.weights[b] * map_b(s)
+                     + offspring[v] * sum over k of kernels.weights[k] * kernel_k(t, s)
 
-Each map is a density over the window, and each kernel sum a density over the window and the fit span. They ignore types
-and magnitudes. The kernels stop at short delays, so that a slow change is left for the factor in time to explain.
+T is the fit span's duration, over which the factor has a mean of 1. Each map is the paper's sum (4) at one width,
+scaled to a density over the window. Each kernel is its sum (5) at one width and one delay, scaled to a density over the
+window and the fit span. They ignore types and magnitudes. The kernels stop at short delays, so that a slow change is
+left for the factor in time to explain.
 """
 
 import math
@@ -16,7 +18,7 @@ import numpy as np
 
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.estimators.background.shared import RoughMap
-from hawkes_core.estimators.problem import Problem
+from hawkes_core.estimators.problem import LEAST_EVENTS, Problem
 from hawkes_core.estimators.start import ladder
 from hawkes_core.kernels import points
 from hawkes_core.kernels.sums import gaussian_sums
@@ -27,8 +29,9 @@ from hawkes_core.runtime import pool, stopping
 
 SLOWEST_DELAY = 1 / 100
 """As a share of the fit span. Most offspring of such a kernel come within the usual limit for prompt triggering."""
-DELAY_RATIO = 4.0
 MOST_DELAYS = 10
+"""The ladder runs down from the slowest delay. It stops at the times' resolution, or after this many rungs."""
+DELAY_RATIO = 4.0
 KERNEL_WIDTH_RATIO = 2.8
 MAP_WIDTH_RATIO = 2.25
 """Rungs this close can mix into any smooth kernel or map well enough to weigh events. Closer ones only cost time."""
@@ -37,11 +40,21 @@ WIDEST_KERNEL = 1 / 20
 WIDEST_MAP = 1 / 8
 """These are shares of the window's diagonal. A wider kernel would do the level's work."""
 FIRST_TRIGGERED_SHARE = 0.3
+"""Where EM begins."""
 NEGLIGIBLE_SHARE = 0.003
 """A rung that explains less than this share of the events is dropped, which makes later sums cheaper."""
-STRIDE = 1.7
+OVER_RELAXATION = 1.7
 """EM creeps where rungs overlap. Each of its steps is lengthened by this power, which must stay under 2."""
 LEAST_ANCHOR_WEIGHT = 1e-3
+"""Keeps every type's anchors from weighing nothing, even if all its events look like offspring."""
+_LEAST_RUNG_WEIGHT = 1e-12
+"""EM multiplies weights, so one that reached zero could never return."""
+_TINY = 1e-30
+"""Keeps a ladder that explains no event from dividing by zero."""
+_COUNT_NUDGE = 1e-6
+"""In rungs. It keeps a delay that is exactly at the resolution on the ladder, despite rounding errors."""
+_FLUSHED_BELOW = 1e-15
+"""Of the uniform density. Products that underflow in single precision are very slow."""
 
 
 class Rungs(NamedTuple):
@@ -52,23 +65,29 @@ class Rungs(NamedTuple):
     widths: Floats
     """[rung]. The uniform map's is infinite."""
     delays: Floats
+    """[rung]: mean delays. A map's is 0."""
     totals: Floats
     """[rung]: the integral by which the rung's plain sum was divided."""
     weights: Floats
     """[rung]: they add up to 1."""
 
     def mixture(self) -> Floats:
+        """[event]: the weighted sum of the rungs' densities."""
         return (self.densities @ self.weights.astype(np.float32)).astype(float)
 
-    def reweighted(self, credit: Floats) -> "Rungs":
-        """One step of EM. ``credit`` [fitted event] is the factor before the mixture, over the whole intensity."""
-        gain = credit.astype(np.float32) @ self.densities[: len(credit)]
-        weights = self.weights * (gain / (self.weights @ gain + 1e-30)) ** STRIDE + 1e-12
+    def reweighted(self, by_mixture: Floats) -> "Rungs":
+        """One step of EM. ``by_mixture`` [fitted event] is the derivative of log lambda by the mixture there."""
+        # A rung's weight times its gradient is the number of events that it explains. EM makes that its new share.
+        gradient = by_mixture.astype(np.float32) @ self.densities[: len(by_mixture)]
+        growth = gradient / (self.weights @ gradient + _TINY)
+        weights = self.weights * growth**OVER_RELAXATION + _LEAST_RUNG_WEIGHT
         return self._replace(weights=weights / weights.sum())
 
     def pruned(self, least_weight: float) -> "Rungs":
         """Without the rungs that weigh less than this. The heaviest rung and the uniform map always stay."""
-        return self.only((self.weights >= min(least_weight, self.weights.max(initial=0))) | np.isinf(self.widths))
+        threshold = min(least_weight, self.weights.max(initial=0))
+        is_uniform = np.isinf(self.widths)
+        return self.only((self.weights >= threshold) | is_uniform)
 
     def only(self, kept: Bools) -> "Rungs":
         weights = self.weights[kept] / self.weights[kept].sum()
@@ -77,9 +96,12 @@ class Rungs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sketch:
+    """The model above, at one stage of its fit."""
+
     problem: Problem
     anchors: Anchors
     maps: Rungs
+    """The uniform map is always the last."""
     kernels: Rungs
     background_counts: Floats
     """[type]: the fitted events that the background explains."""
@@ -93,9 +115,13 @@ class Sketch:
         widths = np.empty(0)
         if problem.settings.background == "kernel":
             widths = _widths(problem, WIDEST_MAP, MAP_WIDTH_RATIO)
-        kernels = _kernels(problem, _widths(problem, WIDEST_KERNEL, KERNEL_WIDTH_RATIO) if triggering else np.empty(0))
-        offspring = FIRST_TRIGGERED_SHARE * triggering * problem.counts
-        background_counts = np.maximum(problem.counts - offspring, 0.5)
+        kernel_widths = np.empty(0)
+        offspring = np.zeros(problem.n_types)
+        if triggering:
+            kernel_widths = _widths(problem, WIDEST_KERNEL, KERNEL_WIDTH_RATIO)
+            offspring = FIRST_TRIGGERED_SHARE * problem.counts
+        kernels = _kernels(problem, kernel_widths)
+        background_counts = np.maximum(problem.counts - offspring, LEAST_EVENTS)
         return cls(problem, anchors, _maps(problem, anchors, widths), kernels, background_counts, offspring)
 
     @property
@@ -127,12 +153,13 @@ class Sketch:
                 sketch,
                 maps=_with_least_uniform(maps, problem.least_share),
                 kernels=sketch.kernels.reweighted(sketch.offspring[types] / intensity),
-                background_counts=np.maximum(counts, 0.5),
+                background_counts=np.maximum(counts, LEAST_EVENTS),
                 offspring=np.maximum(problem.counts - counts, 0.0),
             )
         return sketch
 
     def pruned(self) -> "Sketch":
+        """Without the negligible rungs. A rung's share of the events is its weight times its ladder's share."""
         triggered_share = self.offspring.sum() / len(self.problem.fit)
         return replace(
             self,
@@ -149,6 +176,7 @@ class Sketch:
         return replace(self, anchors=anchors, maps=maps._replace(weights=self.maps.weights))
 
     def rough_map(self) -> RoughMap:
+        """The map, with its heaviest width set apart from the rest."""
         maps = self.maps
         area = self.problem.events.window.area
         main = int(maps.weights[:-1].argmax())
@@ -159,7 +187,7 @@ class Sketch:
             main_share=float(maps.weights[main]),
             whole_density=maps.mixture() / area,
             uniform=float(rest.weights[-1]),
-            covariances=_round(rest.widths[:-1]),
+            covariances=_round_covariances(rest.widths[:-1]),
             amplitudes=(rest.weights / rest.totals)[:-1],
             density=rest.mixture() / area,
         )
@@ -192,7 +220,7 @@ class Sketch:
             problem.events.window,
             uniform=maps.weights[-1] * rates,
             anchors=self.anchors if self.has_hot_spots else None,
-            covariances=_round(maps.widths[:-1]),
+            covariances=_round_covariances(maps.widths[:-1]),
             amplitude=(maps.weights / maps.totals)[:-1, None, None] * rates,
         )
         return HawkesModel(problem.events.type_names, background, self._triggering())
@@ -208,11 +236,16 @@ class Sketch:
         amplitude[shape, decay, 0] = np.outer(kernels.weights / kernels.totals, self.offspring)
         typical = Parents(np.arange(n_types))
         return Triggering(
-            amplitude, 1 / delays[:, None, None], _round(widths), SourceClasses(1), typical, np.ones(n_types)
+            amplitude=amplitude,
+            rates=1 / delays[:, None, None],
+            covariances=_round_covariances(widths),
+            classes=SourceClasses(1),
+            typical=typical,
+            typical_counts=np.ones(n_types),
         )
 
 
-def _round(widths: Floats) -> Floats:
+def _round_covariances(widths: Floats) -> Floats:
     """[width, 2, 2]: the covariances of round Gaussians."""
     return widths[:, None, None] ** 2 * np.eye(2)
 
@@ -226,7 +259,7 @@ def _widths(problem: Problem, widest: float, ratio: float) -> Floats:
 def _delays(problem: Problem) -> Floats:
     fastest = problem.limits.min_delay
     slowest = max(SLOWEST_DELAY * problem.fit.duration, fastest)
-    count = min(1 + math.floor(math.log(slowest / fastest, DELAY_RATIO) + 1e-6), MOST_DELAYS)
+    count = min(1 + math.floor(math.log(slowest / fastest, DELAY_RATIO) + _COUNT_NUDGE), MOST_DELAYS)
     return slowest / DELAY_RATIO ** np.arange(count)
 
 
@@ -250,7 +283,7 @@ def _maps(problem: Problem, anchors: Anchors, widths: Floats) -> Rungs:
         sums = anchor_sums(anchors, places, covariance, 1, both_ways=True)[0, 0, :, 0]
         densities[:, rung] = _flushed(sums * rescaling * events.window.area / totals[rung])
 
-    pool.run_all([partial(fill, rung, covariance) for rung, covariance in enumerate(_round(widths))])
+    pool.run_all([partial(fill, rung, covariance) for rung, covariance in enumerate(_round_covariances(widths))])
     count = len(totals)
     return Rungs(densities, np.r_[widths, np.inf], np.zeros(count), totals, np.full(count, 1 / count))
 
@@ -273,14 +306,15 @@ def _kernels(problem: Problem, widths: Floats) -> Rungs:
         totals[shape] = in_span @ events.window.mass(causes.x, causes.y, covariance)[:, 0]
         whiten = points.whitening(covariance)
         sums = gaussian_sums(sources, at, whiten, rates[None])[0, :, :, 0]
+        # The kernel's height, as in (6) and (7), over its integral, and relative to the uniform density.
         sums *= points.peak(whiten) * rates * span.duration * events.window.area / totals[shape, :, None]
         densities[:, shape * len(delays) : (shape + 1) * len(delays)] = _flushed(sums).T
 
-    pool.run_all([partial(fill, shape, covariance) for shape, covariance in enumerate(_round(widths))])
+    pool.run_all([partial(fill, shape, covariance) for shape, covariance in enumerate(_round_covariances(widths))])
     weights = np.ones(totals.size) / max(totals.size, 1)
     return Rungs(densities, np.repeat(widths, len(delays)), np.tile(delays, len(widths)), totals.ravel(), weights)
 
 
 def _flushed(densities: Floats) -> Floats:
-    """Tiny values become zero, since products that underflow in single precision are very slow."""
-    return np.where(densities > 1e-15, densities, 0.0)
+    """With tiny values set to zero."""
+    return np.where(densities > _FLUSHED_BELOW, densities, 0.0)

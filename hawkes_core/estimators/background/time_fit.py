@@ -30,15 +30,16 @@ MEMORIES = np.array([1 / 50, 1 / 17, 1 / 6])
 BINS_PER_MEMORY = 4
 """Within the shortest memory, so that the level lags by little more than the memory itself."""
 REGRESSION_STEPS = 3
+"""Of reweighted least squares. The coefficients only have to be rough, since EM's next round fits them again."""
 
 
 class Parts(NamedTuple):
     """The parts that a factor is to have."""
 
     rhythm: Floats | None = None
-    """Its basis."""
+    """[hour of the week, coefficient]: the basis of its logarithm, as in ``cycles.py``."""
     season: Floats | None = None
-    """Its basis."""
+    """[step of the year, coefficient]: likewise."""
     level: bool = False
 
 
@@ -51,12 +52,15 @@ def level_bins(problem: Problem) -> Bins:
 
 @dataclass(frozen=True, eq=False)
 class TimeFit:
+    """A factor in time at one stage of its fit, with what it needs of the sketch."""
+
     problem: Problem
     parts: Parts
     factor: TimeFactor
     steady: Floats
     """[fitted or validation event]: the sketch's background without the factor."""
     triggered: Floats
+    """[fitted or validation event]: the sketch's triggered intensity."""
     background_counts: Floats
     """[type]: the integral of ``steady`` over the fit span."""
     level_coefficients: Floats | None = None
@@ -81,12 +85,13 @@ class TimeFit:
         return self.factor.at(events.t, events.types) / self.mean_factor[events.types]
 
     def log_likelihoods(self, edges: Floats) -> Floats:
-        """[interval]: the log-likelihood between consecutive edges, but for the triggering's fixed compensator."""
+        """[interval]: the log-likelihood between consecutive edges, up to terms that the factor does not change."""
         events = self.problem.scored
         logs = np.log(self.steady * self.at_events + self.triggered)
         interval = np.searchsorted(edges[1:-1], events.t)
         rates = self.background_counts / (self.problem.fit.duration * self.mean_factor)
-        return np.bincount(interval, logs, len(edges) - 1) - self.factor.integral(edges) @ rates
+        compensator = self.factor.integral(edges) @ rates
+        return np.bincount(interval, logs, len(edges) - 1) - compensator
 
     def with_parts(self, parts: Parts) -> "TimeFit":
         """The same fit, with the parts that ``parts`` lacks set to 1."""
@@ -115,9 +120,11 @@ class TimeFit:
         events = self.problem.fitted
         probability = self._background_probability()[: len(events)]
         observed = sum_by_step(hour_of_week(events.t), events.types, probability, HOURS_PER_WEEK, events.n_types)
+        # Expected in an hour of the week: the integral of the other parts over it. They are constant between cuts.
         cuts = np.sort(np.r_[span.start, span.end, self.factor.drift_steps(span.start, span.end)])
-        time_in_hour = rhythm_integral(cuts, np.eye(HOURS_PER_WEEK))
-        expected = time_in_hour.T @ self.factor.drift((cuts[:-1] + cuts[1:]) / 2)
+        middles = (cuts[:-1] + cuts[1:]) / 2
+        time_in_hour = rhythm_integral(cuts, np.eye(HOURS_PER_WEEK))  # [piece between cuts, hour of the week]
+        expected = time_in_hour.T @ self.factor.drift(middles)
         rhythm = fit_cycle(basis, observed, expected)
         return replace(self, factor=replace(self.factor, rhythm=rhythm.factors), rhythm_parameters=rhythm.n_parameters)
 
@@ -126,9 +133,12 @@ class TimeFit:
         events = self.problem.fitted
         probability = self._background_probability()[: len(events)]
         observed = sum_by_step(step_of_year(events.t), events.types, probability, SEASON_STEPS, events.n_types)
+        # Expected in a step of the year: the integral of the other parts over it, added up over the years.
         cuts = np.sort(np.r_[span.start, span.end, season_edges(span.start, span.end)])
+        middles = (cuts[:-1] + cuts[1:]) / 2
+        other_parts = replace(self.factor, season=None)
         expected = np.zeros(observed.shape)
-        np.add.at(expected, step_of_year((cuts[:-1] + cuts[1:]) / 2), replace(self.factor, season=None).integral(cuts))
+        np.add.at(expected, step_of_year(middles), other_parts.integral(cuts))
         season = fit_cycle(basis, observed, expected)
         return replace(self, factor=replace(self.factor, season=season.factors), season_parameters=season.n_parameters)
 
@@ -142,7 +152,8 @@ class TimeFit:
         rates = self.background_counts / (span.duration * cycles.mean(span.start, span.end))
 
         # The recent rates go on through the validation span.
-        bin_of_event = bins.path(np.empty((len(edges), 0))).bin_of(events.t)
+        flat_path = bins.path(np.ones((len(edges), events.n_types)))
+        bin_of_event = flat_path.bin_of(events.t)
         probability = self._background_probability()
         observed = sum_by_step(bin_of_event, events.types, probability, len(edges), events.n_types)
         expected = cycles.integral(edges) * rates

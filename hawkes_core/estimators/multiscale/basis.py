@@ -134,7 +134,7 @@ def background_basis(problem: Problem, ladders: Ladders, weights: Floats) -> Bac
     n_types = problem.n_types
     n_shapes = len(ladders.background_covariances)
     anchors = replace(problem.anchors, weight=weights)
-    folds = anchors.tenth(scored.t)
+    folds = anchors.fold(scored.t)
     queries = points.queries(folds.astype(float), scored.x, scored.y)  # the sums skip anchors whose "time" ties
     rescaling = anchors.rescaling(n_types)[:, folds]
     values = np.ones((len(scored), n_shapes * n_types + 1), dtype=np.float32)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.paper.parameters import Parameters
-from hawkes_core.estimators.paper.whitening import covariance_of
+from hawkes_core.estimators.paper.whitening import covariance_from_whitening
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.estimators.start import ladder
 from hawkes_core.model.parents import SourceClasses
@@ -98,8 +98,8 @@ def choose_ladders(problem: Problem, pilot: Parameters) -> Ladders:
     short_gap = float(np.quantile(np.diff(problem.fitted.t), _FASTEST_GAP_QUANTILE))
     fastest = max(problem.limits.min_delay, min(short_gap, pilot_delay))
 
-    pilot_covariance = covariance_of(pilot.whiten)
-    background_covariances = _background_shapes(problem, covariance_of(pilot.background_whiten))
+    pilot_covariance = covariance_from_whitening(pilot.whiten)
+    background_covariances = _background_shapes(problem, covariance_from_whitening(pilot.background_whiten))
     for ratios in _RATIOS:
         delays = _ladder_through(fastest, pilot_delay, problem.fit.duration, ratios.delay)
         widths = _widths(problem, pilot_covariance, diagonal / _WIDEST_RUNGS_PER_DIAGONAL, ratios.width)

@@ -9,7 +9,7 @@ The first term is the *uniform* part, and the second the *anchored* part.
 Unless the paper's steady model is asked for, the shared background (``estimators/background``) changes three things.
 Both parts are multiplied by its factor in time. Each anchor is weighted by its probability of being background, so that
 offspring leave no trace on the map. And its rough map, a mixture of several widths, takes the place of ``1 / area``, so
-that sharp geography need not pose as slow triggering.
+that sharp geography need not pose as slow triggering. The "uniform" part and its share then mean that map's.
 """
 
 from dataclasses import replace
@@ -19,7 +19,11 @@ import numpy as np
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
 from hawkes_core.estimators.paper.sums import Contribution, Sums, weighted_totals
-from hawkes_core.estimators.paper.whitening import covariance_of, stretch_gradient_of_kernels, stretch_gradient_of_mass
+from hawkes_core.estimators.paper.whitening import (
+    covariance_from_whitening,
+    stretch_gradient_of_kernels,
+    stretch_gradient_of_mass,
+)
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.events import Span
 from hawkes_core.kernels import points
@@ -28,7 +32,7 @@ from hawkes_core.kernels.pairs import VALUE
 from hawkes_core.model import Background
 from hawkes_core.model.anchors import Anchors
 
-_MOST_LEAST_SHARE = 0.5
+_CAP_ON_LEAST_SHARE = 0.5
 """The least eps is never raised beyond this, so that the anchored part keeps room to act."""
 
 
@@ -70,7 +74,7 @@ class BackgroundTerm:
             window,
             uniform,
             anchors=self._anchors,
-            covariances=covariance_of(parameters.background_whiten)[None],
+            covariances=covariance_from_whitening(parameters.background_whiten)[None],
             amplitude=(1 - share) * rate_per_anchor[None],
             excitation=parameters.background_excitation * (problem.counts > 0)[:, None],
         )
@@ -160,13 +164,14 @@ class BackgroundTerm:
         inside = problem.counts  # [source]: the sum of m_j
         if self.has_anchors:
             anchors = self._anchors.sources
-            mass = problem.mass(anchors.x, anchors.y, covariance_of(parameters.background_whiten))
+            mass = problem.mass(anchors.x, anchors.y, covariance_from_whitening(parameters.background_whiten))
             # [source, the mass and then its three derivatives]
             mass_by_type = tabulate(mass[None, None], anchors.weight, anchors.kind, problem.n_types)[0]
             inside = mass_by_type[:, 0]
             mass_derivatives = (time_fraction * (1 - share) * per_anchor) @ mass_by_type[:, 1:]
             gradient.background_stretch += stretch_gradient_of_mass(mass_derivatives, parameters.background_whiten)
 
+        # [source]: the events expected per unit of K_mu, before the factor in time.
         exposure = time_fraction * ((1 - share) * inside + share * problem.counts)
         gradient.background_excitation += np.outer(exposure, mean_factor)
         gradient.uniform_share += float((time_fraction * per_anchor) @ (problem.counts - inside))
@@ -177,7 +182,7 @@ def least_uniform_share(problem: Problem) -> float:
     """The least eps. It leaves about half an event spread evenly, so that a new place never has zero intensity."""
     if problem.rough_map is None:
         return problem.least_share
-    return min(problem.least_share / problem.rough_map.uniform, _MOST_LEAST_SHARE)
+    return min(problem.least_share / problem.rough_map.uniform, _CAP_ON_LEAST_SHARE)
 
 
 def _weighted_anchors(problem: Problem) -> Anchors:
@@ -189,7 +194,7 @@ def _weighted_anchors(problem: Problem) -> Anchors:
 
 
 def _mean_anchor_weights(problem: Problem) -> Floats:
-    """[type]"""
+    """[type]: the mean of its anchors' weights in the rough map."""
     assert problem.rough_map is not None
     totals = np.bincount(problem.fitted.types, problem.rough_map.anchor_weights, problem.n_types)
     return totals / np.maximum(problem.counts, 1)

@@ -176,7 +176,7 @@ def _update_anchored_background(
         events=responsibilities.anchored,
         moment=responsibilities.anchored_spread,
         compensator=float((old.background_excitation * gradient.background_excitation).sum()),
-        compensator_slope=_log_precision_derivative(gradient.background_stretch),
+        compensator_derivative=_log_precision_derivative(gradient.background_stretch),
     )
     new, gradient = _update_rate(problem, precision, likelihood.background.compensator, gradient)
 
@@ -192,13 +192,13 @@ def _update_anchored_background(
     return replace(new, background_excitation=excitation, uniform_share=share)
 
 
-def _best_uniform_share(uniform: float, anchored: float, compensator_slope: float) -> float:
-    """The eps at which ``uniform / eps - anchored / (1 - eps)`` equals the compensator's slope.
+def _best_uniform_share(uniform: float, anchored: float, compensator_derivative: float) -> float:
+    """The eps at which ``uniform / eps - anchored / (1 - eps)`` equals the compensator's derivative by eps.
 
-    That is the smaller root of ``slope eps^2 - b eps + uniform``, in the form that also holds for a slope of zero.
+    That is the smaller root of ``derivative eps^2 - b eps + uniform``, in a form that allows a derivative of 0.
     """
-    b = compensator_slope + uniform + anchored
-    discriminant = max(b**2 - 4 * compensator_slope * uniform, 0.0)
+    b = compensator_derivative + uniform + anchored
+    discriminant = max(b**2 - 4 * compensator_derivative * uniform, 0.0)
     return 2 * uniform / (b + math.sqrt(discriminant) + _TINY)
 
 
@@ -213,7 +213,7 @@ def _update_triggering(likelihood: Likelihood, old: Parameters, responsibilities
         events=responsibilities.offspring.sum(),
         moment=responsibilities.offspring_spread,
         compensator=float((old.excitation * gradient.excitation).sum()),
-        compensator_slope=_log_precision_derivative(gradient.stretch),
+        compensator_derivative=_log_precision_derivative(gradient.stretch),
     )
     with_new_width, gradient = _update_rate(problem, precision, likelihood.triggering.compensator, gradient)
 
@@ -224,7 +224,7 @@ def _update_triggering(likelihood: Likelihood, old: Parameters, responsibilities
         events=responsibilities.offspring.sum(),
         moment=responsibilities.offspring_delay,
         compensator=float((old.excitation * gradient.excitation).sum()),
-        compensator_slope=old_decay * gradient.decay.sum(),
+        compensator_derivative=old_decay * gradient.decay.sum(),
     )
     new, gradient = _update_rate(problem, decay, likelihood.triggering.compensator, gradient)
 
@@ -249,7 +249,7 @@ class _Rate(NamedTuple):
     """The rate times the sum of their delays, or of half their squared distances."""
     compensator: float
     """The kernel's compensator at f = 1."""
-    compensator_slope: float
+    compensator_derivative: float
     """Its derivative with respect to log f."""
 
 
@@ -261,7 +261,7 @@ def _update_rate(
     On the whole plane and in endless time the compensator would not depend on the rate, and the best f would be
     ``events / moment``. With edges the formula is a proposal, whose logarithm is halved until it gains.
     """
-    factor = (rate.events - rate.compensator_slope) / rate.moment if rate.moment > 0 else 1.0
+    factor = (rate.events - rate.compensator_derivative) / rate.moment if rate.moment > 0 else 1.0
     least, greatest = rate.bounds
     factor = max(factor, 1 / _LARGEST_FACTOR, least)
     factor = min(factor, _LARGEST_FACTOR, greatest)

@@ -113,7 +113,7 @@ class Likelihood:
         if floor is not None:
             intensity = np.maximum(intensity, floor)
 
-        # d log(lambda) = d lambda / lambda, so each event has the weight 1 / lambda: the appendix's Y / A.
+        # d log(lambda) = d lambda / lambda, so each event has the weight 1 / lambda: Y / A in (34).
         # What was cut does not move with the parameters, and has no weight.
         log_intensity_gradient = Gradient.zero(self.problem.n_types)
         for part in parts:

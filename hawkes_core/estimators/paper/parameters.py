@@ -16,13 +16,13 @@ class Parameters:
     uniform_share: float
     """eps: the share of the background that is spread evenly over the window. The paper has none."""
     background_whiten: Floats
-    """V L^-1/2 in (15) for the background's covariance, Sigma_mu. See :mod:`.whitening`."""
+    """V Lambda^-1/2 in (15) for the background's covariance, Sigma_mu. See :mod:`.whitening`."""
     excitation: Floats
     """K_gamma in (5), or just K."""
     decay: Floats
     """W in (6): one over the mean delay."""
     whiten: Floats
-    """V L^-1/2 in (15) for the triggering's covariance, Sigma_gamma."""
+    """V Lambda^-1/2 in (15) for the triggering's covariance, Sigma_gamma."""
 
 
 @dataclass

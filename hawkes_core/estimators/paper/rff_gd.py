@@ -83,7 +83,7 @@ class AsPublished:
 
 
 class Corrected:
-    """The four changes, numbered as in docs/model.md."""
+    """The four changes, numbered as in docs/model.md. Its fifth, :func:`_round_at_random`, is in both variants."""
 
     learning_rate = 0.06
     """The default eta. Under Adam it is about the most that a parameter's logarithm moves in one step."""
@@ -138,10 +138,12 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
     warm_up_steps = _WARM_UP * steps
     n_parameters = likelihood.count_parameters(isotropic=settings.isotropic)
 
+    step = 0
+
     def state() -> State:
+        """The model at the current ``step`` and ``parameters``."""
         return replace(likelihood.state(parameters, n_parameters), warming_up=step < warm_up_steps)
 
-    step = 0
     report(step, state)
     # "Sample i_s", "X <- the events from i_s to i_s + b".
     for step, batch in enumerate(islice(batches(problem, batch_size, rng), steps), start=1):

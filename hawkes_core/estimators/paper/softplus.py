@@ -130,7 +130,7 @@ class SoftplusCoordinates:
         least = self._least_uniform_share
         share = least + (1 - least) * float(expit(variables.uniform_share)) if self._has_anchors else 1.0
         widths = np.sqrt(self._eigenvalues(variables))
-        background_whiten, whiten = variables.axes / widths[:, None, :]  # V L^-1/2 in (15)
+        background_whiten, whiten = variables.axes / widths[:, None, :]  # V Lambda^-1/2 in (15)
         return Parameters(
             background_excitation=self._least_share + self._excitation.value(variables.background_excitation),
             uniform_share=share,
@@ -147,7 +147,7 @@ class SoftplusCoordinates:
         stretch_gradients = np.array([gradient.background_stretch, gradient.stretch])
         whitens = np.array([parameters.background_whiten, parameters.whiten])
 
-        # In place of (38) to (40). A stretch E changes A by A E, so dL/dA = A^-T dL/dE. And A = V L^-1/2.
+        # In place of (38) to (40). A stretch E changes C by C E, so dL/dC = C^-T dL/dE. And C = V Lambda^-1/2.
         whiten_gradients = np.linalg.solve(_transposed(whitens), stretch_gradients)
         axes_gradient = whiten_gradients / np.sqrt(eigenvalues)[:, None, :]
         # In place of (41) and (42). Raising l_n by dl is a stretch with E[n, n] = -dl / (2 l_n).

@@ -188,13 +188,13 @@ class SquareRootCoordinates:
         if not self._has_anchors:
             background_gradient = background_gradient.sum(axis=0, keepdims=True)
         # The derivative of sin^2(x) is sin(2 x).
-        share_slope = (1 - least_uniform_share(self._problem)) * np.sin(2 * variables.uniform_share)
+        share_derivative = (1 - least_uniform_share(self._problem)) * np.sin(2 * variables.uniform_share)
         return pack(
             Variables(
                 background_excitation=2 * variables.background_excitation * background_gradient[self._background_pairs],
                 excitation=2 * variables.excitation * gradient.excitation[self._pairs],
                 decay=(parameters.decay * gradient.decay)[self._pairs],
-                uniform_share=share_slope * gradient.uniform_share,
+                uniform_share=share_derivative * gradient.uniform_share,
                 background_shape=self._background_shape.chain_rule(
                     variables.background_shape, parameters.background_whiten, gradient.background_stretch
                 ),

@@ -12,7 +12,11 @@ import numpy as np
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
 from hawkes_core.estimators.paper.sums import Contribution, Sums, weighted_totals
-from hawkes_core.estimators.paper.whitening import covariance_of, stretch_gradient_of_kernels, stretch_gradient_of_mass
+from hawkes_core.estimators.paper.whitening import (
+    covariance_from_whitening,
+    stretch_gradient_of_kernels,
+    stretch_gradient_of_mass,
+)
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.events import Span
 from hawkes_core.kernels import points
@@ -50,6 +54,7 @@ def exposure_of(sources: points.Sources, mass: Floats, decay: Floats, span: Span
     def of_sources(first: int, stop: int) -> Floats:
         return released_table(sources, mass, rates, span.start, span.end, first, stop)
 
+    # [source, target, column]: the sum in :class:`Exposure`, and then its derivatives.
     table = np.sum(pool.run_rows(of_sources, len(mass), _NANOSECONDS_PER_INTEGRAL * len(rates)), axis=0)
     return Exposure(value=table[..., 0], decay_derivative=table[..., 1], mass_derivatives=table[..., 2:])
 
@@ -64,7 +69,9 @@ class TriggeringTerm:
 
     def model(self, parameters: Parameters) -> Triggering:
         """The triggering that these parameters describe, in the form that every method hands back."""
-        return Triggering.exponential(parameters.excitation, parameters.decay, covariance_of(parameters.whiten))
+        return Triggering.exponential(
+            parameters.excitation, parameters.decay, covariance_from_whitening(parameters.whiten)
+        )
 
     def count_parameters(self, per_covariance: int, shared_decay: bool) -> int:
         """K, W and Sigma_gamma."""
@@ -104,7 +111,7 @@ class TriggeringTerm:
         """The offspring expected in a span: the rest of (26) and (27). Its derivatives are added to ``gradient``."""
         excitation = parameters.excitation
         sources = self._active_sources(parameters.decay, span.start, span.end)
-        mass = self._problem.mass(sources.x, sources.y, covariance_of(parameters.whiten))
+        mass = self._problem.mass(sources.x, sources.y, covariance_from_whitening(parameters.whiten))
         exposure = exposure_of(sources, mass, parameters.decay, span)
 
         gradient.excitation += exposure.value
