@@ -103,7 +103,7 @@ def test_reported_scores_and_rates_are_the_models_own(method):
     split = result.split
     spans = (split.fit, split.validation, split.test)
     scores = [negative_log_likelihood(result.model, result.catalogue, span) for span in spans]
-    assert [result.train_nll, result.validation_nll, result.test_nll] == pytest.approx(scores, abs=1e-4)
+    assert [result.train_nll, result.validation_nll, result.test_nll] == pytest.approx(scores, abs=1e-5)
 
     expected = result.model.expected_counts(result.catalogue, [split.fit.start, split.fit.end])
     mean_rate = expected.background[0] / split.fit.duration

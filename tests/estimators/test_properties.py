@@ -36,16 +36,22 @@ def test_row_order_changes_nothing(method):
 
 
 @every_method
-def test_units_and_origin_change_nothing(method):
-    events, time, length = worlds.small(True), 86.4, 1609.0
+@pytest.mark.parametrize("level", ["steady", "changing"])
+def test_units_and_origin_change_nothing(method, level):
+    """A rhythm and a season take the unit of time as a day. Both periods here are too short for either to be tried."""
+    events = worlds.rebuilt(worlds.small(True), times=worlds.small(True).t / 1e4)
+    time = 86.4
+    length = 1609.0
+    settings = worlds.quick(method, level=level)
     moved = worlds.rebuilt(
         events,
-        times=time * events.t - 5e3,
+        times=time * events.t - 50,
         x=length * events.x + 5e5,
         y=length * events.y - 4e6,
         bbox=(5e5 - length, -4e6 - length, 5e5 + length, -4e6 + length),
     )
-    before, after = worlds.fitted(method, True), fit(moved, method, worlds.quick(method))
+    before = fit(events, method, settings)
+    after = fit(moved, method, settings)
     assert after.test_nll - np.log(time * length**2) == pytest.approx(before.test_nll, abs=1e-3)
     assert after.model.background.rates * time == pytest.approx(before.model.background.rates, rel=3e-3)
     assert after.limits.min_scale / length == pytest.approx(before.limits.min_scale)

@@ -10,6 +10,8 @@ from hawkes_core.io.samples import SAMPLES
 from hawkes_core.simulation import Specification, simulate
 from tests import worlds
 
+STEADY = FitSettings(level="steady")
+
 
 @pytest.fixture(scope="module")
 def events():
@@ -38,11 +40,14 @@ def test_multiscale_loses_little_where_one_kernel_is_the_truth(events, exact):
     assert result.model.background.cycle is None
 
 
-def test_em_reaches_the_same_optimum_as_lbfgs_for_the_same_model():
+@pytest.mark.parametrize("level", ["steady", "changing"])
+def test_em_reaches_the_same_optimum_as_lbfgs_for_the_same_model(level):
     events = worlds.rebuilt(worlds.small(), types=None, type_names=None)
-    by_em, by_lbfgs = fit(events, "em"), fit(events, "exact", FitSettings(isotropic=True))
+    by_em = fit(events, "em", FitSettings(level=level))
+    by_lbfgs = fit(events, "exact", FitSettings(isotropic=True, level=level))
     assert by_em.train_nll == pytest.approx(by_lbfgs.train_nll, abs=2e-4)
-    assert by_em.n_parameters == by_lbfgs.n_parameters == 6
+    assert by_em.n_parameters == by_lbfgs.n_parameters
+    assert by_em.n_parameters == 6 if level == "steady" else by_em.n_parameters > 6
     assert (np.diff([point.train_nll for point in by_em.history]) <= 1e-7).all()
 
 
@@ -90,7 +95,9 @@ def test_repeated_addresses_put_widths_on_a_floor_and_say_so():
     events = Catalogue.from_arrays(rng.uniform(0, 100, 1200), x, y)
     assert place_resolution(events) == pytest.approx(np.sqrt(np.log(2) / (np.pi * 300)), rel=0.15)
     assert place_resolution(worlds.rebuilt(worlds.small().select(slice(25)))) == pytest.approx(0.005)
-    assert any("background kernel's width sits on its floor" in warning for warning in fit(events, "em").warnings)
+    for settings in (STEADY, FitSettings()):
+        warnings = fit(events, "em", settings).warnings
+        assert any("background kernel's width sits on its floor" in warning for warning in warnings)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -150,21 +157,30 @@ def papers_catalogues(shared_data):
     ],
 )
 def test_scores_on_the_papers_catalogues(papers_catalogues, catalogue, method, own, separate):
-    """``own`` is the method's score in docs/benchmarks.md. The two closest methods are 0.0037 apart.
+    """``own`` is the method's score with the paper's steady background. The two closest methods are 0.0037 apart.
 
     ``separate`` comes from a simpler implementation that sums over all pairs with axis-aligned kernels, and is not in
     the repository. It guards against pinning a wrong score: far better would be as suspect as far worse.
     """
-    score = fit(papers_catalogues[catalogue], method).test_nll
+    score = fit(papers_catalogues[catalogue], method, STEADY).test_nll
     assert score == pytest.approx(own, abs=1e-3)
     assert score == pytest.approx(separate, abs=0.04)
+    assert fit(papers_catalogues[catalogue], method).test_nll < own + 0.02
 
 
-@pytest.mark.parametrize(("catalogue", "score", "has_rhythm"), [("Turkey", 16.2393, False), ("Chicago", -0.5119, True)])
-def test_multiscale_on_the_papers_catalogues(papers_catalogues, catalogue, score, has_rhythm):
-    result = fit(papers_catalogues[catalogue], "multiscale")
-    assert result.test_nll == pytest.approx(score, abs=1e-3)
-    assert (result.model.background.cycle is not None) == has_rhythm
+@pytest.mark.parametrize(
+    ("catalogue", "without_rhythm", "released", "has_rhythm"),
+    [("Turkey", 16.2393, 16.2393, False), ("Chicago", -0.3663, -0.5119, True)],
+)
+def test_multiscale_on_the_papers_catalogues(papers_catalogues, catalogue, without_rhythm, released, has_rhythm):
+    """Both scores are those of release 0.1.0. The rhythm is found in another way than there, and must do as well."""
+    events = papers_catalogues[catalogue]
+    plain = fit(events, "multiscale", FitSettings(level="steady", rhythm="off"))
+    assert plain.test_nll == pytest.approx(without_rhythm, abs=1e-3)
+    steady = fit(events, "multiscale", STEADY)
+    assert released - 0.02 < steady.test_nll < released + 1e-3
+    assert (steady.model.background.cycle is not None) == has_rhythm
+    assert fit(events, "multiscale").test_nll < released + 0.02
 
 
 @pytest.mark.parametrize("method", ["rff-gd", "em", "sd", "exact", "multiscale"])
@@ -182,5 +198,5 @@ def test_triggering_found_in_pure_noise_is_flagged(method):
 
 def test_aftershocks_without_their_main_shock_are_flagged():
     sample = SAMPLES["ridgecrest"]
-    result = fit(load(sample.path, sample.options).catalogue, "em")
+    result = fit(load(sample.path, sample.options).catalogue, "em", STEADY)
     assert any("activity is fading" in text for text in result.warnings)

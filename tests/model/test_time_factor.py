@@ -7,8 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from hawkes_core.model import level as level_module
-from hawkes_core.model.level import Bins, Level
+from hawkes_core.model.level import GUESSED_EVENTS, PASSES, STEADY_EVENTS, Bins, Level
 from hawkes_core.model.time_factor import LevelPath, TimeFactor
 from tests import reference, worlds
 
@@ -40,6 +39,16 @@ def test_the_factor_and_its_integral_agree_with_the_formula_and_quadrature(parts
             assert values.max() <= peak[type_index]
 
 
+def recent_rates(observed, expected, fading_per_bin, difference):
+    """``R`` and ``R_v`` after these bins, where a type is guessed to be at ``difference`` times ``R``."""
+    bins_since = np.arange(len(observed))[::-1]
+    fade = np.exp(-bins_since * fading_per_bin)
+    seen = fade @ observed
+    due = fade @ expected
+    overall = (seen.sum() + STEADY_EVENTS) / (due.sum() + STEADY_EVENTS)
+    return overall, (seen + GUESSED_EVENTS * overall * difference) / (due + GUESSED_EVENTS)
+
+
 def level_by_plain_loops(level, events):
     """[bin, type], from the formula at the top of ``model/level.py``."""
     start, width, memories = level.bins
@@ -48,7 +57,7 @@ def level_by_plain_loops(level, events):
     expected = weigher.expected_counts(events, start + width * np.arange(n_bins)).background
     parts = weigher.intensity(events, events.t, events.x, events.y, events.types, leave_out=True)
     values = np.ones((n_bins, events.n_types))
-    for _ in range(level_module.PASSES):
+    for _ in range(PASSES):
         observed = np.zeros(values.shape)
         for t, own, background, triggered in zip(events.t, events.types, *parts, strict=True):
             if t >= start:
@@ -56,12 +65,10 @@ def level_by_plain_loops(level, events):
                 observed[k, own] += values[k, own] * background / (values[k, own] * background + triggered)
         for k in range(n_bins):
             values[k] = level.coefficients[0]
+            overall, by_type = recent_rates(observed[:k], expected[:k], width / memories[-1], difference=1.0)
+            lasting_difference = by_type / overall
             for m, memory in enumerate(memories):
-                fade = np.exp(-(k - 1 - np.arange(k)) * width / memory)
-                seen = fade @ observed[:k]
-                due = fade @ expected[:k]
-                overall = (seen.sum() + level_module.STEADY_EVENTS) / (due.sum() + level_module.STEADY_EVENTS)
-                by_type = (seen + level_module.OVERALL_EVENTS * overall) / (due + level_module.OVERALL_EVENTS)
+                overall, by_type = recent_rates(observed[:k], expected[:k], width / memory, lasting_difference)
                 values[k] += level.coefficients[1 + m] * overall + level.coefficients[1 + len(memories) + m] * by_type
     return values
 

@@ -45,7 +45,8 @@ class PromptKernel:
             raise HawkesError("Declustering needs events at two or more different times. Use a longer period.")
         if within is None:
             within = Spectrum.of(model, events, Span(0, len(events), events.start, events.end)).natural_limit()
-        check_limit(within)
+        if not (isinstance(within, Real) and 0 < within < math.inf):
+            raise HawkesError(f"The time limit for prompt triggering is {within!r}, but it must be a number above 0.")
         return cls(model.triggering, float(within))
 
     def at_events(self, events: Catalogue, triggered: Floats) -> Floats:
@@ -67,8 +68,3 @@ class PromptKernel:
         prompt = np.zeros(len(events))
         prompt[child] = self.kept * np.maximum(whole - slow, 0.0)
         return prompt
-
-
-def check_limit(within: object) -> None:
-    if not (isinstance(within, Real) and 0 < float(within) < math.inf):
-        raise HawkesError(f"The time limit for prompt triggering is {within!r}, but it must be a number above 0.")

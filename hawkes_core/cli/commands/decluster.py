@@ -9,10 +9,10 @@ from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.comparison.ranking import ranked
 from hawkes_core.analysis.declustering import wording
 from hawkes_core.analysis.declustering.origins import Declustering, decluster
-from hawkes_core.analysis.declustering.prompt_part import check_limit
 from hawkes_core.cli.fitting import FitBatch, check_folder, choose_methods, method_option
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.options.fit import fit_options
+from hawkes_core.cli.options.within import chosen_limit, within_option
 from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings
@@ -33,12 +33,7 @@ _NO_TRIGGERING = "A method without triggering takes every event as background. C
     help="Write all events with their probabilities and families; or drop the offspring, each at random with its "
     "probability of being one, or those that more likely are than not.",
 )
-@click.option(
-    "--within",
-    type=float,
-    metavar="TIME",
-    help="The time limit of prompt triggering, in days or the file's own unit. Default: from the fit.",
-)
+@within_option
 @click.option("--slow-as-offspring", is_flag=True, help=wording.ABOUT_SLOW_AS_OFFSPRING)
 @fit_options
 @data_options
@@ -49,7 +44,7 @@ def command(
     out: Path,
     method: tuple[str, ...],
     keep: Literal["all", "random", "likely"],
-    within: float | None,
+    within: str | None,
     slow_as_offspring: bool,
 ) -> None:
     """Sort the events in FILE into background, prompt offspring and slow swells.
@@ -60,13 +55,12 @@ def command(
     out = out.expanduser()
     if out.exists() and file.exists() and out.samefile(file):
         raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
-    if within is not None:
-        check_limit(within)
     _require_triggering(method)
     batch = FitBatch(file, options, method, settings, how_to_stop="Ctrl-C stops.")
+    limit = chosen_limit(within, batch.loaded.catalogue, settings)
     check_folder(out.parent)
     result = _best_fit(batch)
-    origins = _decluster(result, within, slow_as_offspring)
+    origins = _decluster(result, limit, slow_as_offspring)
 
     label = method_label(result.method)
     table = origins.to_frame() if keep == "all" else origins.declustered(keep, settings.seed, label)

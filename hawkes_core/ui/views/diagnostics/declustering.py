@@ -12,7 +12,7 @@ from hawkes_core.plots.families import TREE_MEMBERS, family_map, family_tree, pr
 from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.plots.maps.points import time_labels
 from hawkes_core.text import describe_duration, expected_count
-from hawkes_core.ui.components import map_view, widgets
+from hawkes_core.ui.components import evidence_job, map_view, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.model_choices import Choice
@@ -33,6 +33,7 @@ def show(workspace: Workspace, choice: Choice, label: str, seed: int) -> None:
         st.page_link("pages/fit.py", label="Fit more methods", icon=":material/play_circle:")
         return
     events = workspace.catalogue
+    within = None if choice.fit is None else evidence_job.chosen_limit(workspace, {label: choice.fit})
     overview = st.container()
     st.subheader("Largest families", anchor=False)
     slow_as_offspring = st.toggle(
@@ -44,12 +45,13 @@ def show(workspace: Workspace, choice: Choice, label: str, seed: int) -> None:
 
     def work(job: Job[tuple[Declustering, list[Family]]]) -> tuple[Declustering, list[Family]]:
         source = choice.fit or choice.model
-        origins = decluster(source, events, slow_as_offspring=slow_as_offspring, progress=job.report)
+        origins = decluster(source, events, within=within, slow_as_offspring=slow_as_offspring, progress=job.report)
         job.report(0.9, "gathering families")
         return origins, largest_families(origins)
 
     with overview:
-        done = answer(workspace, "diagnostics-declustering", (choice.model, slow_as_offspring), "Declustering", work)
+        key = (choice.model, within, slow_as_offspring)
+        done = answer(workspace, "diagnostics-declustering", key, "Declustering", work)
         if done is None:
             return
         origins, families = done
