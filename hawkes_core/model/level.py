@@ -36,6 +36,8 @@ GUESSED_EVENTS = 10.0
 PASSES = 3
 """An event's probability depends on the level at its time, and the level on earlier events' probabilities. The two are
 worked out in turn this often, starting from a level of 1."""
+MOST_BINS = 200_000
+"""About a thousand fit spans, after which the level stays as it was. One mistyped time could otherwise fill memory."""
 
 
 class Bins(NamedTuple):
@@ -49,7 +51,7 @@ class Bins(NamedTuple):
     def edges_until(self, end: float) -> Floats:
         """The edges of the bins that are complete at ``end``."""
         complete = max(int(np.floor((end - self.start) / self.width + ROUNDING_NUDGE)), 0)
-        return self.start + self.width * np.arange(complete + 1)
+        return self.start + self.width * np.arange(min(complete, MOST_BINS) + 1)
 
     def path(self, values: Floats) -> LevelPath:
         return LevelPath(self.start, self.width, values)

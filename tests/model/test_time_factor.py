@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from hawkes_core.model.level import GUESSED_EVENTS, PASSES, STEADY_EVENTS, Bins, Level
+from hawkes_core.model.level import GUESSED_EVENTS, MOST_BINS, PASSES, STEADY_EVENTS, Bins, Level
 from hawkes_core.model.time_factor import LevelPath, TimeFactor
 from tests import reference, worlds
 
@@ -82,6 +82,19 @@ def test_the_level_equals_a_plain_loop():
     every_term = Level(bins, np.array([0.1, 0.3, 0.2, 0.15, 0.25]), fitted.weigher)
     for level in (fitted, every_term):
         assert level.path(events).values == pytest.approx(level_by_plain_loops(level, events), rel=1e-4)
+
+
+def test_one_time_far_in_the_future_leaves_the_earlier_level_as_it_was():
+    result = worlds.drifting_fit("em")
+    events = result.catalogue
+    level = result.model.level.copy()
+    usual = level.path(events).values
+    mistyped = replace(events, t=np.r_[events.t[:-1], 1e12], end=1e12)
+    values = level.path(mistyped).values
+    assert len(values) == MOST_BINS + 1
+    assert np.isfinite(values).all()
+    before_last_event = level.path(events).bin_of(events.t[-1:])[0]
+    assert values[:before_last_event] == pytest.approx(usual[:before_last_event], rel=1e-4)
 
 
 def test_the_level_does_not_depend_on_what_it_was_asked_before():
