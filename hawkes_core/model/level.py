@@ -123,7 +123,7 @@ class Level:
             return known
         background = self.weigher.background
         edges = self.bins.edges_until(events.end)
-        expected = np.empty((0, events.n_types))  # [complete bin, type]
+        expected: Floats = np.empty((0, events.n_types))  # [complete bin, type]
         if len(edges) > 1:
             expected = background.time_factor.integral(edges) * background.rates
         path = self.bins.path(np.ones((len(edges), events.n_types)))
@@ -156,7 +156,7 @@ class Level:
 
         They depend on earlier events alone, so known ones are reused.
         """
-        odds = np.empty(0)
+        odds: Floats = np.empty(0)
         for known in self._weighed.copy():  # none or one, which another thread may replace meanwhile
             n_common = min(len(known.events), len(events))
             if _begin_alike(known.events, events, n_common):

@@ -266,4 +266,5 @@ def _standard_error(densities: Floats, weights: Floats, is_prompt: Bools) -> flo
     free[largest_prompt] = True  # even if it is at zero
     gradients = densities[:, free] / (densities @ weights + _TINY)[:, None]
     covariance = np.linalg.pinv(gradients.T @ gradients, hermitian=True)
-    return math.sqrt(max(is_prompt[free] @ covariance @ is_prompt[free], 0.0))
+    variance = float(is_prompt[free] @ covariance @ is_prompt[free])
+    return math.sqrt(max(variance, 0.0))

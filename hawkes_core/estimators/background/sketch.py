@@ -112,11 +112,11 @@ class Sketch:
     def begin(cls, problem: Problem, *, triggering: bool) -> "Sketch":
         """With equal weights on all rungs and all anchors."""
         anchors = replace(problem.anchors, kind=np.zeros(len(problem.fit), dtype=np.int64))
-        widths = np.empty(0)
+        widths: Floats = np.empty(0)
         if problem.settings.background == "kernel":
             widths = _widths(problem, WIDEST_MAP, MAP_WIDTH_RATIO)
-        kernel_widths = np.empty(0)
-        offspring = np.zeros(problem.n_types)
+        kernel_widths: Floats = np.empty(0)
+        offspring: Floats = np.zeros(problem.n_types)
         if triggering:
             kernel_widths = _widths(problem, WIDEST_KERNEL, KERNEL_WIDTH_RATIO)
             offspring = FIRST_TRIGGERED_SHARE * problem.counts
