@@ -31,7 +31,7 @@ from hawkes_core.runtime import blas, pool
 
 Z_95 = 1.959964
 """A 95% interval reaches this many standard errors to each side."""
-SAMPLE = 10_000
+SAMPLE = 20_000
 """The most events that the weights are fitted to. Their sampling error is then below the allowance for shape."""
 SHAPE_ALLOWANCE = 0.04
 """No method's kernel has quite the true shape. On simulations that moves the prompt share by about this part of itself,
@@ -159,9 +159,12 @@ def _estimate(result: FitResult, within: float) -> Shares:
     # share, and the part of the gain that chance would give is taken out.
     _, without_prompt = _best_mixture(densities[:, ~is_prompt])
     gain = (log_likelihood - without_prompt) * len(span)
-    by_chance = GAIN_FROM_SHAPE + min(result.catalogue.n_types**2, result.n_parameters) / 2
+    from_fit = GAIN_FROM_SHAPE + min(result.catalogue.n_types**2, result.n_parameters) / 2
+    # On a sample the weights also gain half a nat from the sample's own noise, which is scaled up with the rest.
+    from_sample = (len(span) / len(densities) - 1) / 2
+    by_chance = from_fit + from_sample
     prompt *= math.sqrt(1 - by_chance / max(gain, by_chance))
-    is_clear = gain > by_chance + CLEAR_DEVIATIONS * math.sqrt(by_chance)
+    is_clear = gain > by_chance + CLEAR_DEVIATIONS * math.sqrt(from_fit + 2 * from_sample**2)
     low = max(prompt - Z_95 * error, 0.0) if is_clear else 0.0
     return _shares(spectrum, within, prompt, low, high)
 

@@ -17,6 +17,7 @@ from hawkes_core.estimators.problem import Problem
 from hawkes_core.model.level import Bins, sum_by_step
 from hawkes_core.model.time_factor import (
     HOURS_PER_WEEK,
+    ROUNDING_NUDGE,
     SEASON_STEPS,
     TimeFactor,
     hour_of_week,
@@ -162,7 +163,8 @@ class TimeFit:
         # The coefficients are fitted to the events of the fit span alone.
         fitted = slice(len(span))
         observed = sum_by_step(bin_of_event[fitted], events.types[fitted], probability[fitted], *observed.shape)
-        expected = cycles.integral(np.minimum(np.r_[edges, span.end], span.end)) * rates
+        before_end = edges < span.end - ROUNDING_NUDGE * bins.width  # an edge at the very end starts no bin
+        expected = cycles.integral(np.r_[np.where(before_end, edges, span.end), span.end]) * rates
         if problem.settings.level == "changing":
             # Without a constant, the level follows a change that only begins after the fit span.
             coefficients = np.r_[0.0, _level_regression(recent[..., 1:], observed, expected)]

@@ -9,7 +9,7 @@ from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.io.project.archive import Record, Writer
 from hawkes_core.model import HawkesModel
-from hawkes_core.model.level import Bins, Level
+from hawkes_core.model.level import MOST_BINS, Bins, Level
 from hawkes_core.model.time_factor import DAYS_PER_SEASON_STEP, SEASON_STEPS, LevelPath
 
 _MAX_VALUES = 50_000_000
@@ -64,7 +64,7 @@ def restore_level(record: Record, weigher: HawkesModel, events: Catalogue) -> Le
     start = record.number("start")
     record.require(events.start <= start <= events.end, "start", "lies outside the period")
     width = record.positive("bin_width")
-    n_bins = (events.end - start) / width
+    n_bins = min((events.end - start) / width, MOST_BINS)
     record.require(n_bins * events.n_types * len(coefficients) <= _MAX_VALUES, "bin_width", "gives too many bins")
 
     level = Level(Bins(start, width, memories), coefficients, weigher)
