@@ -21,4 +21,4 @@ def section(summary: ExcitationSummary) -> Iterator[Html]:
         yield tag("h3", method_label(method))
         yield tag("p", own.about)
         yield tag("div", rows, class_="parameters")
-        yield note(own.about_intervals)
+        yield from map(note, own.footnotes())

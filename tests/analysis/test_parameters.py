@@ -81,11 +81,15 @@ def test_etas_intervals_match_a_brute_force_hessian(etas):
         hessian[i, j] = hessian[j, i] = (opposed - together) / (4 * step**2)
     for name, log_error in zip(TEXTBOOK, np.sqrt(np.diag(np.linalg.inv(hessian))), strict=True):
         row = table[name]
-        assert np.log(row.high / row.low) == pytest.approx(2 * 1.96 * log_error, rel=0.04), name
+        if name == "A":  # it grows ever faster as p falls, so its interval leans upwards
+            assert row.high / row.value > row.value / row.low
+            assert row.value / row.low < np.exp(1.96 * log_error) < row.high / row.value
+        else:
+            assert np.log(row.high / row.low) == pytest.approx(2 * 1.96 * log_error, rel=0.04), name
 
 
 def test_etas_intervals_cover_the_truth():
-    """Were coverage 95%, fewer than 34 of these 40 would hold about once in 300 tries."""
+    """A guard against gross errors. Coverage on many more catalogues is about 90%: see docs/parameters.md."""
     held = []
     for seed in range(8):
         table = hawkes.parameters(hawkes.fit(simulated_etas(seed, n_background=700), "sd", ALL_DATA))
@@ -98,6 +102,7 @@ def test_a_parameter_on_a_limit_has_no_interval_and_says_so(two_types):
     for method, held, free in (("sd", "d", "c"), ("exact", "short_width", "K[0 -> 0]")):
         table = hawkes.parameters(hawkes.fit(two_types, method, settings))
         assert table[held][-3:] == (None, None, ON_A_LIMIT)
+        assert any(held in text and ON_A_LIMIT in text for text in table.footnotes())
         assert table[free].low < table[free].value < table[free].high
 
 

@@ -1,6 +1,5 @@
 """ETAS's parameters in the textbook's convention, which :mod:`hawkes_core.estimators.etas` writes out."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -26,6 +25,11 @@ _SOURCE = (
     "the model as right, so they are somewhat too narrow."
 )
 _P_NEAR_ONE = "It grows without bound as p nears 1, so it has no interval. Read A_within_span instead."
+
+_LEAST = {"p": 1.0}
+"""Every other parameter is at least zero."""
+_REFINEMENTS = 3
+"""The gradient's direction hardly changes after this many."""
 
 Formula = Callable[[etas.Parameters], float]
 
@@ -103,15 +107,29 @@ def _descriptions(result: FitResult) -> dict[str, tuple[str, str]]:
 
 
 def _bounded(row: Parameter, formula: Formula, information: EtasInformation, covariance: Floats) -> Parameter:
-    """The delta method: the variance is ``g^T covariance g``, with the formula's gradient g by small differences."""
-    gradient = approx_fprime(information.vector, lambda vector: formula(information.space.parameters(vector)))
-    margin = Z_95 * math.sqrt(max(gradient @ covariance @ gradient, 0.0))
-    least = {"p": 1.0, "alpha": 0.0}
-    if row.name in least:
-        return row.between(max(row.value - margin, least[row.name]), row.value + margin)
-    # The others are positive, and closer to normal in their logarithms.
-    with np.errstate(over="ignore"):
-        factor = np.exp(margin / row.value)
-    if not np.isfinite(row.value * factor):
+    """The least and the greatest value of the formula within 1.96 standard errors of the fit.
+
+    Those points form an ellipsoid in the search's coordinates. A function with the gradient g is extreme on it at
+
+        fit +- 1.96 covariance g / sqrt(g^T covariance g)
+
+    That is the usual interval for p and alpha, and for the logarithms of c and d. A bends sharply as p nears 1, so the
+    gradient is taken again at each point found.
+    """
+
+    def value_at(vector: Floats) -> float:
+        return formula(information.space.parameters(vector))
+
+    def extreme(side: int) -> float:
+        point = information.vector
+        for _ in range(_REFINEMENTS):
+            gradient = approx_fprime(point, value_at)
+            error = np.sqrt(gradient @ covariance @ gradient)
+            point = information.vector + side * Z_95 * covariance @ gradient / error
+        return value_at(point)
+
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            return row.between(max(extreme(-1), _LEAST.get(row.name, 0.0)), extreme(1))
+    except ArithmeticError:
         return row.without_interval("The events say too little about it for an interval.")
-    return row.between(row.value / factor, row.value * factor)

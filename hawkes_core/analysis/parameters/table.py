@@ -8,9 +8,12 @@ import numpy as np
 import pandas as pd
 
 from hawkes_core.events import Catalogue
+from hawkes_core.text import listed
 
 ON_A_LIMIT = "It sits on a limit, so it has no interval."
 
+_MOST_NAMED = 8
+"""A footnote about more parameters than this counts the rest."""
 _DIGITS = 4
 """Significant digits in a written table: enough to tell the two ends of a narrow interval apart."""
 
@@ -74,13 +77,27 @@ class Parameters:
         rows = []
         for row in self.rows:
             interval = "none" if row.low is None or row.high is None else f"{_write(row.low)} to {_write(row.high)}"
-            rows.append([row.name, _write(row.value), interval, row.unit, f"{row.meaning} {row.note}".strip()])
+            rows.append([row.name, _write(row.value), interval, row.unit, row.meaning])
         return pd.DataFrame(rows, columns=["Parameter", "Value", "95% interval", "Unit", "Meaning"])
+
+    def footnotes(self) -> list[str]:
+        """To go under the written table: each reason for a missing interval once, and the source of the others."""
+        names_by_note: dict[str, list[str]] = {}
+        for row in self.rows:
+            if row.note:
+                names_by_note.setdefault(row.note, []).append(row.name)
+        return [*(f"{_some_of(names)}: {note}" for note, names in names_by_note.items()), self.about_intervals]
 
 
 def per_time(catalogue: Catalogue) -> str:
     """Such as 'per day'."""
     return f"per {catalogue.time_unit.removesuffix('s')}"
+
+
+def _some_of(names: list[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        return listed([*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"])
+    return listed(names)
 
 
 def _write(value: float) -> str:

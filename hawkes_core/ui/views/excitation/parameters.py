@@ -29,4 +29,4 @@ def show(workspace: Workspace, summary: ExcitationSummary, lead: str) -> None:
     st.markdown(literal(table.about))
     st.dataframe(table.written(), hide_index=True)
     widgets.download(table.to_frame, "parameters")
-    st.caption(literal(table.about_intervals))
+    st.caption("  \n".join(map(literal, table.footnotes())))
