@@ -7,7 +7,17 @@ from pathlib import Path
 from benchmarks.harness import describe_machine, warm_up
 
 SPEED = ("ratios", "accuracy", "scaling", "times", "pages")
-ON_REQUEST = ("peers", "scores", "coverage", "calibration", "forecasts", "near_repeats", "shares")
+ON_REQUEST = (
+    "peers",
+    "scores",
+    "coverage",
+    "calibration",
+    "forecasts",
+    "backtests",
+    "shocks",
+    "near_repeats",
+    "shares",
+)
 
 
 def main() -> None:

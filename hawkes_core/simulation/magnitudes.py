@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
@@ -10,8 +11,10 @@ from scipy.special import softmax
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
+from hawkes_core.events.completeness import BIN, is_magnitude
 from hawkes_core.simulation.sampling import choose
 
+_ROUNDING = 1e-9
 _FEWEST_COMPLETE = 50
 """Fewer events than this say too little about a slope."""
 _MOST_CELLS = 5000
@@ -24,6 +27,13 @@ _HALF_CELL = 0.51
 """A little over a half, so that rounding cannot leave a type's range without a cell."""
 _TRACE = 1e-300
 """Added to every count, so that a range whose cells are all empty still has shares that add up to 1."""
+
+
+def are_earthquake_magnitudes(sizes: Floats | None) -> bool:
+    """Rather than some other size, such as a loss or a number of victims."""
+    if sizes is None or np.isnan(sizes).all():
+        return False
+    return bool((is_magnitude(sizes) | np.isnan(sizes)).all())
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +92,40 @@ class MagnitudeLaw:
             chosen = np.flatnonzero(types == event_type)
             magnitudes[chosen] = values[choose(shares, len(chosen), rng)]
         return magnitudes
+
+    def draw_above(self, types: Ints, floors: Floats, rng: np.random.Generator) -> Floats:
+        """As :meth:`draw`, given that no event is below its own floor."""
+        quantiles = rng.uniform(self.share_below(floors)[np.arange(len(types)), types], 1)
+        magnitudes = np.empty(len(types))
+        for event_type, (values, shares) in enumerate(zip(self.values, self.shares, strict=True)):
+            chosen = np.flatnonzero(types == event_type)
+            magnitudes[chosen] = values[np.searchsorted(np.cumsum(shares)[:-1], quantiles[chosen], side="right")]
+        return magnitudes
+
+    def share_below(self, magnitudes: Floats) -> Floats:
+        """[magnitude, type]: the share of a type's events that are smaller. One without a magnitude is not."""
+        by_type = [
+            np.r_[0.0, np.cumsum(shares)][np.searchsorted(values, magnitudes - _ROUNDING)]
+            for values, shares in zip(self.values, self.shares, strict=True)
+        ]
+        return np.stack(by_type, axis=1).clip(max=1)
+
+    def share_from(self, magnitudes: Floats) -> Floats:
+        """[magnitude, type]: the share of a type's events that are at least as large."""
+        return (1 - self.shares[:, -1] - self.share_below(magnitudes)).clip(min=0)
+
+    @cached_property
+    def thresholds(self) -> Floats:
+        """The lower edges of bins that hold every magnitude of the law. Sizes on another scale have none."""
+        if not are_earthquake_magnitudes(self.values):
+            return np.empty(0)
+        first = math.floor(np.nanmin(self.values) / BIN + _ROUNDING)
+        last = math.floor(np.nanmax(self.values) / BIN + _ROUNDING)
+        return (BIN * np.arange(first, last + 1)).round(9)
+
+    def thresholds_reached(self, magnitudes: Floats) -> Ints:
+        """How many of :attr:`thresholds` each magnitude reaches. A missing one reaches none."""
+        return np.searchsorted(self.thresholds, np.nan_to_num(magnitudes, nan=-np.inf) + _ROUNDING)
 
 
 def _recorded_step(magnitudes: Floats) -> float:

@@ -11,6 +11,7 @@ from hawkes_core.analysis.forecast.basis import Basis, fit_before
 from hawkes_core.analysis.forecast.calibration.earlier import EarlierWindows
 from hawkes_core.analysis.forecast.findings import about_forecast
 from hawkes_core.analysis.forecast.grid import Grid
+from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.prediction import forecast
 from hawkes_core.analysis.forecast.runs import Effort, Simulator
 from tests.worlds import fitted, small
@@ -75,7 +76,9 @@ def test_a_wrong_model_has_a_poor_record_until_it_has_seen_its_errors():
 def test_a_factor_multiplies_whole_families():
     result = fitted("exact")
     events = result.catalogue
-    simulator = Simulator(Basis.of(result), events.end, events.end + 5, Grid.over(events, 1.0), Effort(8000, 0))
+    simulator = Simulator(
+        Outset.at(Basis.of(result), events.end), events.end + 5, Grid.over(events, 1.0), Effort(8000, 0)
+    )
     usual = simulator.background(np.random.default_rng(0)).counts[:, -1]
     varied = simulator.background(np.random.default_rng(1), factors=np.array([[0.5, 0.5], [2.0, 2.0]])).counts[:, -1]
     for factor, counts in ((0.5, varied[::2]), (2.0, varied[1::2])):

@@ -59,6 +59,22 @@ def test_counts_and_maps_agree_with_plain_simulation(method):
     assert [total["low"], total["high"]] == pytest.approx(np.quantile(totals, [0.025, 0.975]), abs=1)
 
 
+def test_chances_by_magnitude_agree_with_counting_in_plain_simulation():
+    basis = replace(stated(0.7), events=rebuilt(small(magnitudes=True), types=None, type_names=None))
+    result = forecast(basis, None, 3.0, cell_size=9, effort=Effort(events=60_000))
+    rng = np.random.default_rng(5)
+    drawn = branch(
+        basis.model, result.start, result.end, rng, history=basis.events, replicates=20_000, magnitudes=result.law
+    )
+    table = result.by_magnitude()
+    assert table["magnitude"].tolist()[:3] == [2, 3, 4]
+    for magnitude, count_mean, probability in table.to_numpy():
+        runs = drawn.replicate[drawn.magnitudes >= magnitude]
+        assert agrees(probability, np.float64(len(np.unique(runs)) / 20_000), 20_000)
+        assert count_mean == pytest.approx(len(runs) / 20_000, rel=0.05, abs=0.005)
+    assert table["probability"][1] < 0.95 * -np.expm1(-table["count_mean"][1])
+
+
 def test_the_chance_allows_for_bunching_and_is_smoother_than_counting():
     basis = stated(0.7)
     result = forecast(basis, None, 3.0, cell_size=0.25, effort=Effort(events=60_000))

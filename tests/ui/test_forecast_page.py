@@ -7,6 +7,7 @@ from hawkes_core.analysis.forecast import prediction, what_if
 from hawkes_core.analysis.forecast.runs import Effort
 from hawkes_core.ui.state.dataset import Data
 from hawkes_core.ui.state.workspace import Workspace
+from tests.earthquakes import SHOCK_DAY, with_a_large_shock
 from tests.ui.events import AWKWARD, checked, clustered_frame, fitted, labelled, open_page, text_of, workspace_of
 
 
@@ -18,7 +19,7 @@ def few_runs(monkeypatch):
 
 def settled(app, workspace, tab="Forecast"):
     """AppTest forgets the open tab at each run."""
-    for _ in range(4):
+    for _ in range(6):
         app.session_state["forecast-tab"] = tab
         checked(app.run())
         if all(job.done for job in workspace.jobs.values()) and not app.get("progress"):
@@ -43,6 +44,16 @@ def test_a_forecast_fits_on_earlier_events_by_default_and_is_otherwise_labelled_
     assert "In-sample" not in text and "fitted again" in text and "In fact" in text
     labelled(app.number_input, "Horizon (days)").set_value(-1.0)
     assert "must be a number above 0" in settled(app, workspace)
+
+
+def test_after_a_large_shock_the_page_names_it_and_gives_chances_up_to_a_settable_limit():
+    workspace = workspace_of(with_a_large_shock().before(SHOCK_DAY + 1).to_frame())
+    app = open_page("forecast", fitted(workspace, "em"))
+    text = settled(app, workspace)
+    assert "magnitude 7.0 shock" in text and "exceed magnitude 8;" in text
+    assert list(app.dataframe[-1].value) == ["Magnitude", "Next day", "Next week", "Next month", "Next year"]
+    labelled(app.number_input, "Largest possible magnitude").set_value(6.0)
+    assert "the largest on record" in settled(app, workspace)
 
 
 def test_a_simulations_truth_forecasts_without_a_fit_but_has_no_backtest():

@@ -15,6 +15,7 @@ from hawkes_core.analysis.forecast.calibration.spread import MEMORY, Calibration
 from hawkes_core.analysis.forecast.cautions import about_explosion, about_rounding
 from hawkes_core.analysis.forecast.continuing import calibrate, continue_from
 from hawkes_core.analysis.forecast.grid import Grid
+from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.prediction import check
 from hawkes_core.analysis.forecast.runs import Effort, Simulator
 from hawkes_core.analysis.forecast.scores import AREAS, TAIL, Scorer, Scores
@@ -136,7 +137,7 @@ def backtest(
     for number, start in enumerate(starts.tolist()):
         end = start + horizon
         happened = events.select(slice(*np.searchsorted(events.t, [start, end])))
-        simulator = Simulator(basis, start, end, grid, effort)
+        simulator = Simulator(Outset.at(basis, start), end, grid, effort)
         scorer.add_runs(start, happened, continue_from(simulator, calibration.spread_at(start), rng))
         maps = analyst.expected(start, horizon) | {BACKGROUND: _background_map(alone, simulator)}
         for name, expected in maps.items():
@@ -156,9 +157,10 @@ def backtest(
 
 def _background_map(alone: HawkesModel, simulator: Simulator) -> Floats:
     """[cell]: what a model without triggering expects in the simulator's period. It adds up to the exact integral."""
-    density = alone.surface(simulator.history, simulator.start, simulator.grid.shape, simulator.end).total.sum(axis=0)
+    history = simulator.outset.history
+    density = alone.surface(history, simulator.start, simulator.grid.shape, simulator.end).total.sum(axis=0)
     by_cell = density.ravel() * simulator.grid.cell_areas
-    total = alone.expected_counts(simulator.history, [simulator.start, simulator.end]).total.sum()
+    total = alone.expected_counts(history, [simulator.start, simulator.end]).total.sum()
     return by_cell * total / by_cell.sum()
 
 

@@ -1,5 +1,6 @@
 """What a forecast rests on: a model, its events, and how much of them the model has seen."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -11,7 +12,13 @@ from hawkes_core.events import Catalogue
 from hawkes_core.events.clock import Moment
 from hawkes_core.events.split import MIN_FITTED_EVENTS
 from hawkes_core.model import HawkesModel
-from hawkes_core.simulation.magnitudes import MagnitudeLaw
+from hawkes_core.simulation.magnitudes import MagnitudeLaw, are_earthquake_magnitudes
+
+_ABOVE_RECORD = 1.0
+"""By default, events may be this much larger than the largest on record."""
+_LARGEST_EVER = 9.5
+"""The magnitude of the largest earthquake ever measured."""
+_HIGHEST_LIMIT = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +30,8 @@ class Basis:
     fit: FitResult | None = None
     recorded_later: bool = False
     """Recording is known to have gone on after ``events`` end, so their last quiet stretch is real."""
+    max_magnitude: float | None = None
+    """The limit on simulated magnitudes, where the user has set one."""
 
     @classmethod
     def of(cls, source: "FitResult | Basis") -> "Basis":
@@ -54,15 +63,42 @@ class Basis:
             return False
         return self.fit.split.fit.stop == int(np.searchsorted(self.events.t, start))
 
+    def follows_sequences(self, start: float) -> bool:
+        """Whether large shocks get sequences of their own. Their laws are for real earthquakes, in days and km."""
+        events = self.events
+        if self.fit is None or self.model.triggering is None or events.origin is None or events.length_unit != "km":
+            return False
+        return are_earthquake_magnitudes(events.before(start).magnitudes)
+
     def magnitude_law(self, start: float) -> MagnitudeLaw | None:
         """From the fitted events, and any others between them and ``start``."""
-        if not self.uses_magnitudes:
-            return None
-        known = slice(int(np.searchsorted(self.events.t, start)))
+        span = slice(int(np.searchsorted(self.events.t, start)))
         if self.fit is not None:
             fitted = self.fit.split.fit
-            known = slice(fitted.first, max(fitted.stop, known.stop))
-        return MagnitudeLaw.fit(self.events.select(known))
+            span = slice(fitted.first, max(fitted.stop, span.stop))
+        known = self.events.select(span)
+        largest = magnitude_limit(known, self.max_magnitude)
+        if largest is None and not self.uses_magnitudes:
+            return None
+        return MagnitudeLaw.fit(known, largest)
+
+
+def magnitude_limit(known: Catalogue, asked: float | None) -> float | None:
+    """The largest magnitude to simulate. It is None for events that have no earthquake magnitudes."""
+    if known.magnitudes is None or not are_earthquake_magnitudes(known.magnitudes):
+        if asked is not None:
+            raise HawkesError("These events have no earthquake magnitudes to set a limit on. Leave the limit out.")
+        return None
+    record = float(np.nanmax(known.magnitudes))
+    if asked is None:
+        next_tenth = math.ceil(10 * (record + _ABOVE_RECORD) - 1e-6) / 10
+        return max(min(next_tenth, _LARGEST_EVER), record)
+    if not record <= asked <= _HIGHEST_LIMIT:
+        raise HawkesError(
+            f"The limit on magnitudes is {asked:g}. Give one from {record:g}, the largest on record, "
+            f"to {_HIGHEST_LIMIT:g}."
+        )
+    return float(asked)
 
 
 def fit_before(

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hawkes_core.analysis.forecast.basis import Basis
+from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.runs import Continuations
+from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.parents import Parents
 from hawkes_core.text import describe_duration, rounded
@@ -24,7 +26,9 @@ _OFF_BY = 1.5
 """A right model's integral over that many events is off by this factor less than once in a hundred."""
 
 
-def cautions(basis: Basis, start: float, horizon: float, runs: Continuations) -> Iterator[str]:
+def cautions(outset: Outset, horizon: float, runs: Continuations) -> Iterator[str]:
+    basis = outset.basis
+    start = outset.start
     if basis.in_sample(start):
         yield (
             "In-sample: the fit has seen events from after this start, so the forecast may look better than it "
@@ -34,8 +38,9 @@ def cautions(basis: Basis, start: float, horizon: float, runs: Continuations) ->
     yield from about_cap(runs)
     yield from about_rounding(basis, horizon)
     yield from _about_silence(basis, start)
-    yield from _about_recent_record(basis, start)
-    yield from _about_magnitudes(basis, start, horizon)
+    if not outset.sequences:  # a sequence has set its own rate from the latest events
+        yield from _about_recent_record(basis, start)
+    yield from _about_magnitudes(basis, outset.parents, start, horizon)
     if basis.fit is not None and horizon > _LONG_HORIZON * (span := basis.fit.split.fit.duration):
         yield (
             f"The horizon is long beside the {describe_duration(span, basis.events.origin is not None)} fitted. "
@@ -119,8 +124,7 @@ def largest_fitted(basis: Basis, horizon: float) -> float:
     return float(np.nanmax(seen)) if np.isfinite(seen).any() else np.inf
 
 
-def _about_magnitudes(basis: Basis, start: float, horizon: float) -> Iterator[str]:
-    history = basis.events.before(start)
+def _about_magnitudes(basis: Basis, history: Catalogue, start: float, horizon: float) -> Iterator[str]:
     triggering = basis.model.triggering
     largest = largest_fitted(basis, horizon)
     if triggering is None or history.magnitudes is None:

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from hawkes_core.analysis.forecast.aftershocks.simulation import continue_sequence
 from hawkes_core.analysis.forecast.basis import Basis
 from hawkes_core.analysis.forecast.calibration.earlier import EarlierWindows, edges_around, window_length
 from hawkes_core.analysis.forecast.calibration.spread import MEMORY, Calibration, Spread
 from hawkes_core.analysis.forecast.calibration.track_record import RECORD_WINDOWS
+from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.runs import Continuations, Report, Simulator
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
@@ -14,23 +16,26 @@ from hawkes_core.events import Catalogue
 def continue_from(
     simulator: Simulator, spread: Spread | None, rng: np.random.Generator, progress: Report | None = None
 ) -> Continuations:
-    """The background's families and the history's."""
+    """The background's families, the history's, and the sequences of recent large shocks."""
+    outset = simulator.outset
     report = progress or (lambda _: None)
     factors = None if spread is None else spread.factors(rng)
     runs = simulator.background(rng, lambda share: report(share / 2), factors)
-    if simulator.model.triggering is not None:
-        runs += simulator.descendants(simulator.history, rng, lambda share: report(0.5 + share / 2), factors)
+    if outset.model.triggering is not None:
+        runs += simulator.descendants(outset.parents, rng, lambda share: report(0.5 + share / 2), factors)
+    for sequence in outset.sequences:
+        runs += continue_sequence(sequence, simulator, rng)
     return runs
 
 
-def calibrate_before(simulator: Simulator, horizon: float) -> Calibration | None:
+def calibrate_before(outset: Outset, horizon: float) -> Calibration | None:
     """From the windows that lead up to the start. A stated model is taken as right, and has none."""
-    if simulator.basis.fit is None:
+    if outset.basis.fit is None:
         return None
-    history = simulator.history
+    history = outset.history
     length = window_length(history, history.end, horizon)
     edges = edges_around(history, history.end, length, before=MEMORY + RECORD_WINDOWS)
-    return calibrate(simulator.basis, history, edges)
+    return calibrate(outset.basis, history, edges)
 
 
 def calibrate(basis: Basis, events: Catalogue, edges: Floats) -> Calibration:

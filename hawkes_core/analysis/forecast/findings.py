@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hawkes_core.analysis.forecast.aftershocks.sequences import Sequence
 from hawkes_core.analysis.forecast.backtest import Backtest
 from hawkes_core.analysis.forecast.baselines import BACKGROUND, LABELS
 from hawkes_core.analysis.forecast.grid import Grid
@@ -14,6 +15,7 @@ from hawkes_core.text import listed, rounded
 
 _FEW_WINDOWS = 5
 _FEW_EVENTS = 20
+_NAMED_SEQUENCES = 2
 _COMPARED_AREA = 0.05
 _NAMED_PERIODS = {"1 day": "days", "7 days": "weeks", "1 hour": "hours"}
 
@@ -53,7 +55,11 @@ def about_forecast(forecast: Forecast) -> list[str]:
     if (record := forecast.track_record) is not None:
         length = horizon_label(events, forecast.horizon)
         periods = _NAMED_PERIODS.get(length, f"periods of {length}")
-        sentences.append(f"Intervals like this one held in {record.held} of the last {record.windows} {periods}.")
+        which = " without a recent large shock" if record.left_out else ""
+        sentences.append(
+            f"Intervals like this one held in {record.held} of the last {record.windows} {periods}{which}."
+        )
+    sentences += [_about_sequence(sequence) for sequence in forecast.sequences[:_NAMED_SEQUENCES]]
     if counts.mean() > 1.5 * np.median(counts) + 1 and runs.capped_share < 0.5:
         sentences.append(f"Half of the continuations have {np.quantile(counts, 0.5, method='lower'):,} or fewer.")
     if (any_event := float(np.mean(counts > 0))) <= 0.99:
@@ -75,6 +81,17 @@ def about_forecast(forecast: Forecast) -> list[str]:
     return sentences
 
 
+def _about_sequence(sequence: Sequence) -> str:
+    when = moment_label(sequence.events, float(sequence.events.t[0]))[:16]
+    opening = f"The aftershocks of the magnitude {sequence.magnitude:.1f} shock of {when} are forecast"
+    if (aftershocks := len(sequence.events) - 1) == 0:
+        return f"{opening} from typical sequences, since none has been recorded yet."
+    return (
+        f"{opening} from the {aftershocks:,} so far, which make it {rounded(sequence.productivity)} times as "
+        "productive as a typical sequence."
+    )
+
+
 def about_what_if(change: WhatIf) -> list[str]:
     forecast = change.without
     total = change.summary().iloc[-1]
@@ -83,12 +100,15 @@ def about_what_if(change: WhatIf) -> list[str]:
     period = horizon_label(change.event, forecast.horizon)
     cell = int(change.added_probability[-1].argmax())
     before = float(forecast.runs.probability[-1, cell])
-    return [
+    sentences = [
         f"In the {period.removeprefix('1 ')} after this event, expect {_amount(change.cascade, 'extra event')}.",
         f"That takes the forecast from {rounded(total['mean_without'])} to {rounded(total['mean_with'])}.",
         f"Where it matters most, a cell's chance of an event goes from {chance(before)} to "
         f"{chance(before + change.added_probability[-1, cell])}.",
     ]
+    if change.sequence is not None:
+        sentences.append("So large a shock is given an aftershock sequence of its own, as a real one would be.")
+    return sentences
 
 
 def about_backtest(test: Backtest) -> list[str]:

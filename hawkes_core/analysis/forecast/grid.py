@@ -60,6 +60,11 @@ class Grid:
             )
         return cls(window, rows, columns, events.projection)
 
+    @classmethod
+    def whole(cls, events: Catalogue) -> "Grid":
+        """A single cell, for work that needs no map."""
+        return cls(events.window, 1, 1, events.projection)
+
     def __len__(self) -> int:
         return self.rows * self.columns
 

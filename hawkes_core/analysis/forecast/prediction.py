@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
 
@@ -10,18 +11,22 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import maximum_filter
 
+from hawkes_core.analysis.forecast.aftershocks.sequences import Sequence
 from hawkes_core.analysis.forecast.basis import Basis
 from hawkes_core.analysis.forecast.calibration.earlier import window_length
+from hawkes_core.analysis.forecast.calibration.spread import Spread
 from hawkes_core.analysis.forecast.calibration.track_record import TrackRecord, track_record
 from hawkes_core.analysis.forecast.cautions import cautions
 from hawkes_core.analysis.forecast.continuing import calibrate_before, continue_from
 from hawkes_core.analysis.forecast.grid import Grid
+from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.runs import Continuations, Effort, Simulator, interval
 from hawkes_core.arrays import Ints
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
 from hawkes_core.events import Catalogue
 from hawkes_core.events.clock import Moment
+from hawkes_core.simulation.magnitudes import MagnitudeLaw
 
 ALL_TYPES = "All types"
 _LONGEST = 1e12
@@ -40,10 +45,12 @@ class Forecast:
     runs: Continuations
     seed: int
     warnings: tuple[str, ...]
-    rate_uncertainty: float = 0.0
-    """The standard deviation of the factor by which each continuation's rate is multiplied."""
+    spread: Spread | None = None
+    """How uncertain the rate is. A stated model has none."""
     track_record: TrackRecord | None = None
     """How often such intervals held in the latest earlier periods, where there are enough of those."""
+    sequences: tuple[Sequence, ...] = ()
+    """Those of recent large shocks, which are forecast by laws of their own."""
 
     def __repr__(self) -> str:
         low, high = interval(self.runs.counts[:, -1])
@@ -52,6 +59,16 @@ class Forecast:
     @property
     def end(self) -> float:
         return self.start + self.horizon
+
+    @property
+    def rate_uncertainty(self) -> float:
+        """The standard deviation of the factor by which each continuation's rate is multiplied."""
+        return 0.0 if self.spread is None else math.sqrt(self.spread.total)
+
+    @cached_property
+    def law(self) -> MagnitudeLaw | None:
+        """The law of the simulated magnitudes. Its ``largest`` is their limit."""
+        return self.basis.magnitude_law(self.start)
 
     @property
     def in_sample(self) -> bool:
@@ -75,6 +92,10 @@ class Forecast:
         """One row per type, and a last for all together: counts, their 95% interval and the chance of any."""
         table = count_table(self.runs, self.basis.events.type_names)
         return table if self.observed is None else table.assign(observed=self.observed)
+
+    def by_magnitude(self) -> pd.DataFrame:
+        """One row per whole magnitude: the mean count of events at least that large, and the chance of any."""
+        return magnitude_table(self.runs, self.law)
 
     def cells(self) -> pd.DataFrame:
         """One row per cell: its place, the expected count and the chance of at least one, then both by type."""
@@ -115,13 +136,15 @@ class Forecast:
             for row in count_table(self.runs, self.basis.events.type_names).to_dict("records")
         )
         events = self.basis.events
-        at = events.clock_times(self.start)
         return {
             "method": None if self.basis.fit is None else self.basis.fit.method,
-            "at": float(at) if events.origin is None else at.item().isoformat(),
+            "at": _clock_time(events, self.start),
             "horizon": self.horizon,
             **total,
             "by_type": dict(zip(events.type_names, types, strict=True)),
+            "by_magnitude": by_magnitude_name(self.by_magnitude()),
+            "max_magnitude": None if self.law is None else self.law.largest,
+            "sequences": [_describe(sequence) for sequence in self.sequences],
             "hot_spots": self.hot_spots().to_dict("records"),
             "cell_size": list(self.grid.cell_sides),
             "runs": len(self.runs.counts),
@@ -140,6 +163,7 @@ def forecast(
     horizon: float,
     *,
     cell_size: float | None = None,
+    max_magnitude: float | None = None,
     seed: int = 0,
     effort: Effort | None = None,
     progress: Callable[[float], object] | None = None,
@@ -156,6 +180,8 @@ def forecast(
         How far ahead, in days or the file's own unit of time.
     cell_size
         The side of a map cell, in km or the file's own unit. By default there are about 2,500 cells.
+    max_magnitude
+        The largest that an event to come may have. By default it is one unit above the largest on record.
     seed
         Of the simulations.
     effort
@@ -170,6 +196,8 @@ def forecast(
         Read its ``warnings`` before acting on it.
     """
     basis = Basis.of(source)
+    if max_magnitude is not None:
+        basis = replace(basis, max_magnitude=max_magnitude)
     events = basis.events
     just_after_last = math.nextafter(events.t[-1], math.inf)
     start = max(events.end, just_after_last) if at is None else events.model_time(at)
@@ -177,13 +205,14 @@ def forecast(
         raise HawkesError("No event comes before that start, so there is nothing to go on. Choose a later one.")
     check(horizon, seed, start)
     grid = Grid.over(events, cell_size)
-    simulator = Simulator(basis, start, start + horizon, grid, effort or Effort())
+    outset = Outset.at(basis, start)
+    simulator = Simulator(outset, start + horizon, grid, effort or Effort())
     rng = np.random.default_rng(seed)
-    calibration = calibrate_before(simulator, horizon)
+    calibration = calibrate_before(outset, horizon)
     spread = None if calibration is None else calibration.spread_at(start)
     runs = continue_from(simulator, spread, rng, progress)
     record = None
-    if calibration is not None and window_length(events, simulator.history.end, horizon) == horizon:
+    if calibration is not None and window_length(events, outset.history.end, horizon) == horizon:
         record = track_record(calibration, simulator, rng)
     return Forecast(
         basis,
@@ -192,9 +221,10 @@ def forecast(
         grid,
         runs,
         seed,
-        warnings=tuple(cautions(basis, start, horizon, runs)),
-        rate_uncertainty=0.0 if spread is None else math.sqrt(spread.total),
+        warnings=tuple(cautions(outset, horizon, runs)),
+        spread=spread,
         track_record=record,
+        sequences=outset.sequences,
     )
 
 
@@ -205,6 +235,36 @@ def check(horizon: float, seed: int, start: float = 0.0) -> None:
         raise HawkesError(f"A horizon of {horizon:g} is too short to tell its end from its start. Lengthen it.")
     if not isinstance(seed, Integral) or seed < 0:
         raise HawkesError(f"The seed is {seed!r}, but it must be a whole number, 0 or more.")
+
+
+def magnitude_table(runs: Continuations, law: MagnitudeLaw | None) -> pd.DataFrame:
+    """It has no rows for events without earthquake magnitudes."""
+    if law is None or runs.above is None:
+        return pd.DataFrame(columns=["magnitude", "count_mean", "probability"])
+    whole = law.thresholds == law.thresholds.round()
+    events, families = runs.above[:, whole]
+    magnitudes = law.thresholds[whole].astype(int)
+    return pd.DataFrame({"magnitude": magnitudes, "count_mean": events, "probability": -np.expm1(-families)})
+
+
+def by_magnitude_name(table: pd.DataFrame) -> dict[str, dict[str, float]]:
+    """The rows of a :func:`magnitude_table` as JSON values."""
+    rows = table.to_dict("records")
+    return {str(row["magnitude"]): {name: row[name] for name in ("count_mean", "probability")} for row in rows}
+
+
+def _clock_time(events: Catalogue, t: float) -> float | str:
+    return float(t) if events.origin is None else str(events.clock_times(t).item().isoformat())
+
+
+def _describe(sequence: Sequence) -> dict[str, Any]:
+    return {
+        "time": _clock_time(sequence.events, float(sequence.events.t[0])),
+        "magnitude": sequence.magnitude,
+        "aftershocks": len(sequence.events) - 1,
+        "productivity": sequence.productivity,
+        "p": sequence.p,
+    }
 
 
 def count_table(runs: Continuations, type_names: tuple[str, ...]) -> pd.DataFrame:

@@ -6,19 +6,20 @@ the history, and the founders are a Poisson process. Two things follow:
 - The background's families and the history's can be simulated apart, each as often as it needs, and added.
 - The number of families that reach a cell is Poisson, so the chance of at least one event there is exactly
   ``1 - exp(-families)``. The same formula with the expected count would overstate it, as events come in bunches.
+  The chance of an event above a magnitude follows in the same way, from the families that reach that magnitude.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from hawkes_core.analysis.ancestry import founder_of
-from hawkes_core.analysis.forecast.basis import Basis
 from hawkes_core.analysis.forecast.grid import Grid
+from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.sample import Sample
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
@@ -40,6 +41,9 @@ _CAPS = (20_000, 200_000)
 """The least and the greatest default limit on the events in one run."""
 _POOLING = 20.0
 """A cell with fewer simulated descendants than this leans mostly on the cells like it."""
+_MIXED_RUNS = 4000
+_MIXED_MEANS = 200
+"""Chances under an uncertain rate are averaged over that many runs, at this many means, and interpolated."""
 
 Report = Callable[[float], object]
 
@@ -53,6 +57,13 @@ class Effort(NamedTuple):
     most_events: int = 2_000_000
     cap: int | None = None
     """Events in one run. By default 50 times its expected founders, within ``_CAPS``."""
+
+    def runs_wanted(self, run_size: float) -> int:
+        """Given the mean number of events in a run."""
+        run_size = max(run_size, 1e-9)
+        enough = max(self.runs, self.events / run_size)
+        affordable = max(self.most_events / run_size, _FEWEST_RUNS)
+        return int(min(enough, self.most_runs, affordable))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,16 +80,25 @@ class Continuations:
     """[layer, cell]: the mean number of events."""
     families: Floats
     """[layer, cell]: the mean number of families with an event there."""
+    above: Floats | None = None
+    """[2, threshold of the magnitude law]: the mean number of events that large, and of families with one."""
+    sample: Sample | None = None
+    """The events themselves, where the simulator keeps them."""
 
     def __add__(self, other: "Continuations") -> "Continuations":
         """Both at once. They must be independent, apart from a factor on the rate that each run shares."""
         n = min(len(self.counts), len(other.counts))
+        sample = None
+        if self.sample is not None and other.sample is not None:
+            sample = Sample.joined([part.take(part.run < n) for part in (self.sample, other.sample)])
         return Continuations(
             self.counts[:n] + other.counts[:n],
             self.so_far[:n] + other.so_far[:n],
             1 - (1 - self.capped_share) * (1 - other.capped_share),
             self.expected + other.expected,
             self.families + other.families,
+            None if self.above is None or other.above is None else self.above + other.above,
+            sample,
         )
 
     @property
@@ -100,39 +120,45 @@ def interval(counts: Ints, level: float = 0.95) -> tuple[Ints, Ints]:
     return low.astype(np.int64), high.astype(np.int64)
 
 
+def equivalent_families(means: Floats, rates: Floats) -> Floats:
+    """The Poisson means that give the same chance of none as ``means`` do under an uncertain rate.
+
+    ``rates`` [run] are draws of the rate, in any unit. With F for a rate over their mean, the chance of none is the
+    mean of ``exp(-F * means)``.
+    """
+    if not (means.max(initial=0.0) > 0 and rates.mean() > 0):
+        return means
+    factors = rates[:_MIXED_RUNS] / rates[:_MIXED_RUNS].mean()
+    tried = means.max() * np.geomspace(1e-8, 1, _MIXED_MEANS).clip(min=1e-6 / means.max())
+    equivalent = -logsumexp(-np.outer(tried, factors), axis=1, b=1 / len(factors))
+    return means * np.interp(means, tried, equivalent / tried)
+
+
 @dataclass(frozen=True, eq=False)
 class Simulator:
-    """Continues one model from ``start`` to ``end``. ``progress`` gets the share done of each part.
+    """Continues the fitted model from an outset to ``end``. ``progress`` gets the share done of each part.
 
     ``factors`` [draw, type] multiply the rate of founders. Runs take them in turn, the same way in each part.
     """
 
-    basis: Basis
-    start: float
+    outset: Outset
     end: float
     grid: Grid
     effort: Effort
+    keeps_events: bool = False
 
-    @cached_property
-    def history(self) -> Catalogue:
-        return self.basis.events.before(self.start)
-
-    @cached_property
-    def model(self) -> HawkesModel:
-        return self.basis.model.with_fixed_level(self.history)
-
-    @cached_property
-    def law(self) -> MagnitudeLaw | None:
-        return self.basis.magnitude_law(self.start)
+    @property
+    def start(self) -> float:
+        return self.outset.start
 
     def background(
         self, rng: np.random.Generator, progress: Report | None = None, factors: Floats | None = None
     ) -> Continuations:
         """The families that the background founds."""
-        exposure = self.model.background.exposure(np.array([self.start, self.end]))[0]
+        exposure = self.outset.model.background.exposure(np.array([self.start, self.end]))[0]
         # The basis's own background keeps its surface from one forecast to the next.
-        founders = self.basis.model.background.surface(self.grid.shape) * exposure[:, None, None]
-        return self._simulate(self.model, self.history.select(slice(0)), founders, rng, progress, factors)
+        founders = self.outset.basis.model.background.surface(self.grid.shape) * exposure[:, None, None]
+        return self._simulate(self.outset.model, self.outset.history.select(slice(0)), founders, rng, progress, factors)
 
     def descendants(
         self,
@@ -142,7 +168,7 @@ class Simulator:
         factors: Floats | None = None,
     ) -> Continuations:
         """All that descends from ``parents``, which must hold nothing after the start."""
-        model = replace(self.model, background=Background(self.model.window, np.zeros(parents.n_types)))
+        model = replace(self.outset.model, background=Background(self.outset.model.window, np.zeros(parents.n_types)))
         founders = model.surface(parents, self.start, self.grid.shape, self.end).total
         return self._simulate(model, parents, founders, rng, progress, factors)
 
@@ -161,6 +187,8 @@ class Simulator:
         cap = self.effort.cap or _cap(founders_per_run)
         counts = []
         so_far = []
+        samples = []
+        above = []
         sums = np.zeros((3, *founders.shape))
         done = 0
         drawn = 0  # runs at the usual rate, from which the maps come and the others are dealt
@@ -179,12 +207,16 @@ class Simulator:
                 rng,
                 history=history,
                 replicates=needed,
-                magnitudes=self.law,
+                magnitudes=self.outset.law,
                 max_events=cap,
             )
             sample = Sample.of(runs) if own_factors is None else Sample.dealt(runs, own_factors, rng)
             counts.append(sample.counts(size, history.n_types))
             so_far.append(sample.so_far(size, self.start, self.end))
+            if self.keeps_events:
+                samples.append(sample._replace(run=sample.run + done))
+            if self.outset.law is not None:
+                above.append(_above_thresholds(runs, self.outset.law))
             if model.triggering is not None and len(runs.t):
                 sums += self._later_generations(runs, history)
             done += size
@@ -200,16 +232,24 @@ class Simulator:
         descendants, simulated, arrivals = sums
         expected = founders + descendants / drawn
         families = founders + descendants / drawn * _arriving_share(arrivals, simulated)
-        return Continuations(np.concatenate(counts), np.concatenate(so_far), capped / drawn, expected, families)
+        by_threshold = np.sum(above, axis=0) / drawn if above else None
+        if by_threshold is not None and factors is not None:
+            by_threshold[1] = equivalent_families(by_threshold[1], factors @ founders[:-1].sum(axis=1))
+        return Continuations(
+            counts=np.concatenate(counts),
+            so_far=np.concatenate(so_far),
+            capped_share=capped / drawn,
+            expected=expected,
+            families=families,
+            above=by_threshold,
+            sample=Sample.joined(samples) if samples else None,
+        )
 
     def _runs_wanted(self, run_size: float, done: int, capped_share: float) -> int:
         """In all, given the mean number of events in the runs that are ``done``."""
         if capped_share > 0.5:  # many more runs would only meet the cap again
             return max(done, _FEWEST_CAPPED_RUNS if capped_share == 1 else _FIRST_BATCH)
-        effort = self.effort
-        enough = max(effort.runs, effort.events / run_size)
-        affordable = max(effort.most_events / run_size, _FEWEST_RUNS)
-        return int(min(enough, effort.most_runs, affordable))
+        return self.effort.runs_wanted(run_size)
 
     def _per_cell(self, surface: Floats) -> Floats:
         """[layer, cell] counts from [type, row, column] densities."""
@@ -239,13 +279,31 @@ class Simulator:
 
     def _kernel_integrals(self, runs: Runs, frame: Catalogue) -> Floats:
         """[layer, cell]: the direct offspring expected of all simulated events."""
-        assert self.model.triggering is not None
-        order = np.argsort(runs.t)
-        pooled = replace(
-            frame, t=runs.t, x=runs.x, y=runs.y, types=runs.types, magnitudes=runs.magnitudes, rows=order
-        ).select(order)  # type: ignore[arg-type]
-        surface = self.model.triggering.surface(pooled, frame.window, self.grid.shape, self.start, self.end)
+        assert self.outset.model.triggering is not None
+        pooled = Sample.of(runs).take(np.argsort(runs.t)).as_catalogue(frame)
+        surface = self.outset.model.triggering.surface(pooled, frame.window, self.grid.shape, self.start, self.end)
         return self._per_cell(surface)
+
+
+def _above_thresholds(runs: Runs, law: MagnitudeLaw) -> Floats:
+    """[2, threshold]: the events from each magnitude up that these runs lead one to expect, and the families with one.
+
+    Counting them would be noisy for rare magnitudes. Instead each event adds its chance of being that large. It adds
+    it to the families only if no earlier event of its family was that large.
+    """
+    assert runs.magnitudes is not None
+    n_levels = len(law.thresholds) + 1
+    founder = founder_of(runs.parent)
+    order = np.argsort(founder, kind="stable")  # by family, and within it by time
+    # With each family lifted above the one before it, one running maximum serves them all.
+    lift = founder[order] * n_levels
+    highest = np.maximum.accumulate(lift + law.thresholds_reached(runs.magnitudes[order]))
+    reached_before = (np.r_[0, highest][:-1] - lift).clip(min=0)
+    n_types = len(law.shares)
+    events = np.bincount(reached_before * n_types + runs.types[order], minlength=n_levels * n_types)
+    not_yet_reached = events.reshape(n_levels, n_types).cumsum(axis=0)
+    chance = law.share_from(law.thresholds)
+    return np.stack([chance @ not_yet_reached[-1], (chance * not_yet_reached[:-1]).sum(axis=1)])
 
 
 def _cap(founders: float) -> int:

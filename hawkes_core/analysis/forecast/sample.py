@@ -1,11 +1,13 @@
 """The simulated events of many continuations, in one table."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from hawkes_core.analysis.ancestry import founder_of
 from hawkes_core.arrays import Bools, Floats, Ints
+from hawkes_core.events import Catalogue
 from hawkes_core.simulation.branching import Runs
 
 STEPS = 24
@@ -42,6 +44,15 @@ class Sample(NamedTuple):
             dealt_to[chosen] = np.searchsorted(limits, ticket[chosen], side="right")
         run = dealt_to[founder_of(runs.parent)]
         return cls.of(runs)._replace(run=run).take(run < len(factors))
+
+    @classmethod
+    def joined(cls, parts: list["Sample"]) -> "Sample":
+        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
+
+    def as_catalogue(self, frame: Catalogue) -> Catalogue:
+        """These events in their present order, with the window, the types and the time axis of ``frame``."""
+        rows = np.arange(len(self.t))
+        return replace(frame, t=self.t, x=self.x, y=self.y, types=self.types, magnitudes=self.magnitudes, rows=rows)
 
     def take(self, index: Ints | Bools) -> "Sample":
         return self._make(column[index] for column in self)

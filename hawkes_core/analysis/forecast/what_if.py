@@ -10,7 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from hawkes_core.analysis.forecast.aftershocks.sequences import Sequence, sequence_of_added
+from hawkes_core.analysis.forecast.aftershocks.simulation import continue_sequence
 from hawkes_core.analysis.forecast.cautions import about_cap, largest_fitted
+from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.prediction import Forecast, count_table
 from hawkes_core.analysis.forecast.runs import Continuations, Effort, Simulator
 from hawkes_core.arrays import Floats
@@ -28,6 +31,8 @@ class WhatIf:
     cascade: Continuations
     """Every generation of the event's offspring. The event itself is not counted."""
     warnings: tuple[str, ...]
+    sequence: Sequence | None = None
+    """Where the event is a large shock, the sequence that gives its cascade."""
 
     @property
     def added_probability(self) -> Floats:
@@ -83,7 +88,7 @@ def what_if(
     x, y
         Its longitude and latitude, or its place in a planar file's own coordinates.
     magnitude
-        Its magnitude. A model that uses magnitudes needs one, and the others ignore it.
+        Its magnitude. A model that uses magnitudes needs one. With the others it matters only for a large shock.
     effort, progress
         As for ``forecast``.
 
@@ -93,16 +98,23 @@ def what_if(
         ``summary()`` has the counts without and with the event, and ``cells()`` the change on the map.
     """
     basis = forecast.basis
-    warnings = []
-    if not basis.uses_magnitudes:
-        magnitude = None
-    elif magnitude is None:
+    follows_sequences = basis.follows_sequences(forecast.start)
+    if basis.uses_magnitudes and magnitude is None:
         raise HawkesError("This model's triggering depends on magnitudes. Give the added event one.")
-    elif magnitude > (largest := largest_fitted(basis, forecast.horizon)):
-        warnings.append(f"The fit has seen the aftermath of nothing above magnitude {largest:g}, so this extrapolates.")
+    if not (basis.uses_magnitudes or follows_sequences):
+        magnitude = None
     event = _event(basis.events, forecast.start, type_name, x, y, magnitude)
-    simulator = Simulator(basis, forecast.start, forecast.end, forecast.grid, effort or Effort())
-    cascade = simulator.descendants(event, np.random.default_rng([forecast.seed, 1]), progress)
+    outset = Outset.at(basis, forecast.start)
+    simulator = Simulator(outset, forecast.end, forecast.grid, effort or Effort())
+    rng = np.random.default_rng([forecast.seed, 1])
+    if follows_sequences and magnitude is not None and outset.law is not None:
+        sequence = sequence_of_added(event, outset.history, outset.sequences, outset.law)
+        if sequence is not None:
+            return WhatIf(forecast, event, continue_sequence(sequence, simulator, rng), (), sequence)
+    warnings = []
+    if magnitude is not None and magnitude > (largest := largest_fitted(basis, forecast.horizon)):
+        warnings.append(f"The fit has seen the aftermath of nothing above magnitude {largest:g}, so this extrapolates.")
+    cascade = simulator.descendants(event, rng, progress)
     return WhatIf(forecast, event, cascade, (*warnings, *about_cap(cascade)))
 
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import click
 
-from hawkes_core.analysis.forecast.basis import fit_before
+from hawkes_core.analysis.forecast.basis import fit_before, magnitude_limit
 from hawkes_core.analysis.forecast.cautions import DISCLAIMER
 from hawkes_core.analysis.forecast.findings import about_forecast, cell_label, chance
 from hawkes_core.analysis.forecast.grid import Grid
-from hawkes_core.analysis.forecast.prediction import Forecast, check, forecast
+from hawkes_core.analysis.forecast.magnitude_chances import Chances, chances, why_no_chances
+from hawkes_core.analysis.forecast.prediction import Forecast, by_magnitude_name, check, forecast
 from hawkes_core.cli.fitting import announce, check_folder, fit_progress
 from hawkes_core.cli.forecasting import status_until_stopped, write_files
 from hawkes_core.cli.options.data import data_options, describe_notice
@@ -20,7 +21,7 @@ from hawkes_core.cli.options.forecast import forecast_options
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue
-from hawkes_core.io import DataOptions, Loaded, load
+from hawkes_core.io import DataOptions, Loaded, csep, load
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.io.grid_geojson import to_geojson_bytes
 from hawkes_core.runtime import stopping
@@ -29,6 +30,10 @@ from hawkes_core.text import rounded
 
 @click.command("forecast")
 @click.option("--at", metavar="TIME", help="The start; only earlier events are used. Default: the end of the data.")
+@click.option(
+    "--max-magnitude", type=float, help="The largest that an event may have. Default: one above the largest on record."
+)
+@click.option("--csep", "with_csep", is_flag=True, help="Add the forecast in pyCSEP's two formats to --out.")
 @forecast_options(out_help="Write the grid (CSV and GeoJSON), the counts and the hot spots to this folder.")
 @fit_options
 @data_options
@@ -38,6 +43,8 @@ def command(
     settings: FitSettings,
     method: str,
     at: str | None,
+    max_magnitude: float | None,
+    with_csep: bool,
     horizon: float,
     cell_size: float | None,
     out: Path | None,
@@ -47,8 +54,13 @@ def command(
     check(horizon, settings.seed)
     if settings.test_start is not None:
         raise click.UsageError("A forecast fits every event before --at, so it cannot go with --test-start.")
+    if with_csep and out is None:
+        raise click.UsageError("--csep writes files, so it needs --out.")
     whole = load(file, options)
     events, recorded_later = _earlier(whole, at)
+    magnitude_limit(events, max_magnitude)  # so that a wrong limit costs no fit
+    if with_csep and (reason := csep.why_no_csep(events)):
+        raise HawkesError(f"{reason} Leave out --csep.")
     if out is not None:
         check_folder(out)
     if events.window.area > 0:
@@ -63,18 +75,34 @@ def command(
             at,
             horizon,
             cell_size=cell_size,
+            max_magnitude=max_magnitude,
             seed=settings.seed,
             progress=lambda share: status.update(f"Simulating: {share:.0%}"),
         )
-    for warning in result.warnings:
+        outlook = None if why_no_chances(result) else chances(result)
+    cautions = [*result.warnings, *(outlook.warnings if outlook else ())]
+    for warning in cautions:
         click.echo(f"Warning: {warning}", err=True)
-    warnings = [*basis.fit.warnings, *result.warnings]
-    summary = result.to_dict() | {"n_fitted": len(basis.fit.split.fit), "warnings": warnings}
+    summary = result.to_dict() | {
+        "by_period": _by_period(outlook),
+        "n_fitted": len(basis.fit.split.fit),
+        "warnings": [*basis.fit.warnings, *cautions],
+    }
     try:
         if out is not None:
-            _write(out, result, summary)
+            _write(out, result, outlook, summary)
+            if with_csep:
+                write_files(
+                    out, {csep.GRIDDED: csep.gridded_bytes(result), csep.CATALOGUES: csep.catalogues_bytes(result)}
+                )
     finally:
-        click.echo(json.dumps(summary, allow_nan=False) if as_json else _text(result))
+        click.echo(json.dumps(summary, allow_nan=False) if as_json else _text(result, outlook))
+
+
+def _by_period(outlook: Chances | None) -> dict[str, Any]:
+    if outlook is None:
+        return {}
+    return {str(period): by_magnitude_name(rows) for period, rows in outlook.table.groupby("period", sort=False)}
 
 
 def _earlier(whole: Loaded, at: str | None) -> tuple[Catalogue, bool]:
@@ -98,7 +126,7 @@ def _earlier(whole: Loaded, at: str | None) -> tuple[Catalogue, bool]:
     return loaded.catalogue, later
 
 
-def _write(folder: Path, result: Forecast, summary: dict[str, Any]) -> None:
+def _write(folder: Path, result: Forecast, outlook: Chances | None, summary: dict[str, Any]) -> None:
     cells = result.cells()
     files = {
         "forecast_grid.csv": to_csv_bytes(cells),
@@ -106,12 +134,17 @@ def _write(folder: Path, result: Forecast, summary: dict[str, Any]) -> None:
         "forecast_counts.csv": to_csv_bytes(result.summary()),
         "forecast_hot_spots.csv": to_csv_bytes(result.hot_spots()),
     }
+    if outlook is not None:
+        files["forecast_chances.csv"] = to_csv_bytes(outlook.table)
     write_files(folder, files)
 
 
-def _text(result: Forecast) -> str:
+def _text(result: Forecast, outlook: Chances | None) -> str:
     formats: Any = {"mean": rounded, "expected": rounded, "times_average": rounded, "probability": chance}
     parts = [" ".join(about_forecast(result)), result.summary().to_string(index=False, formatters=formats)]
+    if outlook is not None and result.law is not None:
+        heading = f"The chance of at least one event from each magnitude up to the limit of {result.law.largest:g}:"
+        parts.append(f"{heading}\n{outlook.probabilities().map(chance).reset_index().to_string(index=False)}")
     if len(spots := result.hot_spots(most=5)):
         heading = f"Hot spots, in cells of {cell_label(result.grid, result.basis.events)}:"
         parts.append(f"{heading}\n{spots.to_string(index=False, formatters=formats)}")

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.analysis.ancestry import founder_of
+from hawkes_core.analysis.forecast.aftershocks.sequences import follows_a_large_shock
+from hawkes_core.analysis.forecast.calibration.earlier import FEWEST_WINDOWS
 from hawkes_core.analysis.forecast.calibration.spread import Calibration, log_normal_factors
 from hawkes_core.analysis.forecast.runs import Simulator, interval
 from hawkes_core.arrays import Floats, Ints
@@ -30,15 +32,23 @@ _POOL_PER_FOUNDER = 100
 class TrackRecord(NamedTuple):
     held: int
     windows: int
+    left_out: int = 0
+    """Windows that began soon after a large shock, whose forecasts are made in another way."""
 
 
 def track_record(calibration: Calibration, simulator: Simulator, rng: np.random.Generator) -> TrackRecord | None:
-    """None where families grow too large to simulate. Each window's spread comes from the windows before it."""
-    sizes = _family_sizes(simulator, rng)
-    if sizes is None:
-        return None
+    """Each window's spread comes from the windows before it.
+
+    There is no record after a large shock, with few windows, or where families grow too large to simulate.
+    """
+    outset = simulator.outset
     windows = calibration.windows
-    chosen = np.arange(len(windows))[-RECORD_WINDOWS:]
+    latest = np.arange(len(windows))[-RECORD_WINDOWS:]
+    chosen = latest
+    if outset.basis.follows_sequences(outset.start):
+        chosen = latest[~follows_a_large_shock(outset.history, windows.edges[latest])]
+    if outset.sequences or len(chosen) < FEWEST_WINDOWS or (sizes := _family_sizes(simulator, rng)) is None:
+        return None
     pool_size = int(np.clip(_POOL_PER_FOUNDER * windows.founders[chosen, -1].max(), *_POOL_SIZES))
     running_total = np.r_[0, np.cumsum(rng.choice(sizes, pool_size))]
     held = 0
@@ -47,18 +57,18 @@ def track_record(calibration: Calibration, simulator: Simulator, rng: np.random.
         founders = rng.poisson(windows.founders[window, -1] * log_normal_factors(spread.total, _DRAWS, rng))
         low, high = interval(_sum_of_sizes(running_total, founders, rng))
         held += bool(low <= windows.observed[window, -1] <= high)
-    return TrackRecord(held, len(chosen))
+    return TrackRecord(held, len(chosen), len(latest) - len(chosen))
 
 
 def _family_sizes(simulator: Simulator, rng: np.random.Generator) -> Ints | None:
     """The events that each of many background events leads to within the horizon, itself included."""
-    model = simulator.model
+    model = simulator.outset.model
     exposure: Floats = model.background.exposure(np.array([simulator.start, simulator.end]))[0]
-    founders = float(exposure @ simulator.basis.model.background.rates)
+    founders = float(exposure @ simulator.outset.basis.model.background.rates)
     if founders <= 0:
         return None
     crowded = replace(model, background=model.background.scaled(np.full(len(exposure), _FAMILIES / founders)))
-    run = branch(crowded, simulator.start, simulator.end, rng, magnitudes=simulator.law, max_events=_MOST_EVENTS)
+    run = branch(crowded, simulator.start, simulator.end, rng, magnitudes=simulator.outset.law, max_events=_MOST_EVENTS)
     if run.ends[0] < simulator.end:
         return None
     return np.unique(founder_of(run.parent), return_counts=True)[1]

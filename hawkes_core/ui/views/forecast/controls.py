@@ -13,6 +13,7 @@ from hawkes_core.analysis.forecast.findings import moment_label
 from hawkes_core.analysis.forecast.grid import round_near, usual_cell_size
 from hawkes_core.events import Catalogue
 from hawkes_core.plots.maps.frames import Frames, frame_lengths
+from hawkes_core.simulation.magnitudes import are_earthquake_magnitudes
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.state import model_choices
 from hawkes_core.ui.state.workspace import Workspace
@@ -31,10 +32,11 @@ class ForecastRequest:
     refit: bool
     cell_size: float
     seed: int
+    max_magnitude: float | None
 
     @property
     def key(self) -> Hashable:
-        return self.choice.model, self.at, self.horizon, self.refit, self.cell_size, self.seed
+        return self.choice.model, self.at, self.horizon, self.refit, self.cell_size, self.seed, self.max_magnitude
 
 
 def ask(workspace: Workspace) -> ForecastRequest:
@@ -82,6 +84,18 @@ def ask(workspace: Workspace) -> ForecastRequest:
                 persist_state="session",
                 help="The same seed gives the same forecast. Another shows how little of it is simulation noise.",
             )
+            max_magnitude = None
+            if are_earthquake_magnitudes(events.magnitudes):
+                max_magnitude = st.number_input(
+                    "Largest possible magnitude",
+                    value=None,
+                    step=0.1,
+                    format="%.1f",
+                    placeholder="One above the record",
+                    key=f"forecast-max-magnitude-{mark}",
+                    persist_state="session",
+                    help="No simulated event is larger. By default it is one unit above the largest before the start.",
+                )
             refit = st.toggle(
                 "Fit on earlier events only",
                 value=True,
@@ -92,7 +106,7 @@ def ask(workspace: Workspace) -> ForecastRequest:
                 "Switch it off to use the chosen fit as it is, which is quicker.",
             )
     return ForecastRequest(
-        choices[method], at, length / per_day, refit and choices[method].fit is not None, cell_size, seed
+        choices[method], at, length / per_day, refit and choices[method].fit is not None, cell_size, seed, max_magnitude
     )
 
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from hawkes_core.analysis.forecast.basis import Basis, fit_before
 from hawkes_core.analysis.forecast.findings import about_forecast, chance
+from hawkes_core.analysis.forecast.magnitude_chances import why_no_chances
 from hawkes_core.analysis.forecast.prediction import Forecast, check, forecast
 from hawkes_core.events import Catalogue
 from hawkes_core.io.grid_geojson import to_geojson_bytes
@@ -21,6 +22,7 @@ from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
+from hawkes_core.ui.views.forecast import magnitudes
 from hawkes_core.ui.views.forecast.controls import ForecastRequest
 
 
@@ -46,6 +48,7 @@ def current(workspace: Workspace, request: ForecastRequest) -> Forecast | None:
             request.at,
             request.horizon,
             cell_size=request.cell_size,
+            max_magnitude=request.max_magnitude,
             seed=request.seed,
             progress=lambda share: job.report(share, "simulating continuations"),
         )
@@ -80,6 +83,8 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         else:
             widgets.chart(fan_chart(result, dark=map_view.dark()), "forecast-fan", "Events so far, with intervals")
         st.caption(_method(result, request))
+    if why_no_chances(result) is None:
+        magnitudes.show(workspace, request, result)
     if (fit := result.basis.fit) is not None and fit.warnings:
         with st.expander(f"Notes on the fit ({len(fit.warnings)})"):
             st.markdown("\n".join(f"- {widgets.literal(warning)}" for warning in fit.warnings))
@@ -190,11 +195,16 @@ def _method(result: Forecast, request: ForecastRequest) -> str:
             text += f"The method was fitted again, on the {len(fit.split.fit):,} events before the start. "
         elif (unused := len(result.basis.events.before(result.start)) - fit.split.fit.stop) > 0:
             text += f"The last {unused:,} earlier events trigger but were not fitted; More can fit them too. "
-    if (law := result.basis.magnitude_law(result.start)) is not None:
+    if (law := result.law) is not None:
         text += f"Magnitudes follow a Gutenberg-Richter law with b = {law.b_value:.2f}, up to {law.largest:g}. "
+    if result.sequences:
+        text += (
+            "A recent large shock's aftershocks follow Omori's law, fitted to those so far with allowance for the ones "
+            "that the network missed, and fall along the rupture that they trace. "
+        )
     if fit is None:
         return text + "The intervals take the model as right."
     return text + (
-        f"Each continuation's rate is varied by about {result.rate_uncertainty:.0%}, for the error of the fit and the "
+        f"The fitted model's rate is varied by about {result.rate_uncertainty:.0%}, for the error of the fit and the "
         "errors of the model's earlier forecasts."
     )

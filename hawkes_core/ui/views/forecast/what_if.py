@@ -71,7 +71,8 @@ def _event(forecast: Forecast) -> tuple[str, float, float, float | None]:
                 key=f"what-if-type-{mark}",
                 persist_state="session",
             )
-        if forecast.basis.uses_magnitudes and events.magnitudes is not None:
+        magnitude_matters = forecast.basis.uses_magnitudes or forecast.basis.follows_sequences(forecast.start)
+        if magnitude_matters and events.magnitudes is not None:
             known = ~np.isnan(events.magnitudes)
             own = known & (events.types == kind)
             magnitude = st.number_input(
@@ -81,7 +82,7 @@ def _event(forecast: Forecast) -> tuple[str, float, float, float | None]:
                 format="%.1f",
                 key=f"what-if-magnitude-{mark}-{kind}",
                 persist_state="session",
-                help="In this model the magnitude sets how much an event triggers. It starts at the type's median.",
+                help="The magnitude sets how much an event triggers. It starts at the type's median.",
             )
         west, south, east, north = events.bbox
         x, y = (
