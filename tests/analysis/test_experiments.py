@@ -55,13 +55,14 @@ def check_presentable(result):
 def test_compare_matches_direct_fits_and_repeats_only_what_has_a_seed(events):
     result = run_experiment("compare", events, QUICK, repeats=2)
     table = result.table.set_index("method")
-    direct = [fit(events, "rff-gd", replace(QUICK, seed=seed)).test_nll for seed in (7, 8)]
+    steady = replace(QUICK, level="steady")
+    direct = [fit(events, "rff-gd", replace(steady, seed=seed)).test_nll for seed in (7, 8)]
     assert table.loc["rff-gd", ["test_nll", "test_nll_sd"]].tolist() == pytest.approx(
         [np.mean(direct), np.std(direct, ddof=1)]
     )
     assert table["runs"].tolist() == [2, 1, 1] and not result.stopped
     em = table.loc["em"]
-    assert em["gap"] == pytest.approx(fit(events, "em", QUICK).test_nll - np.mean(direct), abs=1e-6)
+    assert em["gap"] == pytest.approx(fit(events, "em", steady).test_nll - np.mean(direct), abs=1e-6)
     assert np.isnan(em["test_nll_sd"]) and em["gap_low"] < em["gap"] < em["gap_high"]
     assert (em["paper_turkey_gap"], table.loc["sd", "paper_chicago_gap"]) == (0.37, 0.39)
     check_presentable(result)

@@ -52,7 +52,10 @@ def test_the_bootstrap_simulates_the_level_and_learns_it_again(monkeypatch):
     assert np.mean(real.t > middle) > 0.65
     assert np.mean([np.mean(refit.catalogue.t > middle) for refit in refits]) > 0.62
     rate = found["background_rate"]
-    assert rate.estimate == pytest.approx(result.background_rate) and (rate.high < 1.5 * rate.low).all()
+    assert rate.estimate == pytest.approx(result.background_rate)
+    # Ten refits give an error to 22%, and the tolerance is three times that.
+    by_matrix = intervals(result)["background_rate"]
+    assert rate.standard_error == pytest.approx(by_matrix.standard_error, rel=0.66)
 
 
 def test_the_information_is_the_scores_curvature():

@@ -85,7 +85,12 @@ def test_a_full_disk_leaves_the_earlier_file(source, tmp_path, monkeypatch):
 
 
 def test_ctrl_c_writes_nothing(source, tmp_path, monkeypatch):
-    monkeypatch.setattr(fitting, "announce", lambda result: signal.raise_signal(signal.SIGINT))
+    def interrupted_after_the_fit(*arguments, **options):
+        result = fit(*arguments, **options)
+        signal.raise_signal(signal.SIGINT)
+        return result
+
+    monkeypatch.setattr(fitting, "fit", interrupted_after_the_fit)
     done = run(source, tmp_path / "out.csv", "-m", "em,exact")
     assert done.exit_code == 130 and "nothing was written" in done.stderr
     assert list(tmp_path.iterdir()) == [source]

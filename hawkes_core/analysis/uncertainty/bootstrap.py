@@ -128,7 +128,9 @@ def _replicate(result: FitResult, seed: int) -> _Replicate | None:
         refit = fit(events, result.method, settings, stop=stopping.current_stop())
     except HawkesError:
         return None
-    return _Replicate(measure_fit(refit), len(refit.split.fit))
+    # The refit's own fit span ends at another time, so under a trend its mean rate would be that of another period.
+    background_rate = refit.model.mean_background_rates(events, result.split.fit)
+    return _Replicate(measure_fit(refit) | {"background_rate": background_rate}, len(refit.split.fit))
 
 
 def _root_mean_square(differences: Floats) -> Floats:
