@@ -84,7 +84,7 @@ def test_every_setting_has_a_flag_that_reaches_the_saved_fit(path, tmp_path):
     flags = (
         "--seed 4 --min-scale 0.002 --fit-start 3 --test-start 50 --background uniform --isotropic "
         "--no-edge-correction --zero-excitation =1+1 <b>x</b> --rhythm off --steps 2 --features 8 "
-        "--learning-rate 0.02 --batch-size 16 --softplus-scale 0.5 --patience 3"
+        "--learning-rate 0.02 --batch-size 16 --softplus-scale 0.5 --patience 3 --level steady"
     )
     assert run(path, "-m", "poisson", *flags.split(), "--out", tmp_path).exit_code == 0
     settings = open_project(tmp_path / "project.hawkes").fits[0].settings
