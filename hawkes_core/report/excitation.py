@@ -40,7 +40,7 @@ def headline(analyses: Analyses) -> Iterator[Html]:
     if lead in summary.intervals:
         yield note(" ".join(["Ranges are 95% intervals.", *summary.intervals[lead].notes]))
     else:
-        yield note(f"Only the prompt share has an interval. {analyses.no_intervals[lead]}")
+        yield note(f"Apart from the prompt share, these numbers have no intervals. {analyses.no_intervals[lead]}")
 
 
 def matrices(analyses: Analyses) -> Iterator[Html]:
@@ -140,7 +140,7 @@ def _by_pair(summary: ExcitationSummary, method: str) -> Iterator[Html]:
     units = [matrix.unit(events) for matrix in (PROMPT, TRIGGERING, MEDIAN_DELAY, MEDIAN_DISTANCE)]
     yield tag("h3", f"{which}, by {method_label(method)}")
     yield table(["Earlier event", "Following event", *units], rows, text_columns=2)
-    yield note("Delays and distances are those of all offspring, slow swells included.")
+    yield note(" ".join(["Delays and distances are those of all offspring, slow swells included.", *summary.doubts()]))
 
 
 def _with_range(value: float, interval: Interval | None, index: tuple[int, ...], write: Callable[[float], str]) -> str:

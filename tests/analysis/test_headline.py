@@ -11,7 +11,7 @@ from scipy.integrate import quad
 from hawkes_core import Catalogue, FitSettings, HawkesError, fit, near_repeats, shares
 from hawkes_core.analysis.comparison.labels import group_warnings
 from hawkes_core.analysis.excitation import evidence as evidence_module
-from hawkes_core.analysis.excitation.background import about_background
+from hawkes_core.analysis.excitation.background import about_aftermath, about_background
 from hawkes_core.analysis.excitation.disagreement import disagreement
 from hawkes_core.analysis.excitation.evidence import gather_evidence
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
@@ -88,7 +88,7 @@ def test_shuffled_times_give_no_finding():
     frame = clustered_frame()
     frame["time"] = np.random.default_rng(0).permutation(frame["time"])
     summary = summary_of(fit(workspace_of(frame).catalogue, "em"))
-    assert summary.findings("em")[0] == "There is no clear sign that these events trigger each other."
+    assert summary.findings("em")[0] == "There is no clear sign that these events promptly trigger each other."
 
 
 def test_a_short_limit_shrinks_the_prompt_matrix_and_leaves_the_excitation(em):
@@ -98,6 +98,8 @@ def test_a_short_limit_shrinks_the_prompt_matrix_and_leaves_the_excitation(em):
     expected = em.excitation[0, 1] * excess * shares(em, 0.2).kept
     assert summary.values(PROMPT)["em"][0, 1] == pytest.approx(expected) and expected < em.excitation[0, 1] / 2
     assert np.array_equal(summary.values(TRIGGERING)["em"], em.excitation)
+    assert "This limit is short" in summary.headline("em")[-1]
+    assert "This limit is short" not in " ".join(summary_of(em).headline("em"))
 
 
 def test_slow_wide_offspring_stay_out_of_the_prompt_delay_and_distance():
@@ -173,6 +175,15 @@ def test_the_background_is_called_steady_only_when_it_is():
     assert "fell: in the last tenth of the period it was 25% of" in told(background_of(level_path=level_of(2, 0.5)))
     hump = told(background_of(level_path=level_of(1, 2, 1)))
     assert "ended about where it began" in hump and "as high as 2 times" in hump and "steady" not in hump
+
+
+def test_only_earthquakes_that_fade_from_the_start_are_called_an_aftermath():
+    def cautions(events, *levels):
+        return about_aftermath(background_of(level_path=level_of(*levels)), events, SPLIT.fit)
+
+    assert "main shock" in cautions(EVENTS, 3, 1, 0.3)[0]
+    assert cautions(EVENTS, 1.2, 1, 0.8) == cautions(EVENTS, 1, 3, 0.1) == []
+    assert cautions(replace(EVENTS, magnitudes=None), 3, 1, 0.3) == []
 
 
 def test_the_season_and_the_rhythm_are_told_by_the_calendar():

@@ -56,7 +56,7 @@ def test_from_an_upload_through_a_fit_to_a_map_with_awkward_names(app):
     for method, label in (("rff-gd", "RFF-GD"), ("em", "EM"), ("sd", "Stochastic declustering")):
         assert board.loc[label, "Test NLL"] == pytest.approx(fit(read(content), method).test_nll, abs=1e-9)
 
-    app.go("Excitation")
+    app.go("Excitation").wait_for("promptly follow an earlier one")
     shows_literally(app, AWKWARD)
     assert all(f"“{name}”" in app.text for name in AWKWARD)
 

@@ -19,6 +19,8 @@ _PARTS = 10
 """The level is judged by its mean in each tenth of the period, which evens out its noise."""
 _NOTABLE_CHANGE = 1.15
 """A level that changes by a smaller factor has hardly moved."""
+_FADED = 0.25
+"""A level that ends below this share of its start has fallen by more than a change in recording usually explains."""
 _NOTABLE_SWING = 1.3
 """A high or a low is told apart from the trend, and a weekday from the usual one, when it is off by this factor."""
 
@@ -35,15 +37,32 @@ def about_background(model: HawkesModel, catalogue: Catalogue, span: Span) -> li
     factor = model.time_factor(catalogue)
     if factor.is_steady:
         return ["The background is steady: this fit gives it no changing level, season or rhythm."]
-    weights = model.background.rates / model.background.rates.sum()
     sentences = []
     if factor.level is not None:
-        edges = np.linspace(span.start, catalogue.end, _PARTS + 1)
-        level_alone = TimeFactor(factor.n_types, level=factor.level)
-        sentences.append(_about_level(level_alone.integral(edges) @ weights))
+        sentences.append(_about_level(_level_by_part(model, catalogue, span)))
     if factor.has_rhythm or factor.season is not None:
-        sentences += _about_cycles(model, catalogue, span, weights)
+        sentences += _about_cycles(model, catalogue, span)
     return sentences
+
+
+def about_aftermath(model: HawkesModel, catalogue: Catalogue, span: Span) -> list[str]:
+    """A caution where earthquakes start busy and fade, since 'background' would then mislead."""
+    if catalogue.magnitudes is None or model.time_factor(catalogue).level is None:
+        return []
+    by_part = _level_by_part(model, catalogue, span)
+    if by_part.argmax() > 0 or by_part[-1] > _FADED * by_part[0]:
+        return []
+    return [
+        "That background fades steeply from the start, as it does after a main shock that came before the first "
+        "event. The aftershocks of such a shock count as background here, because their parent is not in the data."
+    ]
+
+
+def _level_by_part(model: HawkesModel, catalogue: Catalogue, span: Span) -> Floats:
+    """The background events that the level alone gives in each tenth of the period."""
+    edges = np.linspace(span.start, catalogue.end, _PARTS + 1)
+    level_alone = TimeFactor(catalogue.n_types, level=model.time_factor(catalogue).level)
+    return level_alone.integral(edges) @ model.background.rates
 
 
 def _about_level(by_part: Floats) -> str:
@@ -63,13 +82,14 @@ def _about_level(by_part: Floats) -> str:
     return sentence
 
 
-def _about_cycles(model: HawkesModel, catalogue: Catalogue, span: Span, weights: Floats) -> Iterator[str]:
+def _about_cycles(model: HawkesModel, catalogue: Catalogue, span: Span) -> Iterator[str]:
     if catalogue.origin is None:
         yield (
             "The background repeats by the day, the week or the year. These times are plain numbers, so one unit was "
             "taken as a day."
         )
         return
+    weights = model.background.rates / model.background.rates.sum()
     heaps = find_heaps(catalogue.select(span.events))
     if (season := model.background.time_factor.season) is not None:
         yield _about_season(season @ weights, pd.Timestamp(catalogue.origin), heaps)

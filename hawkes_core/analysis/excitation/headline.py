@@ -8,38 +8,49 @@ from hawkes_core.text import describe_duration, percent
 
 _NO_SLOW_SWELLS = 0.005
 """A smaller share would be rounded to 0%."""
+_CUT_OFF = 0.05
+"""A limit is called short when it moves this share of the events from prompt to slow, against the fit's own limit."""
 
 
-def headline(evidence: Evidence, method: str, catalogue: Catalogue) -> list[str]:
-    """Plain text, the main sentence first."""
+def headline(evidence: Evidence, method: str, catalogue: Catalogue, background_cautions: list[str]) -> list[str]:
+    """Plain text, the main sentence first. The cautions follow the sentence about the background's share."""
     shares = evidence.shares[method]
     limit = describe_duration(evidence.within, catalogue.origin is not None)
     prompt = percent(shares.prompt)
     interval = f"95% interval {percent(shares.low)} to {percent(shares.high)}"
     estimate = f"puts the share that promptly follows another event, within {limit}, at {prompt}"
+    the_rest = [_about_the_rest(shares), *background_cautions]
     if evidence.shows_triggering(method):
         sentences = [
             f"About {prompt} of the events ({interval}) promptly follow an earlier one, within {limit}.",
-            _about_the_rest(shares),
+            *the_rest,
             evidence.test_sentence,
         ]
     elif evidence.test_finds_nothing:
         sentences = [
-            "There is no clear sign that these events trigger each other.",
+            "There is no clear sign that these events promptly trigger each other.",
             evidence.test_sentence,
             f"The fit {estimate} ({interval}). Without the test's support, do not read that as a finding.",
-            _about_the_rest(shares),
+            *the_rest,
         ]
     else:
         sentences = [
             "This fit cannot tell prompt triggering from zero.",
             f"It {estimate} ({interval}).",
-            _about_the_rest(shares),
+            *the_rest,
             _about_the_test_alone(evidence),
         ]
+    if evidence.shows_triggering(method) and _limit_is_short(shares):
+        usual = describe_duration(shares.spectrum.natural_limit(), catalogue.origin is not None)
+        sentences.append(f"This limit is short for these events: one of {usual} would count more of them as prompt.")
     if TRUTH in evidence.shares:
         sentences.append(_about_the_truth(evidence.shares[TRUTH]))
     return sentences
+
+
+def _limit_is_short(shares: Shares) -> bool:
+    spectrum = shares.spectrum
+    return spectrum.prompt_share(spectrum.natural_limit()) - spectrum.prompt_share(shares.within) > _CUT_OFF
 
 
 def _about_the_rest(shares: Shares) -> str:

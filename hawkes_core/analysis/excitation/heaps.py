@@ -86,8 +86,8 @@ def find_heaps(events: Catalogue) -> Heaps:
 
 def _firsts_are_heaped(times: pd.DatetimeIndex) -> bool:
     """A burst that starts on a first spills into the second, so the busier neighbouring day is the measure."""
-    neighbours = max(np.sum(times.day == 2), np.sum(times.is_month_end))
-    return _is_heap(np.sum(times.day == 1), neighbours)
+    neighbours = max(int(np.sum(times.day == 2)), int(np.sum(times.is_month_end)))
+    return _is_heap(int(np.sum(times.day == 1)), neighbours)
 
 
 def _is_heap(count: float, usual: float) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 from hawkes_core.analysis import findings, quantities
 from hawkes_core.analysis.comparison.labels import TRUTH, list_methods
 from hawkes_core.analysis.comparison.ranking import leading, ranked
-from hawkes_core.analysis.excitation.background import about_background, weekly_rhythm
+from hawkes_core.analysis.excitation.background import about_aftermath, about_background, weekly_rhythm
 from hawkes_core.analysis.excitation.disagreement import disagreement
 from hawkes_core.analysis.excitation.evidence import Evidence
 from hawkes_core.analysis.excitation.headline import headline, rounded_background
@@ -74,7 +74,8 @@ class ExcitationSummary:
         """The sentences about the shares, the main one first. A stopped fit gives none."""
         if self.evidence is None or method not in self.shares:
             return []
-        return headline(self.evidence, method, self.catalogue)
+        aftermath = about_aftermath(self.models[method], self.catalogue, self.span)
+        return headline(self.evidence, method, self.catalogue, aftermath)
 
     def findings(self, method: str) -> list[str]:
         """The headline, and then what the fit says about its prompt offspring, if the evidence shows any."""

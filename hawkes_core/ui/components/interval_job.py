@@ -45,8 +45,8 @@ def offer(workspace: Workspace, fits: Mapping[str, FitResult]) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.button("Find intervals", icon=":material/straighten:", on_click=_start, args=(workspace, missing))
             st.caption(
-                f"No error bars yet for {list_methods(result.method for result in missing)}, so small "
-                f"values there may be chance. That can take about {wait}.",
+                f"No error bars yet for {list_methods(result.method for result in missing)}, apart from the "
+                f"prompt share, so small values there may be chance. That can take about {wait}.",
                 width="stretch",
             )
 
