@@ -100,6 +100,11 @@ def test_a_fits_events_add_up_to_its_prompt_share():
     assert found.prompt_probability.mean() == pytest.approx(world.triggered.mean(), abs=0.05)
 
 
+def test_a_background_with_a_level_is_said_to_hold_the_swells_of_the_whole_window():
+    result = worlds.drifting_fit("em")
+    assert "level follows the recent rate" in " ".join(wording.notes(decluster(result)))
+
+
 @pytest.mark.parametrize("within", [0, -1.0, np.nan, np.inf, "3"])
 def test_a_wrong_time_limit_is_refused(within):
     result = worlds.fitted("exact")

@@ -31,6 +31,11 @@ def notes(origins: Declustering) -> list[str]:
         "Slow swells may be long-lived triggering or hot spots that drift, and no method can tell which.",
         "These probabilities are only as good as the model: see its checks.",
     ]
+    if origins.model.level is not None:
+        sentences.append(
+            "The background's level follows the recent rate, so the background holds any rise or fall that the whole "
+            "window shares, such as the aftershocks of a shock before the first event."
+        )
     tied = np.mean(np.diff(origins.catalogue.t) == 0)
     if tied > _MANY_TIES:
         sentences.append(
