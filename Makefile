@@ -1,5 +1,7 @@
 # `make run ARGS="--data-dir DIR"` and `make test ARGS="-k project"` pass ARGS on.
 PYTHON ?= python3
+# Test files run side by side. Each stays in one process, so that its tests share their fits.
+WORKERS ?= 2
 BIN := .venv/bin
 INSTALLED := .venv/installed
 SOURCE := $(wildcard hawkes_core app.py pages benchmarks scripts)
@@ -10,7 +12,7 @@ run: $(INSTALLED)
 	$(BIN)/hawkes-lab $(ARGS)
 
 test: $(INSTALLED)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses=$(WORKERS) --dist=loadfile $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

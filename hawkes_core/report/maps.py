@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from PIL import Image
 
 from hawkes_core.arrays import Floats
-from hawkes_core.events import Catalogue
+from hawkes_core.events import Catalogue, Span
 from hawkes_core.events.window import Box
 from hawkes_core.io.attribution import Attribution
 from hawkes_core.model import HawkesModel
@@ -75,8 +75,11 @@ class Sheet:
         layer = tag("g", Html(dots), fill_opacity=0.8, stroke="#fff", stroke_width=0.3)
         return self._figure("The events", [self._outlines, layer], [Html(points_legend(shown)), *map(note, notes)])
 
-    def background(self, model: HawkesModel, label: str) -> Html:
-        values = model.background.surface(grid_shape(self.catalogue.window, 60_000)).sum(axis=0)
+    def background(self, model: HawkesModel, span: Span, label: str) -> Html:
+        """The background's mean intensity over a span."""
+        mean_factor = model.time_factor(self.catalogue).mean(span.start, span.end)
+        by_type = model.background.surface(grid_shape(self.catalogue.window, 60_000))
+        values = np.tensordot(mean_factor, by_type, 1)
         mean = float(values.mean())
         title = f"Background: {unit(self.catalogue)} (log scale)"
         scale = ColourScale.sequential(mean / 10, max(float(values.max()), 10 * mean), title, dark=False, log=True)

@@ -104,7 +104,10 @@ def _by_pair(summary: ExcitationSummary) -> pd.DataFrame:
 
 def _background_rates(summary: ExcitationSummary) -> pd.DataFrame:
     per = summary.catalogue.time_unit.removesuffix("s")
-    rates = {f"{method_label(name)} (per {per})": model.background.rates for name, model in summary.models.items()}
+    rates = {
+        f"{method_label(name)} (per {per})": model.mean_background_rates(summary.catalogue, summary.span)
+        for name, model in summary.models.items()
+    }
     return pd.DataFrame({"Type": summary.catalogue.type_names} | rates)
 
 
