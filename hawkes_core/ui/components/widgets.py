@@ -40,11 +40,15 @@ def table(frame: pd.DataFrame, name: str, **options: Any) -> None:
     download(lambda: frame, name)
 
 
-def download(frame: Callable[[], pd.DataFrame], name: str, label: str = "Download CSV") -> None:
-    """The table is built only on a click. ``name`` must be unique on the page."""
+def download(frame: Callable[[], pd.DataFrame] | pd.DataFrame, name: str, label: str = "Download CSV") -> None:
+    """``name`` must be unique on the page.
+
+    A function builds its table only on a click, but Streamlit loses that click if the page reruns just then. So give
+    a small table itself where a job is likely to end at that moment.
+    """
     st.download_button(
         label,
-        lambda: to_csv_bytes(frame()),
+        to_csv_bytes(frame) if isinstance(frame, pd.DataFrame) else lambda: to_csv_bytes(frame()),
         f"{name}.csv",
         "text/csv",
         key=f"download-{name}",

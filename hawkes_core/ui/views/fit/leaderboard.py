@@ -20,7 +20,7 @@ def show(board: pd.DataFrame) -> None:
     st.subheader("Leaderboard", anchor=False)
     config = {column.title: _configure(column) for column in COLUMNS}
     st.dataframe(shown_table(board), hide_index=True, placeholder="", column_config=config)
-    widgets.download(lambda: _for_download(board), "leaderboard")
+    widgets.download(_for_download(board), "leaderboard")
 
 
 def show_warnings(fits: Iterable[FitResult]) -> None:
