@@ -30,10 +30,11 @@ _TRACE = 1e-300
 
 
 def are_earthquake_magnitudes(sizes: Floats | None) -> bool:
-    """Rather than some other size, such as a loss or a number of victims."""
+    """Rather than some other size, such as a loss, or a number of victims, which is always whole."""
     if sizes is None or np.isnan(sizes).all():
         return False
-    return bool((is_magnitude(sizes) | np.isnan(sizes)).all())
+    known = sizes[~np.isnan(sizes)]
+    return bool(is_magnitude(known).all() and (known != known.round()).any())
 
 
 @dataclass(frozen=True, eq=False)

@@ -75,8 +75,11 @@ def test_only_recent_real_earthquakes_get_a_sequence():
     assert [len(Outset.at(basis, SHOCK_DAY + days).sequences) for days in (-1, 1e-6, 29)] == [0, 1, 1]
     assert Outset.at(basis, SHOCK_DAY + 60).sequences == ()
     assert Outset.at(Basis(basis.model, basis.events), SHOCK_DAY + 1).sequences == ()
-    losses = replace(basis.events, magnitudes=100 * basis.events.magnitudes)
-    assert Outset.at(replace(basis, events=losses), SHOCK_DAY + 1).sequences == ()
+    sizes = basis.events.magnitudes
+    losses, victims, scores = 100 * sizes, sizes.round(), np.random.default_rng(0).uniform(0, 10, len(sizes))
+    for other in (losses, victims, scores):
+        events = replace(basis.events, magnitudes=other)
+        assert Outset.at(replace(basis, events=events), SHOCK_DAY + 1).sequences == ()
 
 
 def test_events_may_pass_the_record_up_to_the_limit():

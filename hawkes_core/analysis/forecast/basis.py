@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hawkes_core.analysis.forecast.aftershocks.sequences import are_earthquakes
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, FitSettings, Progress, fit
 from hawkes_core.events import Catalogue
@@ -64,11 +65,8 @@ class Basis:
         return self.fit.split.fit.stop == int(np.searchsorted(self.events.t, start))
 
     def follows_sequences(self, start: float) -> bool:
-        """Whether large shocks get sequences of their own. Their laws are for real earthquakes, in days and km."""
-        events = self.events
-        if self.fit is None or self.model.triggering is None or events.origin is None or events.length_unit != "km":
-            return False
-        return are_earthquake_magnitudes(events.before(start).magnitudes)
+        """Whether large shocks get sequences of their own. A stated model is left as it is."""
+        return self.fit is not None and self.model.triggering is not None and are_earthquakes(self.events.before(start))
 
     def magnitude_law(self, start: float) -> MagnitudeLaw | None:
         """From the fitted events, and any others between them and ``start``."""

@@ -10,12 +10,14 @@ from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
-from hawkes_core.simulation.magnitudes import MagnitudeLaw
+from hawkes_core.simulation.magnitudes import MagnitudeLaw, are_earthquake_magnitudes
 
 LARGE = 5.5
 """From about here a rupture is several km long, and its first hours overwhelm a network."""
 _ABOVE_SMALLEST = 1.5
 """A shock that is less far above the catalogue's cut has only about one recorded aftershock."""
+_MOST_LARGE_SHARE = 0.2
+"""Among earthquakes, about 3% are that far above the cut."""
 RECENT_DAYS = 30.0
 """After this long a sequence is left to the fitted model, which by then has its recorded events to go on."""
 _SHOCKS_WITHIN = 2.0
@@ -50,6 +52,16 @@ def large_from(history: Catalogue) -> float:
     """The magnitude from which a shock gets a sequence of its own."""
     assert history.magnitudes is not None
     return max(LARGE, float(np.nanmin(history.magnitudes)) + _ABOVE_SMALLEST)
+
+
+def are_earthquakes(history: Catalogue) -> bool:
+    """The laws of aftershocks are in days and km, and would give nonsense for other events that have a size."""
+    magnitudes = history.magnitudes
+    if history.origin is None or history.length_unit != "km" or magnitudes is None:
+        return False
+    if not are_earthquake_magnitudes(magnitudes):
+        return False
+    return bool(np.mean(magnitudes >= large_from(history)) <= _MOST_LARGE_SHARE)
 
 
 def follows_a_large_shock(history: Catalogue, starts: Floats) -> Bools:
