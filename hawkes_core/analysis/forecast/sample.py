@@ -1,7 +1,7 @@
 """The simulated events of many continuations, in one table."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,7 +55,8 @@ class Sample(NamedTuple):
         return replace(frame, t=self.t, x=self.x, y=self.y, types=self.types, magnitudes=self.magnitudes, rows=rows)
 
     def take(self, index: Ints | Bools) -> "Sample":
-        return self._make(column[index] for column in self)
+        columns: list[Any] = [column[index] for column in self]
+        return Sample(*columns)
 
     def counts(self, n_runs: int, n_types: int) -> Ints:
         """[run, layer]: each type, then all together."""

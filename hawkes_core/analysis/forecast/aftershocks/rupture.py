@@ -77,7 +77,7 @@ def _of_shock(shock: Catalogue, share: float, events: Catalogue) -> Footprint:
     round_width = max(rupture_length(magnitude) / 2, _NARROWEST)
     places = np.c_[traced.x, traced.y]
     # Each point is its own nearest neighbour. With too few others the distance is infinite.
-    distances = KDTree(places).query(places, k=[_NEIGHBOUR + 1])[0][:, 0]
+    distances = np.ravel(KDTree(places).query(places, k=[_NEIGHBOUR + 1])[0])
     weights = np.r_[np.ones(len(traced)), _ROUND_EVENTS]
     return Footprint(
         x=np.r_[traced.x, shock.x, shock.x],

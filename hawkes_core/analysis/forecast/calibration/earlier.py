@@ -95,7 +95,8 @@ def _offspring_counts(triggering: Triggering, events: Catalogue, edges: Floats) 
 def _sum_by_group(shares: Floats, inside: Floats, group_limits: Ints) -> Floats:
     """[group, shape]: the sum of ``shares * inside`` [shape, parent] over each group of consecutive parents."""
     shape = (len(group_limits) - 1, len(shares))
-    return csr_array((shares, np.arange(len(shares)), group_limits), shape=shape) @ inside.T
+    by_group = csr_array((shares, np.arange(len(shares)), group_limits), shape=shape)
+    return np.asarray(by_group @ inside.T)
 
 
 def _with_total(by_type: np.ndarray) -> np.ndarray:

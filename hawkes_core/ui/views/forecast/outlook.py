@@ -200,7 +200,8 @@ def _method(result: Forecast, request: ForecastRequest) -> str:
     if result.sequences:
         text += (
             "A recent large shock's aftershocks follow Omori's law, fitted to those so far with allowance for the ones "
-            "that the network missed, and fall along the rupture that they trace. "
+            "that the network missed, and fall along the rupture that they trace. Counts are of the events that "
+            "will be recorded. "
         )
     if fit is None:
         return text + "The intervals take the model as right."
