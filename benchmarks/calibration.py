@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import header, row
-from hawkes_core import Catalogue, fit, simulate
+from hawkes_core import Catalogue, FitSettings, fit, simulate
 from hawkes_core.analysis.declustering.families import largest_families
 from hawkes_core.analysis.declustering.origins import decluster
 from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose, diagnose_model
@@ -72,7 +72,10 @@ def origins(run: Simulation, model: HawkesModel) -> list[np.ndarray]:
 
 def _fitted(seed: int) -> tuple[list[list[bool]], list[np.ndarray]]:
     run = simulate(WORLDS["one-way"], seed=seed)
-    fits = [fit(recorded(run.catalogue, ROUNDINGS[rounding], seed), "exact") for rounding in ("exact", "days")]
+    fits = [
+        fit(recorded(run.catalogue, ROUNDINGS[rounding], seed), "exact", FitSettings(level="steady"))
+        for rounding in ("exact", "days")
+    ]
     return [_rejections(diagnose(result)) for result in fits], origins(run, run.model) + origins(run, fits[0].model)
 
 

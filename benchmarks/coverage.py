@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import header, row
-from hawkes_core import fit, simulate
+from hawkes_core import FitSettings, fit, simulate
 from hawkes_core.analysis.uncertainty import intervals
 from hawkes_core.analysis.uncertainty.measures import measure
 from hawkes_core.runtime.executor import LocalThreads
@@ -39,7 +39,7 @@ _QUANTITIES = ("excitation", "spectral_radius", "median_delay", "median_distance
 def covered(method: str, seed: int, repeats: int = 10) -> tuple[list[float], bool]:
     """The share of each quantity's intervals that hold the truth, and whether a bootstrap gave them."""
     run = simulate(CASES[method], seed=seed)
-    found = intervals(fit(run.catalogue, method), repeats=repeats)
+    found = intervals(fit(run.catalogue, method, FitSettings(level="steady")), repeats=repeats)
     truth = measure(run.model, np.full(run.catalogue.n_types, 1e6))
     shares = []
     for name in _QUANTITIES:

@@ -64,6 +64,7 @@ def restore_level(record: Record, weigher: HawkesModel, events: Catalogue) -> Le
     start = record.number("start")
     record.require(events.start <= start <= events.end, "start", "lies outside the period")
     width = record.positive("bin_width")
+    record.require(memories.max() <= MOST_BINS * width, "bin_width", "is too short for the memories")
     n_bins = min((events.end - start) / width, MOST_BINS)
     record.require(n_bins * events.n_types * len(coefficients) <= _MAX_VALUES, "bin_width", "gives too many bins")
 
