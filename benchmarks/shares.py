@@ -19,7 +19,7 @@ from hawkes_core.estimators import DEFAULT_METHODS, FitResult, fit
 from hawkes_core.io.samples import SAMPLES
 from hawkes_core.simulation import PRESETS
 
-SEEDS = range(3)
+SEEDS = range(20)
 EXCITATIONS = (0.0, 0.3)
 TYPE_COUNTS = (1, 3)
 SHUFFLES = range(3)
