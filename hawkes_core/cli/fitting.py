@@ -134,6 +134,12 @@ def _announce_ending(result: FitResult) -> None:
     click.echo(f"{result.method}: {ending} after {result.seconds:.1f} s", err=True)
 
 
+def refuse_to_overwrite(file: Path, out: Path) -> None:
+    """Also where ``out`` is another name for the same file, such as a link."""
+    if out.exists() and file.exists() and out.samefile(file):
+        raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
+
+
 def check_folder(folder: Path) -> None:
     """Before the fit, so that a wrong path costs no work."""
     try:

@@ -44,6 +44,16 @@ class Status:
 
 
 @contextmanager
+def step_progress() -> Iterator[Callable[[float, str], None]]:
+    """Gives a ``progress(share, doing)`` function, which keeps a status line up to date until the block ends."""
+    status = Status()
+    try:
+        yield lambda share, doing: status.update(f"{share:.0%}: {doing}")
+    finally:
+        status.clear()
+
+
+@contextmanager
 def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
     """Gives a function that is true after the first Ctrl-C. A second one ends the command as usual."""
     asked = False

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Bools, Floats, Ints
+from hawkes_core.confidence import Z_95
 from hawkes_core.errors import HawkesError
 
 BIN = 0.1
@@ -22,8 +23,6 @@ _STABLE_BINS = 5
 """The b-value must hold over this many cuts, which is half a unit of magnitude."""
 _CURVATURE_CORRECTION_BINS = 2
 """A network still misses events in its commonest bin, so maximum curvature is raised by the customary 0.2."""
-_Z = 1.959964
-"""95% of a normal distribution lies within this many standard deviations of its mean."""
 _ROUNDING = 1e-4
 """Of a bin. It sends a value on an edge, such as 1.15, to the upper bin, even if it was stored in single precision."""
 _LEAST_MAGNITUDE = -5.0
@@ -213,8 +212,8 @@ def _interval(counts: Ints) -> tuple[float, float]:
     slopes = [_slope(counts)]
     if np.count_nonzero(counts[1:]) > 1:
         slopes.append(_slope(counts[1:]))
-    low = min(slope.b - _Z * slope.standard_error for slope in slopes)
-    high = max(slope.b + _Z * slope.standard_error for slope in slopes)
+    low = min(slope.b - Z_95 * slope.standard_error for slope in slopes)
+    high = max(slope.b + Z_95 * slope.standard_error for slope in slopes)
     return max(low, 0.0), high
 
 

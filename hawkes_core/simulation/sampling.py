@@ -13,12 +13,11 @@ from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.events import Catalogue
 from hawkes_core.model import Background, Triggering
 from hawkes_core.model.parents import Parents
+from hawkes_core.model.triggering import LARGEST_EXPONENT
 
 NO_PARENT = -1
 _BLOCK = 1_000_000
 """Background candidates drawn at once, so that those which are mostly rejected need little memory."""
-_LARGEST_EXPONENT = 300
-"""A decay stops at exp(-300), which is as good as zero and avoids slow subnormal numbers."""
 
 
 class Points(NamedTuple):
@@ -168,7 +167,7 @@ class Offspring:
             member_loading = loading[classes == source_class]
             age = start - history.t[members]
             for rate in np.unique(self._rates[source_class]):
-                remaining = member_loading * np.exp(-np.minimum(rate * age, _LARGEST_EXPONENT))
+                remaining = member_loading * np.exp(-np.minimum(rate * age, LARGEST_EXPONENT))
                 has_this_rate = self._rates[source_class] == rate
                 means = (self._means[source_class] * has_this_rate).ravel()
                 count = int(rng.poisson(copies * remaining.sum() * means.sum()))

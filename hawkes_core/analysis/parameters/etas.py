@@ -8,8 +8,8 @@ from scipy.optimize import approx_fprime
 from hawkes_core.analysis.parameters.background import ABOUT_RATE
 from hawkes_core.analysis.parameters.table import ON_A_LIMIT, Parameter, Parameters, per_time
 from hawkes_core.analysis.uncertainty.etas_information import EtasInformation
-from hawkes_core.analysis.uncertainty.information import Z_95
 from hawkes_core.arrays import Floats
+from hawkes_core.confidence import Z_95
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
 from hawkes_core.estimators.etas import parameters as etas

@@ -10,8 +10,8 @@ from hawkes_core.analysis import quantities
 from hawkes_core.analysis.parameters.background import ABOUT_RATE, indexed, shape_parameters
 from hawkes_core.analysis.parameters.table import ON_A_LIMIT, Parameter, Parameters, per_time
 from hawkes_core.analysis.uncertainty import Intervals
-from hawkes_core.analysis.uncertainty.information import Z_95
 from hawkes_core.analysis.uncertainty.measures import free_pairs
+from hawkes_core.confidence import Z_95
 from hawkes_core.estimators import FitResult
 from hawkes_core.estimators.cautions import NEAR_LIMIT
 

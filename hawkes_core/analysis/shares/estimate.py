@@ -21,6 +21,7 @@ import numpy as np
 from hawkes_core.analysis.shares.drifting_map import drifting_maps
 from hawkes_core.analysis.shares.prompt import Spectrum, slow_intensity
 from hawkes_core.arrays import Bools, Floats
+from hawkes_core.confidence import UNSEEN_OFFSPRING, Z_95
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
 from hawkes_core.estimators.optimise import minimise
@@ -29,8 +30,6 @@ from hawkes_core.kernels import points
 from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.runtime import blas, pool
 
-Z_95 = 1.959964
-"""A 95% interval reaches this many standard errors to each side."""
 SAMPLE = 20_000
 """The most events that the weights are fitted to. Their sampling error is then below the allowance for shape."""
 SHAPE_ALLOWANCE = 0.04
@@ -50,10 +49,11 @@ BACKGROUND_WIDTHS = (1.0, 2.0)
 """The drifting maps' widths, as multiples of the kernel's and of the background's typical widths."""
 UNIFORM_WIDTH = 1 / 20
 """Of the window's diagonal. It stands in for the width of a background that has no hot spots."""
-UNSEEN_OFFSPRING = 3
-"""Where none are found, this many could still have been missed at 95% confidence (the rule of three)."""
 _TINY = 1e-300
 """Keeps a zero out of a logarithm or a divisor."""
+_MOST_STEPS = 200
+_TOLERANCE = 1e-6
+"""In nats per event. Even over the largest sample, that is far less than the gain that chance would give."""
 _ROOT_LIMIT = 2.0
 """A bound on the square root of a weight. At the optimum none is above 1, so it only keeps the search finite."""
 
@@ -159,14 +159,25 @@ def _estimate(result: FitResult, within: float) -> Shares:
     # share, and the part of the gain that chance would give is taken out.
     _, without_prompt = _best_mixture(densities[:, ~is_prompt])
     gain = (log_likelihood - without_prompt) * len(span)
-    from_fit = GAIN_FROM_SHAPE + min(result.catalogue.n_types**2, result.n_parameters) / 2
-    # On a sample the weights also gain half a nat from the sample's own noise, which is scaled up with the rest.
-    from_sample = (len(span) / len(densities) - 1) / 2
-    by_chance = from_fit + from_sample
+    by_chance, chance_deviation = _gain_by_chance(result, len(densities))
     prompt *= math.sqrt(1 - by_chance / max(gain, by_chance))
-    is_clear = gain > by_chance + CLEAR_DEVIATIONS * math.sqrt(from_fit + 2 * from_sample**2)
+    is_clear = gain > by_chance + CLEAR_DEVIATIONS * chance_deviation
     low = max(prompt - Z_95 * error, 0.0) if is_clear else 0.0
     return _shares(spectrum, within, prompt, low, high)
+
+
+def _gain_by_chance(result: FitResult, n_sampled: int) -> tuple[float, float]:
+    """The mean and the standard deviation of the nats that a prompt part would gain from noise alone.
+
+    With k idle parameters the gain is half a chi-squared variable, whose mean and variance are both k / 2.
+    """
+    free_pairs = min(result.catalogue.n_types**2, result.n_parameters)
+    from_fit = GAIN_FROM_SHAPE + free_pairs / 2
+    # On a sample, one more parameter is fitted to the sample's own noise. Its gain is scaled up with the rest.
+    scale = len(result.split.fit) / n_sampled - 1
+    mean = from_fit + scale / 2
+    variance = from_fit + scale**2 / 2
+    return mean, math.sqrt(variance)
 
 
 def _competitors(result: FitResult, spectrum: Spectrum, within: float) -> tuple[list[Floats], list[Floats]]:
@@ -207,7 +218,7 @@ def _competitors(result: FitResult, spectrum: Spectrum, within: float) -> tuple[
 
     # The maps are densities in space alone. The background says how they are spread over time and types.
     rates = model.background.rates
-    background_count = (factor.mean(span.start, span.end) @ rates) * span.duration
+    background_count = model.mean_background_rates(result.catalogue, span).sum() * span.duration
     in_time = factor_at_events * rates[at.group] / background_count
     widths = np.maximum(_map_widths(model), result.limits.min_scale)
     maps = pool.run_all([partial(drifting_maps, fitted, span, at, width, within) for width in widths])
@@ -257,7 +268,7 @@ def _best_mixture(densities: Floats) -> tuple[Floats, float]:
     typical = float(densities.mean())  # dividing by it frees the objective of units
     start = np.full(count, count**-0.5)
     limit = np.full(count, _ROOT_LIMIT)
-    best = minimise(objective, start, -limit, limit, steps=200, tolerance=1e-6)
+    best = minimise(objective, start, -limit, limit, steps=_MOST_STEPS, tolerance=_TOLERANCE)
     weights = best.vector**2 / (best.vector @ best.vector)
     return weights, float(np.log(densities @ weights + _TINY).mean())
 

@@ -15,6 +15,7 @@ from hawkes_core.analysis.quantities import source_counts
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals, log_interval
 from hawkes_core.analysis.uncertainty.measures import free_pairs, measure_fit
 from hawkes_core.arrays import Floats
+from hawkes_core.confidence import UNSEEN_OFFSPRING
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, fit
 from hawkes_core.runtime import stopping
@@ -31,8 +32,6 @@ _LEAST_USABLE = 0.75
 """The share of the replicates that must give a value. Those that fail are not a random few, so more would bias it."""
 _SIZE_FACTOR = 2
 """Catalogues this many times too large or too small put the errors off by 40%, which deserves a note."""
-_UNSEEN_OFFSPRING = 3
-"""The rule of three: where none was seen, the 95% bound on a Poisson count's mean is 3."""
 _UPPER_QUANTILE = 0.975
 """The upper end of a 95% interval."""
 _AMOUNTS = ("excitation", "spectral_radius")
@@ -64,9 +63,9 @@ def bootstrap_intervals(
         quantities[name] = amount_interval(estimate, draws) if name in _AMOUNTS else scale_interval(estimate, draws)
 
     # Replicates of a zero are zero, yet a few offspring could have gone unseen.
-    unseen_by_pair = _UNSEEN_OFFSPRING / np.maximum(counts, 1)[:, None] * free_pairs(result)
+    unseen_by_pair = UNSEEN_OFFSPRING / np.maximum(counts, 1)[:, None] * free_pairs(result)
     quantities["excitation"] = _reaching(quantities["excitation"], unseen_by_pair)
-    quantities["spectral_radius"] = _reaching(quantities["spectral_radius"], _UNSEEN_OFFSPRING / counts.sum())
+    quantities["spectral_radius"] = _reaching(quantities["spectral_radius"], UNSEEN_OFFSPRING / counts.sum())
     source = f"a parametric bootstrap of {len(replicates)} simulated catalogues"
     return Intervals(result.model.type_names, quantities, source, _notes(result, replicates))
 

@@ -11,12 +11,11 @@ from hawkes_core.analysis.uncertainty.interval import Interval, Intervals, log_i
 from hawkes_core.analysis.uncertainty.measures import free_pairs, measure_fit
 from hawkes_core.analysis.uncertainty.sandwich import OFFSPRING_FOR_SCALE, sandwich_covariance
 from hawkes_core.arrays import Floats
+from hawkes_core.confidence import Z_95
 from hawkes_core.estimators import FitResult
 
 QUICK_EVENTS = 30_000
 """Up to this many events the information matrix is quick enough to work out unasked."""
-Z_95 = 1.959964
-"""95% of a normal distribution lies within this many standard deviations of its mean."""
 _LEAST_WEIGHT = 1e-9
 """Gives the typical decay a value even where no pair has offspring."""
 _NEGLIGIBLE_RISE = 1e-12

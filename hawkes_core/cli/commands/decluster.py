@@ -8,12 +8,12 @@ import click
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.comparison.ranking import ranked
 from hawkes_core.analysis.declustering import wording
-from hawkes_core.analysis.declustering.origins import Declustering, decluster
-from hawkes_core.cli.fitting import FitBatch, check_folder, choose_methods, method_option
+from hawkes_core.analysis.declustering.origins import decluster
+from hawkes_core.cli.fitting import FitBatch, check_folder, choose_methods, method_option, refuse_to_overwrite
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.within import chosen_limit, within_option
-from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
+from hawkes_core.cli.terminal import INTERRUPTED, step_progress, stop_on_interrupt
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings
 from hawkes_core.io import DataOptions
@@ -53,14 +53,14 @@ def command(
     """
     file = file.expanduser()
     out = out.expanduser()
-    if out.exists() and file.exists() and out.samefile(file):
-        raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
+    refuse_to_overwrite(file, out)
     _require_triggering(method)
     batch = FitBatch(file, options, method, settings, how_to_stop="Ctrl-C stops.")
     limit = chosen_limit(within, batch.loaded.catalogue, settings)
     check_folder(out.parent)
     result = _best_fit(batch)
-    origins = _decluster(result, limit, slow_as_offspring)
+    with step_progress() as progress:
+        origins = decluster(result, within=limit, slow_as_offspring=slow_as_offspring, progress=progress)
 
     label = method_label(result.method)
     table = origins.to_frame() if keep == "all" else origins.declustered(keep, settings.seed, label)
@@ -92,16 +92,3 @@ def _best_fit(batch: FitBatch) -> FitResult:
     if not usable:
         raise HawkesError(_NO_TRIGGERING)
     return ranked(usable)[0]
-
-
-def _decluster(result: FitResult, within: float | None, slow_as_offspring: bool) -> Declustering:
-    status = Status()
-    try:
-        return decluster(
-            result,
-            within=within,
-            slow_as_offspring=slow_as_offspring,
-            progress=lambda share, doing: status.update(f"{share:.0%}: {doing}"),
-        )
-    finally:
-        status.clear()

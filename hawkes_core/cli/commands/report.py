@@ -4,12 +4,11 @@ from pathlib import Path
 
 import click
 
-from hawkes_core.cli.fitting import FitBatch, check_folder, method_option
+from hawkes_core.cli.fitting import FitBatch, check_folder, method_option, refuse_to_overwrite
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.within import chosen_limit, within_option
-from hawkes_core.cli.terminal import Status, stop_on_interrupt
-from hawkes_core.errors import HawkesError
+from hawkes_core.cli.terminal import step_progress, stop_on_interrupt
 from hawkes_core.estimators import FitSettings
 from hawkes_core.io import DataOptions
 from hawkes_core.io.attribution import attribute_events
@@ -48,8 +47,7 @@ def command(
     """Fit the events in FILE and write a self-contained HTML report. Ctrl-C reports on the fits so far."""
     file = file.expanduser()
     out = out.expanduser()
-    if out.exists() and file.exists() and out.samefile(file):
-        raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
+    refuse_to_overwrite(file, out)
     batch = FitBatch(file, options, method, settings)
     limit = chosen_limit(within, batch.loaded.catalogue, settings)
     check_folder(out.parent)
@@ -74,13 +72,8 @@ def command(
 
 
 def _write(subject: ReportSubject, out: Path, *, bootstrap: bool) -> None:
-    status = Status()
-    try:
-        page = render(
-            subject, bootstrap=bootstrap, progress=lambda share, doing: status.update(f"{share:.0%}: {doing}")
-        )
-    finally:
-        status.clear()
+    with step_progress() as progress:
+        page = render(subject, bootstrap=bootstrap, progress=progress)
     with replacing(out) as stream:
         stream.write(page)
     click.echo(f"Wrote {out} ({len(page) / 1e6:.1f} MB). It opens in any browser, without a network.")

@@ -10,7 +10,7 @@ from typing import Any
 import click
 import numpy as np
 
-from hawkes_core.cli.fitting import FitBatch
+from hawkes_core.cli.fitting import FitBatch, refuse_to_overwrite
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.terminal import stop_on_interrupt
 from hawkes_core.errors import HawkesError
@@ -54,8 +54,8 @@ def command(
     FILE is a preset (paper-1, paper-2, paper-3 or one-way; paper-3 if left out) or a JSON specification.
     With --method it is a file of events, to which the data options apply.
     """
-    if out is not None and file is not None and out.exists() and file.exists() and out.samefile(file):
-        raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
+    if out is not None and file is not None:
+        refuse_to_overwrite(file, out)
     source = _source(file, options, method, settings["seed"])
     simulation = simulate(source, **settings)
     if out is not None:

@@ -59,7 +59,7 @@ def learn_background(problem: Problem, scope: Scope) -> SharedBackground:
     sketch, fit = _take_turns(sketch.pruned(), fit, LATER_ROUNDS)
 
     cycles = replace(fit.factor, level=None)
-    rough_map = sketch.rough_map_by_type() if scope.drift and sketch.has_hot_spots else None
+    rough_map = sketch.rough_map() if scope.drift and sketch.has_hot_spots else None
     shared = SharedBackground(cycles, rough_map=rough_map, n_parameters=fit.n_parameters)
     if fit.level_coefficients is None:
         return shared

@@ -189,27 +189,26 @@ class Sketch:
             uniform=float(rest.weights[-1]),
             covariances=_round_covariances(rest.widths[:-1]),
             amplitudes=(rest.weights / rest.totals)[:-1],
-            density=rest.mixture() / area,
+            density=self._density_as_in_a_model(rest),
         )
 
-    def rough_map_by_type(self) -> RoughMap:
-        """The rough map as the methods' models hold it, so that their training scores are their true ones.
+    def _density_as_in_a_model(self, maps: Rungs) -> Floats:
+        """[event]: the mixture as the methods' models hold it, so that their training scores are their true ones.
 
         Once a fold is left out, the sketch restores the weight of all anchors together, but a model each type's.
         """
         problem = self.problem
-        rough = self.rough_map()
         if problem.n_types == 1:
-            return rough
+            return maps.mixture() / problem.events.window.area
         by_type = Background(
             problem.events.window,
-            uniform=np.array([rough.uniform]),
+            uniform=maps.weights[-1:],
             anchors=replace(self.anchors, kind=problem.fitted.types),
-            covariances=rough.covariances,
-            amplitude=rough.amplitudes[:, None, None] * np.ones((problem.n_types, 1)),
+            covariances=_round_covariances(maps.widths[:-1]),
+            amplitude=(maps.weights / maps.totals)[:-1, None, None] * np.ones((problem.n_types, 1)),
         )
         at = points.queries(problem.scored.t, problem.scored.x, problem.scored.y)
-        return rough._replace(density=by_type.steady_intensity(at, leave_out=True))
+        return by_type.steady_intensity(at, leave_out=True)
 
     def model(self, mean_factor: Floats) -> HawkesModel:
         """The sketch without its factor in time, whose mean over the fit span is ``mean_factor`` [type]."""
