@@ -31,7 +31,10 @@ def inspect(*arguments):
 
 def test_json_is_alone_on_standard_output(path):
     result = inspect(path, "--day-first", "--json")
-    assert json.loads(result.stdout) == {
+    summary = json.loads(result.stdout)
+    notices = {notice["kind"]: notice["message"] for notice in summary.pop("notices")}
+    assert "--drop-duplicates" in notices["duplicates"]
+    assert summary == {
         "events": 3,
         "dropped": {"missing coordinates": 1},
         "first_time": "2024-02-01T13:00:00",

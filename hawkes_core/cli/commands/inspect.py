@@ -15,7 +15,7 @@ from hawkes_core.io import DataOptions, Loaded, load
 
 @click.command("inspect")
 @data_options
-@click.option("--json", "as_json", is_flag=True, help="Print one JSON object; notices go to standard error.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(file: Path, options: DataOptions, as_json: bool) -> None:
     """Show the events in FILE, how it was read and what was dropped."""
     loaded = load_and_report(file, options) if as_json else load(file, options)
@@ -31,6 +31,7 @@ def _summary(loaded: Loaded) -> dict[str, object]:
         "bbox": list(loaded.catalogue.bbox),
         "types": loaded.catalogue.type_counts(),
         "magnitudes": _magnitude_numbers(loaded.catalogue),
+        "notices": [{"kind": notice.kind, "message": describe_notice(notice)} for notice in loaded.notices],
     }
 
 
