@@ -1,6 +1,5 @@
 """The one way in which commands choose, plan and run fits."""
 
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -132,18 +131,3 @@ def announce(result: FitResult) -> None:
 def _announce_ending(result: FitResult) -> None:
     ending = "stopped" if result.stopped else "done"
     click.echo(f"{result.method}: {ending} after {result.seconds:.1f} s", err=True)
-
-
-def refuse_to_overwrite(file: Path, out: Path) -> None:
-    """Also where ``out`` is another name for the same file, such as a link."""
-    if out.exists() and file.exists() and out.samefile(file):
-        raise HawkesError(f"--out would overwrite '{file}'. Choose another name.")
-
-
-def check_folder(folder: Path) -> None:
-    """Before the fit, so that a wrong path costs no work."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise HawkesError(f"Nothing can be written to '{folder}' ({error.strerror}). Choose another --out.") from None

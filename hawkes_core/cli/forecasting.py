@@ -1,14 +1,12 @@
-"""How the commands ``forecast`` and ``backtest`` stop, and write their files."""
+"""How the commands ``forecast`` and ``backtest`` stop."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 import click
 
 from hawkes_core.cli.terminal import INTERRUPTED, Status, stop_on_interrupt
 from hawkes_core.estimators import FitStopped
-from hawkes_core.io.export import replacing
 from hawkes_core.runtime import stopping
 
 
@@ -24,10 +22,3 @@ def status_until_stopped(farewell: str) -> Iterator[Status]:
         raise click.exceptions.Exit(INTERRUPTED) from None
     finally:
         status.clear()
-
-
-def write_files(folder: Path, files: dict[str, bytes]) -> None:
-    for name, content in files.items():
-        with replacing(folder / name) as stream:
-            stream.write(content)
-    click.echo(f"Wrote {', '.join(files)} to {folder}.", err=True)

@@ -1,12 +1,6 @@
-"""Tables as CSV that spreadsheets open safely, and files that are written whole or not at all."""
+"""Tables as CSV that spreadsheets open safely."""
 
-import os
 import re
-import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 import pandas as pd
@@ -46,21 +40,3 @@ def _safe_column(column: pd.Series) -> pd.Series:
 
 def _as_text(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) and not _NEGATIVE_NUMBER.fullmatch(cell) else cell
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[BinaryIO]:
-    """A stream that becomes ``path`` when the block ends well. After a failure, ``path`` is as it was."""
-    draft = path.with_name(f".{secrets.token_hex(8)}.part")
-    try:
-        with draft.open("xb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        draft.replace(path)
-    except OSError as error:
-        if error.filename == str(draft):
-            error.filename = str(path)
-        raise
-    finally:
-        draft.unlink(missing_ok=True)

@@ -7,7 +7,7 @@ import pytest
 
 from hawkes_core.events import Catalogue
 from hawkes_core.io import load
-from hawkes_core.io.export import replacing, to_csv_bytes
+from hawkes_core.io.export import to_csv_bytes
 
 NAMES = ["=1+1", "@@=x", "+x", "-2+3", "'=quoted", "''@", "'plain", "<b>x</b>", "$a$", 'a,"b"', "Şiddetli ≥ 6", "-1"]
 
@@ -52,13 +52,3 @@ def test_events_read_back_unchanged(geographic):
     for name in ("t", "x", "y", "magnitudes"):
         np.testing.assert_array_equal(getattr(back, name), getattr(events, name))
     assert list(back.to_frame()["type"]) == list(events.to_frame()["type"])
-
-
-def test_a_failed_write_leaves_the_old_file(tmp_path):
-    path = tmp_path / "work"
-    with replacing(path) as stream:
-        stream.write(b"old")
-    with pytest.raises(KeyboardInterrupt), replacing(path) as stream:
-        stream.write(b"half")
-        raise KeyboardInterrupt
-    assert [(p.name, p.read_bytes()) for p in tmp_path.iterdir()] == [("work", b"old")]

@@ -10,16 +10,19 @@ from hawkes_core.analysis.forecast.backtest import Backtest, backtest, window_st
 from hawkes_core.analysis.forecast.findings import about_backtest, cell_label
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.prediction import check
-from hawkes_core.cli.fitting import announce, check_folder, fit_progress
-from hawkes_core.cli.forecasting import status_until_stopped, write_files
+from hawkes_core.cli.fitting import announce, fit_progress
+from hawkes_core.cli.forecasting import status_until_stopped
 from hawkes_core.cli.options.data import data_options, load_and_report
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.forecast import forecast_options
+from hawkes_core.cli.outputs import OutputFolder
 from hawkes_core.estimators import FitSettings, fit
 from hawkes_core.io import DataOptions
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.runtime import stopping
 from hawkes_core.text import rounded
+
+_FILES = ("backtest.csv", "backtest_windows.csv")
 
 
 @click.command("backtest")
@@ -40,13 +43,12 @@ def command(
     check(horizon, settings.seed)
     if settings.all_data:
         raise click.UsageError("A backtest needs a test span, so it cannot go with --all-data.")
+    folder = None if out is None else OutputFolder(out, _FILES)
     events = load_and_report(file, options).catalogue
     # These checks come first, so that a mistake costs no fit.
     window_starts(events, settings.split(events), horizon)
     if events.window.area > 0:
         Grid.over(events, cell_size)
-    if out is not None:
-        check_folder(out)
     with status_until_stopped("Stopped, with no backtest.") as status:
         with fit_progress(method) as progress:
             result = fit(events, method, settings, progress=progress, stop=stopping.current_stop())
@@ -63,9 +65,9 @@ def command(
         click.echo(f"Warning: {warning}", err=True)
     numbers = test.to_dict() | {"findings": about_backtest(test), "warnings": [*result.warnings, *test.warnings]}
     try:
-        if out is not None:
+        if folder is not None:
             tables = {"backtest.csv": test.summary(), "backtest_windows.csv": test.windows()}
-            write_files(out, {name: to_csv_bytes(table) for name, table in tables.items()})
+            folder.write({name: to_csv_bytes(table) for name, table in tables.items()})
     finally:
         click.echo(json.dumps(numbers, allow_nan=False) if as_json else _text(test))
 

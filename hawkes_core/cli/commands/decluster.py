@@ -9,15 +9,16 @@ from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.comparison.ranking import ranked
 from hawkes_core.analysis.declustering import wording
 from hawkes_core.analysis.declustering.origins import decluster
-from hawkes_core.cli.fitting import FitBatch, check_folder, choose_methods, method_option, refuse_to_overwrite
+from hawkes_core.cli.fitting import FitBatch, choose_methods, method_option
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.within import chosen_limit, within_option
+from hawkes_core.cli.outputs import OutputFile
 from hawkes_core.cli.terminal import INTERRUPTED, step_progress, stop_on_interrupt
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings
 from hawkes_core.io import DataOptions
-from hawkes_core.io.export import replacing, to_csv_bytes
+from hawkes_core.io.export import to_csv_bytes
 
 _NO_TRIGGERING = "A method without triggering takes every event as background. Choose another --method."
 
@@ -52,20 +53,17 @@ def command(
     Of several methods, the one with triggering that has the best test score is used. Ctrl-C writes nothing.
     """
     file = file.expanduser()
-    out = out.expanduser()
-    refuse_to_overwrite(file, out)
+    output = OutputFile(out, make_folder=True)
     _require_triggering(method)
     batch = FitBatch(file, options, method, settings, how_to_stop="Ctrl-C stops.")
     limit = chosen_limit(within, batch.loaded.catalogue, settings)
-    check_folder(out.parent)
     result = _best_fit(batch)
     with step_progress() as progress:
         origins = decluster(result, within=limit, slow_as_offspring=slow_as_offspring, progress=progress)
 
     label = method_label(result.method)
     table = origins.to_frame() if keep == "all" else origins.declustered(keep, settings.seed, label)
-    with replacing(out) as stream:
-        stream.write(to_csv_bytes(table))
+    output.write(to_csv_bytes(table))
     click.echo(f"{label}: {wording.headline(origins)}")
     click.echo(" ".join(wording.notes(origins)))
     if caution := wording.caution(origins):

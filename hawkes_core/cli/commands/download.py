@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
+from hawkes_core.cli.outputs import OutputFile
 from hawkes_core.cli.terminal import Status
 from hawkes_core.declarations.fields import flag_words
 from hawkes_core.io.downloads.fetching import PAPER_DATA, download, usgs_selection
-from hawkes_core.io.export import replacing
 
 
 @click.command("download")
@@ -39,14 +39,14 @@ def command(
         raise click.UsageError("Say from when to download, such as --start 2020-01-01.")
     else:
         selection = usgs_selection(start, end, bbox=bbox, min_magnitude=min_magnitude)
+    output = OutputFile(out)
     status = Status()
-    with replacing(out) as stream:  # first, so that a wrong path shows before a long wait
-        status.say(f"Getting: {selection.name}")
-        try:
-            result = download(selection, refresh=refresh, progress=lambda progress: status.update(progress.message))
-        finally:
-            status.clear()
-        stream.write(result.data)
+    status.say(f"Getting: {selection.name}")
+    try:
+        result = download(selection, refresh=refresh, progress=lambda progress: status.update(progress.message))
+    finally:
+        status.clear()
+    output.write(result.data)
     copy = f", from the copy downloaded on {result.fetched.date()} (--refresh renews it)" if result.from_cache else ""
     click.echo(f"Wrote {result.rows:,} events to {out}{copy}.")
     click.echo(f"{selection.credit} {selection.notice}".strip())

@@ -12,11 +12,12 @@ from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.uncertainty import Intervals, intervals
 from hawkes_core.cli.fit_output import files, printed
 from hawkes_core.cli.fit_output.as_json import json_object
-from hawkes_core.cli.fitting import FitBatch, check_folder, method_option
+from hawkes_core.cli.fitting import FitBatch, method_option
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.scheduler import scheduler_option
 from hawkes_core.cli.options.within import chosen_limit, within_option
+from hawkes_core.cli.outputs import OutputFolder
 from hawkes_core.cli.terminal import Status, stop_on_interrupt
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, FitSettings
@@ -53,10 +54,9 @@ def command(
     scheduler: str | None,
 ) -> None:
     """Fit methods to the events in FILE and compare their scores. Ctrl-C stops and keeps the best state so far."""
+    folder = None if out is None else OutputFolder(out, files.NAMES)
     batch = FitBatch(file, options, method, settings)
     limit = chosen_limit(within, batch.loaded.catalogue, settings)
-    if out is not None:
-        check_folder(out)
     with open_executor(scheduler if with_intervals else None) as executor, stop_on_interrupt() as stop:
         batch.run(stop)
         evidence = _find_evidence(batch.fits, limit, stop) if batch.fits else None
@@ -66,10 +66,9 @@ def command(
             board = score_table(batch.fits)
             numbers = json_object(batch, board, bounds, evidence)
             try:
-                if out is not None:
+                if folder is not None:
                     attribution = attribute_events(options, file.expanduser())
-                    files.write(out, batch, board, numbers, bounds or {}, evidence, attribution)
-                    click.echo(f"Wrote the tables and {files.PROJECT} to {out}.", err=True)
+                    folder.write(files.contents(batch, board, numbers, bounds or {}, evidence, attribution))
             finally:  # a full disk must not cost the printed results, nor a closed pipe the files
                 if as_json:
                     click.echo(json.dumps(numbers, allow_nan=False))

@@ -13,11 +13,12 @@ from hawkes_core.analysis.forecast.findings import about_forecast, cell_label, c
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.magnitude_chances import Chances, chances, why_no_chances
 from hawkes_core.analysis.forecast.prediction import Forecast, by_magnitude_name, check, forecast
-from hawkes_core.cli.fitting import announce, check_folder, fit_progress
-from hawkes_core.cli.forecasting import status_until_stopped, write_files
+from hawkes_core.cli.fitting import announce, fit_progress
+from hawkes_core.cli.forecasting import status_until_stopped
 from hawkes_core.cli.options.data import data_options, describe_notice
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.forecast import forecast_options
+from hawkes_core.cli.outputs import OutputFolder
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue
@@ -26,6 +27,16 @@ from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.io.grid_geojson import to_geojson_bytes
 from hawkes_core.runtime import stopping
 from hawkes_core.text import rounded
+
+_FILES = (
+    "forecast_grid.csv",
+    "forecast_grid.geojson",
+    "forecast_counts.csv",
+    "forecast_hot_spots.csv",
+    "forecast_chances.csv",
+    csep.GRIDDED,
+    csep.CATALOGUES,
+)
 
 
 @click.command("forecast")
@@ -56,13 +67,12 @@ def command(
         raise click.UsageError("A forecast fits every event before --at, so it cannot go with --test-start.")
     if with_csep and out is None:
         raise click.UsageError("--csep writes files, so it needs --out.")
+    folder = None if out is None else OutputFolder(out, _FILES)
     whole = load(file, options)
     events, recorded_later = _earlier(whole, at)
     magnitude_limit(events, max_magnitude)  # so that a wrong limit costs no fit
     if with_csep and (reason := csep.why_no_csep(events)):
         raise HawkesError(f"{reason} Leave out --csep.")
-    if out is not None:
-        check_folder(out)
     if events.window.area > 0:
         Grid.over(events, cell_size)  # so that a wrong size costs no fit
     with status_until_stopped("Stopped, with no forecast.") as status:
@@ -89,12 +99,8 @@ def command(
         "warnings": [*basis.fit.warnings, *cautions],
     }
     try:
-        if out is not None:
-            _write(out, result, outlook, summary)
-            if with_csep:
-                write_files(
-                    out, {csep.GRIDDED: csep.gridded_bytes(result), csep.CATALOGUES: csep.catalogues_bytes(result)}
-                )
+        if folder is not None:
+            folder.write(_files(result, outlook, summary, with_csep))
     finally:
         click.echo(json.dumps(summary, allow_nan=False) if as_json else _text(result, outlook))
 
@@ -126,7 +132,7 @@ def _earlier(whole: Loaded, at: str | None) -> tuple[Catalogue, bool]:
     return loaded.catalogue, later
 
 
-def _write(folder: Path, result: Forecast, outlook: Chances | None, summary: dict[str, Any]) -> None:
+def _files(result: Forecast, outlook: Chances | None, summary: dict[str, Any], with_csep: bool) -> dict[str, bytes]:
     cells = result.cells()
     files = {
         "forecast_grid.csv": to_csv_bytes(cells),
@@ -136,7 +142,10 @@ def _write(folder: Path, result: Forecast, outlook: Chances | None, summary: dic
     }
     if outlook is not None:
         files["forecast_chances.csv"] = to_csv_bytes(outlook.table)
-    write_files(folder, files)
+    if with_csep:
+        files[csep.GRIDDED] = csep.gridded_bytes(result)
+        files[csep.CATALOGUES] = csep.catalogues_bytes(result)
+    return files
 
 
 def _text(result: Forecast, outlook: Chances | None) -> str:

@@ -4,15 +4,15 @@ from pathlib import Path
 
 import click
 
-from hawkes_core.cli.fitting import FitBatch, check_folder, method_option, refuse_to_overwrite
+from hawkes_core.cli.fitting import FitBatch, method_option
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.within import chosen_limit, within_option
+from hawkes_core.cli.outputs import OutputFile
 from hawkes_core.cli.terminal import step_progress, stop_on_interrupt
 from hawkes_core.estimators import FitSettings
 from hawkes_core.io import DataOptions
 from hawkes_core.io.attribution import attribute_events
-from hawkes_core.io.export import replacing
 from hawkes_core.report.document import render
 from hawkes_core.report.reproduce import Origin
 from hawkes_core.report.subject import ReportSubject
@@ -46,11 +46,9 @@ def command(
 ) -> None:
     """Fit the events in FILE and write a self-contained HTML report. Ctrl-C reports on the fits so far."""
     file = file.expanduser()
-    out = out.expanduser()
-    refuse_to_overwrite(file, out)
+    output = OutputFile(out, make_folder=True)
     batch = FitBatch(file, options, method, settings)
     limit = chosen_limit(within, batch.loaded.catalogue, settings)
-    check_folder(out.parent)
     with stop_on_interrupt() as stop:
         batch.run(stop)
         interrupted = stop()
@@ -67,13 +65,12 @@ def command(
             credit=attribution.credit,
             notice=attribution.notice,
         )
-        _write(subject, out, bootstrap=intervals and not interrupted)
+        _write(subject, output, bootstrap=intervals and not interrupted)
     batch.exit_unless_complete(interrupted)
 
 
-def _write(subject: ReportSubject, out: Path, *, bootstrap: bool) -> None:
+def _write(subject: ReportSubject, output: OutputFile, *, bootstrap: bool) -> None:
     with step_progress() as progress:
         page = render(subject, bootstrap=bootstrap, progress=progress)
-    with replacing(out) as stream:
-        stream.write(page)
-    click.echo(f"Wrote {out} ({len(page) / 1e6:.1f} MB). It opens in any browser, without a network.")
+    output.write(page)
+    click.echo(f"Wrote {output.path} ({len(page) / 1e6:.1f} MB). It opens in any browser, without a network.")

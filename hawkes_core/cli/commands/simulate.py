@@ -10,8 +10,9 @@ from typing import Any
 import click
 import numpy as np
 
-from hawkes_core.cli.fitting import FitBatch, refuse_to_overwrite
+from hawkes_core.cli.fitting import FitBatch
 from hawkes_core.cli.options.data import data_options
+from hawkes_core.cli.outputs import OutputFile
 from hawkes_core.cli.terminal import stop_on_interrupt
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings
@@ -54,12 +55,11 @@ def command(
     FILE is a preset (paper-1, paper-2, paper-3 or one-way; paper-3 if left out) or a JSON specification.
     With --method it is a file of events, to which the data options apply.
     """
-    if out is not None and file is not None:
-        refuse_to_overwrite(file, out)
+    output = None if out is None else OutputFile(out)
     source = _source(file, options, method, settings["seed"])
     simulation = simulate(source, **settings)
-    if out is not None:
-        out.write_bytes(to_csv_bytes(simulation.to_frame()))
+    if output is not None:
+        output.write(to_csv_bytes(simulation.to_frame()))
     for warning in simulation.warnings:
         click.echo(f"Warning: {warning}", err=True)
     summary = _summary(simulation) | {"seed": settings["seed"], "algorithm": settings["algorithm"]}

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -14,10 +13,20 @@ from hawkes_core.cli.fit_output.as_json import SHARE_NAMES
 from hawkes_core.cli.fitting import FitBatch
 from hawkes_core.estimators import FitResult
 from hawkes_core.io.attribution import Attribution
-from hawkes_core.io.export import replacing, to_csv_bytes
-from hawkes_core.io.project.saving import SUFFIX, Project, save_project
+from hawkes_core.io.export import to_csv_bytes
+from hawkes_core.io.project.saving import SUFFIX, Project, project_bytes
 
 PROJECT = f"project{SUFFIX}"
+NAMES = (
+    "fit.json",
+    "leaderboard.csv",
+    "excitation.csv",
+    "training.csv",
+    "dropped.csv",
+    "intervals.csv",
+    "near_repeats.csv",
+    PROJECT,
+)
 _LEADERBOARD_COLUMNS = [
     "method",
     "train_nll",
@@ -38,16 +47,15 @@ _LEADERBOARD_COLUMNS = [
 _INTERVAL_COLUMNS = ["method", "quantity", "source", "target", "estimate", "low", "high", "standard_error"]
 
 
-def write(
-    folder: Path,
+def contents(
     batch: FitBatch,
     board: pd.DataFrame,
     json_object: Mapping[str, Any],
     intervals: Mapping[str, Intervals],
     evidence: Evidence | None,
     attribution: Attribution,
-) -> None:
-    """Always the same files, so that none of an earlier run is left to be taken for this one's."""
+) -> dict[str, bytes]:
+    """Each file by its name. A table with nothing to say still has its header."""
     fits = batch.fits
     tables = {
         "leaderboard.csv": _leaderboard(board, fits).join(_shares(json_object), on="method"),
@@ -59,9 +67,6 @@ def write(
     }
     files = {"fit.json": json.dumps(json_object, allow_nan=False, indent=1).encode()}
     files |= {name: to_csv_bytes(table) for name, table in tables.items()}
-    for name, content in files.items():
-        with replacing(folder / name) as stream:
-            stream.write(content)
     project = Project(
         batch.loaded.catalogue,
         fits,
@@ -70,7 +75,7 @@ def write(
         credit=attribution.credit,
         notice=attribution.notice,
     )
-    save_project(project, folder / PROJECT)
+    return files | {PROJECT: project_bytes(project)}
 
 
 def _leaderboard(board: pd.DataFrame, fits: Sequence[FitResult]) -> pd.DataFrame:

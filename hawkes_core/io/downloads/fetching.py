@@ -19,9 +19,9 @@ from hawkes_core.events.presets import PRESETS
 from hawkes_core.events.window import Box
 from hawkes_core.io.downloads import publishers as sources
 from hawkes_core.io.downloads.client import Client, DownloadProgress, Service
-from hawkes_core.io.export import replacing
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.samples import CHICAGO_NOTICE
+from hawkes_core.io.writing import write_file
 
 USGS_CREDIT = "Earthquakes from the U.S. Geological Survey's ComCat catalogue. Times are UTC."
 CHICAGO_CREDIT = "Crimes from the Chicago Police Department, through the City of Chicago Data Portal. Times are local."
@@ -133,7 +133,7 @@ def download(
             "Choose a lower magnitude, a longer period or a larger region."
         )
     result = Download(selection, text.getvalue().encode(), count, _now())
-    with contextlib.suppress(OSError):  # a full or read-only disk costs only the cache
+    with contextlib.suppress(OSError, HawkesError):  # a full or read-only disk costs only the cache
         _keep(path, result.data)
     return result
 
@@ -183,9 +183,7 @@ def _from_cache(path: Path, selection: Selection) -> Download | None:
 
 
 def _keep(path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with replacing(path) as stream:
-        stream.write(gzip.compress(data, 3))
+    write_file(path, gzip.compress(data, 3), make_folder=True)
     used = 0
     for other in sorted(path.parent.glob("download-*.csv.gz"), key=lambda p: p.stat().st_mtime, reverse=True):
         used += other.stat().st_size

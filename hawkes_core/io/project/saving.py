@@ -11,11 +11,11 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.io import limits
-from hawkes_core.io.export import replacing
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.project import records
 from hawkes_core.io.project.archive import Damaged, NotAProject, Reader, Record, Writer
 from hawkes_core.io.project.models import restore_model, store_model
+from hawkes_core.io.writing import write_file
 from hawkes_core.model import HawkesModel
 
 FORMAT = "hawkes-lab-project"
@@ -66,13 +66,7 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
     path
         The file, by custom ending in ``.hawkes``. An earlier one is replaced only once the new one is whole.
     """
-    data = project_bytes(project)
-    try:
-        with replacing(Path(path).expanduser()) as stream:
-            stream.write(data)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or "it is not a file's name"
-        raise HawkesError(f"The project cannot be saved as '{path}' ({cause}). Choose another place.") from None
+    write_file(Path(path), project_bytes(project))
 
 
 def project_bytes(project: Project) -> bytes:
