@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import clock
+from hawkes_core.events.regions.boundary import Boundary
 from hawkes_core.events.window import Box, Projection, Window
 
 SINGLE_TYPE = "event"
@@ -50,6 +51,8 @@ class Catalogue:
         The narrowest meaningful kernel, where a preset knows it; otherwise a fit measures it.
     name
         A title, such as the file's name.
+    outside
+        The events in a region's buffer, or None. They trigger others, but are never counted or scored.
     """
 
     t: Floats
@@ -67,6 +70,7 @@ class Catalogue:
     length_unit: str = "units"
     min_scale: float | None = None
     name: str = "events"
+    outside: "Catalogue | None" = None
 
     def __post_init__(self) -> None:
         for values in (self.t, self.x, self.y, self.types, self.magnitudes, self.rows):
@@ -90,18 +94,23 @@ class Catalogue:
         length_unit: str = "units",
         min_scale: float | None = None,
         name: str = "events",
+        region: Boundary | None = None,
     ) -> "Catalogue":
         """Check, project and sort events. Nothing is dropped: an unusable event is an error.
 
         ``times`` are numbers or ``datetime64``. With ``geographic``, ``x`` and ``y`` are longitude and
         latitude and ``bbox`` is west, south, east, north. ``types`` are labels, or indexes into
-        ``type_names``, which also fixes their order and may hold a type without events.
+        ``type_names``, which also fixes their order and may hold a type without events. A ``region`` takes the
+        place of ``bbox``, and the events in its buffer become :attr:`outside`.
         """
         t, origin = _time_axis(times)
         x, y = _numbers(x, "x", len(t)), _numbers(y, "y", len(t))
         if not (np.isfinite(t).all() and np.isfinite(x).all() and np.isfinite(y).all()):
             raise HawkesError("Some events have no time or no place. Remove them first.")
-        x, y, window, projection = _place(x, y, bbox, geographic)
+        if region is None:
+            x, y, window, projection = _place(x, y, bbox, geographic)
+        else:
+            x, y, window, projection = _place_in_region(x, y, region, bbox, geographic)
         codes, names = _type_codes(types, type_names, len(t))
         sizes = None if magnitudes is None else _numbers(magnitudes, "magnitudes", len(t))
         if sizes is not None:
@@ -111,11 +120,24 @@ class Catalogue:
         if t.min() < first or t.max() > last:
             raise HawkesError("Some events lie outside the stated period. Widen it, or remove them first.")
         order = _canonical_order(t, x, y, codes, sizes)
-        return cls(
-            t[order], x[order], y[order], codes[order], names, None if sizes is None else sizes[order],
-            order, window, first, last, origin, projection, "km" if geographic else length_unit,
-            min_scale, name,
-        )  # fmt: skip
+        events = cls(
+            t=t[order],
+            x=x[order],
+            y=y[order],
+            types=codes[order],
+            type_names=names,
+            magnitudes=None if sizes is None else sizes[order],
+            rows=order,
+            window=window,
+            start=first,
+            end=last,
+            origin=origin,
+            projection=projection,
+            length_unit="km" if geographic else length_unit,
+            min_scale=min_scale,
+            name=name,
+        )
+        return events if region is None else _with_buffer_set_apart(events)
 
     def __len__(self) -> int:
         return len(self.t)
@@ -139,12 +161,14 @@ class Catalogue:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two catalogues exactly when a fit could not tell them apart."""
-        frame = (self.type_names, *map(float, (*self.window.bounds, self.start, self.end)), str(self.origin))
+        frame = (self.type_names, *self.window.identity, float(self.start), float(self.end), str(self.origin))
         floor = None if self.min_scale is None else float(self.min_scale)
         digest = hashlib.sha256(repr((frame, floor)).encode())
         for values in (self.t, self.x, self.y, self.types, self.magnitudes):
             if values is not None:
                 digest.update(np.ascontiguousarray(values).data)
+        if self.outside is not None:
+            digest.update(self.outside.fingerprint.encode())
         return digest.hexdigest()[:24]
 
     def type_counts(self) -> dict[str, int]:
@@ -169,6 +193,28 @@ class Catalogue:
     def before(self, t: float) -> "Catalogue":
         """What was known just before model time ``t``."""
         return replace(self.select(slice(int(np.searchsorted(self.t, t)))), end=min(t, self.end))
+
+    def causes(self) -> "Catalogue":
+        """Everything that can trigger: these events and, up to their end, those :attr:`outside`, in order of time."""
+        if self.outside is None:
+            return self
+        outside = self.outside.select(self.outside.t <= self.end)
+        places = np.searchsorted(self.t, outside.t, side="right")
+        magnitudes = None
+        if self.magnitudes is not None:
+            magnitudes = np.insert(
+                self.magnitudes, places, np.nan if outside.magnitudes is None else outside.magnitudes
+            )
+        return replace(
+            self,
+            t=np.insert(self.t, places, outside.t),
+            x=np.insert(self.x, places, outside.x),
+            y=np.insert(self.y, places, outside.y),
+            types=np.insert(self.types, places, outside.types),
+            rows=np.insert(self.rows, places, outside.rows),
+            magnitudes=magnitudes,
+            outside=None,
+        )
 
     def to_frame(self) -> pd.DataFrame:
         """One row per event, under column names that the readers recognise."""
@@ -221,6 +267,27 @@ def _place(
     window = projection.window
     x, y = projection.forward(x, y)
     return *window.clip(x, y), window, projection
+
+
+def _place_in_region(
+    x: Floats, y: Floats, region: Boundary, bbox: Box | None, geographic: bool
+) -> tuple[Floats, Floats, Window, Projection | None]:
+    if bbox is not None:
+        raise HawkesError("Give a box or a region, not both.")
+    if region.geographic != geographic:
+        raise HawkesError("The region and the events must both be in degrees, or both be on a plane.")
+    if not region.reaches(x, y).all():
+        raise HawkesError("Some events lie outside the region. Give it a buffer, or remove them first.")
+    return *region.place(x, y), region.window, region.projection
+
+
+def _with_buffer_set_apart(events: Catalogue) -> Catalogue:
+    inside = events.window.contains(events.x, events.y)
+    if not inside.any():
+        raise HawkesError("No event lies inside the region. Check that it covers the same place as the events.")
+    if inside.all():
+        return events
+    return replace(events.select(inside), outside=events.select(~inside))
 
 
 def _type_codes(types: ArrayLike | None, type_names: Sequence[str] | None, count: int) -> tuple[Ints, tuple[str, ...]]:

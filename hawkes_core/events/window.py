@@ -19,7 +19,8 @@ Shape = tuple[int, int]
 class Window:
     """A rectangle in km, or in a planar file's own units. Its edges belong to it.
 
-    It may have no area, so that one-location data can be read and shown. Fitting refuses that.
+    It may have no area, so that one-location data can be read and shown. Fitting refuses that. Code that uses only
+    these methods, and not the four edges, also works for a polygon (see ``regions/region.py``).
     """
 
     xmin: float
@@ -37,6 +38,16 @@ class Window:
     @property
     def bounds(self) -> Box:
         return (self.xmin, self.ymin, self.xmax, self.ymax)
+
+    @property
+    def frame(self) -> "Window":
+        """The smallest rectangle that holds the window."""
+        return self
+
+    @property
+    def identity(self) -> tuple[float | str, ...]:
+        """Equal for equal windows, in any process."""
+        return tuple(map(float, self.bounds))
 
     @property
     def width(self) -> float:
@@ -65,6 +76,16 @@ class Window:
 
     def contains(self, x: Floats, y: Floats) -> Bools:
         return (x >= self.xmin) & (x <= self.xmax) & (y >= self.ymin) & (y <= self.ymax)
+
+    def within(self, x: Floats, y: Floats, distance: float) -> Bools:
+        """Which points are in the window, or at most this far from it."""
+        return np.hypot(x - x.clip(self.xmin, self.xmax), y - y.clip(self.ymin, self.ymax)) <= distance
+
+    def rings(self) -> list[Floats]:
+        """The outline: closed rings [vertex, 2], each with the inside on its left."""
+        x = [self.xmin, self.xmax, self.xmax, self.xmin, self.xmin]
+        y = [self.ymin, self.ymin, self.ymax, self.ymax, self.ymin]
+        return [np.column_stack([x, y])]
 
     def clip(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """The nearest points inside the window. It undoes rounding errors at the edges."""

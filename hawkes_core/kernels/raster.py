@@ -50,12 +50,15 @@ def rasterise(
     row = (y - bottom) / cell_sides[1]
     covariance = covariance / np.outer(cell_sides, cell_sides)
     weights = np.require(weights, np.float64, ["C", "W"])
+    scales = np.ones(len(x)) if scale is None else np.array(scale, dtype=float)
+    masses = np.zeros((weights.shape[1], n_rows, n_columns))
     if scale is None and np.linalg.eigvalsh(covariance)[0] >= _WIDE**2:
-        masses = _blur(_bin(column, row, weights, n_rows, n_columns), covariance)
-    else:
-        scales = np.ones(len(x)) if scale is None else np.array(scale, dtype=float)
+        binned = (x >= left) & (x <= right) & (y >= bottom) & (y <= top)  # a point beyond the grid has no bin
+        masses += _blur(_bin(column[binned], row[binned], weights[binned], n_rows, n_columns), covariance)
+        column, row, weights, scales = (values[~binned] for values in (column, row, weights, scales))
+    if len(row) > 0:
         work = partial(_paint, column, row, weights, covariance, scales, n_rows, n_columns)
-        masses = np.sum(pool.run_rows(work, len(x), _POINT_NS), axis=0)
+        masses += np.sum(pool.run_rows(work, len(row), _POINT_NS), axis=0)
     return masses / cell_sides.prod()
 
 

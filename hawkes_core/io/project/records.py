@@ -6,6 +6,7 @@ options are stored under their public names.
 
 import dataclasses
 import datetime
+import math
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,11 +15,12 @@ from hawkes_core.declarations.fields import declarations
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings, Progress
 from hawkes_core.estimators.limits import Limits
-from hawkes_core.events import Catalogue, Projection, Span, Split, Window
+from hawkes_core.events import Catalogue, Projection, Region, Span, Split, Window
 from hawkes_core.io import limits
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.project.archive import Record, Writer
 from hawkes_core.io.project.models import restore_model, store_model
+from hawkes_core.io.project.shapes import restore_shapes, store_shapes
 
 _Declared = TypeVar("_Declared", FitSettings, DataOptions)
 _WINDOW = ("xmin", "ymin", "xmax", "ymax")
@@ -35,12 +37,9 @@ def store_events(events: Catalogue, arrays: Writer) -> dict[str, Any]:
     return {
         "name": events.name,
         "type_names": list(events.type_names),
-        "t": arrays.floats(events.t),
-        "x": arrays.floats(events.x),
-        "y": arrays.floats(events.y),
-        "types": arrays.ints(events.types),
-        "magnitudes": arrays.floats(events.magnitudes),
-        "source_rows": arrays.ints(events.rows),
+        **_store_columns(events, arrays),
+        "outside": None if events.outside is None else _store_columns(events.outside, arrays),
+        "region": _store_region(events.window, arrays),
         "window": dict(zip(_WINDOW, map(float, events.window.bounds), strict=True)),
         "degrees": events.projection and dict(zip(_DEGREES, map(float, events.projection.bounds), strict=True)),
         "start": float(events.start),
@@ -51,22 +50,31 @@ def store_events(events: Catalogue, arrays: Writer) -> dict[str, Any]:
     }
 
 
+def _store_columns(events: Catalogue, arrays: Writer) -> dict[str, Any]:
+    return {
+        "t": arrays.floats(events.t),
+        "x": arrays.floats(events.x),
+        "y": arrays.floats(events.y),
+        "types": arrays.ints(events.types),
+        "magnitudes": arrays.floats(events.magnitudes),
+        "source_rows": arrays.ints(events.rows),
+    }
+
+
+def _store_region(window: Window, arrays: Writer) -> dict[str, Any] | None:
+    if not isinstance(window, Region):
+        return None
+    return {"name": window.name, **store_shapes([window.polygons], arrays)}
+
+
 def restore_events(record: Record) -> Catalogue:
     names = record.texts("type_names")
     record.require(0 < len(names) == len(set(names)), "type_names")
-    t = record.floats("t", (None,))
-    if len(t) > limits.MAX_ROWS or len(names) > limits.MAX_TYPES:
-        raise HawkesError(
-            f"A project holds at most {limits.MAX_ROWS:,} events and {limits.MAX_TYPES} types. Save it with fewer."
-        )
-    record.require(len(t) > 0 and (t[1:] >= t[:-1]).all(), "t", "is out of order")
     start = record.number("start")
     end = record.number("end")
-    record.require(start <= t[0] and t[-1] <= end, "t", "runs outside the period")
-    x = record.floats("x", t.shape)
-    y = record.floats("y", t.shape)
+    columns = _restore_columns(record, names, start, end)
     window, projection = _restore_window(record)
-    record.require(window.contains(x, y).all(), "window", "does not hold the events")
+    record.require(window.contains(columns["x"], columns["y"]).all(), "window", "does not hold the events")
     origin = None
     if record.has("time_origin"):
         try:
@@ -74,14 +82,9 @@ def restore_events(record: Record) -> Catalogue:
         except ValueError:
             record.fail("time_origin")
         record.require(max(abs(start), abs(end)) < _MAX_DAYS, "time_origin", "puts the events beyond the calendar")
-    return Catalogue(
-        t=t,
-        x=x,
-        y=y,
-        types=record.ints("types", t.shape, len(names)),
+    events = Catalogue(
+        **columns,
         type_names=names,
-        magnitudes=record.optional_floats("magnitudes", t.shape, gaps=True),
-        rows=record.ints("source_rows", t.shape, 2**62),
         window=window,
         start=start,
         end=end,
@@ -91,6 +94,30 @@ def restore_events(record: Record) -> Catalogue:
         min_scale=record.number("min_scale", 0) if record.has("min_scale") else None,
         name=record.text("name"),
     )
+    if record.values.get("outside") is None:
+        return events
+    # Saving part of a period keeps the buffer whole, so its events may lie beyond that period.
+    outside = _restore_columns(record.record("outside"), names, -math.inf, math.inf)
+    return dataclasses.replace(events, outside=dataclasses.replace(events, **outside))
+
+
+def _restore_columns(record: Record, names: tuple[str, ...], start: float, end: float) -> dict[str, Any]:
+    """The arrays that have an entry for each event, under their names in a catalogue."""
+    t = record.floats("t", (None,))
+    if len(t) > limits.MAX_ROWS or len(names) > limits.MAX_TYPES:
+        raise HawkesError(
+            f"A project holds at most {limits.MAX_ROWS:,} events and {limits.MAX_TYPES} types. Save it with fewer."
+        )
+    record.require(len(t) > 0 and (t[1:] >= t[:-1]).all(), "t", "is out of order")
+    record.require(start <= t[0] and t[-1] <= end, "t", "runs outside the period")
+    return {
+        "t": t,
+        "x": record.floats("x", t.shape),
+        "y": record.floats("y", t.shape),
+        "types": record.ints("types", t.shape, len(names)),
+        "magnitudes": record.optional_floats("magnitudes", t.shape, gaps=True),
+        "rows": record.ints("source_rows", t.shape, 2**62),
+    }
 
 
 def _restore_window(record: Record) -> tuple[Window, Projection | None]:
@@ -102,6 +129,11 @@ def _restore_window(record: Record) -> tuple[Window, Projection | None]:
         record.fail("window")
     if projection is not None:
         record.require(np.allclose(projection.window.bounds, window.bounds, 1e-6, 1e-6), "window", "is misplaced")
+    if record.values.get("region") is not None:
+        region = record.record("region")
+        polygons = restore_shapes(region)[0]
+        record.require(window.contains(*np.reshape(polygons.bounds, (2, 2)).T).all(), "region", "is misplaced")
+        window = Region(*window.bounds, polygons, region.text("name"))
     return window, projection
 
 

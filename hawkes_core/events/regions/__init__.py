@@ -1,0 +1,1 @@
+"""Study regions that are not rectangles, and layers of named areas."""
