@@ -330,6 +330,13 @@ class DataOptions:
         help="Swap longitude and latitude, for a file that has them the wrong way round.",
         section=COLUMNS,
     )
+    ignore_zone_column: bool = declare(
+        False,
+        Switch(),
+        label="Ignore the zone column",
+        help="Keep the times as written, in a file whose column of time zones would convert them to UTC.",
+        section=VALUES,
+    )
 
     def __post_init__(self) -> None:
         for name, declaration in declarations(self).items():

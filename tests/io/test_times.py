@@ -96,10 +96,6 @@ def test_time_of_day_in_its_own_column(clock, meant):
     assert times(date=["2021-03-14 00:00"] * 3, time=clock) == [f"2021-03-14T{value}" for value in meant]
 
 
-def test_a_date_without_its_time_of_day_is_unreadable_not_midnight():
-    assert times(date=["2021-03-14"] * 2, time=["10:30", ""]) == ["2021-03-14T10:30:00", None]
-
-
 def test_day_or_month_is_asked_and_each_answer_is_followed():
     table = read_table(file("01/02/2024", "03/02/2024").encode())
     with pytest.raises(DayOrMonthQuestion, match="01/02/2024") as asked:

@@ -20,6 +20,12 @@ _SEXAGESIMAL = re.compile(
     r"(?:(?<=\D)(\d+(?:\.\d+)?)\s*(?:[\"\u201d]|['\u2032\u2019]{2})?)?)?\s*([NSEW]?)"
 )
 
+# What a message shows of a table: enough to choose a column by, and little enough to read.
+_ROWS_SEARCHED = 200
+_VALUES_SHOWN = 2
+_COLUMNS_SHOWN = 30
+_LONGEST_SHOWN = 40
+
 
 def as_text(column: pd.Series) -> pa.LargeStringArray:
     """Trimmed text, with full-width digits and typographic minus signs made plain. Missing cells are empty."""
@@ -50,13 +56,18 @@ def matches(text: pa.Array, pattern: str) -> Bools:
     return np.asarray(pc.match_substring_regex(text, pattern).to_numpy(zero_copy_only=False))
 
 
+def is_blank(text: pa.Array) -> Bools:
+    """Empty cells, and those such as N/A that stand for nothing."""
+    return matches(text, _BLANK)
+
+
 def filled(column: pd.Series, count: int = 300) -> pd.Series:
     """Up to ``count`` cells that hold something, from all over the column."""
     for looked_at in (count, 100 * count):
         picked = column
         if len(column) > looked_at:
             picked = column.iloc[np.linspace(0, len(column) - 1, looked_at).astype(int)]
-        blank = picked.isna().to_numpy() if column.dtype.kind in "iufMm" else matches(as_text(picked), _BLANK)
+        blank = picked.isna().to_numpy() if column.dtype.kind in "iufMm" else is_blank(as_text(picked))
         found = picked[~blank] if blank.any() else picked
         if len(found) > count / 10 or looked_at >= len(column):
             break
@@ -67,6 +78,27 @@ def example(column: pd.Series) -> str:
     """A typical cell, quoted for a message."""
     found = filled(column)
     return f"'{str(found.iloc[len(found) // 2])[:60]}'" if len(found) else "empty cells"
+
+
+def first_values(column: pd.Series) -> str:
+    """The first few different cells that hold something, to help the user tell columns apart."""
+    text = as_text(column.head(_ROWS_SEARCHED))
+    values = text.filter(~is_blank(text)).unique()[:_VALUES_SHOWN].to_pylist()
+    return ", ".join(_shortened(value) for value in values) or "empty"
+
+
+def listing(frame: pd.DataFrame) -> str:
+    """The columns with their first values, for a message that asks the user to choose one."""
+    shown = [f"'{_shortened(name)}' ({first_values(frame[name])})" for name in frame.columns[:_COLUMNS_SHOWN]]
+    if hidden := len(frame.columns) - len(shown):
+        shown.append(f"and {hidden:,} more")
+    return "; ".join(shown)
+
+
+def _shortened(text: str) -> str:
+    """On one line, and without the control characters that would act on a terminal."""
+    printable = "".join(character if character.isprintable() else " " for character in text[: _LONGEST_SHOWN + 1])
+    return printable if len(printable) <= _LONGEST_SHOWN else printable[: _LONGEST_SHOWN - 3] + "..."
 
 
 def to_numbers(column: pd.Series, decimal: str | None = None, *, small: bool = False) -> Floats:

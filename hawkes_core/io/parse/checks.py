@@ -8,12 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hawkes_core.arrays import Bools, Floats, Ints
-from hawkes_core.events import Projection
 from hawkes_core.io.parse.places import Places
 from hawkes_core.io.results import Notice, Remedy
 
 OUTLIER_SHARE = 0.02
-OUTLIER_INFLATION = 2.0
 
 _SECOND = 1_000_000
 _DAY = 86_400 * _SECOND
@@ -76,46 +74,6 @@ def duplicate_notices(repeated: Bools) -> list[Notice]:
         return []
     message = f"{_events(int(repeated.sum()))} the same time, place and type as an earlier row."
     return [Notice("duplicates", message, Remedy("Drop the duplicates", {"drop_duplicates": True}))]
-
-
-def outliers(keep: Bools, places: Places) -> tuple[Bools, float]:
-    """The few rows far from all the rest, and the factor by which they enlarge the window.
-
-    Far means beyond the central 96% of either coordinate by more than that range's own length.
-    """
-    x = places.x[keep]
-    y = places.y[keep]
-    far = np.zeros_like(keep)
-    if len(x) < 20:
-        return far, 1.0
-    if places.geographic and np.ptp(x) > 180:
-        x = (x - Projection.around(x, y).west) % 360
-    trimmed = max(1, int(OUTLIER_SHARE * len(x)))
-    outside = _beyond(x, trimmed) | _beyond(y, trimmed)
-    if not outside.any():
-        return far, 1.0
-    area = float(np.ptp(x[~outside])) * float(np.ptp(y[~outside]))
-    inflation = float(np.ptp(x)) * float(np.ptp(y)) / area if area > 0 else 1.0
-    if inflation >= OUTLIER_INFLATION:
-        far[keep] = outside
-    return far, inflation
-
-
-def _beyond(values: Floats, trimmed: int) -> Bools:
-    stride = len(values) // 100_000 + 1
-    low, high = np.sort(values[::stride])[[trimmed // stride, -1 - trimmed // stride]]
-    return (values < low - (high - low)) | (values > high + (high - low))
-
-
-def outlier_notices(keep: Bools, places: Places) -> list[Notice]:
-    far, inflation = outliers(keep, places)
-    if not far.any():
-        return []
-    message = (
-        f"{_events(int(far.sum()))} a place far from all the rest. That makes the window {inflation:,.0f} "
-        "times as large, which flatters every score against a uniform background."
-    )
-    return [Notice("outliers", message, Remedy("Leave out the far events", {"trim_outliers": True}))]
 
 
 def time_notices(times: NDArray[Any]) -> list[Notice]:

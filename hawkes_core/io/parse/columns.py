@@ -10,7 +10,8 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.parse import cells, grouping, names, seismic
 from hawkes_core.io.parse.places import point_form
-from hawkes_core.io.parse.times.columns import time_candidates
+from hawkes_core.io.parse.times.columns import time_candidates, unclaimed_clock
+from hawkes_core.io.parse.type_column import guess_type, type_notices
 from hawkes_core.io.results import Columns, Notice, Remedy
 from hawkes_core.io.table import RawTable
 
@@ -31,18 +32,17 @@ def guess_columns(table: RawTable, options: DataOptions | None = None) -> Column
     elif options.type_column:
         kind = _find(table, options.type_column)
     else:
-        kind = _type(table, taken | {magnitude}, magnitude is not None)
+        kind = guess_type(table, taken | {magnitude}, magnitude is not None)
     return Columns(time, x, y, kind, magnitude)
 
 
 def require_columns(table: RawTable, options: DataOptions) -> Columns:
     """As :func:`guess_columns`, but a missing time or place, or a name that the file lacks, is an error."""
-    listed = ", ".join(name[:40] for name in table.columns[:25]) + (", ..." if len(table.columns) > 25 else "")
     chosen = (options.x_column, options.y_column, options.type_column, options.magnitude_column)
     for name in (*_time_names(table, options), *chosen):
         if name and not _find(table, name):
             close = difflib.get_close_matches(name, table.columns, 1)
-            hint = f"Did you mean '{close[0]}'?" if close else f"Choose from: {listed}."
+            hint = f"Did you mean '{close[0]}'?" if close else f"Choose from: {cells.listing(table.frame)}."
             raise HawkesError(f"The file has no column '{name}'. {hint}")
     columns = guess_columns(table, options)
     lacking = {
@@ -53,7 +53,8 @@ def require_columns(table: RawTable, options: DataOptions) -> Columns:
     if missing := {what: flag for what, (absent, flag) in lacking.items() if absent}:
         raise HawkesError(
             f"No column was found for {', nor for '.join(missing)}. "
-            f"Choose with {', '.join(missing.values())} from: {listed}."
+            f"Choose ({', '.join(missing.values())}) from these columns, shown with their first values: "
+            f"{cells.listing(table.frame)}."
         )
     return columns
 
@@ -75,24 +76,17 @@ def column_notices(table: RawTable, columns: Columns, options: DataOptions) -> l
     ):
         message = f"The time comes from '{first}', which may not be when the events happened."
         notices.append(Notice("time-column", message))
+    if not options.time_column and (clock := unclaimed_clock(table.frame, columns.time)):
+        message = f"'{first}' is read alone, because '{clock}' seems to be the time of day of something else."
+        remedy = Remedy("Join them, if they are of one moment", {"time_column": (first, clock)})
+        notices.append(Notice("other-clock", message, remedy))
     pairs = _pairs(table, names.LONGITUDE, names.LATITUDE)
     others = [pair for pair in pairs if not {columns.x, columns.y} & set(pair)]
     if others and not options.x_column and not table.frame[others[0][0]].equals(table.frame[columns.x]):
         x, y = others[0]
         message = f"Places come from '{columns.x}' and '{columns.y}', but the file also has '{x}' and '{y}'."
         notices.append(Notice("place-columns", message, Remedy("Use those", {"x_column": x, "y_column": y})))
-    if columns.type and columns.magnitude and seismic.holds_scales(table.frame[columns.type]):
-        message = f"The types in '{columns.type}' look like magnitude scales, not kinds of event."
-        notices.append(Notice("type-column", message, Remedy("Use no types", {"no_types": True})))
-    for name in table.columns:
-        zoned = {"timezone", "tz"} & set(names.words(name)) or {"utc", "offset"} <= set(names.words(name))
-        if (zoned or names.words(name) == ("time", "zone")) and cells.filled(table.frame[name]).nunique() > 1:
-            message = f"'{name}' is not applied to the times. If they are local, add their offsets in the file."
-            notices.append(Notice("time-zone", message))
-    if "catalog_id" in table.columns and (count := table.frame["catalog_id"].nunique()) > 1:
-        message = f"'catalog_id' has {count:,} values: several catalogues may be mixed here. Keep only one in the file."
-        notices.append(Notice("several-catalogues", message))
-    return notices
+    return notices + type_notices(table, columns, options)
 
 
 def _find(table: RawTable, name: str | None) -> str | None:
@@ -173,22 +167,4 @@ def _magnitude(table: RawTable, taken: set[str | None]) -> str | None:
             if cells.share(usable) > (0.3 if score > 5 else 0.8):
                 given = seismic.magnitude_numbers(column.iloc[:: len(column) // 1000 + 1])
                 scored[name] = (score, round(cells.share(np.nan_to_num(given) != 0), 1), name.lower() == "mw")
-    return max(scored, key=scored.__getitem__, default=None)
-
-
-def _type(table: RawTable, taken: set[str | None], has_magnitudes: bool) -> str | None:
-    if table.is_own_layout:
-        return "type"
-    scored = {}
-    for name in table.columns:
-        if name in taken or not (score := names.type_score(name)):
-            continue
-        column = table.frame[name]
-        sample = cells.filled(column).astype("str")
-        distinct = sample.nunique()
-        if not distinct or (distinct > max(100, 0.9 * len(sample)) and score < 8):
-            continue
-        if (has_magnitudes and seismic.holds_scales(column)) or seismic.holds_kinds(column, has_magnitudes):
-            continue
-        scored[name] = (distinct > 1, score)
     return max(scored, key=scored.__getitem__, default=None)

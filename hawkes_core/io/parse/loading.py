@@ -14,10 +14,13 @@ from hawkes_core.events.presets import PRESETS
 from hawkes_core.events.window import Box
 from hawkes_core.io.formats.detect import Source, read_table
 from hawkes_core.io.options import DataOptions
-from hawkes_core.io.parse import checks, grouping, seismic
+from hawkes_core.io.parse import checks, far_places, grouping, seismic
 from hawkes_core.io.parse.columns import column_notices, require_columns
 from hawkes_core.io.parse.places import Places, read_places
+from hawkes_core.io.parse.runs import run_notices
 from hawkes_core.io.parse.times.assembly import read_times
+from hawkes_core.io.parse.times.clocks import day_only_notices
+from hawkes_core.io.parse.times.spans import span_notices
 from hawkes_core.io.results import Columns, DataWarning, Loaded, Notice, Remedy
 from hawkes_core.io.table import RawTable
 
@@ -99,7 +102,7 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     if options.drop_duplicates:
         rows.drop("duplicate", repeated)
     if options.trim_outliers:
-        rows.drop("far outlier", checks.outliers(rows.keep, places)[0])
+        rows.drop("far outlier", far_places.outliers(rows.keep, places)[0])
     type_values = labels.counts(rows.keep) if labels else {}
     codes, names, groups, type_notices = _types(rows, table, columns, labels, magnitudes, options)
     notices += [*kind_notices, *type_notices, *checks.duplicate_notices(repeated & rows.keep)]
@@ -107,7 +110,10 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         message = f"The file does not state its encoding and was read as {table.encoding}."
         notices.append(Notice("encoding", f"{message} If the type names look wrong, choose another."))
     if bbox is None and not options.trim_outliers:
-        notices += checks.outlier_notices(rows.keep, places)
+        notices += far_places.outlier_notices(rows.keep, places)
+    notices += day_only_notices(times.day_only[rows.keep])
+    notices += span_notices(table, columns, options, times, rows.keep)
+    notices += run_notices(table.frame, times.values, rows.keep)
 
     kept = by_time[rows.keep[by_time]]
     x = places.x[kept]

@@ -12,7 +12,7 @@ import pyproj
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.io.options import DataOptions
-from hawkes_core.io.parse import cells, names
+from hawkes_core.io.parse import cells, names, units
 from hawkes_core.io.results import Columns, Notice, Question, Remedy
 from hawkes_core.io.table import RawTable
 
@@ -55,15 +55,24 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
     else:
         small = (named or bool(options.geographic)) and not options.crs and options.geographic is not False
         x, y = (_coordinate(table, column, options, small, notices) for column in (first, second))
+        if small and not table.crs:
+            x, x_notices = units.named_angles(x, str(columns.x))
+            y, y_notices = units.named_angles(y, str(columns.y))
+            notices += [*x_notices, *y_notices]
     if options.swap_axes:
         x, y = y, x
     known = np.isfinite(x) & np.isfinite(y)
     if not known.any():
         shown = " and ".join(dict.fromkeys(f"{c.name!r} ({cells.example(c)})" for c in (first, second)))
-        raise HawkesError(f"No place can be read from {shown}. Choose other columns (--x-column, --y-column).")
+        raise HawkesError(
+            f"No place can be read from {shown}. "
+            f"Choose other columns (--x-column, --y-column) from: {cells.listing(table.frame)}."
+        )
     zero = (np.abs(x) < 1e-9) & (np.abs(y) < 1e-9)
     stand_in = _placeholders(x, y, known & ~zero)
     real = known & ~zero & ~stand_in
+    other_units, unit_notices = units.in_other_units(x, y, real)
+    real &= ~other_units
     on_globe = (x >= -180) & (x <= 360) & (np.abs(y) <= 90)
     degree_sized = not real.any() or cells.share(np.maximum(np.abs(x), np.abs(y))[real] <= 360) > 0.5
 
@@ -79,6 +88,11 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
         on_globe = np.isfinite(x) & np.isfinite(y)
         geographic = True
         description = f"{crs.name}, to degrees"
+    elif crs is not None and units.needs_conversion(crs):
+        x, y = _to_degrees(x, y, crs, real, notices)
+        on_globe = (np.abs(x) <= 180) & (np.abs(y) <= 90)
+        geographic = True
+        description = f"{crs.name}, to degrees from Greenwich"
     elif crs is not None or options.geographic is not None:
         geographic = crs is not None or bool(options.geographic)
     else:
@@ -114,6 +128,10 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
         on_globe = np.maximum(np.abs(x), np.abs(y)) < _LARGEST
         if _origin_belongs(x[real], y[real], options, numeric_time):
             zero[:] = False
+    # Among small numbers that are no degrees, a large one is only a far place, and has a notice of its own.
+    if geographic or not degree_sized:
+        on_globe = on_globe & ~other_units
+        notices += unit_notices
     faults = {
         "missing coordinates": ~known | stand_in,
         "coordinates at (0, 0)": zero,

@@ -7,11 +7,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from hawkes_core.io.parse import cells, names
-from hawkes_core.io.parse.times.numbers import DAY, SECOND, from_calendar
+from hawkes_core.io.parse.times import ownership
+from hawkes_core.io.parse.times.numbers import DAY, MOST_SECONDS, SECOND, from_calendar, is_unknown_clock
+from hawkes_core.io.parse.times.ownership import PART_WORDS, ROLE_WORDS
+from hawkes_core.io.parse.times.ranges import split_spans
 from hawkes_core.io.parse.times.text import month_number, split_fields
 
-_PART_WORDS = frozenset({"hours", "minutes", "seconds"}).union(*names.TIME_PARTS.values())
-_ROLE_WORDS = names.DATE | names.CLOCK | _PART_WORDS
 _PART_RANGES = {"year": (0, 2200), "month": (0, 12), "day": (0, 31), "hour": (0, 2400), "minute": (0, 60)}
 
 
@@ -24,14 +25,16 @@ def content(column: pd.Series) -> str | None:
         return "clock" if (sample < pd.Timedelta(days=1)).all() else "number"
     numbers = cells.loose_numbers(sample)
     numeric = cells.share(np.isfinite(numbers)) > 0.5
-    fields = split_fields(whole_numbers_as_text(sample) if numeric else sample)
+    fields = split_fields(whole_numbers_as_text(sample) if numeric else split_spans(sample)[0])
     dated = fields.has_date
     if numeric:
         real = ~np.isnat(from_calendar(fields.year, fields.month, fields.day)) & (fields.clock >= 0)
         if cells.share(dated & real & (fields.year >= 1500) & (fields.year <= 2100)) < 0.95:
             return "number"
     if cells.share(dated) < 0.3 or cells.share(fields.has_clock & ~dated) > 0.5:
-        return "clock" if cells.share(fields.has_clock) > 0.5 else None
+        # Where the name promises clock times, most cells may be words for an unknown one.
+        least = 0.1 if names.has(str(column.name), names.CLOCK) else 0.5
+        return "clock" if cells.share(fields.has_clock) > least else None
     timed = dated & fields.has_clock & (fields.clock >= 0)
     if timed.sum() > dated.sum() / 4 and not is_false_clock(fields.clock[timed]):
         placeholder_day = (fields.year[dated] <= 1900).all() and len(np.unique(fields.day[dated])) == 1
@@ -84,7 +87,9 @@ _Kinds: TypeAlias = dict[str, str | None]
 
 def _as_written(frame: pd.DataFrame, name: str, kinds: _Kinds) -> _Reading:
     kind = kinds[name]
-    rank = names.time_rank(name)
+    rank: float = names.time_rank(name)
+    if rank == 1 and names.has(name, names.FOLLOW_UP):
+        rank = 0.5  # a plain date beats that of an admission or an arrest, even one with a time of day
     named = names.is_time(name)
     if kind not in ("moment", "date", "month"):
         return None
@@ -116,7 +121,7 @@ def _as_number(frame: pd.DataFrame, name: str, kinds: _Kinds) -> _Reading:
     whole = not (values % 1).any()
     if bare_verb and not (epoch and names.has(name, frozenset({"at", "on", "occurred", "onset"}))):
         return None
-    if not (epoch or yearly) and names.qualifiers(name, _ROLE_WORDS | names.NUMERIC_TIME):
+    if not (epoch or yearly) and names.qualifiers(name, ROLE_WORDS | names.NUMERIC_TIME):
         rank = min(rank, 0 if rank < 2 else 1)
     dated = epoch or names.has(name, names.DATE)
     coarse = is_false_clock(values * (1000 if size > 1e11 else SECOND) % DAY) if epoch else whole
@@ -136,7 +141,7 @@ def _as_calendar_fields(frame: pd.DataFrame, year: str, kinds: _Kinds) -> _Readi
     to_the_day = len(parts) > 2 or names.is_day_of_year(parts[-1])
     if to_the_day and len(parts) <= 3:
         parts += clock_columns(frame, year, {name: kind for name, kind in kinds.items() if name not in parts})
-    if len(parts) == 1 and names.qualifiers(year, _PART_WORDS | names.OCCURRENCE):
+    if len(parts) == 1 and names.qualifiers(year, PART_WORDS | names.OCCURRENCE):
         return None
     rank = names.time_rank(year)
     detail = min(max(len(parts) - 1, 2 * to_the_day), 3)
@@ -152,34 +157,54 @@ def _is_decimal_year(frame: pd.DataFrame, name: str) -> bool:
 
 def clock_columns(frame: pd.DataFrame, date: str, kinds: _Kinds) -> tuple[str, ...]:
     """The columns with the time of day that belongs to a date."""
-    own = names.qualifiers(date, _ROLE_WORDS)
-    position = list(frame.columns).index
+    header = list(frame.columns)
+    other_dates = _other_dates(date, kinds)
+    own = ownership.subject(date)
     best: tuple[tuple[float, ...], tuple[str, ...]] = ((), ())
     for name, kind in kinds.items():
-        if name == date or kind not in ("clock", "number"):
+        if name == date or kind not in ("clock", "number") or not ownership.belongs(name, date, other_dates, header):
             continue
-        theirs = names.qualifiers(name, _ROLE_WORDS)
-        ranks = {names.time_rank(name), names.time_rank(date)}
-        if (len(ranks) > 1 and ranks != {1, 2}) or (own and theirs and not own & theirs and kind == "number"):
-            continue
+        theirs = ownership.subject(name)
         hourly = names.has(name, names.TIME_PARTS["hour"])
         if kind == "number":
-            high = np.nanmedian(cells.loose_numbers(cells.filled(frame[name])))
-            foreign = theirs - own - names.OCCURRENCE - {"utc", "gmt", "local"}
-            if foreign or not (hourly or names.has(name, names.CLOCK)) or not 0 <= high <= 240_000:
+            # Numbers may be anything, such as a response time in minutes, so their name must leave no doubt.
+            foreign = names.qualifiers(name, ROLE_WORDS | names.OCCURRENCE | own | {"utc", "gmt", "local", "24"})
+            if foreign or not (hourly or names.has(name, names.CLOCK)) or not _could_be_clocks(frame[name]):
                 continue
         rest = _following_parts(frame, name, ("minute", "second"), kinds) if hourly and kind == "number" else ()
-        if following := frame.columns[position((name, *rest)[-1]) + 1 :][:1].tolist():
+        if following := header[header.index((name, *rest)[-1]) + 1 :][:1]:
             rest += tuple(other for other in following if holds_halves(frame[other]))
-        distance = position(name) - position(date)
+        distance = header.index(name) - header.index(date)
         score = (-len(own ^ theirs), kind == "clock", names.is_time(name), -abs(distance - 0.4))
         best = max(best, (score, (name, *rest)))
     return best[1]
 
 
+def _other_dates(date: str, kinds: _Kinds) -> list[str]:
+    """The dates of other events in the row, which a clock could belong to."""
+    return [name for name, kind in kinds.items() if kind == "date" and not ownership.same_subject(name, date)]
+
+
+def _could_be_clocks(column: pd.Series) -> bool:
+    values = cells.loose_numbers(cells.filled(column))
+    values = values[np.isfinite(values) & ~is_unknown_clock(values)]
+    return len(values) > 0 and bool(np.median(values) <= 240_000)
+
+
+def unclaimed_clock(frame: pd.DataFrame, time_columns: tuple[str, ...]) -> str | None:
+    """For a date that is read alone: a column of clock times that no date in the file is named for."""
+    date = time_columns[0]
+    if len(time_columns) > 1 or content(frame[date]) != "date":
+        return None
+    kinds = {name: content(frame[name]) for name in frame.columns}
+    dates = [name for name, kind in kinds.items() if kind in ("date", "moment")]
+    clocks = [name for name, kind in kinds.items() if kind == "clock" and names.time_rank(name) >= 0]
+    return next((name for name in clocks if not ownership.claimed(name, dates)), None)
+
+
 def _following_parts(frame: pd.DataFrame, first: str, wanted: tuple[str, ...], kinds: _Kinds) -> tuple[str, ...]:
     """The next calendar fields whose names are qualified as ``first`` is, as far as they go."""
-    ignored = _PART_WORDS | {"utc", "gmt", "local", "2"}
+    ignored = PART_WORDS | {"utc", "gmt", "local", "2"}
     found = [first]
     for part in wanted:
         options = [
@@ -202,6 +227,8 @@ def _is_part(frame: pd.DataFrame, name: str, part: str, kinds: _Kinds) -> bool:
     sample = cells.filled(frame[name])
     if kinds[name] != "number":
         return part == "month" and cells.share(np.array([month_number(str(v)) > 0 for v in sample])) > 0.8
-    low, high = _PART_RANGES.get(part, (0, 61))
+    low, high = _PART_RANGES.get(part, (-60, MOST_SECONDS))
     values = cells.to_numbers(sample, small=True)
+    if part in ("hour", "minute", "second"):
+        values = values[~is_unknown_clock(values)]
     return cells.share((values >= low) & (values <= high)) > 0.8

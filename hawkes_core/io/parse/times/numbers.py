@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from hawkes_core.arrays import Floats
+from hawkes_core.arrays import Bools, Floats
 from hawkes_core.io.options import TIME_FORMATS
 from hawkes_core.io.parse import cells, names
 from hawkes_core.io.results import Question, Remedy
@@ -14,6 +14,13 @@ from hawkes_core.io.results import Question, Remedy
 SECOND = 1_000_000
 DAY = 86_400 * SECOND
 NO_TIME = np.datetime64("NaT", "us")
+MOST_SECONDS = 120
+"""Programs that locate earthquakes count seconds from a nearby minute, so they may pass 60 or fall below 0."""
+UNKNOWN_FIELDS = (88, 99)
+"""What stands for an unknown hour, minute or second."""
+_UNKNOWN_CLOCKS = (*UNKNOWN_FIELDS, 888, 999, 8888, 9999, 99_999, 888_888, 999_999)
+_HOUR_25 = 2500
+"""Some crash records write this for an unknown time."""
 _EPOCH_UNITS = {"epoch-s": 1e6, "epoch-ms": 1e3, "epoch-us": 1.0, "epoch-ns": 1e-3}
 _EXCEL_DAYS_AT_1970 = 25_569
 _FIRST, _LAST = (float(np.datetime64(day, "us").astype(np.int64)) for day in ("0001-01-02", "9999-12-30"))
@@ -86,12 +93,21 @@ def guess_format(values: Floats, name: str) -> tuple[str, bool]:
     return "number", True
 
 
+def is_unknown_clock(values: Floats) -> Bools:
+    """Numbers that stand in for an unknown time of day, such as -1, 99 or 9999."""
+    unknown = (values < 0) | np.isin(np.trunc(values), _UNKNOWN_CLOCKS)
+    if not (values[~unknown] > _HOUR_25).any():  # among HHMMSS, it is 00:25:00
+        unknown |= values == _HOUR_25
+    return np.asarray(unknown)
+
+
 def clock_from_numbers(values: Floats, column: pd.Series) -> tuple[Floats, str]:
     """Microseconds since midnight from HHMM, HHMMSS, hours or fractions of a day, and which it was."""
+    values = np.where(is_unknown_clock(values), np.nan, values)
     known = values[np.isfinite(values)]
     high = float(np.quantile(known, 0.9, method="nearest")) if len(known) else 0.0
     whole = bool((known % 1 == 0).all())
-    written = cells.as_text(cells.filled(column))
+    written = cells.as_text(cells.filled(column[np.isfinite(values)]))
     digits = next((n for n in (6, 4) if cells.share(cells.matches(written, rf"^\d{{{n}}}(\.|$)")) > 0.99), 0)
     values = np.where((values >= 0) & (values < 1e7), values, np.nan)
     if high <= 24 and not digits:

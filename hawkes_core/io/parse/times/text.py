@@ -15,6 +15,7 @@ import pyarrow as pa
 
 from hawkes_core.arrays import Bools, Ints
 from hawkes_core.io.parse import cells, names
+from hawkes_core.io.parse.times.numbers import UNKNOWN_FIELDS
 
 _MAX_SHAPES = 10_000
 _MAX_LENGTH = 80
@@ -44,6 +45,7 @@ _CLOCK = (
     rf"(?:(?:[:.m分분] ?|(?<=-00)-|(?<=0000))(?P<second>00?)(?:[.,:](?P<fraction>0*))?[s秒초]?|[分분])?"
     rf"|[h時时시]|(?<=t00)|(?= ?[ap]\.? ?m))(?: ?(?P<half>{_HALF}))?{_ZONE}(?: ?[\[(][\w/ ]+[\])])?"
 )
+_UNKNOWN_CLOCK = r"[-?x*]{1,2}:[-?x*]{1,2}(?::[-?x*]{1,2})?|\?+|unk(?:nown)?|n/?a|nan|null|none"
 _DATES = (
     r"(?P<year>0000) ?[-/.年년 ] ?(?P<month>00?) ?[-/.月월 ] ?(?P<day>00?)[.日일]?",
     r"(?P<first>00?)[-/. ] ?(?P<middle>00?)[-/. ] ?(?P<year>0000|00)\.?",
@@ -61,7 +63,9 @@ _PATTERNS = [
     rf"{_WEEKDAY}{_NAME} +{_DAY} {_CLOCK} (?P<year>0000)",
     *(rf"(?=00?:){_CLOCK},? {date}" for date in _DATES),
     rf"(?!0+(?:[.,-]0*)?$){_CLOCK}",
+    *(rf"{date}[t ] *(?P<unknown>{_UNKNOWN_CLOCK})" for date in _DATES),
 ]
+_FLAGS = ("has_date", "has_clock", "clock_unknown", "unsettled", "short_year", "has_offset")
 _DIGIT_FIELDS = ("year", "month", "day", "first", "middle", "hour", "minute", "second", "zh", "zm")
 
 
@@ -71,6 +75,8 @@ class Fields:
 
     has_date: Bools
     has_clock: Bools
+    clock_unknown: Bools
+    """A placeholder such as 99:99 follows the date. The cell then counts as having no clock."""
     unsettled: Bools
     short_year: Bools
     year: Ints
@@ -113,7 +119,7 @@ def _match(shape: str) -> re.Match[str] | None:
 def split_fields(column: pd.Series) -> Fields:
     text = cells.as_text(column)
     count = len(text)
-    flags = {key: np.zeros(count, bool) for key in ("has_date", "has_clock", "unsettled", "short_year", "has_offset")}
+    flags = {key: np.zeros(count, bool) for key in _FLAGS}
     numbers = {key: np.zeros(count, np.int32) for key in ("year", "month", "day", "first", "middle", "offset")}
     clock = np.zeros(count, np.int64)
     zones: dict[str, list[Ints]] = {}
@@ -149,6 +155,10 @@ def split_fields(column: pd.Series) -> Fields:
             flags["has_clock"][rows] = True
             fraction = _fraction(data, at, found) if "fraction" in written else 0
             clock[rows] = _clock(value, fraction, written.get("half") or written.get("early"))
+            if "year" in written:
+                flags["clock_unknown"][rows] = np.isin(value["hour"], UNKNOWN_FIELDS)
+        if "unknown" in written:
+            flags["clock_unknown"][rows] = True
         zone = written.get("zone", "").lower()
         if "sign" in written or zone in ("z", "utc", "gmt", "ut"):
             flags["has_offset"][rows] = True
@@ -156,6 +166,8 @@ def split_fields(column: pd.Series) -> Fields:
             numbers["offset"][rows] = -minutes if written.get("sign") == "-" else minutes
         elif zone:
             zones.setdefault(zone, []).append(members)
+    flags["has_clock"] &= ~flags["clock_unknown"]
+    clock[flags["clock_unknown"]] = 0
     clock[np.abs(numbers["offset"]) > 15 * 60] = -1
     named = {zone: np.concatenate(parts) for zone, parts in zones.items()}
     return Fields(**flags, **numbers, clock=clock, zones=named)  # type: ignore[arg-type]
@@ -188,7 +200,8 @@ def _clock(value: dict[str, Ints], fraction: Ints | int, half: str | None) -> In
     hour = value["hour"].astype(np.int64)
     minute = value.get("minute", 0)
     second = value.get("second", 0)
-    valid = (hour <= 24) & (minute < 60) & (second <= 60) & ((hour < 24) | (minute == 0))
+    # Rounding in the publisher's program gives minute 60 and seconds of 60 or 61, which roll over.
+    valid = (hour <= 24) & (minute <= 60) & (second <= 61) & ((hour < 24) | (minute == 0))
     if half:
         afternoon = half[0] in "pP" or half in ("午後", "下午", "오후")
         valid &= hour < (24 if afternoon else 13)
