@@ -8,8 +8,8 @@ from hawkes_core.analysis.excitation.evidence import Evidence, gather_evidence
 from hawkes_core.analysis.shares.limit import limit_forms, read_limit
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
+from hawkes_core.ui.components import messages
 from hawkes_core.ui.components.job_result import answer
-from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -41,7 +41,7 @@ def chosen_limit(workspace: Workspace, fits: Mapping[str, FitResult]) -> float |
     try:
         return read_limit(written, any_fit.catalogue, any_fit.split.fit)
     except HawkesError as error:
-        st.error(literal(f"{error} The automatic limit is used instead."), icon=":material/error:")
+        st.error(messages.shown(f"{error} The automatic limit is used instead."), icon=":material/error:")
         return None
 
 

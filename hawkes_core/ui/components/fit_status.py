@@ -7,7 +7,7 @@ import streamlit as st
 
 from hawkes_core.analysis.comparison.fit_plan import FitPlan, seconds_or_refusal
 from hawkes_core.estimators import FitResult, FitSettings
-from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.components import messages
 from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
@@ -29,13 +29,13 @@ def describe(plan: FitPlan) -> str:
 def show_refusals(plan: FitPlan) -> None:
     alert = st.warning if plan.methods else st.error
     for refusal in dict.fromkeys(plan.refusals.values()):
-        alert(literal(refusal), icon=":material/block:")
+        alert(messages.shown(refusal), icon=":material/block:")
 
 
 def show_errors(workspace: Workspace) -> None:
     jobs = (*workspace.fit_jobs.values(), *workspace.refit_jobs.values())
     for error in dict.fromkeys(job.error for job in jobs if job.error):
-        st.error(literal(error), icon=":material/error:")
+        st.error(messages.shown(error), icon=":material/error:")
 
 
 def show_status(workspace: Workspace) -> None:

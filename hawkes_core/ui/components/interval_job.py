@@ -14,8 +14,7 @@ from hawkes_core.analysis.uncertainty.information import QUICK_EVENTS, informati
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, estimate_seconds
 from hawkes_core.text import describe_wait
-from hawkes_core.ui.components import widgets
-from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.components import messages, widgets
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -39,7 +38,7 @@ def offer(workspace: Workspace, fits: Mapping[str, FitResult]) -> None:
             return
     for name, result in fits.items():
         if isinstance(reason := _found.get(result), str):
-            st.warning(literal(f"{method_label(name)}: {reason}"), icon=":material/warning:")
+            st.warning(messages.shown(f"{method_label(name)}: {reason}"), icon=":material/warning:")
     if missing := [result for result in _eligible(fits).values() if _found.get(result) is None]:
         wait = describe_wait(max(REPEATS * sum(map(_refit_seconds, missing)) / 2, 5))
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -1,7 +1,6 @@
 """Opening a file. Until it reads, it is only a draft, and the current data and fits stay as they are."""
 
 import logging
-import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,14 +9,13 @@ import streamlit as st
 from hawkes_core.errors import HawkesError
 from hawkes_core.io import DataOptions, Question, RawTable, Remedy
 from hawkes_core.io.samples import SAMPLES
+from hawkes_core.ui.components import messages
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import sources
 from hawkes_core.ui.state.dataset import Data, Source
 from hawkes_core.ui.state.workspace import Workspace
 
 _DRAFT = "data-draft"
-_FLAG_HINT = re.compile(r" \(--[a-z][^()]*\)")
-"""The readers name command-line flags in brackets, which mean nothing on a page."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +51,7 @@ def attempt(workspace: Workspace, source: Source, options: DataOptions | None = 
     try:
         data = source.read(options)
     except HawkesError as error:
-        message = _FLAG_HINT.sub("", str(error))
+        message = str(error)
         choices = error.choices if isinstance(error, Question) else ()
     except MemoryError:
         message = "The file does not fit in memory. Export a shorter period or fewer columns."
@@ -82,7 +80,7 @@ def change(workspace: Workspace, source: Source, options: DataOptions, **changes
     try:
         changed = options.replace(**changes)
     except HawkesError as error:
-        st.error(literal(error), icon=":material/error:")
+        st.error(messages.shown(error), icon=":material/error:")
     else:
         open_source(workspace, source, changed)
 
@@ -126,7 +124,7 @@ def chooser(workspace: Workspace) -> None:
 
 def explain(workspace: Workspace, pending: Draft) -> None:
     show, icon = (st.info, "help") if pending.choices else (st.error, "error")
-    show(f"**{literal(pending.source.title)}:** {literal(pending.message)}", icon=f":material/{icon}:")
+    show(f"**{literal(pending.source.title)}:** {messages.shown(pending.message)}", icon=f":material/{icon}:")
     with st.container(horizontal=True, vertical_alignment="center"):
         for index, choice in enumerate(pending.choices):
             if st.button(literal(choice.label), key=f"data-answer-{index}", type="primary"):

@@ -8,6 +8,7 @@ import streamlit as st
 from hawkes_core.errors import HawkesError
 from hawkes_core.io.project.saving import SUFFIX, Project, open_project, project_bytes
 from hawkes_core.text import counted
+from hawkes_core.ui.components import messages
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.dataset import Data
 from hawkes_core.ui.state.workspace import Workspace
@@ -37,7 +38,7 @@ def show(workspace: Workspace) -> None:
     if message := state.pop("project-opened", None):
         st.toast(literal(message), icon=":material/check:", duration="long")
     if message := workspace.kept.pop(_SAVE_ERROR, None):
-        st.error(literal(message), icon=":material/error:")
+        st.error(messages.shown(message), icon=":material/error:")
 
 
 def _close() -> None:
@@ -54,7 +55,7 @@ def _choose(workspace: Workspace) -> None:
         with st.spinner("Opening the project"):
             st.session_state["project-opened"] = use(workspace, open_project(upload.getvalue()))
     except HawkesError as error:
-        st.error(f"{literal(error)} Your current work is unchanged.", icon=":material/error:")
+        st.error(f"{messages.shown(error)} Your current work is unchanged.", icon=":material/error:")
     else:
         _close()
         st.rerun()

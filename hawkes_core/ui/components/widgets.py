@@ -12,7 +12,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult
 from hawkes_core.events import Catalogue
 from hawkes_core.io.export import to_csv_bytes
-from hawkes_core.ui.components import fit_status
+from hawkes_core.ui.components import fit_status, messages
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
@@ -24,7 +24,7 @@ def explained(*, stop: bool = True) -> Iterator[None]:
     try:
         yield
     except HawkesError as error:
-        st.error(literal(error), icon=":material/error:")
+        st.error(messages.shown(error), icon=":material/error:")
         if stop:
             st.stop()
 
@@ -125,7 +125,7 @@ def job_progress(job: Job[Any], key: str, draw: Callable[[], object] | None = No
     if not job.done:
         live()
     elif job.error:
-        st.error(literal(job.error), icon=":material/error:")
+        st.error(messages.shown(job.error), icon=":material/error:")
 
 
 @st.fragment(run_every=0.5)

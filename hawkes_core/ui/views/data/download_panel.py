@@ -13,7 +13,7 @@ from hawkes_core.io.downloads.fetching import (
     download,
     usgs_selection,
 )
-from hawkes_core.ui.components import opening, widgets
+from hawkes_core.ui.components import messages, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.dataset import Source
 from hawkes_core.ui.state.jobs import Job
@@ -122,7 +122,7 @@ def _outcome(workspace: Workspace, job: Job[Download]) -> None:
         if job.done:
             del workspace.kept[_ASKED_FROM]
             if job.error:
-                st.error(literal(job.error), icon=":material/error:")
+                st.error(messages.shown(job.error), icon=":material/error:")
             else:
                 st.info("The download was cancelled. Your events are unchanged.", icon=":material/info:")
         return

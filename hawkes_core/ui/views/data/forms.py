@@ -16,6 +16,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.io import PRESETS, Columns, DataOptions, Loaded, RawTable, guess_columns
 from hawkes_core.io.limits import MAX_TYPES
 from hawkes_core.io.options import CLEANING, COLUMNS, FILE, FILTERS, VALUES
+from hawkes_core.io.parse.cells import first_values
 from hawkes_core.io.parse.grouping import bins_in_use
 from hawkes_core.ui.components import opening, widgets
 from hawkes_core.ui.state.dataset import Source
@@ -54,6 +55,13 @@ class Editing:
     @property
     def column_names(self) -> list[str]:
         return list(self.table.columns) if self.table else []
+
+    @cached_property
+    def column_labels(self) -> dict[str, str]:
+        """While the file does not read yet, each name comes with the first values, to choose it by."""
+        if self.table is None or self.loaded is not None:
+            return {name: name for name in self.column_names}
+        return {name: f"{name} ({first_values(self.table.frame[name])})" for name in self.column_names}
 
     @cached_property
     def facts(self) -> Mapping[str, str]:
@@ -269,11 +277,17 @@ def _widget(edit: Editing, option: Declaration) -> Any:
                 options=choices, index=choices.index(value), format_func=accepts.labels.__getitem__, **described
             )
         case values.Column():
-            return _pick(value, {name: name for name in names}, guess, **described)
+            return _pick(value, edit.column_labels, guess, **described)
         case values.Columns():
             chosen = [name for name in value if name in names]
             placeholder = f"Guess: {guess}" if guess else "Choose"
-            return st.multiselect(options=names, default=chosen, placeholder=placeholder, **described)
+            return st.multiselect(
+                options=names,
+                default=chosen,
+                format_func=edit.column_labels.__getitem__,
+                placeholder=placeholder,
+                **described,
+            )
         case values.Text() if option.name == "sheet":
             sheets = edit.table.sheets if edit.table else ()
             return _pick(value, {name: name for name in sheets}, guess, accept_new_options=not edit.table, **described)

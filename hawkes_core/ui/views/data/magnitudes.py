@@ -9,7 +9,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.events.completeness import Completeness, completeness
 from hawkes_core.plots.magnitudes import FREQUENCIES_TITLE, TIME_TITLE, completeness_chart, frequency_chart
 from hawkes_core.text import counted
-from hawkes_core.ui.components import opening, widgets
+from hawkes_core.ui.components import messages, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -20,7 +20,7 @@ def show(workspace: Workspace) -> None:
     try:
         law = cached("completeness", lambda: completeness(catalogue.magnitudes))
     except HawkesError as error:
-        st.info(literal(error), icon=":material/info:")
+        st.info(messages.shown(error), icon=":material/info:")
         return
     first, *rest = magnitudes.findings(law)
     st.markdown(f"**{literal(first)}** {literal(' '.join(rest))}")

@@ -12,7 +12,7 @@ from hawkes_core.io import Loaded
 from hawkes_core.plots.maps.finished import events_map
 from hawkes_core.plots.timeline import timeline, type_counts
 from hawkes_core.text import counted
-from hawkes_core.ui.components import map_view, opening, widgets
+from hawkes_core.ui.components import map_view, messages, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.data import download_panel, forms, magnitudes
@@ -32,9 +32,9 @@ def show(workspace: Workspace) -> None:
 def _show_draft(workspace: Workspace, draft: opening.Draft) -> None:
     opening.explain(workspace, draft)
     edit = forms.Editing(workspace, draft.source, draft.options, draft.table, None)
-    tabs = {"Columns and format": partial(forms.columns_and_format, edit)}
+    tabs = {messages.FORMAT_TAB: partial(forms.columns_and_format, edit)}
     if edit.table is not None:
-        tabs |= {"Filters": partial(forms.filters, edit), "Types": partial(forms.types, edit)}
+        tabs |= {messages.FILTERS_TAB: partial(forms.filters, edit), messages.TYPES_TAB: partial(forms.types, edit)}
     last = st.session_state.get("data-tab")
     _tabs(tabs, "draft-tab", last if last in tabs and draft.source is workspace.data.source else None)
 
@@ -49,9 +49,9 @@ def _show_data(workspace: Workspace) -> None:
         edit = forms.Editing(workspace, data.source, data.options, data.loaded.table, data.loaded)
         _notices(edit, data.loaded)
         tabs |= {
-            "Filters": partial(_above_overview, forms.filters, edit),
-            "Types": partial(_above_overview, forms.types, edit),
-            "Columns and format": partial(forms.columns_and_format, edit),
+            messages.FILTERS_TAB: partial(_above_overview, forms.filters, edit),
+            messages.TYPES_TAB: partial(_above_overview, forms.types, edit),
+            messages.FORMAT_TAB: partial(forms.columns_and_format, edit),
             "Dropped rows": partial(_dropped, data.loaded),
         }
     tabs["Magnitudes"] = partial(magnitudes.show, workspace)
@@ -95,7 +95,7 @@ def _notices(edit: forms.Editing, loaded: Loaded) -> None:
     with st.container(gap="xxsmall"):
         for index, notice in enumerate(loaded.notices):
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                st.markdown(f":orange[:material/warning:] {literal(notice.message)}", width="content")
+                st.markdown(f":orange[:material/warning:] {messages.shown(notice.message)}", width="content")
                 if notice.remedy is None:
                     continue
                 label = f":primary[{literal(notice.remedy.label)}]"
@@ -116,7 +116,7 @@ def _overview(workspace: Workspace) -> None:
     try:
         split = workspace.settings.split(catalogue)
     except HawkesError as error:
-        st.warning(f"These events cannot be fitted as they are. {literal(error)}", icon=":material/block:")
+        st.warning(f"These events cannot be fitted as they are. {messages.shown(error)}", icon=":material/block:")
     cached = partial(workspace.cached, uses_fits=False)
     left, right = st.columns(2, gap="medium")
     with left:

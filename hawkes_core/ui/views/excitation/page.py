@@ -4,7 +4,7 @@ import streamlit as st
 
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
-from hawkes_core.ui.components import evidence_job, interval_job, widgets
+from hawkes_core.ui.components import evidence_job, interval_job, messages, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import model_choices
 from hawkes_core.ui.state.workspace import Workspace
@@ -71,5 +71,5 @@ def _findings(workspace: Workspace, summary: ExcitationSummary, method: str) -> 
     if method in summary.intervals:
         cautions += summary.intervals[method].notes
     if cautions:
-        st.caption("  \n".join(f":orange[:material/warning:] {literal(caution)}" for caution in cautions))
+        st.caption("  \n".join(f":orange[:material/warning:] {messages.shown(caution)}" for caution in cautions))
     interval_job.offer(workspace, summary.fits)

@@ -9,7 +9,7 @@ import streamlit as st
 from hawkes_core.analysis.experiments import ExperimentResult, display, search
 from hawkes_core.estimators import FitSettings
 from hawkes_core.plots.experiments import figures
-from hawkes_core.ui.components import widgets
+from hawkes_core.ui.components import messages, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -35,7 +35,7 @@ def preview(result: ExperimentResult) -> Callable[[], None]:
 
 def show(workspace: Workspace, result: ExperimentResult) -> None:
     if result.warnings:
-        st.warning("\n\n".join(map(literal, result.warnings)), icon=":material/warning:")
+        st.warning("\n\n".join(map(messages.shown, result.warnings)), icon=":material/warning:")
     st.markdown(f"**{literal(result.finding)}**")
     if result.winner is not None:
         _adopt(workspace, result.winner)
@@ -51,7 +51,7 @@ def show(workspace: Workspace, result: ExperimentResult) -> None:
     st.caption("\n".join(f"- {literal(note)}" for note in result.notes[1:]))
     if result.fit_warnings:
         with st.expander("Warnings from the fits", icon=":material/warning:"):
-            st.markdown("\n".join(f"- {literal(warning)}" for warning in result.fit_warnings))
+            st.markdown("\n".join(f"- {messages.shown(warning)}" for warning in result.fit_warnings))
     with st.container(horizontal=True):
         widgets.download(lambda: result.table, f"experiment-{result.name}", "Download the scores")
         widgets.download(result.run_table, f"experiment-{result.name}-runs", "Download every run")

@@ -19,7 +19,7 @@ from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.runtime.dask_cluster import SCHEDULER_VARIABLE, open_executor
 from hawkes_core.text import describe_wait
-from hawkes_core.ui.components import widgets
+from hawkes_core.ui.components import messages, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
@@ -94,7 +94,7 @@ def _controls(workspace: Workspace, experiment: Experiment) -> None:
             seconds = workspace.cached(("experiment-seconds", plan.trials), plan.seconds, uses_fits=False)
         except HawkesError as error:
             st.button("Run", type="primary", icon=":material/play_arrow:", disabled=True)
-            actions.error(literal(error), icon=":material/block:")
+            actions.error(messages.shown(error), icon=":material/block:")
             return
         go = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=busy)
         data = f" of {literal(workspace.data.title)}" if catalogue else ""
@@ -118,7 +118,7 @@ def _results(workspace: Workspace, experiment: Experiment) -> None:
             widgets.job_progress(job, experiment.name, attempt.preview)
             return
         if ours and job.error:
-            st.error(literal(job.error), icon=":material/error:")
+            st.error(messages.shown(job.error), icon=":material/error:")
         elif ours and job.result is None:
             st.info("Stopped before the first repeat ended, so that run left nothing to keep.", icon=":material/info:")
     result = workspace.kept.get("experiment-results", {}).get(_shelf_key(experiment, workspace.catalogue))

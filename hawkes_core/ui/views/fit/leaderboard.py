@@ -9,8 +9,7 @@ import streamlit as st
 from hawkes_core.analysis.comparison.columns import COLUMNS, Column, shown_table
 from hawkes_core.analysis.comparison.labels import group_warnings
 from hawkes_core.estimators import FitResult
-from hawkes_core.ui.components import widgets
-from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.components import messages, widgets
 
 _GAP_TITLES = {"gap": "Gap to the best", "gap_low": "Gap, low", "gap_high": "Gap, high", "tie": "Tie"}
 """A download gives the gap as numbers, where the page has one column of text."""
@@ -24,7 +23,7 @@ def show(board: pd.DataFrame) -> None:
 
 
 def show_warnings(fits: Iterable[FitResult]) -> None:
-    if lines := [f"**{methods}:** {literal(warning)}" for methods, warning in group_warnings(fits)]:
+    if lines := [f"**{methods}:** {messages.shown(warning)}" for methods, warning in group_warnings(fits)]:
         st.warning("\n\n".join(lines), icon=":material/warning:")
 
 

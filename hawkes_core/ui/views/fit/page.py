@@ -12,7 +12,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitSettings
 from hawkes_core.plots.curves import training_curves
 from hawkes_core.text import ABOUT_NLL
-from hawkes_core.ui.components import evidence_job, fit_status, widgets
+from hawkes_core.ui.components import evidence_job, fit_status, messages, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.fit import leaderboard, settings_form
@@ -37,7 +37,7 @@ def _controls(workspace: Workspace, busy: bool) -> None:
         persist_state="session",
     )
     actions = st.container()
-    with st.expander("Expert settings", icon=":material/tune:"):
+    with st.expander(messages.EXPERT_SETTINGS, icon=":material/tune:"):
         values = settings_form.ask(workspace)
     with actions:
         try:

@@ -17,7 +17,7 @@ from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.plots.maps.forecast import probability_map
 from hawkes_core.runtime import stopping
 from hawkes_core.text import rounded
-from hawkes_core.ui.components import map_view, widgets
+from hawkes_core.ui.components import map_view, messages, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
@@ -87,7 +87,7 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         magnitudes.show(workspace, request, result)
     if (fit := result.basis.fit) is not None and fit.warnings:
         with st.expander(f"Notes on the fit ({len(fit.warnings)})"):
-            st.markdown("\n".join(f"- {widgets.literal(warning)}" for warning in fit.warnings))
+            st.markdown("\n".join(f"- {messages.shown(warning)}" for warning in fit.warnings))
 
 
 def lead(sentences: Sequence[str]) -> None:
@@ -96,7 +96,7 @@ def lead(sentences: Sequence[str]) -> None:
 
 def warn(warnings: Sequence[str]) -> None:
     if warnings:
-        st.warning("\n\n".join(map(widgets.literal, warnings)), icon=":material/warning:")
+        st.warning("\n\n".join(map(messages.shown, warnings)), icon=":material/warning:")
 
 
 def cautions(result: Forecast) -> None:
