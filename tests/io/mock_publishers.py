@@ -79,7 +79,7 @@ class Publishers:
         keep = (
             events.time.between(query["starttime"][:19] + ".000Z", query["endtime"][:19] + ".000Z")
             & events.latitude.between(float(query["minlatitude"]), float(query["maxlatitude"]))
-            & (events.longitude.between(west, east) | (events.longitude + 360).between(west, east))
+            & ((events.longitude - west) % 360 <= east - west)
             & (events.mag >= float(query.get("minmagnitude", -9)))
             & (events.type == query.get("eventtype", events.type))
         )

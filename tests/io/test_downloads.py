@@ -105,6 +105,13 @@ def test_a_box_across_the_180th_meridian(publishers, bbox):
     assert not load(result.data, result.selection.options).dropped
 
 
+def test_a_box_across_both_the_180th_meridian_and_greenwich(publishers):
+    publishers.quakes = quakes(box=(-180, -50, 180, 50))
+    result = download(usgs_selection("1980-01-01", bbox="120,-60,20,60"))
+    assert ids(result) == earthquakes(publishers.quakes).query("longitude >= 120 or longitude <= 20").id.tolist()
+    assert not load(result.data, result.selection.options).dropped
+
+
 @pytest.mark.parametrize("no_content", [False, True])
 def test_an_empty_selection_says_so(publishers, no_content):
     publishers.fault = lambda *_: (204, {}, b"") if no_content else None

@@ -15,6 +15,8 @@ USGS = Service("USGS", "HAWKES_LAB_USGS_URL", "https://earthquake.usgs.gov/fdsnw
 USGS_COLUMNS = ("time", "latitude", "longitude", "depth", "mag", "magType", "id", "type")
 USGS_MOST = 20_000
 """The service refuses a query that matches more."""
+USGS_LARGEST_LONGITUDE = 360
+"""The service takes longitudes from -360 to 360, so that a box can cross the 180th meridian."""
 
 CHICAGO = Service(
     "The Chicago Data Portal", "HAWKES_LAB_CHICAGO_URL", "https://data.cityofchicago.org/resource/ijzp-q8t2.csv"
@@ -34,6 +36,8 @@ def usgs_rows(client: Client, bbox: Box, start: Time, end: Time, min_magnitude: 
     """
     box = Projection(*bbox)
     west = -180.0 if box.degrees_wide == 360 else float(wrap_longitude(box.west))
+    if west + box.degrees_wide > USGS_LARGEST_LONGITUDE:
+        west = round(west - 360, 10)  # the same meridian, counted the other way round the globe
     selection = {
         "eventtype": "earthquake",
         "minlongitude": west,
