@@ -17,6 +17,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.io import limits
 from hawkes_core.io.formats import ragged
 from hawkes_core.io.formats.layout import HEAD_BYTES, Layout, find_layout, head_lines, is_comment, is_data
+from hawkes_core.io.formats.seismic import relocations
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.parse import cells
 from hawkes_core.io.table import RawTable, unique_names
@@ -73,7 +74,14 @@ def read(data: bytes, options: DataOptions) -> RawTable:
     for index in range(table.num_columns):  # picking rows from a column in chunks would join them every time
         table = table.set_column(index, str(index), table.column(index).combine_chunks())
     frame = table.to_pandas()
-    kind, header = ("delimited text", header) if layout.header else _known_layout(frame)
+    if layout.header:
+        kind = "delimited text"
+    elif relocated := relocations.recognise_table(frame):
+        kind, events = relocated
+        header = [*[""] * frame.shape[1], *events.columns]  # the numbered columns can still be chosen
+        frame = pd.concat([frame, events], axis=1)
+    else:
+        kind, header = _known_layout(frame)
     frame.columns = pd.Index(unique_names(header))
     if layout.separator == "|" and [name.lower() for name in frame.columns[:2]] == ["eventid", "time"]:
         kind = "FDSN text"

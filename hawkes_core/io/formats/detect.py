@@ -11,6 +11,7 @@ import pandas as pd
 from hawkes_core.errors import HawkesError
 from hawkes_core.io import limits
 from hawkes_core.io.formats import archives, delimited, encoding, json_records, parquet, quakeml, workbook
+from hawkes_core.io.formats.seismic import ndk, nordic, relocations
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.table import RawTable, unique_names
 
@@ -18,7 +19,9 @@ Source: TypeAlias = str | os.PathLike[str] | bytes | pd.DataFrame
 
 FORMATS = "CSV or other delimited text, Excel, Parquet, GeoJSON, QuakeML or ZMAP"
 _MAX_WRAPPERS = 3
-_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|(geo)?json|xml|qml|zmap|gz|bz2|xz|zip))+$", re.I)
+_RECOGNITION_BYTES = 2**14
+"""Enough to hold a file's first event, below any title."""
+_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|(geo)?json|xml|qml|zmap|ndk|gz|bz2|xz|zip))+$", re.I)
 _OTHER_FORMATS = {
     b"%PDF-": "a PDF",
     b"\x89PNG": "an image",
@@ -106,8 +109,21 @@ def _from_plain(data: bytes, options: DataOptions) -> RawTable:
     elif re.match(rb'\x1e?(\{\s*["}]|\[\s*[\[{\]])', start):
         table = json_records.read(body)
     else:
-        table = delimited.read(body, options)
+        table = _from_lines(body, options)
     return dataclasses.replace(table, encoding=text.encoding, encoding_guessed=text.guessed)
+
+
+def _from_lines(data: bytes, options: DataOptions) -> RawTable:
+    """Some formats give an event several lines. A separator or a header row that the user chose means a table."""
+    if options.separator is None and options.header_row is None:
+        head = data[:_RECOGNITION_BYTES]
+        if ndk.recognise(head):
+            return ndk.read(data)
+        if nordic.recognise(head):
+            return nordic.read(data)
+        if relocations.is_phase_file(head):
+            return relocations.read_phase_file(data)
+    return delimited.read(data, options)
 
 
 def _without_wrapping(data: bytes) -> bytes:

@@ -49,7 +49,7 @@ TIME_PARTS = {
     "day": vocabulary("day iday dy dd da dia jour giorno tag dag gun dzien день 日 일"),
     "hour": vocabulary("hour hr hh ho h hora heure ora stunde uur saat godzina час 時 时 시"),
     "minute": vocabulary("minute min mi mn minuto minuut dakika minuta минута 分 분"),
-    "second": vocabulary("second sec ss se s segundo seconde secondo sekunde saniye sekunda секунда 秒 초"),
+    "second": vocabulary("second sec sc ss se s segundo seconde secondo sekunde saniye sekunda секунда 秒 초"),
 }
 OCCURRENCE = vocabulary(
     "occ occur occurred occurrence occurence origin event incident offense offence crime onset crash "
