@@ -30,6 +30,10 @@ class RawTable:
     """Rows that the reader already knows to be unusable, by reason."""
     crs: str | None = None
     """The coordinate system, where the file states one."""
+    column_crs: dict[str, str] = field(default_factory=dict)
+    """The same, where it is stated for some columns only. Other columns of coordinates may be in any system."""
+    days_from_1904: bool = False
+    """Whether the workbook's day numbers count from 1904, and not from 1900."""
 
     def __len__(self) -> int:
         return len(self.frame)

@@ -81,6 +81,15 @@ def zip_members(data: bytes) -> list[zipfile.ZipInfo]:
         return archive.infolist()
 
 
+def member_head(data: bytes, name: str, size: int) -> bytes:
+    """The first bytes of one file in a zip; none if it has no such file."""
+    with _damage_explained(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if name not in archive.namelist():
+            return b""
+        with archive.open(name) as stream:
+            return stream.read(size)
+
+
 def unzip(data: bytes, wanted: str | None) -> tuple[bytes, str, tuple[str, ...]]:
     """The one file of events in a zip, its name, and the names of all the files that could be meant."""
     with _damage_explained(), zipfile.ZipFile(io.BytesIO(data)) as archive:

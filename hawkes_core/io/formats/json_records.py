@@ -12,6 +12,14 @@ from hawkes_core.io import limits
 from hawkes_core.io.table import RawTable, unique_names
 
 _MAX_DEPTH = 3
+_SYSTEM_KEYS = (
+    "crs.properties.name",
+    "crs.properties.code",
+    "spatialReference.latestWkid",
+    "spatialReference.wkid",
+    "spatialReference.wkt2",
+    "spatialReference.wkt",
+)
 
 
 def read(data: bytes) -> RawTable:
@@ -44,9 +52,12 @@ def read(data: bytes) -> RawTable:
     frame = pd.DataFrame(
         {name: _column([row.get(key, "") for row in rows]) for name, key in zip(header, order, strict=True)}
     )
+    remarks = _incompleteness(document, len(records))
     if not features or "\0x" not in columns:
-        return RawTable(frame, "GeoJSON" if features else "JSON")
-    return RawTable(frame, "GeoJSON", faults={"not a point": shapes}, crs=_crs(document))
+        return RawTable(frame, "GeoJSON" if features else "JSON", remarks=remarks)
+    crs = _crs(document, records)
+    systems = dict.fromkeys(header[: len(place)], crs) if crs else {}
+    return RawTable(frame, "GeoJSON", remarks=remarks, faults={"not a point": shapes}, column_crs=systems)
 
 
 def _column(cells: list[str]) -> pd.Series:
@@ -121,10 +132,56 @@ def _text(value: Any) -> str:
     return "" if value is None or isinstance(value, dict) else str(value)
 
 
-def _crs(document: Any) -> str | None:
-    stated: dict[str, str] = {}
+def _collections(document: Any) -> list[dict[str, Any]]:
+    """The objects that hold the features: the document itself, its layers, or the pages that were joined in it."""
     if isinstance(document, dict):
-        _flatten(stated, {key: document.get(key) for key in ("crs", "spatialReference")}, "", 1)
-    keys = ("crs.properties.name", "spatialReference.latestWkid", "spatialReference.wkid")
-    code = next((stated[key] for key in keys if stated.get(key)), None)
-    return "EPSG:3857" if code == "102100" else code
+        layers = document.get("layers")
+        document = [document, *(layers if isinstance(layers, list) else [])]
+    return [item for item in document if isinstance(item, dict) and "features" in item]
+
+
+def _incompleteness(document: Any, count: int) -> tuple[str, ...]:
+    """A server sends only so many features at once, and says in its reply that there are more."""
+    collections = _collections(document)
+    if isinstance(document, list):
+        collections = collections[-1:]  # of joined pages, all but the last say that there are more
+    for collection in collections:
+        stated = _header(collection)
+        flags = (stated.get(key, "") for key in ("exceededTransferLimit", "properties.exceededTransferLimit"))
+        matched = stated.get("numberMatched") or stated.get("totalFeatures") or ""  # from WFS and OGC API servers
+        if "true" in map(str.lower, flags):
+            evidence = "it is marked exceededTransferLimit"
+        elif matched.isdecimal() and float(matched) > count:
+            evidence = f"the server counted {float(matched):,.0f}"
+        else:
+            continue
+        return (
+            f"The file is incomplete: it holds only {count:,} of the events that were asked for ({evidence}). "
+            "Rates and triggering will be wrong. Download the whole data set, or every page of the reply.",
+        )
+    return ()
+
+
+def _header(holder: Any) -> dict[str, str]:
+    """What an object says besides its features."""
+    stated: dict[str, str] = {}
+    if isinstance(holder, dict):
+        _flatten(stated, {key: value for key, value in holder.items() if key != "features"}, "", 1)
+    return stated
+
+
+def _crs(document: Any, records: list[dict[str, Any]]) -> str | None:
+    """A system is stated for a whole collection or, by some of Esri's services, in each geometry."""
+    systems = {_stated_system(holder) for holder in [document, *_collections(document)]} - {None}
+    if not systems:
+        geometries = (record.get("geometry") for record in records)
+        stating = (g for g in geometries if isinstance(g, dict) and ("spatialReference" in g or "crs" in g))
+        systems = set(map(_stated_system, stating)) - {None}
+    if len(systems) > 1:
+        raise HawkesError("The file's features are in several coordinate systems. Export them all in one.")
+    return next(iter(systems), None)
+
+
+def _stated_system(holder: Any) -> str | None:
+    stated = _header(holder)
+    return next((stated[key] for key in _SYSTEM_KEYS if stated.get(key)), None)

@@ -1,13 +1,11 @@
 """Parquet and GeoParquet."""
 
-import json
-import struct
-
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.io import limits
+from hawkes_core.io.formats import geoparquet
 from hawkes_core.io.table import RawTable, unique_names
 
 
@@ -30,8 +28,9 @@ def _read(data: bytes) -> RawTable:
     groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
     chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
     limits.check_unpacked(sum(chunk.total_uncompressed_size for chunk in chunks))
+    geometries = geoparquet.geometry_columns(plain)
+    fields = [field for field in schema if field.name in geometries or _holds_cells(field.type)]
     # Repeated text is stored once, so it is measured in that form before it is spelled out.
-    fields = [f for f in schema if not pa.types.is_nested(f.type) and not pa.types.is_fixed_size_binary(f.type)]
     prefixed = {c.path_in_schema for c in chunks if any(e.startswith("DELTA_") for e in c.encodings)}
     text = {c.path_in_schema for c in chunks if c.physical_type == "BYTE_ARRAY"} & {f.name for f in fields}
     file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=list(text - prefixed))
@@ -45,34 +44,41 @@ def _read(data: bytes) -> RawTable:
         limits.check_shape(rows, batch.num_columns)
         batches.append(batch)
     stored = pa.Table.from_batches(batches) if batches else pa.schema(fields).empty_table()
-    geo = json.loads((schema.metadata or {}).get(b"geo", b"{}"))
-    geometry = geo.get("primary_column", "geometry")
     columns = {}
+    systems = {}
     for name, field, column in zip(unique_names(stored.column_names), fields, stored.columns, strict=True):
-        column = column.cast(field.type)
+        column = column.cast(_plain_type(field.type))
         column.validate(full=True)
-        if field.type in (pa.binary(), pa.large_binary()):
-            convert = _point if name == geometry else lambda cell: cell.decode(errors="replace")
-            column = pa.array([convert(cell or b"") for cell in column.to_pylist()], pa.large_string())
+        if field.name in geometries:
+            column = geoparquet.points_as_text(column)
+        elif geoparquet.is_binary(column.type):
+            column = pa.array(
+                [(cell or b"").decode(errors="replace") for cell in column.to_pylist()], pa.large_string()
+            )
         columns[name] = column
-    crs = geo.get("columns", {}).get(geometry, {}).get("crs")
-    has_degrees = any(name.lower() in ("longitude", "lon") for name in columns)
-    return RawTable(
-        pa.table(columns).to_pandas(),
-        "Parquet",
-        crs=None if has_degrees or not crs else crs if isinstance(crs, str) else json.dumps(crs),
-    )
+        if crs := geometries.get(field.name):
+            systems[name] = crs
+    # Of several columns of points the first is used, so the other geometries go after the primary one.
+    secondary = list(geometries)[1:]
+    order = sorted(columns, key=lambda name: name in secondary)
+    return RawTable(pa.table(columns).select(order).to_pandas(), "Parquet", column_crs=systems)
+
+
+def _holds_cells(data_type: pa.DataType) -> bool:
+    return not pa.types.is_nested(data_type) and not pa.types.is_fixed_size_binary(data_type)
+
+
+def _plain_type(data_type: pa.DataType) -> pa.DataType:
+    """Few of Arrow's functions take the "view" types, which Polars and DuckDB write."""
+    if isinstance(data_type, pa.BaseExtensionType):
+        data_type = data_type.storage_type
+    values = data_type.value_type if pa.types.is_dictionary(data_type) else data_type
+    if geoparquet.is_binary(values):
+        return pa.large_binary()
+    return pa.large_string() if values == pa.string_view() else data_type
 
 
 def _spelled_out_size(column: pa.Array) -> int:
     if not pa.types.is_dictionary(column.type) or pa.types.is_primitive(column.type.value_type):
         return int(column.nbytes)
     return int(pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0)
-
-
-def _point(wkb: bytes) -> str:
-    """A point in well-known binary as well-known text; nothing for other shapes."""
-    if len(wkb) < 21:
-        return ""
-    kind, x, y = struct.unpack_from("<Idd" if wkb[0] else ">Idd", wkb, 1)
-    return f"POINT ({x!r} {y!r})" if kind in (1, 1001, 2001, 3001, 0x80000001) else ""

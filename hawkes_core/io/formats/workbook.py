@@ -8,7 +8,7 @@ import sys
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.io import limits
-from hawkes_core.io.formats import archives, delimited, layout, sheet_dump
+from hawkes_core.io.formats import archives, date_system, delimited, layout, sheet_dump
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.table import RawTable
 
@@ -39,7 +39,13 @@ def read(data: bytes, options: DataOptions) -> RawTable:
     others = [name for name in named if name != chosen]
     remark = f"Only the sheet '{chosen}' was read, though events also seem to be in: {', '.join(others)}."
     return dataclasses.replace(
-        table, format="Excel", separator=None, sheet=chosen, sheets=tuple(names), remarks=(remark,) if others else ()
+        table,
+        format="Excel",
+        separator=None,
+        sheet=chosen,
+        sheets=tuple(names),
+        remarks=(remark,) if others else (),
+        days_from_1904=date_system.counts_from_1904(data),
     )
 
 

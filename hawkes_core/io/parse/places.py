@@ -11,8 +11,9 @@ import pyproj
 
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.errors import HawkesError
+from hawkes_core.io.formats import wkb
 from hawkes_core.io.options import DataOptions
-from hawkes_core.io.parse import cells, names, units
+from hawkes_core.io.parse import cells, names, systems, units
 from hawkes_core.io.results import Columns, Notice, Question, Remedy
 from hawkes_core.io.table import RawTable
 
@@ -22,7 +23,9 @@ _JSON = rf"(?i)coordinates\W+?\[\s*(?P<a>{_NUMBER})\s*,\s*(?P<b>{_NUMBER})"
 _BRACKETS = rf"(?i)^\[\s*(?P<a>{_NUMBER})\s*[, ]\s*(?P<b>{_NUMBER})\s*(?:,\s*{_NUMBER}\s*)?\]$"
 _PARENTHESES = rf"(?i)\(\s*(?P<a>{_NUMBER})°?\s*[,;]\s*(?P<b>{_NUMBER})°?\s*\)$"
 _BARE = r"^(?P<a>[+-]?\d+\.\d+)°?\s*[,;/ ]\s*(?P<b>[+-]?\d+\.\d+)°?$"
-_POINT_FORMS = (_WKT, _JSON, _BRACKETS, _PARENTHESES, _BARE)
+# The byte order, the code of a point or a multipoint with its flags, and then at least two numbers of 8 bytes.
+_HEX_WKB = r"(?i)^(?:\\x|0x)?(?P<digits>(?:010[14]0000[02468ace]0|00[02468ace]000000[14])(?:[0-9a-f]{2}){16,59})$"
+_POINT_FORMS = (_WKT, _JSON, _BRACKETS, _PARENTHESES, _BARE, _HEX_WKB)
 _PLACEHOLDERS = (-1, 1, -9, -99, 99, -999, 999, -9999, 9999, -99999, 99999)
 _LARGEST = 1e15
 
@@ -50,12 +53,16 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
     second = table.frame[columns.y]
     notices: list[Notice] = []
     named = columns.x == columns.y or names.has(str(columns.x), names.LONGITUDE | names.LATITUDE)
-    if columns.x == columns.y:
-        x, y = _from_points(first, options, notices)
+    points = _without_hex(first) if columns.x == columns.y else None
+    stated = None
+    if not options.crs and options.geographic is not False:
+        stated = systems.stated_system(table, str(columns.x), points)
+    if points is not None:
+        x, y = _from_points(points, options, notices)
     else:
         small = (named or bool(options.geographic)) and not options.crs and options.geographic is not False
         x, y = (_coordinate(table, column, options, small, notices) for column in (first, second))
-        if small and not table.crs:
+        if small and not stated:
             x, x_notices = units.named_angles(x, str(columns.x))
             y, y_notices = units.named_angles(y, str(columns.y))
             notices += [*x_notices, *y_notices]
@@ -76,13 +83,15 @@ def read_places(table: RawTable, columns: Columns, options: DataOptions, numeric
     on_globe = (x >= -180) & (x <= 360) & (np.abs(y) <= 90)
     degree_sized = not real.any() or cells.share(np.maximum(np.abs(x), np.abs(y))[real] <= 360) > 0.5
 
-    crs = _crs(options.crs or (table.crs if options.geographic is not False else None), options)
+    crs = _crs(options.crs or stated, options)
     description = "degrees"
     if crs is not None and crs.is_projected:
         if degree_sized and cells.share(on_globe[real]) > 0.9:
+            remedy = "Leave out the EPSG code (--crs), or choose the projected columns."
+            if stated:
+                remedy = "The file states that system. If they are degrees, give the code EPSG:4326 (--crs)."
             raise HawkesError(
-                f"'{columns.x}' and '{columns.y}' look like degrees, but {crs.name} is a projected system. "
-                "Leave out the EPSG code (--crs), or choose the projected columns."
+                f"'{columns.x}' and '{columns.y}' look like degrees, but {crs.name} is a projected system. {remedy}"
             )
         x, y = _to_degrees(x, y, crs, real, notices)
         on_globe = np.isfinite(x) & np.isfinite(y)
@@ -185,6 +194,15 @@ def _commas_only(table: RawTable, column: pd.Series) -> bool:
     return bool(cells.matches(sample, ",").any() and not cells.matches(sample, r"\.").any())
 
 
+def _without_hex(column: pd.Series) -> pd.Series:
+    """PostGIS exports points as well-known binary in hexadecimal digits. These become well-known text."""
+    if point_form(column) != _HEX_WKB:
+        return column
+    digits = pc.struct_field(pc.extract_regex(cells.as_text(column), _HEX_WKB), "digits").to_pylist()
+    text = wkb.as_text(*wkb.read_points(bytes.fromhex(cell or "") for cell in digits))
+    return pd.Series(text, dtype="str", name=column.name)
+
+
 def _from_points(column: pd.Series, options: DataOptions, notices: list[Notice]) -> tuple[Floats, Floats]:
     form = point_form(column)
     if form is None:
@@ -260,11 +278,8 @@ def _crs(code: str | None, options: DataOptions) -> pyproj.CRS | None:
         return None
     if options.geographic is False:
         raise HawkesError("Places with an EPSG code are converted to degrees. Leave out --planar or --crs.")
-    try:
-        crs = pyproj.CRS.from_user_input(code.strip())
-    except pyproj.exceptions.CRSError:
-        crs = None
-    if crs is None or not (crs.is_projected or crs.is_geographic):
+    crs = systems.find_system(code)
+    if crs is None:
         raise HawkesError(f"'{code[:60]}' is not a known map coordinate system. Give a code such as EPSG:32610.")
     return crs
 

@@ -77,10 +77,10 @@ def _from_columns(chosen: list[pd.Series], table: RawTable, columns: Columns, op
         return _by_pattern(chosen, options.time_format)
     if not rest:
         planar = table.is_own_layout or not names.has(columns.x or "", names.LONGITUDE | names.POINT)
-        return _from_one(first, options, planar=planar, dates_only=False)
+        return _from_one(first, table, options, planar=planar, dates_only=False)
     if _holds_years(first):
         return _from_parts(chosen)
-    dates = _from_one(first, options, planar=False, dates_only=True)
+    dates = _from_one(first, table, options, planar=False, dates_only=True)
     if dates.values.dtype.kind != "M":
         raise HawkesError(
             f"'{first.name}' holds no dates, so no time of day can be added to it. Choose the date column "
@@ -123,7 +123,7 @@ def _parse(text: pd.Series, pattern: str) -> NDArray[Any]:
     return np.array(stamps.dt.tz_convert(None).to_numpy("datetime64[us]"))
 
 
-def _from_one(column: pd.Series, options: DataOptions, *, planar: bool, dates_only: bool) -> Times:
+def _from_one(column: pd.Series, table: RawTable, options: DataOptions, *, planar: bool, dates_only: bool) -> Times:
     if column.dtype.kind == "M" and not dates_only:
         stamps = column if column.dt.tz is None else column.dt.tz_convert("UTC").dt.tz_localize(None)
         return Times(stamps.dt.round("us").to_numpy("datetime64[us]"), "dates and times", local=column.dt.tz is None)
@@ -133,7 +133,7 @@ def _from_one(column: pd.Series, options: DataOptions, *, planar: bool, dates_on
     plain = planar and names.words(str(column.name)) == ("t",)
     numeric = cells.share(np.isfinite(cells.loose_numbers(cells.filled(column)))) > 0.5
     if options.time_format not in (None, "year-first") or kind == "number" or (numeric and plain):
-        times = _from_numbers(column, options, plain)
+        times = _from_numbers(column, options, plain, table.days_from_1904)
         return _midnights(times, column) if dates_only and times.values.dtype.kind == "M" else times
     if kind == "clock":
         raise HawkesError(
@@ -167,7 +167,7 @@ def _midnights(times: Times, column: pd.Series) -> Times:
     return Times(days + np.timedelta64(1, "D"), times.description, (*times.notices, Notice("time-zone", message)))
 
 
-def _from_numbers(column: pd.Series, options: DataOptions, plain: bool) -> Times:
+def _from_numbers(column: pd.Series, options: DataOptions, plain: bool, days_from_1904: bool) -> Times:
     values = cells.to_numbers(column, options.decimal)
     name = str(column.name)
     chosen = options.time_format if options.time_format != "year-first" else None
@@ -189,7 +189,11 @@ def _from_numbers(column: pd.Series, options: DataOptions, plain: bool) -> Times
         if not certain:
             message = f"The numbers in '{name}' were read as {TIME_FORMATS[chosen]}."
             notices.append(Notice("time-format", message, remedy))
-    return Times(time_numbers.convert(values, chosen), TIME_FORMATS[chosen], tuple(notices), local=chosen == "excel")
+    description = TIME_FORMATS[chosen]
+    if chosen == "excel" and days_from_1904:
+        values = values + time_numbers.EXCEL_DAYS_AT_1904
+        description += ", from 1904"
+    return Times(time_numbers.convert(values, chosen), description, tuple(notices), local=chosen == "excel")
 
 
 def _with_clock(dates: Times, columns: list[pd.Series]) -> Times:

@@ -22,6 +22,8 @@ _UNKNOWN_CLOCKS = (*UNKNOWN_FIELDS, 888, 999, 8888, 9999, 99_999, 888_888, 999_9
 _HOUR_25 = 2500
 """Some crash records write this for an unknown time."""
 _EPOCH_UNITS = {"epoch-s": 1e6, "epoch-ms": 1e3, "epoch-us": 1.0, "epoch-ns": 1e-3}
+EXCEL_DAYS_AT_1904 = 1_462
+"""The usual number of 1 January 1904, which is day 0 in a workbook that counts from 1904."""
 _EXCEL_DAYS_AT_1970 = 25_569
 _FIRST, _LAST = (float(np.datetime64(day, "us").astype(np.int64)) for day in ("0001-01-02", "9999-12-30"))
 
