@@ -32,6 +32,10 @@ def message(loaded, kind):
         ("incident_date,arrest_date,arrest_time", ("incident_date",)),
         ("date,admission date,admission time", ("date",)),
         ("date,hosp date,admitted", ("date",)),
+        ("onsetdate,admitdate,admittime", ("onsetdate",)),
+        ("Erkrankungsdatum,Aufnahmedatum,Aufnahmezeit", ("Erkrankungsdatum",)),
+        ("fecha_sintomas,fecha_ingreso,hora_ingreso", ("fecha_sintomas",)),
+        ("crashdate,towdate,crashtime", ("crashdate", "crashtime")),
         ("crash_date,tow_date,time", ("crash_date",)),
         ("occurred_date,start_date,start_time", ("start_date", "start_time")),
         ("date_1,date_2,time_2", ("date_2", "time_2")),
@@ -52,6 +56,13 @@ def test_a_clock_that_is_passed_over_is_offered_unless_another_date_owns_it():
     assert moments(loaded) == ["14 00:00:00"]
     assert moments(remedied(loaded, "other-clock")) == ["14 15:09:00"]
     assert kinds(text(file("incident_date,arrest_date,arrest_time", "2021-03-14,2021-03-16,15:09"))) == []
+
+
+def test_a_lone_plain_date_takes_a_doubtful_clock_with_a_notice():
+    loaded = text(file("date,time_admission", "2021-03-14,15:09"))
+    assert moments(loaded) == ["14 15:09:00"]
+    assert moments(remedied(loaded, "other-clock")) == ["14 00:00:00"]
+    assert kinds(text(file("admission_date,time_admission", "2021-03-14,15:09"))) == []
 
 
 @pytest.mark.parametrize(
@@ -93,6 +104,7 @@ def test_true_midnights_and_plain_dates_do_not_lack_a_clock():
 def test_a_clock_does_not_save_a_bad_date_and_a_column_without_clocks_is_refused():
     loaded = text(file("date,time", "2021-03-14,10:30", "2021-03-15,11:30", "2021-02-30,"))
     assert (loaded.dropped, kinds(loaded).count("day-only")) == ({"unreadable time": 1}, 0)
+    assert moments(text(file("date,time", "2021-03-14,99:99"))) == ["14 00:00:00"]
     with pytest.raises(HawkesError, match="No time can be read"):
         text(file("date,street", "2021-03-14,Main", "2021-03-15,High"), time_column=("date", "street"))
 
@@ -113,7 +125,7 @@ def test_fields_roll_over_and_unknown_ones_keep_what_is_known():
     [
         ("timezone", "America/New_York", "asia/kolkata", "06:40"),
         ("Time Zone", "EDT", "MDT", "18:10"),
-        ("tz", "Eastern", "Mountain Time", "18:10"),
+        ("tz", "Eastern", "Mountain Standard Time", "18:10"),
         ("CZ_TIMEZONE", "EDT-4", "MDT-6", "18:10"),
         ("zone", "UTC-4", "+05:30", "06:40"),
         ("utc_offset", "-4", "5.5", "06:40"),
@@ -169,6 +181,7 @@ def test_dates_alone_are_not_moved_by_their_zone():
         ("FIRST_OCCURRENCE_DATE,LAST_OCCURRENCE_DATE", "2021-03-14 22:10,2021-03-15 06:10", "8 hours"),
         ("CMPLNT_FR_DT,CMPLNT_FR_TM,CMPLNT_TO_DT,CMPLNT_TO_TM", "2021-03-14,22:10,2021-03-15,06:10", "8 hours"),
         ("date,start time,end time", "2021-03-14,22:10,06:10", "8 hours"),
+        ("datefrom,dateto", "2021-03-14,2021-03-19", "5 days"),
         ("date_start,date_end", "2021-03-14,2021-03-19", "5 days"),
         ("Date1 of Occurrence,Date2 of Occurrence", "2021-03-14,2021-03-19", "5 days"),
         ("t,t_end", "1.5,4.5", "3 time units"),
@@ -213,7 +226,9 @@ def runs(name, values, *, restart=True):
     return pd.DataFrame({"t": t, "x": rng.random(60), "y": rng.random(60), name: values})
 
 
-@pytest.mark.parametrize("name", ["run", "sim_id", "Replicate", "realization", "seq_id", "catalog_id", "trial no"])
+@pytest.mark.parametrize(
+    "name", ["run", "sim_id", "runid", "Replicate", "realization", "seq_id", "catalog_id", "trial no"]
+)
 def test_separate_runs_get_a_notice_however_the_rows_are_sorted(name):
     frame = runs(name, np.repeat([1, 2, 3], 20))
     for rows in (frame, frame.sort_values("t")):

@@ -11,6 +11,7 @@ from hawkes_core.io.options import DataOptions
 from hawkes_core.io.parse import cells, grouping, names, seismic
 from hawkes_core.io.parse.places import point_form
 from hawkes_core.io.parse.times.columns import time_candidates, unclaimed_clock
+from hawkes_core.io.parse.times.ownership import is_doubtful
 from hawkes_core.io.parse.type_column import guess_type, type_notices
 from hawkes_core.io.results import Columns, Notice, Remedy
 from hawkes_core.io.table import RawTable
@@ -80,6 +81,9 @@ def column_notices(table: RawTable, columns: Columns, options: DataOptions) -> l
         message = f"'{first}' is read alone, because '{clock}' seems to be the time of day of something else."
         remedy = Remedy("Join them, if they are of one moment", {"time_column": (first, clock)})
         notices.append(Notice("other-clock", message, remedy))
+    if not options.time_column and len(columns.time) == 2 and is_doubtful(columns.time[1], first):
+        message = f"'{first}' is joined to '{columns.time[1]}', which may be the time of day of something else."
+        notices.append(Notice("other-clock", message, Remedy("Use the date alone", {"time_column": (first,)})))
     pairs = _pairs(table, names.LONGITUDE, names.LATITUDE)
     others = [pair for pair in pairs if not {columns.x, columns.y} & set(pair)]
     if others and not options.x_column and not table.frame[others[0][0]].equals(table.frame[columns.x]):

@@ -61,13 +61,14 @@ AFTERTHOUGHT = vocabulary(
 )
 FOLLOW_UP = vocabulary(
     "admission admitted admit adm hosp hospital hospitalised hospitalized hospitalisation hospitalization visit "
-    "consultation diagnosis diagnosed treatment specimen lab arrival arrived arrest arrested booking interview"
+    "consultation diagnosis diagnosed treatment specimen lab arrival arrived arrest arrested booking interview "
+    "ingreso hospitalizacion consulta atencion internacao aufnahme aufnahmedatum ricovero"
 )
 """What is done about an event. Its time is the event's own only in a file that has no other."""
 SPAN_END = vocabulary("to end ended ending until till thru last latest stop finish max upper fin final hasta bis ende")
 NOTATION = vocabulary(
     "utc gmt ut z local lt est cst mst pst cet jst 12 24 hrs am pm military stamp string str text txt only iso "
-    "format formatted approx approximate estimated exact in at on"
+    "format formatted approx approximate estimated exact in at on orts uhr welt"
 )
 """How a time is written, as opposed to what it is the time of."""
 UNRELATED = vocabulary(
@@ -106,10 +107,10 @@ _MAGNITUDE_DETAIL = KIND | vocabulary("nst author count agency scale station uni
 
 _GLUED = re.compile(
     "(event|origin|incident|start|end|occ|occur|report|update|modification|creation|crime|primary|offense|"
-    "magnitude|mag|depth|decimal|date|fecha|gps|geo)"
+    "magnitude|mag|depth|decimal|date|fecha|gps|geo|onset|admit|admission|arrest)"
     "(datetime|date|time|type|category|year|hora|latitude|longitude|lat|lon|error|occ|reported)"
 )
-_GLUED_KIND = re.compile("([a-z]{2,})(type|category)")
+_GLUED_ENDINGS = re.compile("([a-z]{2,})(type|category)|(date|time)(from|to|start|end)|(run|sim|seq|rep)(id|no)")
 _VOCABULARY = LONGITUDE | LATITUDE | DATE | CLOCK | OCCURRENCE | UNRELATED | MAGNITUDE | KIND
 _UNSPACED = sorted((w for w in _VOCABULARY if w[0] > "\u3000"), key=lambda word: (-len(word), word))
 _UNSPACED_PATTERN = re.compile(f"({'|'.join(_UNSPACED)})")
@@ -118,8 +119,8 @@ _UNSPACED_PATTERN = re.compile(f"({'|'.join(_UNSPACED)})")
 def _unglue(word: str) -> list[str]:
     if glued := _GLUED.fullmatch(word):
         return list(glued.groups())
-    if glued := _GLUED_KIND.fullmatch(word):
-        return list(glued.groups())
+    if glued := _GLUED_ENDINGS.fullmatch(word):
+        return [part for part in glued.groups() if part]
     return [part for part in _UNSPACED_PATTERN.split(word) if part]
 
 

@@ -25,7 +25,8 @@ from hawkes_core.text import counted
 
 _CLOCK_DIRECTIVE = re.compile(r"[ T,]+%[HI][^YymdbBj]*$")
 """The part of a pattern that follows its date."""
-_NO_CLOCK = r"(?:[ T,]+[-:.?89 ]*|[ ,]+\D*)$"
+_PLACEHOLDER = r"[-:.?89 ]*"
+_NO_CLOCK = rf"(?:[ T,]+{_PLACEHOLDER}|[ ,]+\D*)$"
 """What follows a date in place of its time: nothing, 99:99, or words."""
 
 
@@ -201,7 +202,8 @@ def _with_clock(dates: Times, columns: list[pd.Series]) -> Times:
     clock = clocks.read_clock(columns)
     unknown = np.isnan(clock.since_midnight)
     since_midnight = clock.since_midnight
-    if not unknown.all() or cells.filled(columns[0]).empty:  # otherwise the column holds something else
+    only_placeholders = cells.matches(cells.as_text(cells.filled(columns[0])), f"^{_PLACEHOLDER}$").all()
+    if only_placeholders or not unknown.all():  # otherwise the column holds something other than clock times
         since_midnight = np.nan_to_num(since_midnight)
     values = plus(dates.values, since_midnight - clock.offset)
     description = f"{dates.description}; {clock.description}"

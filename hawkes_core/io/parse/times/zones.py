@@ -42,7 +42,17 @@ _ZONES = {
     "mesz": 2,
     "eet": 2,
     "eest": 3,
+    "brt": -3,
+    "sast": 2,
+    "msk": 3,
+    "trt": 3,
+    "pkt": 5,
+    "wib": 7,
+    "awst": 8,
+    "hkt": 8,
+    "sgt": 8,
     "jst": 9,
+    "kst": 9,
     "aest": 10,
     "aedt": 11,
     "nzst": 12,
@@ -204,7 +214,9 @@ def _zone(cell: str) -> Zone | None:
         if minutes > 60 * _MOST_HOURS:
             return None
         return -minutes if offset["sign"] == "-" else minutes
-    return _US_ZONES.get(cell.removesuffix(" time")) or _iana_names().get(cell)
+    # Windows calls the zone "Eastern Standard Time" all year round, so the date decides on summer time.
+    region = re.sub("( standard| daylight)? time$", "", cell)
+    return _US_ZONES.get(region) or _iana_names().get(cell)
 
 
 def _numeric_offsets(written: set[str], name: str) -> dict[str, Zone | None]:
