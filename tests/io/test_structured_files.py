@@ -82,4 +82,4 @@ def test_xml_entities_are_never_expanded(tmp_path, definition, encoding):
 
 def test_other_xml_is_refused():
     with pytest.raises(HawkesError, match="not QuakeML"):
-        load(b'<?xml version="1.0"?><kml></kml>')
+        load(b'<?xml version="1.0"?><gpx></gpx>')

@@ -81,12 +81,26 @@ def zip_members(data: bytes) -> list[zipfile.ZipInfo]:
         return archive.infolist()
 
 
+def member(data: bytes, name: str) -> bytes:
+    """One file of a zip. Its name is only a key, and never becomes a path."""
+    with _damage_explained(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        info = _bounded(archive.getinfo(name))
+        limits.check_unpacked(info.file_size)
+        return _read_within_limit(lambda: archive.open(info))
+
+
+def _bounded(info: zipfile.ZipInfo) -> zipfile.ZipInfo:
+    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise NotImplementedError  # zipfile unpacks the other methods without a bound on memory
+    return info
+
+
 def member_head(data: bytes, name: str, size: int) -> bytes:
     """The first bytes of one file in a zip; none if it has no such file."""
     with _damage_explained(), zipfile.ZipFile(io.BytesIO(data)) as archive:
         if name not in archive.namelist():
             return b""
-        with archive.open(name) as stream:
+        with archive.open(_bounded(archive.getinfo(name))) as stream:
             return stream.read(size)
 
 
@@ -96,17 +110,15 @@ def unzip(data: bytes, wanted: str | None) -> tuple[bytes, str, tuple[str, ...]]
         if "project.json" in archive.namelist() and any(name.endswith(".npy") for name in archive.namelist()):
             raise HawkesError("This is a saved project, not a file of events. Use Open project in the app's sidebar.")
         members = {
-            info.filename: info
+            info.filename: _bounded(info)
             for info in archive.infolist()
             if not info.is_dir() and info.file_size and not _DOCUMENT.search(info.filename)
         }
         if not 0 < len(members) <= _MAX_MEMBERS:
             raise HawkesError(
                 f"The zip holds {'too many files' if members else 'no table of events'}. "
-                "Give one file of events, such as a CSV; save a shapefile as GeoJSON first."
+                "Give one file of events, such as a CSV, or all the parts of a Shapefile."
             )
-        if any(info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for info in members.values()):
-            raise NotImplementedError  # zipfile unpacks the other methods without a bound on memory
         found = [name for name in members if wanted in (name, PurePosixPath(name).name)] or list(members)
         if len(found) > 1:
             found = [name for name in found if _may_hold_events(archive, members[name])] or found

@@ -11,23 +11,27 @@ import pandas as pd
 from hawkes_core.errors import HawkesError
 from hawkes_core.io import limits
 from hawkes_core.io.formats import archives, delimited, encoding, json_records, parquet, quakeml, workbook
+from hawkes_core.io.formats.disk import file_bytes
 from hawkes_core.io.formats.seismic import ndk, nordic, relocations
+from hawkes_core.io.gis import points
+from hawkes_core.io.gis.files import with_neighbours
+from hawkes_core.io.gis.formats import kml
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.table import RawTable, unique_names
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | pd.DataFrame
 
-FORMATS = "CSV or other delimited text, Excel, Parquet, GeoJSON, QuakeML or ZMAP"
+FORMATS = "CSV or other delimited text, Excel, Parquet, GeoJSON, a zipped Shapefile, GeoPackage, KML, QuakeML or ZMAP"
 _MAX_WRAPPERS = 3
 _RECOGNITION_BYTES = 2**14
 """Enough to hold a file's first event, below any title."""
-_SUFFIXES = re.compile(r"(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|(geo)?json|xml|qml|zmap|ndk|gz|bz2|xz|zip))+$", re.I)
+_SUFFIXES = re.compile(
+    r"(\.(csv|tsv|txt|dat|xls[xmb]?|ods|parquet|(geo)?json|xml|qml|zmap|ndk|shp|gpkg|km[lz]|gz|bz2|xz|zip))+$", re.I
+)
 _OTHER_FORMATS = {
     b"%PDF-": "a PDF",
     b"\x89PNG": "an image",
     b"\xff\xd8\xff": "an image",
-    b"SQLite format 3": "a database or GeoPackage",
-    b"\x00\x00\x27\x0a": "a shapefile",
     b"7z\xbc\xaf": "a 7z archive",
     b"Rar!": "a RAR archive",
 }
@@ -42,31 +46,11 @@ def read_table(source: Source, options: DataOptions | None = None, *, name: str 
         limits.check_upload(len(source))
         table = _from_bytes(bytes(source), options)
     elif isinstance(source, str | os.PathLike):
-        table = _from_bytes(_file_bytes(Path(source)), options)
+        table = _from_bytes(with_neighbours(Path(source), file_bytes(Path(source))), options)
         name = name or Path(source).name
     else:
         raise HawkesError(f"Events cannot be read from a {type(source).__name__}. Give a path, bytes or a DataFrame.")
     return dataclasses.replace(table, name=_SUFFIXES.sub("", name or "") or "events")
-
-
-def _file_bytes(path: Path) -> bytes:
-    try:
-        path = path.expanduser()
-        if path.is_dir():
-            raise HawkesError(f"'{path}' is a folder. Give one of the files in it.")
-        limits.check_unpacked(path.stat().st_size)
-        if path.is_file():
-            return path.read_bytes()
-        with path.open("rb") as stream:
-            data = bytearray()
-            while chunk := stream.read(2**20):
-                data += chunk
-                limits.check_unpacked(len(data))
-            return bytes(data)
-    except FileNotFoundError:
-        raise HawkesError(f"There is no file '{path}'. Check its name and folder.") from None
-    except OSError as error:
-        raise HawkesError(f"'{path}' cannot be opened ({error.strerror}). Check its permissions.") from None
 
 
 def _from_frame(frame: pd.DataFrame) -> RawTable:
@@ -80,9 +64,11 @@ def _from_bytes(data: bytes, options: DataOptions) -> RawTable:
     member = None
     members = ()
     for _ in range(_MAX_WRAPPERS + 1):
+        inner = options.replace(sheet=None) if options.sheet == member else options
         if workbook.recognise(data):
-            inner = options.replace(sheet=None) if options.sheet == member else options
             return workbook.read(data, inner)
+        if points.recognise(data, inner.sheet):
+            return points.read(data, inner.sheet)
         if archives.is_zip(data):
             data, member, members = archives.unzip(data, options.sheet)  # type: ignore[assignment]
         elif archives.is_compressed(data):
@@ -104,7 +90,9 @@ def _from_plain(data: bytes, options: DataOptions) -> RawTable:
     start = body[:4096].lstrip()
     if not start and not body.strip():
         raise HawkesError("The file is empty. Export or download it again.")
-    if re.match(rb"<[?!]|<[\w:]+[\s>/]", start):
+    if kml.recognise(start):
+        table = points.read(body, None)
+    elif re.match(rb"<[?!]|<[\w:]+[\s>/]", start):
         table = quakeml.read(body)
     elif re.match(rb'\x1e?(\{\s*["}]|\[\s*[\[{\]])', start):
         table = json_records.read(body)

@@ -12,6 +12,7 @@ from hawkes_core.io import limits
 from hawkes_core.io.table import RawTable, unique_names
 
 _MAX_DEPTH = 3
+_NUMBERS_AS_WRITTEN = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 _SYSTEM_KEYS = (
     "crs.properties.name",
     "crs.properties.code",
@@ -25,7 +26,7 @@ _SYSTEM_KEYS = (
 def read(data: bytes) -> RawTable:
     limits.check_shape(data.count(b'"Feature"'))
     limits.check_json(data.count(b"{") + data.count(b"["), data.count(b","))
-    document = _parse(data.decode())
+    document = parse(data.decode(), _NUMBERS_AS_WRITTEN)
     records = _records(document)
     limits.check_shape(len(records))
     rows = []
@@ -67,9 +68,8 @@ def _column(cells: list[str]) -> pd.Series:
         return pd.Series([cell.encode(errors="replace").decode() for cell in cells], dtype="str")
 
 
-def _parse(text: str) -> Any:
-    """Numbers stay as they are written. Several documents in a row are a list."""
-    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
+def parse(text: str, decoder: json.JSONDecoder) -> Any:
+    """Several documents in a row are a list."""
     gap = re.compile(r"[\s\x1e]*")
     documents = []
     position = 0
@@ -83,7 +83,7 @@ def _parse(text: str) -> Any:
             f"({error.msg.lower()}). Correct it, or export it again."
         ) from None
     except RecursionError:
-        raise HawkesError("The JSON is nested too deeply to be a list of events. Export it as GeoJSON.") from None
+        raise HawkesError("The JSON is nested too deeply. Export it as GeoJSON.") from None
     return documents[0] if len(documents) == 1 else documents
 
 

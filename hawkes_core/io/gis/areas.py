@@ -1,0 +1,69 @@
+"""A GIS file as named areas over the window of some events."""
+
+import warnings
+
+import numpy as np
+import shapely
+
+from hawkes_core.errors import HawkesError
+from hawkes_core.events import Catalogue
+from hawkes_core.events.regions.areas import NO_AREA, Areas
+from hawkes_core.io.gis import mismatch
+from hawkes_core.io.gis.features import listed
+from hawkes_core.io.gis.files import GisSource
+from hawkes_core.io.gis.layers import Layer, read_layer
+from hawkes_core.io.results import DataWarning, Notice
+
+
+def read_areas(
+    source: GisSource,
+    events: Catalogue,
+    *,
+    name: str | None = None,
+    name_column: str | None = None,
+    layer: str | None = None,
+) -> Areas:
+    """The areas in a GIS file, cut to the events' window, with the file's numeric columns.
+
+    ``source`` is a path or a file's content, and ``name`` is then its file name. What :func:`load_areas` returns as
+    notices comes as a ``DataWarning`` each.
+    """
+    areas, notices = load_areas(source, events, name=name, name_column=name_column, layer=layer)
+    for notice in notices:
+        warnings.warn(notice.message, DataWarning, stacklevel=2)
+    return areas
+
+
+def load_areas(
+    source: GisSource | Layer,
+    events: Catalogue,
+    *,
+    name: str | None = None,
+    name_column: str | None = None,
+    layer: str | None = None,
+) -> tuple[Areas, tuple[Notice, ...]]:
+    """The areas, and what the user should know about them. A ``Layer`` that was read before is taken as it is."""
+    if not isinstance(source, Layer):
+        source = read_layer(source, geographic=events.projection is not None, name=name, layer=layer)
+    names = source.names(name_column)
+    areas = Areas.over(events.window, events.projection, names, list(source.shapes), source.numbers(), source.name)
+    outside = areas.locate(events.x, events.y) == NO_AREA
+    if outside.all():
+        x, y = (events.x, events.y) if events.projection is None else events.projection.inverse(events.x, events.y)
+        shapes = shapely.GeometryCollection(list(source.shapes))
+        cause = mismatch.explain(shapes, x, y, geographic=source.geographic)
+        raise HawkesError(f"No event lies in any area of '{source.name}'. {cause}")
+    notices = list(source.notices)
+    if outside.any():
+        message = f"Events that lie in no area of '{source.name}': {outside.sum():,} of {len(events):,}."
+        notices.append(Notice("outside-areas", message))
+    return areas, tuple(notices)
+
+
+def missing_values(areas: Areas, column: str) -> str | None:
+    """A sentence that names the areas without a number in this column, or None if all have one."""
+    missing = np.flatnonzero(np.isnan(areas.columns[column]))
+    if not len(missing):
+        return None
+    names = listed([areas.names[number] for number in missing])
+    return f"'{column}' is missing for {len(missing):,} of the {len(areas):,} areas: {names}."
