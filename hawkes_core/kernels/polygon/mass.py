@@ -23,17 +23,23 @@ import numpy as np
 from hawkes_core.arrays import Floats
 from hawkes_core.kernels.elementary import exp
 from hawkes_core.kernels.jit import inlined, kernel, leaf
-from hawkes_core.kernels.mass import tail
 from hawkes_core.kernels.polygon import arcs
 from hawkes_core.runtime import pool
 
-REACH = 5.0
-"""In standard deviations. An edge this far away cuts off 3e-7 of the mass, and is ignored."""
-_SMOOTH_ENOUGH = 0.12
+REACH = 4.5
+"""In standard deviations. An edge this far away cuts off 3e-6 of the mass, and is ignored."""
+_SMOOTH_ENOUGH = 0.16
 """An arc whose roughness is under this many standard deviations counts as a chord and a sliver, to about 1e-5."""
+_ROUGHER_FROM = 2.5
+"""In standard deviations. The density is so much lower at this distance that an arc may be twice as rough."""
 _LONGEST_PANEL = 1.25
 """In standard deviations. Three nodes integrate such a piece of an edge to about 1e-6."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+_QUEUE_LENGTH = 512
+"""Nodes wait in a queue and are then evaluated together, with vector instructions. That is several times as fast."""
+_MOST_NODES_ON_A_CHORD = len(_NODES) * (int(2 * REACH * math.sqrt(2) / _LONGEST_PANEL) + 1)
+_U, _V, _DU, _DV = range(4)
+"""The rows of the queue: each node's place, and the step along the outline that it stands for."""
 _POINT_NS = 1500
 """The rough cost of a point, for sharing work between threads."""
 _COLUMNS = 4
@@ -85,31 +91,40 @@ def _masses(
     first: int,
     stop: int,
 ) -> None:
+    queue = np.empty((4, _QUEUE_LENGTH))
     for j in range(first, stop):
         scale = scales[j]
         whitening = _Whitening(shared.u_per_x / scale, shared.u_per_y / scale, shared.v_per_y / scale)
-        _add_outline(x[j], y[j], tree, whitening, _SMOOTH_ENOUGH * narrowest * scale, sums[j])
+        _add_outline(x[j], y[j], tree, whitening, narrowest * scale, queue, sums[j])
 
 
 @leaf
-def _add_outline(x: float, y: float, tree: Floats, whitening: _Whitening, smooth: float, sums: Floats) -> None:
+def _add_outline(
+    x: float, y: float, tree: Floats, whitening: _Whitening, sigma: float, queue: Floats, sums: Floats
+) -> None:
     """Walk the tree from left to right, and open only the arcs that are both near and rough."""
     most_u_per_length = math.hypot(whitening.u_per_x, whitening.u_per_y)
+    queued = 0
     arc = 1
     while arc > 0:
         u, v = _whiten(whitening, tree[arc, arcs.CENTRE_X] - x, tree[arc, arcs.CENTRE_Y] - y)
-        u_reach = REACH + tree[arc, arcs.RADIUS] * most_u_per_length
-        v_reach = REACH + tree[arc, arcs.RADIUS] * whitening.v_per_y
-        if abs(v) < v_reach and u > -u_reach:
-            near = u < u_reach
-            if near and tree[arc, arcs.ROUGHNESS] > smooth and 2 * arc < len(tree):
+        u_gap = max(abs(u) - tree[arc, arcs.RADIUS] * most_u_per_length, 0.0)
+        v_gap = max(abs(v) - tree[arc, arcs.RADIUS] * whitening.v_per_y, 0.0)
+        if v_gap < REACH and (u_gap < REACH or u > 0):
+            near = u_gap < REACH
+            remoteness = (u_gap * u_gap + v_gap * v_gap) / _ROUGHER_FROM**2
+            is_rough = tree[arc, arcs.ROUGHNESS] > _SMOOTH_ENOUGH * sigma * (1 + remoteness * remoteness)
+            if near and is_rough and 2 * arc < len(tree):
                 arc = 2 * arc
                 continue
             u0, v0 = _whiten(whitening, tree[arc, arcs.START_X] - x, tree[arc, arcs.START_Y] - y)
             u1, v1 = _whiten(whitening, tree[arc, arcs.END_X] - x, tree[arc, arcs.END_Y] - y)
             if near:
-                _add_chord(u0, v0, u1 - u0, v1 - v0, sums)
                 _add_sliver(u, v, tree[arc], whitening, sums)
+                queued = _queue_chord(u0, v0, u1 - u0, v1 - v0, queue, queued, sums)
+                if queued + _MOST_NODES_ON_A_CHORD > _QUEUE_LENGTH:
+                    _add_nodes(queue, queued, sums)
+                    queued = 0
             else:
                 sums[_MASS] += _below(v1) - _below(v0)
 
@@ -118,6 +133,7 @@ def _add_outline(x: float, y: float, tree: Floats, whitening: _Whitening, smooth
             arc //= 2
         if arc > 0:
             arc += 1
+    _add_nodes(queue, queued, sums)
 
 
 @inlined
@@ -126,11 +142,17 @@ def _whiten(whitening: _Whitening, x: float, y: float) -> tuple[float, float]:
 
 
 @inlined
+def _phi(z: float) -> float:
+    return exp(-0.5 * z * z) / _ROOT_TAU
+
+
+@inlined
 def _below(z: float) -> float:
-    """``Phi(z)``"""
-    if abs(z) > REACH:
-        return 1.0 if z > 0 else 0.0
-    return tail(-z)
+    """``Phi(z)`` to 1e-7, by formula 26.2.17 of Abramowitz and Stegun. Unlike ``erfc``, it vectorises."""
+    t = 1 / (1 + 0.2316419 * abs(z))
+    series = t * (0.319381530 + t * (-0.356563782 + t * (1.781477937 + t * (-1.821255978 + t * 1.330274429))))
+    tail = _phi(z) * series
+    return 1 - tail if z > 0 else tail
 
 
 @inlined
@@ -144,8 +166,8 @@ def _within_reach(start: float, step: float) -> tuple[float, float]:
 
 
 @inlined
-def _add_chord(u0: float, v0: float, du: float, dv: float, sums: Floats) -> None:
-    """The integrals along ``(u0, v0) + s (du, dv)``, for ``s`` from 0 to 1."""
+def _queue_chord(u0: float, v0: float, du: float, dv: float, queue: Floats, queued: int, sums: Floats) -> int:
+    """Take in the line ``(u0, v0) + s (du, dv)``, for ``s`` from 0 to 1. Returns the new length of the queue."""
     u_from, u_to = _within_reach(u0, du)
     if u_from > 0 and u0 > 0:  # it starts far to the right
         sums[_MASS] += _below(v0 + u_from * dv) - _below(v0)
@@ -156,20 +178,39 @@ def _add_chord(u0: float, v0: float, du: float, dv: float, sums: Floats) -> None
     near_from = max(u_from, v_from)
     near_to = min(u_to, v_to)
     if near_to <= near_from:
-        return
+        return queued
     n_panels = int((near_to - near_from) * math.sqrt(du * du + dv * dv) / _LONGEST_PANEL) + 1
     half_panel = (near_to - near_from) / (2 * n_panels)
     for panel in range(n_panels):
         for node in range(len(_NODES)):
             s = near_from + (2 * panel + 1 + _NODES[node]) * half_panel
-            u = u0 + s * du
-            v = v0 + s * dv
-            along_v = _WEIGHTS[node] * half_panel * exp(-0.5 * v * v) / _ROOT_TAU
-            density = along_v * exp(-0.5 * u * u) / _ROOT_TAU
-            sums[_MASS] += tail(-u) * along_v * dv
-            sums[_G_UU] -= u * density * dv
-            sums[_G_UV] -= v * density * dv
-            sums[_G_VV] += v * density * du
+            queue[_U, queued] = u0 + s * du
+            queue[_V, queued] = v0 + s * dv
+            queue[_DU, queued] = _WEIGHTS[node] * half_panel * du
+            queue[_DV, queued] = _WEIGHTS[node] * half_panel * dv
+            queued += 1
+    return queued
+
+
+@leaf
+def _add_nodes(queue: Floats, queued: int, sums: Floats) -> None:
+    """The four integrals along the outline, at the queued nodes."""
+    mass = 0.0
+    g_uu = 0.0
+    g_uv = 0.0
+    g_vv = 0.0
+    for node in range(queued):
+        u = queue[_U, node]
+        v = queue[_V, node]
+        density = _phi(u) * _phi(v)
+        mass += _below(u) * _phi(v) * queue[_DV, node]
+        g_uu -= u * density * queue[_DV, node]
+        g_uv -= v * density * queue[_DV, node]
+        g_vv += v * density * queue[_DU, node]
+    sums[_MASS] += mass
+    sums[_G_UU] += g_uu
+    sums[_G_UV] += g_uv
+    sums[_G_VV] += g_vv
 
 
 @inlined
