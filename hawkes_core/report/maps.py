@@ -19,6 +19,7 @@ from hawkes_core.plots.maps.grid import ColourScale, grid_shape
 from hawkes_core.plots.maps.intensity import unit
 from hawkes_core.plots.maps.outlines import attribute_outlines, outlines
 from hawkes_core.plots.maps.points import points_legend, thin
+from hawkes_core.plots.maps.region import blank_outside, region_outline
 from hawkes_core.plots.theme import type_colour
 from hawkes_core.report.markup import Html, join, note, tag
 
@@ -78,9 +79,10 @@ class Sheet:
     def background(self, model: HawkesModel, span: Span, label: str) -> Html:
         """The background's mean intensity over a span."""
         mean_factor = model.time_factor(self.catalogue).mean(span.start, span.end)
-        by_type = model.background.surface(grid_shape(self.catalogue.window, 60_000))
+        shape = grid_shape(self.catalogue.window, 60_000)
+        by_type = model.background.surface(shape)
         values = np.tensordot(mean_factor, by_type, 1)
-        mean = float(values.mean())
+        mean = float(np.average(values, weights=self.catalogue.window.cell_areas(shape)))
         title = f"Background: {unit(self.catalogue)} (log scale)"
         scale = ColourScale.sequential(mean / 10, max(float(values.max()), 10 * mean), title, dark=False, log=True)
         return self.cells(f"The background's map, by {label}", values, scale)
@@ -88,8 +90,9 @@ class Sheet:
     def cells(self, title: str, values: Floats, scale: ColourScale) -> Html:
         """``values`` [row, column] are for equal cells of the window, row 0 at the lowest y."""
         repeat = max(600 // max(values.shape), 1)  # or a viewer would blur a few large cells
+        pixels = blank_outside(self.catalogue.window, values.repeat(repeat, 0).repeat(repeat, 1))
         png = io.BytesIO()
-        Image.fromarray(scale.paint(values[::-1]).repeat(repeat, 0).repeat(repeat, 1)).save(png, "PNG")
+        Image.fromarray(scale.paint(pixels[::-1])).save(png, "PNG")
         image = tag(
             "image",
             href="data:image/png;base64," + base64.b64encode(png.getvalue()).decode(),
@@ -117,6 +120,12 @@ class Sheet:
         seen = (piece for piece in pieces if (piece.max(axis=0) >= 0).all() and (piece.min(axis=0) <= self.size).all())
         path = "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in piece) for piece in seen)
         return tag("path", d=path, fill="none", stroke="#59606b", stroke_width=0.7)
+
+    @cached_property
+    def _region(self) -> Html:
+        rings = [np.column_stack(self.pixels(*ring.T)) for ring in region_outline(self.catalogue.window)]
+        path = "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in ring) for ring in rings)
+        return tag("path", d=path, fill="none", stroke="#232832", stroke_width=1.2) if rings else Html()
 
     @cached_property
     def _ticks(self) -> Html:
@@ -151,7 +160,7 @@ class Sheet:
             "svg",
             self._ticks,
             window,
-            edge,
+            self._region or edge,
             width=outer[0],
             height=outer[1],
             role="img",

@@ -18,6 +18,7 @@ from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.events.window import Box
 from hawkes_core.plots.maps.outlines import attribute_outlines, outlines, shows_chicago
+from hawkes_core.plots.maps.region import region_outline
 
 _PLANE = 500.0
 """A plane is scaled to this size, since the browser's 32-bit floats cannot hold just any coordinates."""
@@ -116,7 +117,7 @@ class BaseMap:
         )
         return Map(deck, self.size[1], tuple(legends), (*notes, *credits))
 
-    def _paths(self, name: str, paths: Sequence[Any], alpha: int) -> pdk.Layer:
+    def _paths(self, name: str, paths: Sequence[Any], alpha: int, width: float = 1) -> pdk.Layer:
         rows = [{"path": path} for path in paths]
         return pdk.Layer(
             "PathLayer",
@@ -124,7 +125,7 @@ class BaseMap:
             id=name,
             get_path="path",
             get_color=[*self.ink, alpha],
-            get_width=1,
+            get_width=width,
             width_units=String("pixels"),
         )
 
@@ -153,7 +154,9 @@ class BaseMap:
             background=True,
             get_background_color=[22, 22, 22, 170] if self.dark else [255, 255, 255, 190],
         )
-        return [self._paths("grid", grid, 28), self._paths("window", [edge], 170), text]
+        rings = [self.positions(*ring.T).tolist() for ring in region_outline(self.catalogue.window)]
+        window = self._paths("window", rings, 220, width=1.8) if rings else self._paths("window", [edge], 170)
+        return [self._paths("grid", grid, 28), window, text]
 
     def _ticks(self, axis: int) -> list[tuple[float, str]]:
         """Round values along one side, as (map coordinate, label)."""

@@ -4,14 +4,18 @@ from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.plots.maps.base import BaseMap, Map
 from hawkes_core.plots.maps.grid import ColourScale, bitmap_layer
-from hawkes_core.plots.maps.points import points_layer, points_legend, thin
+from hawkes_core.plots.maps.points import BUFFER_NOTE, buffer_layer, points_layer, points_legend, thin
 
 
 def events_map(catalogue: Catalogue, *, dark: bool = False, size: tuple[int, int] = (900, 480)) -> Map:
     """The events in their window, coloured by type and sized by magnitude. ``size`` is in pixels."""
     base = BaseMap(catalogue, dark, size)
     shown, notes = thin(catalogue)
-    return base.draw(over=[points_layer(base, shown)], legends=[points_legend(catalogue)], notes=notes)
+    layers = [points_layer(base, shown)]
+    if catalogue.outside is not None:
+        layers.insert(0, buffer_layer(base, catalogue.outside))
+        notes += (BUFFER_NOTE,)
+    return base.draw(over=layers, legends=[points_legend(catalogue)], notes=notes)
 
 
 def grid_map(

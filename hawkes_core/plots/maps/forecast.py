@@ -26,10 +26,11 @@ def probability_map(base: BaseMap, forecast: Forecast, kind: int | None, *, with
     layer = -1 if kind is None else kind
     probability = forecast.runs.probability[layer]
     expected = forecast.runs.expected[layer]
+    inside = _cells_inside(base, grid)
     scale = _scale(
-        base, probability, f"Chance of at least one event in a cell of {cell_label(grid, base.catalogue)}, %"
+        base, probability[inside], f"Chance of at least one event in a cell of {cell_label(grid, base.catalogue)}, %"
     )
-    cells = _highest(probability)
+    cells = _highest(probability, inside)
     labels = [f"Chance {chance(probability[cell])}\nExpected events {rounded(expected[cell])}" for cell in cells]
     over = [_tooltips(base, grid, cells, labels)]
     legends = [scale.legend()]
@@ -53,10 +54,11 @@ def change_map(base: BaseMap, change: WhatIf, kind: int | None) -> Map:
     layer = -1 if kind is None else kind
     before = change.without.runs.probability[layer]
     added = change.added_probability[layer]
+    inside = _cells_inside(base, grid)
     scale = _scale(
-        base, added, f"Rise in the chance of an event in a cell of {cell_label(grid, base.catalogue)}, points"
+        base, added[inside], f"Rise in the chance of an event in a cell of {cell_label(grid, base.catalogue)}, points"
     )
-    cells = _highest(added)
+    cells = _highest(added, inside)
     labels = [f"Chance {chance(before[cell])}, then {chance(before[cell] + added[cell])}" for cell in cells]
     over = [_tooltips(base, grid, cells, labels), *_marks(base, change.event.x, change.event.y, ["added event"])]
     return base.draw(under=[_cells(base, grid, added, scale)], over=over, legends=[scale.legend()])
@@ -76,8 +78,13 @@ def _cells(base: BaseMap, grid: Grid, shares: Floats, scale: ColourScale) -> pdk
     return bitmap_layer(base, image, scale)
 
 
-def _highest(values: Floats) -> Ints:
-    return np.argsort(-values, kind="stable")[:_MOST_TOOLTIPS]
+def _cells_inside(base: BaseMap, grid: Grid) -> Ints:
+    """The cells that hold some of the window. The zeros of the others must not set the colours."""
+    return np.flatnonzero(base.catalogue.window.cell_areas(grid.shape))
+
+
+def _highest(values: Floats, cells: Ints) -> Ints:
+    return cells[np.argsort(-values[cells], kind="stable")[:_MOST_TOOLTIPS]]
 
 
 def _tooltips(base: BaseMap, grid: Grid, cells: Ints, labels: list[str]) -> pdk.Layer:

@@ -15,6 +15,7 @@ from pydeck.types import String
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Window
 from hawkes_core.plots.maps.base import BaseMap, round_values
+from hawkes_core.plots.maps.region import blank_outside
 
 _LEVELS = 256
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -119,6 +120,7 @@ def north_up(base: BaseMap, values: Floats) -> Floats:
 
 def bitmap_layer(base: BaseMap, values: Floats, scale: ColourScale, name: str = "values") -> pdk.Layer:
     """``values`` [row, column] are for equal cells of the window, row 0 at the lowest y, as models give them."""
+    values = blank_outside(base.catalogue.window, values)
     png = io.BytesIO()
     Image.fromarray(scale.paint(north_up(base, values))).save(png, "PNG", compress_level=3)
     uri = "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()

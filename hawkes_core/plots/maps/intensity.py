@@ -13,6 +13,7 @@ from hawkes_core.model import HawkesModel, Intensity
 from hawkes_core.model.parents import Parents
 from hawkes_core.plots.maps.frames import Frames
 from hawkes_core.plots.maps.grid import ColourScale, grid_shape
+from hawkes_core.plots.maps.region import blank_outside
 
 PARTS = ("total", "background", "triggered")
 
@@ -56,10 +57,10 @@ class Surface:
         return float((self.values(part, kind) * self.catalogue.window.cell_areas((rows, columns))).sum())
 
     def table(self, kind: int | None, cells: Ints | None = None) -> pd.DataFrame:
-        """The centre and the intensities of each cell, or of some by their flat index."""
+        """The centre and the intensities of each cell of the window, or of some by their flat index."""
         projection = self.catalogue.projection
         rows, columns = self._shape
-        cells = np.arange(rows * columns) if cells is None else cells
+        cells = np.flatnonzero(self.catalogue.window.cell_areas((rows, columns))) if cells is None else cells
         x, y = self.catalogue.window.cell_points(cells, (rows, columns))
         place: dict[str, Floats] = {"x": x, "y": y}
         if projection is not None:
@@ -70,7 +71,8 @@ class Surface:
     def peaks(self, part: str, kind: int | None, most: int = 5) -> pd.DataFrame:
         """The highest local maxima, highest first. A flat surface has none."""
         values = self.values(part, kind)
-        distinct = values > max(values.min() * 1.01, values.max() * 1e-6)
+        lowest = np.nanmin(blank_outside(self.catalogue.window, values))
+        distinct = values > max(lowest * 1.01, values.max() * 1e-6)
         cells = np.flatnonzero((values == maximum_filter(values, max(self._shape) // 20)) & distinct)
         return self.table(kind, cells[np.argsort(-values.ravel()[cells], kind="stable")[:most]])
 

@@ -13,6 +13,8 @@ from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.plots.theme import rgb, type_colour
 
 MOST_POINTS = 5000
+MOST_BUFFER_POINTS = 2000
+BUFFER_NOTE = "Grey dots are events in the buffer. They can trigger others, but are not scored."
 
 
 def thin(events: Catalogue, most: int = MOST_POINTS) -> tuple[Catalogue, tuple[str, ...]]:
@@ -85,6 +87,20 @@ def points_layer(
         line_width_units=String("pixels"),
         get_line_color=[0, 190, 210, 255] if rings else edge,
         pickable=True,
+    )
+
+
+def buffer_layer(base: BaseMap, outside: Catalogue) -> pdk.Layer:
+    """The events in a region's buffer, small and grey."""
+    shown, _ = thin(outside, MOST_BUFFER_POINTS)
+    return pdk.Layer(
+        "ScatterplotLayer",
+        [{"at": at} for at in base.positions(shown.x, shown.y).tolist()],
+        id="buffer",
+        get_position="at",
+        get_fill_color=[*base.ink, 80],
+        get_radius=1.8,
+        radius_units=String("pixels"),
     )
 
 
