@@ -11,6 +11,8 @@ from hawkes_core.declarations.values import Choice
 from hawkes_core.estimators.missed_events import about_missed_events
 from hawkes_core.estimators.problem import Method, Problem
 from hawkes_core.estimators.settings import FitSettings
+from hawkes_core.events.resolution.jitter import find_jitter
+from hawkes_core.events.resolution.places import find_snapping
 from hawkes_core.model import Background, HawkesModel
 from hawkes_core.model.parents import Parents
 from hawkes_core.text import describe_duration
@@ -64,6 +66,7 @@ def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: boo
     yield from _about_rare_types(problem, model)
     yield from _about_the_projection(problem)
     yield from _about_the_period(problem)
+    yield from _about_snapped_places(problem)
     yield from _about_widths(problem, model)
     yield from _about_delays(problem, model)
     yield from _about_slow_tails(problem, model)
@@ -191,6 +194,12 @@ def _about_the_period(problem: Problem) -> Iterator[str]:
             "The stated period runs well beyond the events. The empty stretch counts as watched and quiet, which "
             "lowers the background rate. If nothing was recorded then, narrow the dates."
         )
+
+
+def _about_snapped_places(problem: Problem) -> Iterator[str]:
+    fitted = problem.fitted
+    if snapping := find_snapping(fitted, find_jitter(fitted)):
+        yield f"{snapping.sentence(fitted.length_unit, 'fitted events')} A width near that says only 'this or less'."
 
 
 def _about_widths(problem: Problem, model: HawkesModel) -> Iterator[str]:

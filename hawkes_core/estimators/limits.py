@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
-from hawkes_core.estimators.resolution import place_resolution, time_resolution
+import numpy as np
+
+from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
+from hawkes_core.events.resolution.places import place_resolution
+from hawkes_core.events.resolution.times import time_resolution
 
 WIDEST_KERNEL_SHARE = 1 / 4
 """Of the window's diagonal. A wider triggering kernel drops most offspring outside the window, where none is counted,
@@ -34,6 +38,10 @@ class Limits:
         """The widest triggering kernel."""
         return max(WIDEST_KERNEL_SHARE * self.max_scale, _LEAST_RANGE * self.min_scale)
 
+    def resolved_delay(self, delay: Floats | float) -> Floats:
+        """A delay within which some share of offspring comes, lengthened if need be to what the times can show."""
+        return np.asarray(np.maximum(delay, self.min_delay))
+
 
 def find_limits(fitted: Catalogue, duration: float, min_scale: float | None) -> Limits:
     """The limits for a fit span of this duration. A stated ``min_scale`` replaces the places' own resolution."""
@@ -43,7 +51,6 @@ def find_limits(fitted: Catalogue, duration: float, min_scale: float | None) -> 
     min_scale = max(min_scale, FINEST_WIDTH_SHARE * diagonal)
     min_scale = min(min_scale, WIDEST_KERNEL_SHARE * diagonal)
 
-    max_delay = duration / _LONGEST_DELAYS_PER_SPAN
     min_delay = max(time_resolution(fitted), _FINEST_DELAY_SHARE * duration)
-    min_delay = min(min_delay, max_delay / _LEAST_RANGE)
+    max_delay = max(duration / _LONGEST_DELAYS_PER_SPAN, _LEAST_RANGE * min_delay)
     return Limits(min_scale=min_scale, max_scale=diagonal, min_delay=min_delay, max_delay=max_delay)

@@ -139,7 +139,8 @@ class FitResult:
                 profile = pair_profile(model.triggering, source, target)
                 row["excitation"] = profile.offspring
                 row["mean_delay"] = profile.mean_delay
-                row["median_delay"] = profile.delay_quantile(0.5)
+                median_delay = profile.delay_quantile(0.5)
+                row["median_delay"] = median_delay and float(self.limits.resolved_delay(median_delay))
                 row["median_distance"] = profile.distance_quantile(0.5)
             rows.append(row | {"target_background_rate": background_rate[target]})
         return pd.DataFrame(rows)

@@ -53,6 +53,8 @@ class Catalogue:
         A title, such as the file's name.
     outside
         The events in a region's buffer, or None. They trigger others, but are never counted or scored.
+    time_step
+        The step that the times are known to, where they do not show it themselves, as after spreading.
     """
 
     t: Floats
@@ -71,6 +73,7 @@ class Catalogue:
     min_scale: float | None = None
     name: str = "events"
     outside: "Catalogue | None" = None
+    time_step: float | None = None
 
     def __post_init__(self) -> None:
         for values in (self.t, self.x, self.y, self.types, self.magnitudes, self.rows):
@@ -167,6 +170,8 @@ class Catalogue:
         for values in (self.t, self.x, self.y, self.types, self.magnitudes):
             if values is not None:
                 digest.update(np.ascontiguousarray(values).data)
+        if self.time_step is not None:
+            digest.update(repr(float(self.time_step)).encode())
         if self.outside is not None:
             digest.update(self.outside.fingerprint.encode())
         return digest.hexdigest()[:24]
@@ -183,7 +188,7 @@ class Catalogue:
         """The inverse of :meth:`clock_times`, for one time."""
         return clock.parse_moment(moment, self.origin)
 
-    def select(self, keep: Bools | slice) -> "Catalogue":
+    def select(self, keep: Bools | Ints | slice) -> "Catalogue":
         """Some of the events, with the same window, period, types and time axis."""
         return replace(
             self, t=self.t[keep], x=self.x[keep], y=self.y[keep], types=self.types[keep],

@@ -32,6 +32,8 @@ COLUMNS = "columns"
 VALUES = "values"
 FILE = "file"
 
+_LONGEST_STEP = 1e18
+"""Even a year in nanoseconds is less."""
 _SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 _COMMON_ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "cp1254", "shift_jis", "gb18030")
 
@@ -313,7 +315,8 @@ class DataOptions:
         False,
         Switch(),
         label="Spread rounded times",
-        help="Move each rounded or tied time to a random moment within its rounding step.",
+        help="Move each rounded or tied time to a random moment within its rounding step. Rows that share a "
+        "time and a place, or an incident number, move together.",
         section=CLEANING,
     )
     spread_seed: int = declare(
@@ -336,6 +339,30 @@ class DataOptions:
         label="Ignore the zone column",
         help="Keep the times as written, in a file whose column of time zones would convert them to UTC.",
         section=VALUES,
+    )
+    merge_incidents: bool = declare(
+        False,
+        Switch(),
+        label="Merge incidents",
+        help="Keep one row of those that share an incident number, or a time and a place, whatever their types. "
+        "It is the earliest, and then the first in the file.",
+        section=CLEANING,
+    )
+    incident_column: str | None = declare(
+        None,
+        Column(),
+        label="Incident number",
+        help="The column whose value the rows of one incident share.",
+        section=COLUMNS,
+    )
+    time_step: float | None = declare(
+        None,
+        Number(0, _LONGEST_STEP),
+        label="Times known to (days)",
+        help="The step that times are known to, in days or the file's own unit, where they were spread before and no "
+        "longer show it. No fit then reports a finer rhythm or delay.",
+        section=VALUES,
+        automatic="as they show",
     )
 
     def __post_init__(self) -> None:

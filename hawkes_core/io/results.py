@@ -26,6 +26,9 @@ class Remedy:
         return options.replace(**self.changes)
 
 
+SPREAD_TIMES = Remedy("Spread the times within their rounding", {"spread_times": True})
+
+
 @dataclass(frozen=True)
 class Notice:
     """Something the user should know. ``message`` is plain text and may quote the file."""
@@ -87,6 +90,8 @@ class Loaded:
     """For each event of the catalogue, its position in ``table.frame``."""
     _verdicts: Ints
     """Per row: 0 where kept, otherwise the position of its reason in ``dropped``, from 1."""
+    rounding: str | None = None
+    """What most of the file's times are rounded to, such as ``day``, ``week`` or ``steps of 0.5``."""
 
     def __repr__(self) -> str:
         return f"<Loaded {self.catalogue!r}, dropped {self.dropped}>"

@@ -99,6 +99,7 @@ def exported(catalogue: Catalogue, title: str) -> Origin:
         end=end if catalogue.end > catalogue.t[-1] else None,  # the option is exclusive
         geographic=catalogue.projection is not None,
         time_format="number" if catalogue.origin is None else None,
+        time_step=catalogue.time_step,
     )
     content = events_csv(catalogue)
     # Putting each type in a group of its own name fixes the order of the types.

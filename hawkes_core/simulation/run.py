@@ -160,7 +160,7 @@ def _frame_of(catalogue: Catalogue, duration: float | None) -> Catalogue:
     end = catalogue.end if duration is None else catalogue.start + duration
     if catalogue.origin is not None and end > catalogue.model_time(_LAST_DAY):
         raise HawkesError("That duration runs past the year 9998. Shorten it.")
-    return replace(catalogue, end=end, min_scale=None, name=f"Simulated from {catalogue.name}")
+    return replace(catalogue, end=end, min_scale=None, time_step=None, name=f"Simulated from {catalogue.name}")
 
 
 def _as_truth(model: HawkesModel) -> HawkesModel:

@@ -226,12 +226,18 @@ def random_times(count, days, evening_share=0.0):
 
 
 @pytest.mark.parametrize(("hour", "name"), [(0, "at midnight"), (12, "at noon")])
-@pytest.mark.parametrize(("evening_share", "peak"), [(0.3, r"around 1[789]:00"), (0.0, "no clear peak")])
-def test_a_heap_is_not_the_peak_of_a_rhythm(hour, name, evening_share, peak):
-    times = random_times(2000, 200, evening_share)
+def test_a_heap_is_not_the_peak_of_a_rhythm(hour, name):
+    times = random_times(2000, 200, 0.3)
     times[::5] = times[::5].dt.floor("D") + pd.Timedelta(hours=hour)
     text = fitted_rhythm(times)
-    assert re.search(peak, text) and f"recorded {name}," in text
+    assert re.search(r"around 1[789]:00", text) and f"recorded {name}," in text
+
+
+@pytest.mark.parametrize("hour", [0, 12])
+def test_a_heap_alone_is_no_rhythm(hour):
+    times = random_times(2000, 200)
+    times[::5] = times[::5].dt.floor("D") + pd.Timedelta(hours=hour)
+    assert "The background is steady" in fitted_rhythm(times)
 
 
 def test_a_true_peak_at_midnight_is_reported():

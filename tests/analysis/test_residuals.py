@@ -13,8 +13,8 @@ from hawkes_core import Catalogue, FitSettings, fit, simulate
 from hawkes_core.analysis.residuals import spreading
 from hawkes_core.analysis.residuals.diagnosis import diagnose, diagnose_model, generator, residual_ks_p
 from hawkes_core.analysis.residuals.rescaling import time_residuals
-from hawkes_core.analysis.residuals.rounding import find_rounding
 from hawkes_core.analysis.residuals.space import deviance_residual
+from hawkes_core.analysis.residuals.spreading import draw_steps
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS
 from hawkes_core.events import Span
@@ -82,8 +82,8 @@ def test_a_fit_spoilt_by_coarse_times_is_told_so():
 
 def test_heaps_are_measured_and_exact_times_left_alone():
     exact = run_of(WORLDS["busy"].replace(duration=60)).catalogue
-    assert not find_rounding(exact, generator(0)).width.any()
-    shares = find_rounding(recorded(exact, ROUNDINGS["heaped"], 0), generator(0)).shares
+    assert not draw_steps(exact, generator(0)).width.any()
+    shares = draw_steps(recorded(exact, ROUNDINGS["heaped"], 0), generator(0)).shares
     assert {round(step * 1440): share for step, share in shares.items()} == pytest.approx(ROUNDINGS["heaped"], abs=0.04)
 
 
@@ -102,7 +102,7 @@ def test_heaps_are_measured_and_exact_times_left_alone():
 )
 def test_other_steps_are_found(record, widths):
     events = run_of(SPARSE).catalogue
-    found = find_rounding(Catalogue.from_arrays(record(events.t), events.x, events.y), generator(0))
+    found = draw_steps(Catalogue.from_arrays(record(events.t), events.x, events.y), generator(0))
     assert np.unique(found.width.round(6)).tolist() == widths
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from hawkes_core import Catalogue, FitSettings, fit, read
-from hawkes_core.estimators.resolution import place_resolution, time_resolution
+from hawkes_core.events.resolution.places import place_resolution
+from hawkes_core.events.resolution.times import time_resolution
 from hawkes_core.io import load
 from hawkes_core.io.samples import SAMPLES
 from hawkes_core.simulation import Specification, simulate

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from hawkes_core.analysis.excitation.heaps import Heaps, find_heaps
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Span
+from hawkes_core.events.resolution.stand_ins import StandIns, find_stand_ins
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.time_factor import DAYS_PER_SEASON_STEP, HOURS_PER_DAY, TimeFactor
 from hawkes_core.text import listed, percent, rounded
@@ -90,7 +90,7 @@ def _about_cycles(model: HawkesModel, catalogue: Catalogue, span: Span) -> Itera
         )
         return
     weights = model.background.rates / model.background.rates.sum()
-    heaps = find_heaps(catalogue.select(span.events))
+    heaps = find_stand_ins(catalogue.select(span.events))
     if (season := model.background.time_factor.season) is not None:
         yield _about_season(season @ weights, pd.Timestamp(catalogue.origin), heaps)
     if (rhythm := weekly_rhythm(model, catalogue)) is not None:
@@ -109,14 +109,14 @@ def _about_cycles(model: HawkesModel, catalogue: Catalogue, span: Span) -> Itera
         )
 
 
-def _about_season(season: Floats, origin: pd.Timestamp, heaps: Heaps) -> str:
+def _about_season(season: Floats, origin: pd.Timestamp, heaps: StandIns) -> str:
     peak = origin + pd.Timedelta(days=(season.argmax() + 0.5) * DAYS_PER_SEASON_STEP)
     if heaps.on_firsts and not heaps.bear_out(heaps.other_times.month == peak.month, peak.days_in_month / 365):
         return "The background has a yearly season, but no clear peak apart from heaped dates."
     return f"The background has a yearly season: it peaks in {peak.month_name()}, {_times_average(season.max())}."
 
 
-def _about_weekdays(by_day: Floats, heaps: Heaps) -> str:
+def _about_weekdays(by_day: Floats, heaps: StandIns) -> str:
     if not heaps.bear_out(heaps.other_times.day_of_week == by_day.argmax(), 1 / len(WEEKDAYS)):
         return "The background has a weekly rhythm, but no clear peak apart from heaped dates."
     return f"The background follows the week: it peaks on {listed(_peak_days(by_day))}, {_times_average(by_day.max())}."
@@ -135,7 +135,7 @@ def _about_hours(by_day_and_hour: Floats) -> str:
     return f"The background follows the clock: it peaks {when}, {_times_average(by_hour.max())}."
 
 
-def _about_hours_beside(heaps: Heaps) -> str:
+def _about_hours_beside(heaps: StandIns) -> str:
     """A heap bends a smooth rhythm for hours around it, so the peak is read from the other events instead."""
     peak = heaps.busiest_hour()
     if peak is None:

@@ -12,7 +12,15 @@ from hawkes_core.analysis.excitation.background import about_aftermath, about_ba
 from hawkes_core.analysis.excitation.disagreement import disagreement
 from hawkes_core.analysis.excitation.evidence import Evidence
 from hawkes_core.analysis.excitation.headline import headline, rounded_background
-from hawkes_core.analysis.excitation.wording import ABOUT_BRACKETS, BACKGROUND, PROMPT, TRIGGERING, UNSUPPORTED, Matrix
+from hawkes_core.analysis.excitation.wording import (
+    ABOUT_BRACKETS,
+    BACKGROUND,
+    MEDIAN_DELAY,
+    PROMPT,
+    TRIGGERING,
+    UNSUPPORTED,
+    Matrix,
+)
 from hawkes_core.analysis.shares.estimate import Shares
 from hawkes_core.analysis.shares.offspring import prompt_interval, prompt_model
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
@@ -123,7 +131,7 @@ class ExcitationSummary:
         if matrix == PROMPT:
             return {method: self._prompt_bounds(method) for method in self.intervals if method in self.shares}
         return {
-            method: intervals[matrix.quantity]
+            method: self._resolved_bounds(method, matrix, intervals[matrix.quantity])
             for method, intervals in self.intervals.items()
             if matrix.quantity in intervals.quantities
         }
@@ -195,4 +203,15 @@ class ExcitationSummary:
             return model.background.excitation
         if matrix == TRIGGERING or model.triggering is None:
             return model.excitation
-        return quantities.pair_matrix(model, self.source_counts, matrix.quantity)
+        return self._resolved(method, matrix, quantities.pair_matrix(model, self.source_counts, matrix.quantity))
+
+    def _resolved(self, method: str, matrix: Matrix, values: Floats) -> Floats:
+        """A kernel on its fastest limit has its median below that limit, which is finer than the times can show."""
+        if matrix != MEDIAN_DELAY or method == TRUTH:
+            return values
+        return self.fits[method].limits.resolved_delay(values)
+
+    def _resolved_bounds(self, method: str, matrix: Matrix, bounds: Interval) -> Interval:
+        return bounds._replace(
+            estimate=self._resolved(method, matrix, bounds.estimate), high=self._resolved(method, matrix, bounds.high)
+        )

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hawkes_core.arrays import Floats
-from hawkes_core.estimators.limits import place_resolution, time_resolution
 from hawkes_core.events import Catalogue
+from hawkes_core.events.resolution.places import place_resolution
+from hawkes_core.events.resolution.times import time_resolution
 
 EDGE_SLACK = 1 + 1e-6
 """Rounded data puts many pairs exactly on an edge. This keeps rounding error from pushing them into the next band."""
@@ -28,6 +29,7 @@ _STRAY_SHARE = 0.01
 _SECOND = 1 / 86_400
 _MINUTE = 1 / 1440
 _HOUR = 1 / 24
+_SHORTEST_MONTH = 28
 _YEAR = 365.25
 _CLOCK_STEPS = np.array(
     [_SECOND, 10 * _SECOND, _MINUTE, 10 * _MINUTE, _HOUR, 6 * _HOUR, 1, 3, 7, 14, 30, 90, 180, 365]
@@ -75,6 +77,8 @@ def _delay_edges(events: Catalogue) -> Floats:
     resolution = time_resolution(events)
     shortest = max(float(np.quantile(gaps, _CLOSEST_SHARE)), resolution, _FINEST_SHARE * longest)
     steps = _round_steps(shortest, longest) if events.origin is None else _CLOCK_STEPS
+    if events.origin is not None and resolution > _SHORTEST_MONTH:
+        steps = np.where(steps == 30, 31, steps)  # the band must hold the next month, however long this one is
     return _edges(steps, resolution, shortest, longest)
 
 

@@ -69,7 +69,10 @@ def summary_parameters(result: FitResult, intervals: Intervals | None) -> Parame
         matrix = quantities.pair_matrix(result.model, counts, quantity)
         for source, target in np.argwhere(~np.isnan(matrix)):
             row = Parameter(indexed(quantity, result, source, target), float(matrix[source, target]), unit, meaning)
-            rows.append(_bounded(row, intervals, quantity, (source, target)))
+            if quantity == "median_delay" and row.value < result.limits.min_delay:
+                rows.append(row._replace(value=result.limits.min_delay).without_interval(ON_A_LIMIT))
+            else:
+                rows.append(_bounded(row, intervals, quantity, (source, target)))
     return Parameters((*rows, *_rates(result, intervals)), _SUMMARIES, _source(intervals))
 
 

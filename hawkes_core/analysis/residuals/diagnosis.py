@@ -14,8 +14,8 @@ from hawkes_core.analysis.residuals.spreading import spread
 from hawkes_core.analysis.residuals.verdict import Check, Verdict, judge, run_checks
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
-from hawkes_core.estimators.resolution import place_resolution
 from hawkes_core.events import Catalogue, Span
+from hawkes_core.events.resolution.places import place_resolution
 from hawkes_core.model import HawkesModel
 
 ALL_TYPES = "All types"

@@ -34,7 +34,11 @@ _PAIR_SHARES = (0.1, 0.01, 0.001)
 """The distances tried are those that hold these shares of all pairs of events."""
 _CHANCES = (0.3, 0.03)
 """The delays tried are those within which so many unrelated events are expected at that distance."""
+_ENOUGH_DRAWS = 200_000
+_MOST_COPIES = 10
+"""The intensity is drawn from several times over, until either is reached. Its own noise is then small."""
 _MOST_DRAWS = 3_000_000
+"""More would take hundreds of megabytes."""
 
 
 def deviance_residual(observed: Floats | Ints | float, expected: Floats | float) -> Floats:
@@ -115,11 +119,13 @@ def closeness(
     """Compare the events with points drawn from the intensity that those same events give rise to.
 
     The points trigger nothing, so their share is a Monte Carlo integral of that intensity. ``floors`` are the least
-    distance and delay. A model that expects millions of events is not checked: its count has failed already.
+    distance and delay. A model that would give millions of points is not checked.
     """
-    if expected > _MOST_DRAWS:
+    # Offspring are drawn over the whole plane and a whole span's delays, so there may be far more than are expected.
+    per_copy = max(expected, len(span), _offspring_drawn(model, events, span))
+    if per_copy > _MOST_DRAWS:
         return ()
-    drawn = _draw(model, events, span, int(np.clip(200_000 / max(expected, len(span)), 1, 10)), rng)
+    drawn = _draw(model, events, span, int(np.clip(_ENOUGH_DRAWS / per_copy, 1, _MOST_COPIES)), rng)
     if len(drawn) == 0:
         return ()
     history = np.column_stack([events.t, events.x, events.y])
@@ -138,6 +144,15 @@ def closeness(
         z = math.copysign(math.sqrt(deviance), real_share - drawn_share)
         comparisons.append(Closeness(distance, delay, real_share, drawn_share, z))
     return tuple(comparisons)
+
+
+def _offspring_drawn(model: HawkesModel, events: Catalogue, span: Span) -> float:
+    """The mean number in one copy of :func:`_draw`, before those outside the window and the span are thrown away."""
+    if model.triggering is None:
+        return 0.0
+    causes = events.select(slice(span.stop))
+    age = np.maximum(span.start - causes.t, 0)
+    return float(model.triggering.offspring(Parents(causes.types, causes.magnitudes), age, age + span.duration).sum())
 
 
 def _draw(model: HawkesModel, events: Catalogue, span: Span, copies: int, rng: np.random.Generator) -> Floats:

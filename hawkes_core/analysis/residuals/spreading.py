@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from hawkes_core.analysis.residuals.rounding import Rounding, find_rounding
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue, Span
+from hawkes_core.events.resolution.times import find_rounding
 from hawkes_core.kernels import points
 from hawkes_core.kernels.residuals import Links, sweep
 from hawkes_core.model import HawkesModel, Triggering
@@ -45,24 +45,55 @@ class Spread:
     shares: dict[float, float]
 
 
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """Each true time lies from ``low`` to ``low + width``."""
+
+    low: Floats
+    width: Floats
+    """0 for an exact time."""
+    finest: float
+    """The step that every time is cut to."""
+    shares: dict[float, float]
+    """The estimated share of events rounded to each step."""
+
+
+def draw_steps(events: Catalogue, rng: np.random.Generator) -> Steps:
+    """Steps that all times share, and dates, are taken as cut off; coarser heaps as rounded to the nearest."""
+    rounding = find_rounding(events)
+    t = rounding.times
+    if events.time_step is not None and events.time_step > rounding.resolution:
+        # These were spread already, all but the rows that share a time and a place.
+        is_tied = np.r_[np.diff(t) == 0, False] | np.r_[False, np.diff(t) == 0]
+        width = np.where(is_tied, events.time_step, 0.0)
+        return Steps(t - width / 2, width, 0.0, {events.time_step: 1.0})
+    shares = {step: share for step, share in rounding.shares.items() if step > 0}
+    if not shares:
+        return Steps(t, np.zeros(len(t)), 0.0, shares)
+    width = rounding.draw_steps(rng.random(len(t)))
+    is_date = (events.origin is not None) & (width >= 1)
+    is_cut_off = is_date | (width <= rounding.finest)
+    return Steps(np.where(is_cut_off, t, t - width / 2), width, rounding.finest, shares)
+
+
 def spread(model: HawkesModel, events: Catalogue, span: Span, rng: np.random.Generator) -> Spread:
     model = model.with_fixed_level(events)
     events = events.select(slice(span.stop))
-    rounding = find_rounding(events, rng)
+    steps = draw_steps(events, rng)
     t = events.t
-    if not rounding.width.any():
-        return Spread(model, events, span, {})
+    if not steps.width.any():
+        return Spread(model, events, span, steps.shares)
     # The span's edges move out to hold the whole steps of its events, and no event may be drawn across its start.
-    start = span.start if span.first == 0 else max(span.start, t[span.first - 1] + rounding.finest)
+    start = span.start if span.first == 0 else max(span.start, t[span.first - 1] + steps.finest)
     start = float(min(start, t[span.first]))
-    end = float(max(span.end, t[-1] + rounding.finest))
+    end = float(max(span.end, t[-1] + steps.finest))
     inside = np.arange(len(t)) >= span.first
     edges = np.where(inside, start, -np.inf), np.where(inside, end, start)
-    low = rounding.low.clip(*edges)
-    rounding = replace(rounding, low=low, width=(rounding.low + rounding.width).clip(*edges) - low)
-    drawn = low + rounding.width * rng.random(len(t))
-    _settle(model, events, rounding, drawn, slice(max(span.first - _LEAD_IN, 0), None), rng)
-    return Spread(model, _at_times(events, drawn, end), replace(span, start=start, end=end), rounding.shares)
+    low = steps.low.clip(*edges)
+    steps = replace(steps, low=low, width=(steps.low + steps.width).clip(*edges) - low)
+    drawn = low + steps.width * rng.random(len(t))
+    _settle(model, events, steps, drawn, slice(max(span.first - _LEAD_IN, 0), None), rng)
+    return Spread(model, _at_times(events, drawn, end), replace(span, start=start, end=end), steps.shares)
 
 
 def _at_times(events: Catalogue, t: Floats, end: float) -> Catalogue:
@@ -81,15 +112,15 @@ def _at_times(events: Catalogue, t: Floats, end: float) -> Catalogue:
 
 
 def _settle(
-    model: HawkesModel, events: Catalogue, rounding: Rounding, drawn: Floats, part: slice, rng: np.random.Generator
+    model: HawkesModel, events: Catalogue, steps: Steps, drawn: Floats, part: slice, rng: np.random.Generator
 ) -> None:
     """Move ``drawn[part]`` in place, from an even spread to the model's conditional law."""
     triggering = model.triggering
     factor = model.background.time_factor
     near = events.select(part)
     t = drawn[part]
-    low = rounding.low[part]
-    width = rounding.width[part]
+    low = steps.low[part]
+    width = steps.width[part]
     step = float(np.quantile(width, 0.95))
     if triggering is not None:
         within_a_step = triggering.offspring(triggering.typical, 0.0, step).sum(axis=1).mean()

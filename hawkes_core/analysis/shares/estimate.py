@@ -87,8 +87,12 @@ _known: "weakref.WeakKeyDictionary[HawkesModel, dict[float, Shares]]" = weakref.
 
 
 def natural_limit(result: FitResult) -> float:
-    """The time limit that suits this fit: a fiftieth of its fit span, or more for a slow kernel with a clear scale."""
-    return Spectrum.of(result.model, result.catalogue, result.split.fit).natural_limit()
+    """The time limit that suits this fit: a fiftieth of its fit span, or more for a slow kernel with a clear scale.
+
+    It is never shorter than the step that the times are known to.
+    """
+    suited = Spectrum.of(result.model, result.catalogue, result.split.fit).natural_limit()
+    return min(float(result.limits.resolved_delay(suited)), result.split.fit.duration)
 
 
 def stated_shares(model: HawkesModel, events: Catalogue, span: Span, within: float) -> Shares:

@@ -4,7 +4,8 @@ import re
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue, Span
-from hawkes_core.text import rounded
+from hawkes_core.events.resolution.times import time_resolution
+from hawkes_core.text import describe_duration, rounded
 
 _DAYS_BY_SPELLINGS = {
     ("s", "sec", "second", "seconds"): 1 / 86_400,
@@ -15,6 +16,8 @@ _DAYS_BY_SPELLINGS = {
     ("y", "yr", "year", "years"): 365.25,
 }
 """A bare "m" is left out, since it could mean minutes or months."""
+_NEARLY = 0.95
+"""A step is written with two digits, and the limit that a user copies from the message must pass."""
 _DAYS_BY_UNIT = {unit: days for spellings, days in _DAYS_BY_SPELLINGS.items() for unit in spellings}
 _AMOUNT_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-z]*)")
 
@@ -43,5 +46,11 @@ def read_limit(written: str, catalogue: Catalogue, span: Span) -> float:
         raise HawkesError(
             f"The time limit for prompt triggering is '{written}', but it must be above 0 and no longer than the fit "
             f"span, which is about {rounded(span.duration)} {catalogue.time_unit}."
+        )
+    step = time_resolution(catalogue.select(span.events))
+    if limit < _NEARLY * step:
+        raise HawkesError(
+            f"The time limit for prompt triggering is '{written}', but these times show nothing finer than about "
+            f"{describe_duration(step, dated)}. Give at least that."
         )
     return limit

@@ -31,6 +31,7 @@ def _summary(loaded: Loaded) -> dict[str, object]:
         "bbox": list(loaded.catalogue.bbox),
         "types": loaded.catalogue.type_counts(),
         "magnitudes": _magnitude_numbers(loaded.catalogue),
+        "rounding": loaded.rounding,
         "notices": [{"kind": notice.kind, "message": describe_notice(notice)} for notice in loaded.notices],
     }
 

@@ -12,6 +12,8 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.problem import Problem
+from hawkes_core.events import Catalogue
+from hawkes_core.events.resolution.stand_ins import find_stand_ins
 from hawkes_core.model.time_factor import DAYS_PER_YEAR, HOURS_PER_DAY, SEASON_STEPS
 
 DAILY_WAVES = 4
@@ -31,9 +33,11 @@ TYPE_SPREAD = 0.5
 """A type's own cycle is expected to differ from the common one by half as much as that differs from flat."""
 
 COARSEST_FOR_HOURS = 2 / HOURS_PER_DAY
+COARSEST_FOR_EACH_HOUR = 1.01 / HOURS_PER_DAY
 COARSEST_FOR_WEEKDAYS = 1.01
 COARSEST_FOR_SEASON = 32.0
-"""The coarsest resolutions of time, in days, that can show each cycle: two hours, and just over a day and a month."""
+"""The coarsest resolutions of time, in days, that can show each cycle: two hours for a smooth day, and just over an
+hour, a day and a month for the others."""
 SHORTEST_FOR_HOURS = 3.0
 SHORTEST_FOR_WEEKDAYS = 14.0
 SHORTEST_FOR_SEASON = 2 * DAYS_PER_YEAR
@@ -63,6 +67,7 @@ def rhythm_bases(problem: Problem) -> list[Floats]:
     if problem.settings.rhythm == "off" or duration >= LONGEST_FOR_RHYTHM:
         return []
     shows_hours = resolution <= COARSEST_FOR_HOURS and duration >= SHORTEST_FOR_HOURS
+    shows_hours = shows_hours and not _only_heaps_follow_the_clock(problem.fitted)
     shows_weekdays = resolution <= COARSEST_FOR_WEEKDAYS and duration >= SHORTEST_FOR_WEEKDAYS
     # np.kron(days, hours) lays a pattern of hours [hour, column] over a pattern of days [weekday, column].
     every_day = np.ones((7, 1))  # one column, alike on all days
@@ -72,10 +77,18 @@ def rhythm_bases(problem: Problem) -> list[Floats]:
         return [weekdays] if shows_weekdays else []
     smooth_days = DAILY_WAVE_SCALE * np.kron(every_day, _waves(HOURS_PER_DAY, DAILY_WAVES))
     each_hour = np.eye(HOURS_PER_DAY) - 1 / HOURS_PER_DAY
-    detail = [HOUR_SCALE * np.kron(every_day, each_hour)]
+    detail = [HOUR_SCALE * np.kron(every_day, each_hour)] if resolution <= COARSEST_FOR_EACH_HOUR else []
     if shows_weekdays:
         detail += [weekdays, WEEKDAY_WAVE_SCALE * np.kron(each_day, _waves(HOURS_PER_DAY, 1))]
     return [smooth_days, np.hstack([smooth_days, *detail])]
+
+
+def _only_heaps_follow_the_clock(events: Catalogue) -> bool:
+    """Bare dates pile up at midnight or at noon. That alone is no rhythm."""
+    if events.origin is None:
+        return False
+    stand_ins = find_stand_ins(events)
+    return bool(stand_ins.hours) and not stand_ins.others_follow_the_clock()
 
 
 def season_basis(problem: Problem) -> Floats | None:

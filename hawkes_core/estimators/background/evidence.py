@@ -10,6 +10,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.background.time_fit import Parts, TimeFit
+from hawkes_core.events.resolution.copies import rows_per_incident
 
 LEVEL_GAIN = 4.0
 """In nats. The level predicts from earlier events alone and has few parameters, so it rarely gains this by chance."""
@@ -43,7 +44,8 @@ def supported(richest: TimeFit, rhythm_bases: list[Floats], *, keep_level: bool)
 def _simplified(richer: TimeFit, parts: Parts, deviations: float) -> TimeFit:
     """The fit with fewer cycles, unless the richer one gains more than its extra parameters would by chance."""
     simpler = richer.with_parts(parts).improved()
-    gains = _gains(richer, simpler)
+    # Rows that share a time and a place rise and fall together, which multiplies every gain from noise.
+    gains = _gains(richer, simpler) / rows_per_incident(richer.problem.scored)
     # Twice the gain from k idle parameters is chi-squared: the gain has a mean of k / 2 and a variance of k / 2.
     extra = richer.rhythm_parameters + richer.season_parameters - simpler.rhythm_parameters - simpler.season_parameters
     by_chance = max(extra / 2, 1.0)

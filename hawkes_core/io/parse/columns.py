@@ -40,7 +40,7 @@ def guess_columns(table: RawTable, options: DataOptions | None = None) -> Column
 def require_columns(table: RawTable, options: DataOptions) -> Columns:
     """As :func:`guess_columns`, but a missing time or place, or a name that the file lacks, is an error."""
     chosen = (options.x_column, options.y_column, options.type_column, options.magnitude_column)
-    for name in (*_time_names(table, options), *chosen):
+    for name in (*_time_names(table, options), *chosen, options.incident_column):
         if name and not _find(table, name):
             close = difflib.get_close_matches(name, table.columns, 1)
             hint = f"Did you mean '{close[0]}'?" if close else f"Choose from: {cells.listing(table.frame)}."
@@ -91,6 +91,11 @@ def column_notices(table: RawTable, columns: Columns, options: DataOptions) -> l
         message = f"Places come from '{columns.x}' and '{columns.y}', but the file also has '{x}' and '{y}'."
         notices.append(Notice("place-columns", message, Remedy("Use those", {"x_column": x, "y_column": y})))
     return notices + type_notices(table, columns, options)
+
+
+def incident_column(table: RawTable, options: DataOptions) -> str | None:
+    """The one that the user chose, as the file spells it."""
+    return _find(table, options.incident_column)
 
 
 def _find(table: RawTable, name: str | None) -> str | None:

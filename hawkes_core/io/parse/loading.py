@@ -15,8 +15,9 @@ from hawkes_core.events.window import Box
 from hawkes_core.io.formats.detect import Source, read_table
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.parse import checks, far_places, grouping, seismic
-from hawkes_core.io.parse.columns import column_notices, require_columns
+from hawkes_core.io.parse.columns import column_notices, incident_column, require_columns
 from hawkes_core.io.parse.places import Places, read_places
+from hawkes_core.io.parse.recording.review import FileRows, review
 from hawkes_core.io.parse.runs import run_notices
 from hawkes_core.io.parse.times.assembly import read_times
 from hawkes_core.io.parse.times.clocks import day_only_notices
@@ -105,13 +106,13 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         rows.drop("far outlier", far_places.outliers(rows.keep, places)[0])
     type_values = labels.counts(rows.keep) if labels else {}
     codes, names, groups, type_notices = _types(rows, table, columns, labels, magnitudes, options)
-    notices += [*kind_notices, *type_notices, *checks.duplicate_notices(repeated & rows.keep)]
+    notices += [*kind_notices, *type_notices]
     if table.encoding_guessed and not "".join(type_values).isascii():
         message = f"The file does not state its encoding and was read as {table.encoding}."
         notices.append(Notice("encoding", f"{message} If the type names look wrong, choose another."))
     if bbox is None and not options.trim_outliers:
         notices += far_places.outlier_notices(rows.keep, places)
-    notices += day_only_notices(times.day_only[rows.keep])
+    notices += day_only_notices(times.day_only[rows.keep], are_spread=options.spread_times)
     notices += span_notices(table, columns, options, times, rows.keep)
     notices += run_notices(table.frame, times.values, rows.keep)
 
@@ -120,10 +121,7 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     y = places.y[kept]
     moments = times.values[kept]
     codes, magnitudes = (None if values is None else values[kept] for values in (codes, magnitudes))
-    if options.spread_times:
-        moments, time_notices = checks.spread(moments, [magnitudes, codes, y, x], end, options.spread_seed)
-    else:
-        time_notices = checks.time_notices(moments)
+    notices += checks.time_notices(moments)
     if bbox is None and np.ptp(x) < 180:  # cannot cross the 180th meridian, so no search for a gap is needed
         bbox = (x.min(), y.min(), x.max(), y.max())
     catalogue = Catalogue.from_arrays(
@@ -140,6 +138,11 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         name=table.name,
         min_scale=PRESETS[options.preset].min_scale if options.preset and places.geographic else None,
     )
+    file_rows = FileRows(table.frame, kept, repeated, times.day_only, incident_column(table, options))
+    reviewed = review(catalogue, file_rows, options)
+    catalogue = reviewed.catalogue
+    rows.drop("same incident", reviewed.merged)
+    moments = catalogue.clock_times(catalogue.t) if options.spread_times else times.values[kept[catalogue.rows]]
     guessed = {
         **table.describe(),
         "Time": f"{' + '.join(columns.time)} ({times.description})",
@@ -158,9 +161,10 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         dropped=rows.dropped,
         type_values=type_values,
         type_groups=groups,
-        notices=(*notices, *time_notices),
+        notices=(*notices, *reviewed.notices),
         event_rows=kept[catalogue.rows],
         _verdicts=rows.verdicts,
+        rounding=reviewed.rounding,
     )
 
 

@@ -47,6 +47,7 @@ def store_events(events: Catalogue, arrays: Writer) -> dict[str, Any]:
         "time_origin": None if events.origin is None else str(events.origin.astype("datetime64[us]")),
         "length_unit": events.length_unit,
         "min_scale": None if events.min_scale is None else float(events.min_scale),
+        "time_step": None if events.time_step is None else float(events.time_step),
     }
 
 
@@ -92,6 +93,7 @@ def restore_events(record: Record) -> Catalogue:
         projection=projection,
         length_unit=record.text("length_unit"),
         min_scale=record.number("min_scale", 0) if record.has("min_scale") else None,
+        time_step=record.positive("time_step") if record.has("time_step") else None,
         name=record.text("name"),
     )
     if record.values.get("outside") is None:

@@ -13,7 +13,7 @@ from hawkes_core.io.parse.times import zones
 from hawkes_core.io.parse.times.columns import content, holds_halves, is_false_clock
 from hawkes_core.io.parse.times.numbers import DAY, MOST_SECONDS, SECOND, UNKNOWN_FIELDS, clock_from_numbers
 from hawkes_core.io.parse.times.text import split_fields
-from hawkes_core.io.results import Notice
+from hawkes_core.io.results import SPREAD_TIMES, Notice
 from hawkes_core.text import counted
 
 _MINUTE = 60 * SECOND
@@ -103,7 +103,7 @@ def bare_dates_lack_a_clock(bare: Bools, clocks: Ints) -> bool:
     return bool(bare.sum() > 2 * expected + 3 * math.sqrt(expected))
 
 
-def day_only_notices(day_only: Bools) -> list[Notice]:
+def day_only_notices(day_only: Bools, *, are_spread: bool) -> list[Notice]:
     """``day_only`` has one entry for each event."""
     if not day_only.any():
         return []
@@ -112,4 +112,4 @@ def day_only_notices(day_only: Bools) -> list[Notice]:
         f"The time of day is missing for {counted(count, 'event')} with a good date. Such events are kept as known "
         "only to the day, and stand at its midnight unless times are spread."
     )
-    return [Notice("day-only", message)]
+    return [Notice("day-only", message, None if are_spread else SPREAD_TIMES)]
