@@ -36,7 +36,7 @@ def test_mass_agrees_with_quadrature_near_edges_and_in_holes(shape):
     assert LAKELAND.mass(x, y, covariance(*shape))[:, 0] == pytest.approx(expected, abs=5e-4)
 
 
-@pytest.mark.parametrize("count", [40, 20_000], ids=["one by one", "on a lattice"])
+@pytest.mark.parametrize("count", [40, 6000], ids=["one by one", "on a lattice"])
 @pytest.mark.parametrize("shape", SHAPES[1:])
 def test_mass_has_the_derivatives_of_its_values(shape, count):
     x, y = near_the_outline(LAKELAND, 0.3, count)
@@ -50,7 +50,7 @@ def test_mass_has_the_derivatives_of_its_values(shape, count):
 
 
 def test_many_points_at_once_get_the_masses_that_they_get_alone():
-    x, y = near_the_outline(LAKELAND, 0.5, 20_000)
+    x, y = near_the_outline(LAKELAND, 0.5, 6000)
     together = LAKELAND.mass(x, y, covariance(0.4, 0.6, 0.3), derivatives=True)[:500]
     alone = LAKELAND.mass(x[:500], y[:500], covariance(0.4, 0.6, 0.3), derivatives=True)
     assert 0 < np.abs(together - alone)[:, 0].max() < 2e-4

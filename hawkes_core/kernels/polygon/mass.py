@@ -26,11 +26,11 @@ from hawkes_core.kernels.jit import inlined, kernel, leaf
 from hawkes_core.kernels.polygon import arcs
 from hawkes_core.runtime import pool
 
-REACH = 4.5
-"""In standard deviations. An edge this far away cuts off 3e-6 of the mass, and is ignored."""
-_SMOOTH_ENOUGH = 0.16
+REACH = 5.0
+"""In standard deviations. An edge this far away cuts off 3e-7 of the mass, and is ignored."""
+_SMOOTH_ENOUGH = 0.13
 """An arc whose roughness is under this many standard deviations counts as a chord and a sliver, to about 1e-5."""
-_ROUGHER_FROM = 2.5
+_ROUGHER_FROM = 3.0
 """In standard deviations. The density is so much lower at this distance that an arc may be twice as rough."""
 _LONGEST_PANEL = 1.25
 """In standard deviations. Three nodes integrate such a piece of an edge to about 1e-6."""
