@@ -8,7 +8,7 @@ import pandas as pd
 from hawkes_core.analysis.forecast.catalogues import simulated_catalogues
 from hawkes_core.analysis.forecast.grid import round_near
 from hawkes_core.analysis.forecast.prediction import Forecast
-from hawkes_core.arrays import Floats
+from hawkes_core.arrays import Bools, Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.events.completeness import BIN
@@ -47,10 +47,10 @@ def gridded_bytes(forecast: Forecast) -> bytes:
     assert law is not None and forecast.runs.above is not None
     above = forecast.runs.above[0]
     in_bin = above - np.r_[above[1:], 0.0]
-    longitudes, latitudes, cell_shares = _on_square_cells(forecast)
+    longitudes, latitudes, cell_shares, in_window = _on_square_cells(forecast)
     bins = [f"{low:.1f} {low + BIN:.1f}" for low in law.thresholds]
     lines = []
-    for column, row in np.ndindex(cell_shares.shape):
+    for column, row in np.argwhere(in_window):
         corners = (longitudes[column], longitudes[column + 1], latitudes[row], latitudes[row + 1], *_DEPTHS)
         cell = " ".join(f"{value:.10g}" for value in corners)
         rates = np.maximum(cell_shares[column, row] * in_bin, _LEAST_RATE).tolist()
@@ -85,8 +85,8 @@ def _check(forecast: Forecast) -> None:
         raise HawkesError(reason)
 
 
-def _on_square_cells(forecast: Forecast) -> tuple[Floats, Floats, Floats]:
-    """The edges of cells that are equal squares in degrees, and each one's share [column, row] of the events.
+def _on_square_cells(forecast: Forecast) -> tuple[Floats, Floats, Floats, Bools]:
+    """Equal squares in degrees: their edges, their shares [column, row] of the events, and which are in the window.
 
     pyCSEP needs such cells. Each of the forecast's equal-area cells is divided among those that it overlaps.
     """
@@ -102,7 +102,8 @@ def _on_square_cells(forecast: Forecast) -> tuple[Floats, Floats, Floats]:
     longitudes, by_column = _overlaps(own_longitudes, side)
     latitudes, by_row = _overlaps(own_latitudes, side)
     expected = by_column.T @ forecast.runs.expected[-1].reshape(grid.shape).T @ by_row
-    return longitudes, latitudes, expected / expected.sum()
+    in_window = by_column.T @ grid.cell_areas.reshape(grid.shape).T @ by_row > 0
+    return longitudes, latitudes, expected / expected.sum(), in_window
 
 
 def _overlaps(own_edges: Floats, side: float) -> tuple[Floats, Floats]:

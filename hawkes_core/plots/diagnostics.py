@@ -149,7 +149,7 @@ def residual_map(found: Diagnosis, kind: int | None, *, dark: bool = False, size
             "fill": fills[r, c].tolist(),
             "label": f"{observed[r, c]:,} happened, {expected[r, c]:,.2f} expected\nResidual {residual[r, c]:+.1f}",
         }
-        for r, c in np.ndindex(rows, columns)
+        for r, c in np.argwhere(window.cell_areas((rows, columns)) > 0)
     ]
     layer = pdk.Layer(
         "PolygonLayer",

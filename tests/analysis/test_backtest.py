@@ -23,6 +23,14 @@ def test_ties_and_cut_cells_count_in_proportion():
     assert caught(np.array([9.0, 2, 2 + 1e-13, 0]), np.array([1, 3]), areas) == pytest.approx([0, 0, 0.5, 2])
 
 
+def test_the_top_of_a_region_is_a_share_of_its_area_and_ranks_cells_by_density():
+    sizes = np.array([1, 0.5, 0.5, 0, 0])  # two cells lie outside, and two are cut in half
+    expected = np.array([3.0, 2, 1, 0, 0])
+    areas = np.array([0.125, 0.25, 0.5, 0.75, 1])
+    assert caught(expected, np.array([1]), areas, sizes) == pytest.approx([0.5, 1, 1, 1, 1])
+    assert caught(expected, np.array([0]), areas, sizes) == pytest.approx([0, 0, 0.5, 1, 1])
+
+
 def test_both_quantiles_of_the_number_test_include_the_tie():
     assert number_test(np.array([0, 1, 1, 1, 5]), 1) == (0.8, 0.8)
     assert number_test(np.array([0, 0, 0, 2]), 0) == (1.0, 0.75)

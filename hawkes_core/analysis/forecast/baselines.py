@@ -50,7 +50,11 @@ def _best_width(earlier: Catalogue, grid: Grid) -> float:
     older = earlier.select(slice(split))
     cells = grid.cell_of(earlier.x[split:], earlier.y[split:])
     widths = [math.sqrt(grid.cell_area) * factor for factor in _WIDTHS_IN_CELLS]
-    return max(widths, key=lambda width: caught(_smooth(older, grid, width), cells, np.array(TOP_AREAS)).sum())
+
+    def hits(width: float) -> float:
+        return float(caught(_smooth(older, grid, width), cells, np.array(TOP_AREAS), grid.cell_areas).sum())
+
+    return max(widths, key=hits)
 
 
 def _smooth(events: Catalogue, grid: Grid, width: float) -> Floats:

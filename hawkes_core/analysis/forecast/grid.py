@@ -1,16 +1,20 @@
 """The equal cells in which a forecast places events."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.errors import HawkesError
-from hawkes_core.events import Catalogue, Projection, Window
+from hawkes_core.events import Catalogue, Projection, Region, Window
 
 MOST_CELLS = 40_000
 _USUAL_CELLS = 2500
+_MOST_USUAL_CELLS = 10_000
+"""In the frame of a region that fills little of it. Rounding the size can raise this 2.5 times."""
 _FAR_TOO_MANY = 1e9
 """Keeps the count of cells finite where their size is next to nothing."""
 
@@ -25,7 +29,8 @@ def usual_cell_size(window: Window) -> float:
     """A round size that gives about ``_USUAL_CELLS`` square cells, or that many in a row if the window is thin."""
     square_side = math.sqrt(window.area / _USUAL_CELLS)
     longer_side = max(window.cell_sides((1, 1)))
-    return round_near(max(square_side, longer_side / _USUAL_CELLS))
+    side_that_fits_frame = math.sqrt(window.frame.area / _MOST_USUAL_CELLS)
+    return round_near(max(square_side, longer_side / _USUAL_CELLS, side_that_fits_frame))
 
 
 def shape_for(window: Window, cell_size: float) -> tuple[int, int]:
@@ -37,7 +42,7 @@ def shape_for(window: Window, cell_size: float) -> tuple[int, int]:
 
 @dataclass(frozen=True)
 class Grid:
-    """Cells are numbered row by row from the lowest y. They tile the window, and all have the same sides."""
+    """Cells are numbered row by row from the lowest y. They tile the window's frame, and all have the same sides."""
 
     window: Window
     rows: int
@@ -86,6 +91,11 @@ class Grid:
         """[cell]: the area of the window that lies in each."""
         return self.window.cell_areas(self.shape).ravel()
 
+    @property
+    def cells_in_window(self) -> Ints:
+        """The cells that hold some of the window. In a rectangle that is all of them."""
+        return np.flatnonzero(self.cell_areas > 0)
+
     def cell_of(self, x: Floats, y: Floats) -> Ints:
         return self.window.cell_of(x, y, self.shape)
 
@@ -109,3 +119,14 @@ class Grid:
             add(("xmin", "ymin") if planar else ("west", "south"), 0.0)
             add(("xmax", "ymax") if planar else ("east", "north"), 1.0)
         return pd.DataFrame(columns)
+
+    def table(self, columns: Mapping[str, Floats]) -> pd.DataFrame:
+        """A row for each cell that holds some of the window: its centre, its edges, and these values [cell].
+
+        In a region, ``share_inside`` says how much of the cell the values are about.
+        """
+        cells = self.cells_in_window
+        if isinstance(self.window, Region):
+            columns = {"share_inside": self.cell_areas / self.cell_area, **columns}
+        values = pd.DataFrame({name: column[cells] for name, column in columns.items()})
+        return pd.concat([self.places(cells, edges=True), values], axis=1)

@@ -106,13 +106,14 @@ class Forecast:
             for layer, name in enumerate(names):
                 columns[f"expected: {name}"] = self.runs.expected[layer]
                 columns[f"probability: {name}"] = probability[layer]
-        return pd.concat([self.grid.places(np.arange(len(self.grid)), edges=True), pd.DataFrame(columns)], axis=1)
+        return self.grid.table(columns)
 
     def hot_cells(self, kind: int | None = None, most: int = 10) -> Ints:
         """Cells likelier than any other within two cells, likeliest first. A nearly flat map has none."""
         values = self.runs.families[-1 if kind is None else kind]
         peak = values == maximum_filter(values.reshape(self.grid.shape), 5).ravel()
-        cells = np.flatnonzero(peak & (values > max(_STANDS_OUT * np.median(values), values.mean())))
+        in_window = values[self.grid.cells_in_window]
+        cells = np.flatnonzero(peak & (values > max(_STANDS_OUT * np.median(in_window), in_window.mean())))
         return cells[np.argsort(-values[cells], kind="stable")[:most]]
 
     def hot_spots(self, kind: int | None = None, most: int = 10) -> pd.DataFrame:
@@ -121,11 +122,12 @@ class Forecast:
         layer = -1 if kind is None else kind
         table = self.grid.places(cells)
         expected = self.runs.expected[layer]
+        mean_density = expected.sum() / self.grid.window.area
         table.insert(0, "rank", np.arange(len(cells)) + 1)
         return table.assign(
             probability=self.runs.probability[layer, cells],
             expected=expected[cells],
-            times_average=expected[cells] / (expected.mean() or 1.0),
+            times_average=expected[cells] / self.grid.cell_areas[cells] / (mean_density or 1.0),
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -28,7 +28,7 @@ class Scores(NamedTuple):
     windows: pd.DataFrame
     """Per window: start, observed, mean, low, high, delta_1, delta_2 and capped_share."""
     caught: Floats
-    """[window, area]: events in the top share ``AREAS`` of the cells."""
+    """[window, area]: events in the top share ``AREAS`` of the window."""
     delta_1: float
     """The number test of all windows together: the chance of at least as many events as were observed."""
     delta_2: float
@@ -81,19 +81,21 @@ def number_test(counts: Ints, observed: int) -> tuple[float, float]:
     return float(np.mean(counts >= observed)), float(np.mean(counts <= observed))
 
 
-def caught(expected: Floats, cells: Ints, areas: Floats) -> Floats:
-    """[area]: how many events, given by their cells, lie in that top share of the cells.
+def caught(expected: Floats, cells: Ints, areas: Floats, sizes: Floats | None = None) -> Floats:
+    """[area]: how many events, given by their cells, lie in that share of the window where most are expected.
 
-    A cell or a tie that the limit cuts through counts in proportion, as if it were split at random.
+    ``sizes`` [cell] are the areas of the window in the cells, if those differ. A cell or a tie that the limit cuts
+    through counts in proportion, as if it were split at random.
     """
-    ordered = np.sort(expected)
-    at_events = expected[cells]
-    # For each event's cell: how many cells rank below it, and how many rank below it or tie with it.
-    below = np.searchsorted(ordered, at_events * (1 - _TIE))
-    below_or_tied = np.searchsorted(ordered, at_events * (1 + _TIE), "right")
-    above = len(ordered) - below_or_tied
-    room_left = areas[:, None] * len(ordered) - above
-    return (room_left / (below_or_tied - below)).clip(0, 1).sum(axis=1)
+    sizes = np.ones(len(expected)) if sizes is None else sizes
+    density = np.divide(expected, sizes, out=np.zeros(len(sizes)), where=sizes > 0)
+    order = np.argsort(density)
+    share_below_rank = np.r_[0, np.cumsum(sizes[order])] / sizes.sum()
+    # For each event's cell: the share of the window that ranks below it, and that ranks below it or ties with it.
+    below = share_below_rank[np.searchsorted(density[order], density[cells] * (1 - _TIE))]
+    below_or_tied = share_below_rank[np.searchsorted(density[order], density[cells] * (1 + _TIE), "right")]
+    room_left = areas[:, None] - (1 - below_or_tied)
+    return (room_left / np.maximum(below_or_tied - below, _TIE)).clip(0, 1).sum(axis=1)
 
 
 class Scorer:
@@ -132,7 +134,8 @@ class Scorer:
 
     def _add(self, start: float, happened: Catalogue, expected: Floats, row: tuple) -> None:
         self._rows.append((start, len(happened), *row))
-        self._caught.append(caught(expected, self._grid.cell_of(happened.x, happened.y), AREAS))
+        cells = self._grid.cell_of(happened.x, happened.y)
+        self._caught.append(caught(expected, cells, AREAS, self._grid.cell_areas))
 
 
 def _poisson_test(mean: float, observed: int) -> tuple[float, float]:

@@ -58,13 +58,10 @@ class WhatIf:
 
     def cells(self) -> pd.DataFrame:
         """One row per cell, for all types together."""
-        grid = self.without.grid
         before = self.without.runs.probability[-1]
-        return grid.places(np.arange(len(grid)), edges=True).assign(
-            extra=self.cascade.expected[-1],
-            probability_without=before,
-            probability_with=before + self.added_probability[-1],
-        )
+        after = before + self.added_probability[-1]
+        columns = {"extra": self.cascade.expected[-1], "probability_without": before, "probability_with": after}
+        return self.without.grid.table(columns)
 
 
 def what_if(
@@ -124,7 +121,7 @@ def _event(events: Catalogue, t: float, type_name: str, x: float, y: float, magn
     xs = np.array([x], dtype=float)
     ys = np.array([y], dtype=float)
     window = events.window
-    if not (math.isfinite(x + y) and (events.projection or window).contains(xs, ys)[0]):
+    if not (math.isfinite(x + y) and (events.projection or window.frame).contains(xs, ys)[0]):
         west, south, east, north = events.bbox
         raise HawkesError(
             f"The place ({x:g}, {y:g}) is outside the study window. Choose one from {west:g} to {east:g} across, "
@@ -137,9 +134,12 @@ def _event(events: Catalogue, t: float, type_name: str, x: float, y: float, magn
             raise HawkesError(f"Magnitude {magnitude:g} is far from any on record. Give one from {low:g} to {high:g}.")
     if events.projection is not None:
         xs, ys = events.projection.forward(xs, ys)
-    xs, ys = window.clip(xs, ys)
+    xs, ys = window.frame.clip(xs, ys)
+    if not window.contains(xs, ys)[0]:
+        raise HawkesError(f"The place ({x:g}, {y:g}) is outside the study region. Choose one inside its outline.")
     return replace(
         events,
+        outside=None,
         t=np.array([t]),
         x=xs,
         y=ys,
