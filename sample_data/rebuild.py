@@ -69,10 +69,17 @@ def save_lines(name: str, lines: list[np.ndarray], step: list[float], corner: li
 
 
 def world(folder: Path) -> None:
-    """TopoJSON stores every coast and border once, as an arc."""
+    """TopoJSON stores every coast and border once, as an arc, and each country as the numbers of its arcs."""
     topology = json.loads(member(folder, "world-atlas", "countries-10m.json"))
     lines = [np.cumsum(arc, axis=0) for arc in topology["arcs"]]
     save_lines("world.npz", lines, topology["transform"]["scale"], topology["transform"]["translate"])
+    countries = {}
+    for country in topology["objects"]["countries"]["geometries"]:
+        polygons = country["arcs"] if country["type"] == "MultiPolygon" else [country["arcs"]]
+        countries[country["properties"]["name"]] = polygons
+    del countries["Vatican"]  # smaller than the grid of the coordinates, so it has no area
+    entries = [f"{json.dumps(name)}:{json.dumps(countries[name], separators=(',', ':'))}" for name in sorted(countries)]
+    (HERE / "outlines" / "countries.json").write_text("{\n" + ",\n".join(entries) + "\n}\n")
 
 
 def community_areas(folder: Path) -> None:

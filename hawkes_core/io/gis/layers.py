@@ -35,8 +35,6 @@ class Layer:
     geographic: bool
     """Whether the shapes are in degrees. Otherwise they are in the file's own coordinates."""
     notices: tuple[Notice, ...] = ()
-    stated_system: str | None = None
-    """The name of the coordinate system that the file states."""
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -93,9 +91,8 @@ def read_layer(
         polygons = _in_degrees(polygons, features, events_crs, notices)
     shapes, kept = _valid_features(polygons, owners, notices)
     table = features.table.iloc[kept].reset_index(drop=True)
-    system = None if features.crs is None else systems.parse(features.crs).name
     name_column = attributes.guess_name_column(table)
-    return Layer(file.title or "layer", shapes, table, name_column, geographic, tuple(notices), system)
+    return Layer(file.title or "layer", shapes, table, name_column, geographic, tuple(notices))
 
 
 def _polygons(features: Features, notices: list[Notice]) -> tuple[NDArray[Any], Ints]:
@@ -161,7 +158,7 @@ def _assumed_system(polygons: NDArray[Any], features: Features, events_crs: str 
         if features.format != "GeoJSON":  # whose standard says degrees
             notices.append(Notice("crs", f"{lack}. Its numbers look like longitude and latitude, and were read so."))
         return systems.DEGREES
-    if events_crs is None:
+    if events_crs is None or not systems.parse(events_crs).is_projected:
         x, y = shapely.get_coordinates(polygons[0])[0]
         raise HawkesError(
             f"{lack}, and numbers such as {x:.0f}, {y:.0f} are not degrees. "

@@ -1,5 +1,6 @@
 """Coordinate systems: the one that a file states for its places, and the system that a code or a definition means."""
 
+import json
 import re
 
 import pandas as pd
@@ -16,11 +17,18 @@ _AUTHORITIES = ("EPSG", "ESRI")
 _SRID = r"(?i)^srid=(?P<code>[1-9]\d*);"
 """As PostGIS writes it before a point. An SRID of 0 means that none is known."""
 _SYSTEM_COLUMN = names.vocabulary("srid epsg wkid crs")
+_NAMES_A_FILE = re.compile(
+    r"""PARAMETERFILE|_GRIDS|["\u201c]\s*PROJ[ -]|(grids|init|file|model)\s*=(?!\s*(@null(?![^\s"])|epsg:|esri:))""",
+    re.I,
+)
+"""The ways in which a definition can send PROJ to a grid or another file. Web Mercator's ``@null`` is no file."""
+_OWN_CODE = re.compile(r'(?i)(?:AUTHORITY|ID)\[\s*"(EPSG|ESRI)"\s*,\s*"?(\d+)"?\s*\]\s*\]$')
+"""The code with which well-known text may end."""
 
 
 def find_system(text: str) -> pyproj.CRS | None:
     """The map system that a code, well-known text or PROJJSON stands for, if any."""
-    text = text.strip()
+    text = _without_files(text.strip())
     code = _CODE.fullmatch(text)
     spellings = [text, *(f"{authority}:{code[1]}" for authority in _AUTHORITIES)] if code else [text]
     for spelling in spellings:
@@ -29,8 +37,40 @@ def find_system(text: str) -> pyproj.CRS | None:
         except pyproj.exceptions.CRSError:
             continue
         if crs.is_projected or crs.is_geographic:
+            # Building a system opens no grid, but converting from it would. JSON shows its grids only here.
+            if text.startswith("{") and _NAMES_A_FILE.search(crs.to_wkt()):
+                raise _names_a_file()
             return crs
     return None
+
+
+def _without_files(text: str) -> str:
+    """A definition that names no other file: the text itself, or else the code that it gives for itself."""
+    if "{" in text and not _is_projjson(text):
+        return ""  # pyproj would turn its keys into a PROJ string
+    if not _NAMES_A_FILE.search(text):
+        return text
+    if code := _OWN_CODE.search(text):
+        return f"{code[1]}:{code[2]}"
+    raise _names_a_file()
+
+
+def _is_projjson(text: str) -> bool:
+    try:
+        document = json.loads(text)
+        spelt_out = json.dumps(document)
+    except (ValueError, RecursionError):
+        return False
+    if _NAMES_A_FILE.search(spelt_out):
+        raise _names_a_file()
+    return isinstance(document, dict) and "type" in document and not {"proj", "init"} & document.keys()
+
+
+def _names_a_file() -> HawkesError:
+    return HawkesError(
+        "The coordinate system refers to another file, which is never opened. Give its EPSG code instead, "
+        "or export the places in longitude and latitude (EPSG:4326)."
+    )
 
 
 def stated_system(table: RawTable, name: str, points: pd.Series | None) -> str | None:

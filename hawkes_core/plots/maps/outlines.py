@@ -1,32 +1,23 @@
 """The bundled coasts, borders and districts, cut to a view and thinned to its scale."""
 
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events.window import Box
 from hawkes_core.io.attribution import CHICAGO_OUTLINES, WORLD_OUTLINES, Attribution
-from hawkes_core.io.samples import SAMPLE_FOLDER
+from hawkes_core.io.gis.bundled import CHICAGO_BOX, stored_lines
 
 _MOST_POINTS = 9000
-_CHICAGO = (-87.95, 41.64, -87.52, 42.03)
 
 Paths = list[list[list[float]]]
-
-
-@cache
-def _lines(name: str) -> tuple[Floats, Ints]:
-    """Every point [longitude, latitude], and the number of its line."""
-    with np.load(SAMPLE_FOLDER / "outlines" / f"{name}.npz") as stored:
-        points = stored["corner"] + stored["step"] * np.cumsum(stored["moves"].T, axis=0)
-        return points, np.repeat(np.arange(len(stored["lengths"])), stored["lengths"])
 
 
 def shows_chicago(box: Box) -> bool:
     """Whether a map of this box draws the community areas."""
     west, south, east, north = box
-    overlaps = west < _CHICAGO[2] and east > _CHICAGO[0] and south < _CHICAGO[3] and north > _CHICAGO[1]
+    overlaps = west < CHICAGO_BOX[2] and east > CHICAGO_BOX[0] and south < CHICAGO_BOX[3] and north > CHICAGO_BOX[1]
     return overlaps and max(east - west, north - south) < 2
 
 
@@ -42,7 +33,7 @@ def outlines(box: Box) -> Paths:
     """Lines in and around a box whose longitudes may run past 180. They use the box's longitudes."""
     west, south, east, north = box
     size = max(east - west, north - south, 1e-3)
-    points, line = _lines("chicago_community_areas" if shows_chicago(box) else "world")
+    points, line = stored_lines("chicago_community_areas" if shows_chicago(box) else "world")
     middle = (west + east) / 2
     lon = (points[:, 0] - middle + 180) % 360 - 180 + middle
     lat = points[:, 1]
