@@ -1,5 +1,6 @@
 """Everything a user can say about how a file is read. To add an option, declare it here and use it."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from hawkes_core.declarations.values import Column, Columns, Grouping, Moment, N
 from hawkes_core.errors import HawkesError
 from hawkes_core.events.presets import PRESETS
 from hawkes_core.events.window import Box
+from hawkes_core.io.gis.files import GisFile
 from hawkes_core.io.limits import MAX_TYPES
 
 TIME_FORMATS = {
@@ -25,7 +27,10 @@ TIME_FORMATS = {
 }
 """Named formats. ``time_format`` also takes a pattern such as ``%d.%m.%Y %H:%M``."""
 
-# The rows of the forms on the Data page. The preset, the box and the types have controls of their own.
+OUTLINE = "outline"
+"""As a region: one that is drawn around the events."""
+
+# The rows of the forms on the Data page. The preset, the box, the region and the types have controls of their own.
 FILTERS = "filters"
 CLEANING = "cleaning"
 COLUMNS = "columns"
@@ -34,6 +39,8 @@ FILE = "file"
 
 _LONGEST_STEP = 1e18
 """Even a year in nanoseconds is less."""
+_WIDEST_BUFFER = 1e15
+"""No coordinate on a plane is larger."""
 _SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 _COMMON_ENCODINGS = ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "cp1254", "shift_jis", "gb18030")
 
@@ -57,6 +64,20 @@ def _box(value: Any) -> tuple[float, ...]:
     sides = _numbers(value)
     require(len(sides) == 4)
     return sides
+
+
+def _region(value: Any) -> str | GisFile:
+    if isinstance(value, GisFile | bytes):
+        return GisFile.of(value, "region")
+    text = os.fspath(value)
+    require(isinstance(text, str) and "\0" not in text)
+    if isinstance(value, os.PathLike) and os.path.basename(text) == text and "." not in text:
+        return os.path.join(".", text)  # a Path is never the name of a bundled region
+    return str(text)
+
+
+def _spell_region(region: str | GisFile) -> str:
+    return region.name if isinstance(region, GisFile) else region
 
 
 def _cuts(value: Any) -> tuple[float, ...]:
@@ -90,6 +111,18 @@ def _encoding(value: Any) -> str:
 def _decimal_mark(value: Any) -> str:
     require(value in (".", ","))
     return str(value)
+
+
+class _FeatureNames(Columns):
+    @property
+    def wanted(self) -> str:
+        return "the names of features"
+
+
+class _Distance(Number):
+    @property
+    def wanted(self) -> str:
+        return "a distance of 0 or more"
 
 
 class _HeaderRow(Whole):
@@ -364,6 +397,37 @@ class DataOptions:
         section=VALUES,
         automatic="as they show",
     )
+    region: str | GisFile | None = declare(
+        None,
+        Text(f"a file's path or bytes, a country, Chicago or {OUTLINE}", "FILE", _region, _spell_region),
+        label="Region",
+        help="Study this region, and not a rectangle: a file of polygons (GeoJSON, Shapefile, GeoPackage or KML), a "
+        f"country's name, Chicago, or the word {OUTLINE} for one drawn around the events. A box cuts it.",
+        section=None,
+    )
+    region_feature: tuple[str, ...] = declare(
+        (),
+        _FeatureNames(),
+        label="Features",
+        help="Use only these features of the region's file, by name or as COLUMN=VALUE. Otherwise all are joined.",
+        section=None,
+    )
+    region_layer: str | None = declare(
+        None,
+        Text("a name", "NAME"),
+        label="Layer",
+        help="The layer with the region, in a GeoPackage or a zip that holds several.",
+        section=None,
+    )
+    buffer: float | None = declare(
+        None,
+        _Distance(0, _WIDEST_BUFFER, is_length=True),
+        label="Buffer",
+        help="Keep the events up to this far outside the region or the box, in km or a plane's own units. "
+        "They can trigger others, but are not counted or scored.",
+        section=None,
+        automatic="none",
+    )
 
     def __post_init__(self) -> None:
         for name, declaration in declarations(self).items():
@@ -386,8 +450,8 @@ class DataOptions:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The options that are set, ready for ``json.dumps``."""
-        return {name: _as_lists(value) for name, value in changed(self).items()}
+        """The options that are set, ready for ``json.dumps``. A region that was given as bytes keeps only its name."""
+        return {name: _as_json(value) for name, value in changed(self).items()}
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "DataOptions":
@@ -399,5 +463,7 @@ class DataOptions:
         return cls(**values)
 
 
-def _as_lists(value: Any) -> Any:
-    return [_as_lists(item) for item in value] if isinstance(value, tuple) else value
+def _as_json(value: Any) -> Any:
+    if isinstance(value, GisFile):
+        return value.name
+    return [_as_json(item) for item in value] if isinstance(value, tuple) else value

@@ -8,7 +8,9 @@ import numpy as np
 from hawkes_core.analysis.comparison.labels import group_warnings, method_label
 from hawkes_core.declarations.fields import changed
 from hawkes_core.estimators import FitSettings
-from hawkes_core.events import Catalogue, Span
+from hawkes_core.events import Catalogue, Region, Span
+from hawkes_core.io.gis.choice import portable
+from hawkes_core.io.gis.study import describe_area
 from hawkes_core.io.samples import CHICAGO_NOTICE
 from hawkes_core.plots.timeline import timeline, type_counts
 from hawkes_core.report.charts import chart
@@ -16,14 +18,14 @@ from hawkes_core.report.maps import Sheet
 from hawkes_core.report.markup import Html, bullets, facts, note, table, tag
 from hawkes_core.report.reproduce import recipe
 from hawkes_core.report.subject import ReportSubject
-from hawkes_core.text import ABOUT_CLOCK_TIME, NOT_PROOF_OF_CAUSE, describe_duration, listed
+from hawkes_core.text import ABOUT_CLOCK_TIME, NOT_PROOF_OF_CAUSE, counted, describe_duration, listed
 
 _CAVEATS = (
     f"{NOT_PROOF_OF_CAUSE} A shared outside cause, a trend or a change in how events were recorded can look the same.",
     "The best score among these methods does not make a model right. The diagnostics test that.",
     "Intervals describe chance variation if the model is right. They leave out errors in the data and in the model.",
-    "The model knows only recorded events inside the box. Those outside it, before it starts or never reported can "
-    "trigger events that then count as background.",
+    "The model knows only recorded events inside the box or region, and its buffer. Those further out, before it "
+    "starts or never reported can trigger events that then count as background.",
     "This report describes the past. It is no warning of a particular event, and says nothing about any person.",
 )
 
@@ -42,10 +44,15 @@ def data(subject: ReportSubject) -> Iterator[Html]:
     west, south, east, north = (f"{edge:.7g}" for edge in events.bbox)
     box = f"x {west} to {east}, y {south} to {north}"
     if events.projection is not None:
-        box = f"Longitude {west} to {east}, latitude {south} to {north} ({events.window.area:,.0f} km²)"
+        box = f"Longitude {west} to {east}, latitude {south} to {north}"
     length = describe_duration(events.end - events.start, events.origin is not None)
     known = {"Source": subject.source, "Events": f"{len(events):,}"}
     known |= {"Period": f"{period(events, events.start, events.end)} ({length})", "Box": box}
+    known["Area"] = describe_area(events.window.area, events.length_unit)
+    if isinstance(events.window, Region):
+        known["Region"] = events.window.name
+    if events.outside is not None:
+        known["In the buffer"] = f"{counted(len(events.outside), 'more event')}, which can trigger but are not scored"
     yield facts(known | ({} if loaded is None else loaded.guessed))
     if events.origin is not None:
         yield note(ABOUT_CLOCK_TIME)
@@ -90,14 +97,14 @@ def settings(subject: ReportSubject) -> Iterator[Html]:
     )
     if subject.loaded is not None:
         yield tag("h3", "How the file was read")
-        options = {name: _written(value) for name, value in changed(subject.loaded.options).items()}
+        options = {name: _written(value) for name, value in changed(portable(subject.loaded.options)).items()}
         if subject.loaded.options.spread_times:
             options["spread_seed"] = str(subject.loaded.options.spread_seed)
         yield facts(options) if options else tag("p", "With no options: everything was recognised from the file.")
     lines = recipe(subject.origin, subject.fits, subject.within)
     origin = subject.origin
     yield tag("h3", "To reproduce these fits")
-    needed = listed([name for name in (origin.file, origin.project) if name])
+    needed = listed([name for name in (origin.file, origin.region_file, origin.project) if name])
     yield tag("p", f"With Hawkes Lab installed, in a folder that holds {needed} (not part of this report):")
     if lines.shell:
         yield tag("pre", lines.shell, id="shell")

@@ -16,6 +16,8 @@ from hawkes_core.estimators import FitResult, FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions, load
 from hawkes_core.io.export import to_csv_bytes
+from hawkes_core.io.gis.choice import file_name, is_path, portable
+from hawkes_core.io.gis.export import window_options
 from hawkes_core.io.project.saving import SUFFIX
 
 _LINE = 100
@@ -35,6 +37,11 @@ class Origin:
     min_scale: float | None = None
     """A preset's floor, which an exported file has lost."""
 
+    @property
+    def region_file(self) -> str | None:
+        """The name of the region's file, where the lines need one."""
+        return file_name(self.options) if is_path(portable(self.options).region) else None
+
 
 @dataclass(frozen=True)
 class Recipe:
@@ -46,6 +53,7 @@ class Recipe:
 
 def recipe(origin: Origin, fits: Iterable[FitResult], within: float | None = None) -> Recipe:
     """Methods that were fitted with the same settings share one command. ``within`` is a limit that a user chose."""
+    origin = replace(origin, options=portable(origin.options))
     groups: dict[FitSettings, list[str]] = {}
     notes = []
     for result in fits:
@@ -77,12 +85,15 @@ def recipe(origin: Origin, fits: Iterable[FitResult], within: float | None = Non
 
 
 def events_csv(catalogue: Catalogue) -> bytes:
-    frame = catalogue.to_frame()
-    box = catalogue.projection
+    """With the events of a buffer, which the options of :func:`exported` set apart again."""
+    events = catalogue.causes()
+    frame = events.to_frame()
+    box = events.projection
     if box is not None:  # rounding must not push an event on the edge out of the box
-        frame["latitude"] = frame["latitude"].clip(box.south, box.north)
-        inside = box.contains(frame["longitude"], frame["latitude"])
-        frame["longitude"] = np.where(inside, frame["longitude"], np.where(catalogue.x < 0, box.west, box.east))
+        in_frame = events.window.frame.contains(events.x, events.y)
+        frame.loc[in_frame, "latitude"] = frame["latitude"].clip(box.south, box.north)
+        pushed_out = in_frame & ~box.contains(frame["longitude"], frame["latitude"])
+        frame["longitude"] = np.where(pushed_out, np.where(events.x < 0, box.west, box.east), frame["longitude"])
     return to_csv_bytes(frame)
 
 
@@ -90,13 +101,14 @@ def exported(catalogue: Catalogue, title: str) -> Origin:
     """For events without a file, such as a simulation's. :func:`events_csv` is read back to see what it preserves."""
     stem = file_stem(title)
     names = catalogue.type_names
+    times = catalogue.causes().t
     start, end = catalogue.clock_times([catalogue.start, catalogue.end])
     if catalogue.origin is not None:
         start, end = (moment.item().isoformat() for moment in (start, end))
     plain = DataOptions(
-        bbox=catalogue.bbox,
-        start=start if catalogue.start < catalogue.t[0] else None,
-        end=end if catalogue.end > catalogue.t[-1] else None,  # the option is exclusive
+        **window_options(catalogue, f"{stem}-region.geojson"),
+        start=start if catalogue.start < times[0] else None,
+        end=end if catalogue.end > times[-1] else None,  # the option is exclusive
         geographic=catalogue.projection is not None,
         time_format="number" if catalogue.origin is None else None,
         time_step=catalogue.time_step,
@@ -109,7 +121,7 @@ def exported(catalogue: Catalogue, title: str) -> Origin:
             again = replace(load(content, options).catalogue, min_scale=catalogue.min_scale)
         except HawkesError:
             break
-        if _alike(again, catalogue):
+        if _alike(again, catalogue) and _alike(again.causes(), catalogue.causes()):
             project = None if again.fingerprint == catalogue.fingerprint else stem + SUFFIX
             return Origin(f"{stem}.csv", options, project=project, min_scale=catalogue.min_scale)
     return Origin(None, project=stem + SUFFIX)

@@ -11,6 +11,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.events.completeness import completeness
 from hawkes_core.io import DataOptions, Loaded, load
+from hawkes_core.io.gis.study import describe_area
 
 
 @click.command("inspect")
@@ -29,6 +30,7 @@ def _summary(loaded: Loaded) -> dict[str, object]:
         "first_time": loaded.first_time,
         "last_time": loaded.last_time,
         "bbox": list(loaded.catalogue.bbox),
+        "area": loaded.catalogue.window.area,
         "types": loaded.catalogue.type_counts(),
         "magnitudes": _magnitude_numbers(loaded.catalogue),
         "rounding": loaded.rounding,
@@ -66,6 +68,7 @@ def _report(loaded: Loaded) -> str:
         f"{catalogue.name}: {len(catalogue):,} events from {len(loaded.table):,} rows",
         f"  Period  {loaded.first_time} to {loaded.last_time}",
         "  Box     " + ", ".join(f"{e} {v:.8g}" for e, v in zip(edges, catalogue.bbox, strict=True)),
+        f"  Area    {describe_area(catalogue.window.area, catalogue.length_unit)}",
     ]
     sections: dict[str, dict[str, str]] = {
         "Read as": loaded.guessed,

@@ -14,8 +14,10 @@ from hawkes_core.cli.fitting import FitBatch
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.outputs import OutputFile
 from hawkes_core.cli.terminal import stop_on_interrupt
+from hawkes_core.declarations.fields import flag_words
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings
+from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.simulation import PRESETS, Simulation, Specification, simulate
@@ -62,7 +64,7 @@ def command(
         output.write(to_csv_bytes(simulation.to_frame()))
     for warning in simulation.warnings:
         click.echo(f"Warning: {warning}", err=True)
-    summary = _summary(simulation) | {"seed": settings["seed"], "algorithm": settings["algorithm"]}
+    summary = _summary(simulation, options) | {"seed": settings["seed"], "algorithm": settings["algorithm"]}
     summary |= {"out": None if out is None else str(out), "specification": None}
     if isinstance(source, Specification):
         summary["specification"] = source.to_dict() | {"duration": settings["duration"] or source.duration}
@@ -94,11 +96,11 @@ def _source(file: Path | None, options: DataOptions, method: str | None, seed: i
     return PRESETS[name].specification if name in PRESETS else Specification.from_file(name)
 
 
-def _summary(simulation: Simulation) -> dict[str, Any]:
+def _summary(simulation: Simulation, options: DataOptions) -> dict[str, Any]:
     events = simulation.catalogue
     period = events.clock_times([events.start, events.end])
     start, end = (period if events.origin is None else np.datetime_as_string(period)).tolist()
-    flags = [f"--bbox={','.join(map(repr, map(float, events.bbox)))}", f"--start={start}", f"--end={end}"]
+    flags = [*_window_flags(events, options), f"--start={start}", f"--end={end}"]
     return {
         "events": len(events),
         "types": events.type_counts(),
@@ -110,6 +112,14 @@ def _summary(simulation: Simulation) -> dict[str, Any]:
         "read_options": flags,
         "warnings": list(simulation.warnings),
     }
+
+
+def _window_flags(events: Catalogue, options: DataOptions) -> list[str]:
+    """A simulation has no events outside its window, so reading it needs no buffer."""
+    if options.region is None:
+        return [f"--bbox={','.join(map(repr, map(float, events.bbox)))}"]
+    region = DataOptions(region=options.region, region_layer=options.region_layer)
+    return flag_words(region.replace(bbox=options.bbox, region_feature=options.region_feature))
 
 
 def _report(name: str, summary: dict[str, Any]) -> str:

@@ -8,7 +8,7 @@ import hashlib
 import io
 import os
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -19,6 +19,7 @@ from hawkes_core.events.presets import PRESETS
 from hawkes_core.events.window import Box
 from hawkes_core.io.downloads import publishers as sources
 from hawkes_core.io.downloads.client import Client, DownloadProgress, Service
+from hawkes_core.io.gis.reach import box_to_fetch
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.samples import CHICAGO_NOTICE
 from hawkes_core.io.writing import write_file
@@ -40,6 +41,8 @@ class Selection:
     name: str
     options: DataOptions
     """How to read the result. Its period, and for USGS its box and magnitude, are also what is asked for."""
+    reach: Box | None = None
+    """The box to ask USGS for instead, where a region or a buffer decides it."""
 
     @property
     def credit(self) -> str:
@@ -86,10 +89,15 @@ def usgs_selection(
     *,
     bbox: Box | str | None = None,
     min_magnitude: float | None = None,
+    region: str | None = None,
+    region_feature: Sequence[str] = (),
+    region_layer: str | None = None,
+    buffer: float | None = None,
 ) -> Selection:
     """Earthquakes from ``start`` until just before ``end`` (UTC, to the second), by default anywhere and until now.
 
-    An end in the future becomes now: a fit would take the time to come as watched and quiet.
+    An end in the future becomes now: a fit would take the time to come as watched and quiet. USGS takes only boxes,
+    so for a region and its buffer the box around them is fetched, and the selection's options cut it down.
     """
     now = _now().replace(second=0, microsecond=0)
     first = _time(start)
@@ -97,11 +105,12 @@ def usgs_selection(
     if first >= last:
         raise HawkesError(f"The start ({start}) must be in the past and before the end. Change the dates.")
     options = DataOptions.from_dict({"start": _shown(first), "end": _shown(last), "bbox": bbox})
-    options = options.replace(min_magnitude=min_magnitude)
+    options = options.replace(min_magnitude=min_magnitude, buffer=buffer)
+    options = options.replace(region=region, region_feature=region_feature, region_layer=region_layer)
     if options.bbox is not None and Projection(*options.bbox).window.area == 0:
         raise HawkesError("The box has no area. Give west, south, east, north, with different edges.")
     size = "" if options.min_magnitude is None else f" M{options.min_magnitude:g}+"
-    return Selection("usgs", f"USGS earthquakes{size}, {first.date()} to {last.date()}", options)
+    return Selection("usgs", f"USGS earthquakes{size}, {first.date()} to {last.date()}", options, box_to_fetch(options))
 
 
 def download(
@@ -144,7 +153,7 @@ def _rows(client: Client, selection: Selection) -> Iterator[list[str]]:
     end = _time(str(options.end))
     if selection.publisher == "chicago":
         return sources.chicago_rows(client, start, end)
-    bbox = options.bbox or (PRESETS[options.preset].bbox if options.preset else _WORLD)
+    bbox = selection.reach or options.bbox or (PRESETS[options.preset].bbox if options.preset else _WORLD)
     return sources.usgs_rows(client, bbox, start, end, options.min_magnitude)
 
 
@@ -167,7 +176,8 @@ def _cache_path(selection: Selection) -> Path:
     caches = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     folder = Path(os.environ.get("HAWKES_LAB_CACHE_DIR") or Path(caches) / "hawkes-lab")
     options = selection.options
-    key = (selection.service.url, options.preset, options.bbox, options.start, options.end, options.min_magnitude)
+    bbox = selection.reach or options.bbox
+    key = (selection.service.url, options.preset, bbox, options.start, options.end, options.min_magnitude)
     return folder / f"download-{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.csv.gz"
 
 

@@ -13,6 +13,8 @@ from hawkes_core.events import Catalogue, Projection, Window, clock
 from hawkes_core.events.presets import PRESETS
 from hawkes_core.events.window import Box
 from hawkes_core.io.formats.detect import Source, read_table
+from hawkes_core.io.gis.study import IN_BUFFER, Study, buffer_notices
+from hawkes_core.io.gis.suggestion import region_suggestions
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.parse import checks, far_places, grouping, seismic
 from hawkes_core.io.parse.columns import column_notices, incident_column, require_columns
@@ -91,7 +93,12 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     for reason, faulty in places.faults.items():
         rows.drop(reason, faulty)
     notices += _heavy_losses(rows)
-    bbox = _filter_box(rows, places, options)
+    bbox = None
+    study = Study.of(options, places, options.crs or table.column_crs.get(str(columns.x)) or table.crs)
+    if study is None:
+        bbox = _filter_box(rows, places, options)
+    else:
+        notices += _filter_region(rows, study)
     start, end = _filter_period(rows, times.values, options)
     _filter_magnitudes(rows, magnitudes, options)
     others, kind_notices = seismic.other_kinds(table, rows.keep, columns, options)
@@ -110,8 +117,11 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     if table.encoding_guessed and not "".join(type_values).isascii():
         message = f"The file does not state its encoding and was read as {table.encoding}."
         notices.append(Notice("encoding", f"{message} If the type names look wrong, choose another."))
-    if bbox is None and not options.trim_outliers:
+    if bbox is None and (study is None or study.boundary is None) and not options.trim_outliers:
         notices += far_places.outlier_notices(rows.keep, places)
+    if study is not None:
+        study = _settle_region(rows, study)
+        notices += study.notices
     notices += day_only_notices(times.day_only[rows.keep], are_spread=options.spread_times)
     notices += span_notices(table, columns, options, times, rows.keep)
     notices += run_notices(table.frame, times.values, rows.keep)
@@ -122,8 +132,8 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     moments = times.values[kept]
     codes, magnitudes = (None if values is None else values[kept] for values in (codes, magnitudes))
     notices += checks.time_notices(moments)
-    if bbox is None and np.ptp(x) < 180:  # cannot cross the 180th meridian, so no search for a gap is needed
-        bbox = (x.min(), y.min(), x.max(), y.max())
+    if bbox is None and study is None and np.ptp(x) < 180:
+        bbox = (x.min(), y.min(), x.max(), y.max())  # it cannot cross the 180th meridian, so no gap is searched for
     catalogue = Catalogue.from_arrays(
         moments,
         x,
@@ -133,6 +143,7 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         magnitudes=magnitudes,
         geographic=places.geographic,
         bbox=bbox,
+        region=None if study is None else study.boundary,
         start=start,
         end=end,
         name=table.name,
@@ -142,6 +153,11 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     reviewed = review(catalogue, file_rows, options)
     catalogue = reviewed.catalogue
     rows.drop("same incident", reviewed.merged)
+    if catalogue.outside is not None:
+        rows.drop(IN_BUFFER, np.isin(np.arange(len(table)), kept[catalogue.outside.rows]))
+    notices += buffer_notices(options, has_outside=catalogue.outside is not None)
+    if study is None and not any(notice.kind == "outliers" for notice in notices):
+        notices += region_suggestions(catalogue, options)
     moments = catalogue.clock_times(catalogue.t) if options.spread_times else times.values[kept[catalogue.rows]]
     guessed = {
         **table.describe(),
@@ -149,6 +165,7 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         "Place": f"{', '.join(dict.fromkeys(map(str, (columns.x, columns.y))))} ({places.description})",
         "Types": "magnitude bins" if grouping.bins_in_use(options) else columns.type or "none",
         "Magnitude": columns.magnitude or "none",
+        **({} if study is None else study.facts()),
     }
     return Loaded(
         catalogue=catalogue,
@@ -220,6 +237,20 @@ def _filter_box(rows: _Rows, places: Places, options: DataOptions) -> Box | None
     inside[rows.keep] = box.contains(x, y)
     rows.drop("outside the box", ~inside, f"Choose a box that overlaps the events, which lie within {span}.")
     return bbox
+
+
+def _filter_region(rows: _Rows, study: Study) -> list[Notice]:
+    beyond, notices = study.beyond(rows.keep)
+    rows.drop(study.reason, beyond)
+    return notices
+
+
+def _settle_region(rows: _Rows, study: Study) -> Study:
+    """A region that depends on the events can shrink, which leaves some of its buffer out of reach."""
+    settled = study.settled(rows.keep)
+    if settled is not study:
+        _filter_region(rows, settled)
+    return settled
 
 
 def _filter_period(rows: _Rows, times: NDArray[Any], options: DataOptions) -> tuple[Any, Any]:

@@ -102,8 +102,8 @@ def chooser(workspace: Workspace) -> None:
     upload = right.file_uploader(
         "Or open your own file",
         key=f"data-upload-{key}",
-        help="One event per row, with a time and a place. CSV or other text, Excel, Parquet, GeoJSON, QuakeML, "
-        "ZMAP, hypoDD, GrowClust, NDK or Nordic; plain, gzipped or zipped.",
+        help="One event per row, with a time and a place. CSV or other text, Excel, Parquet, GeoJSON, a zipped "
+        "Shapefile, GeoPackage, KML, QuakeML, ZMAP, hypoDD, GrowClust, NDK or Nordic; plain, gzipped or zipped.",
     )
     if upload is not None:
         open_source(workspace, Source(upload.name, upload.getvalue()))

@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions, Loaded, RawTable, load, read_table
 from hawkes_core.io.attribution import attribute_events
+from hawkes_core.io.gis.choice import is_path
 from hawkes_core.model import HawkesModel
 
 
@@ -47,6 +49,8 @@ class Source:
 
     def read(self, options: DataOptions | None = None) -> "Data":
         options = options or self.options
+        if is_path(options.region):  # whoever uses the app must not reach the server's files
+            raise HawkesError("The app does not open a region by its path. Upload its file (--region).")
         loaded = load(self.table(options), options)
         truth = self.truth
         if truth is not None and options != self.options:

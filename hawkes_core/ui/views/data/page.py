@@ -7,15 +7,16 @@ import pandas as pd
 import streamlit as st
 
 from hawkes_core.errors import HawkesError
-from hawkes_core.events import Catalogue, Split
+from hawkes_core.events import Catalogue, Region, Split
 from hawkes_core.io import Loaded
+from hawkes_core.io.gis.study import describe_area
 from hawkes_core.plots.maps.finished import events_map
 from hawkes_core.plots.timeline import timeline, type_counts
 from hawkes_core.text import counted
 from hawkes_core.ui.components import map_view, messages, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.data import download_panel, forms, magnitudes
+from hawkes_core.ui.views.data import download_panel, forms, magnitudes, region
 
 _ROWS_SHOWN = 2000
 
@@ -35,6 +36,7 @@ def _show_draft(workspace: Workspace, draft: opening.Draft) -> None:
     tabs = {messages.FORMAT_TAB: partial(forms.columns_and_format, edit)}
     if edit.table is not None:
         tabs |= {messages.FILTERS_TAB: partial(forms.filters, edit), messages.TYPES_TAB: partial(forms.types, edit)}
+        tabs[messages.REGION_TAB] = partial(region.show, edit)
     last = st.session_state.get("data-tab")
     _tabs(tabs, "draft-tab", last if last in tabs and draft.source is workspace.data.source else None)
 
@@ -50,6 +52,7 @@ def _show_data(workspace: Workspace) -> None:
         _notices(edit, data.loaded)
         tabs |= {
             messages.FILTERS_TAB: partial(_above_overview, forms.filters, edit),
+            messages.REGION_TAB: partial(_above_overview, region.show, edit),
             messages.TYPES_TAB: partial(_above_overview, forms.types, edit),
             messages.FORMAT_TAB: partial(forms.columns_and_format, edit),
             "Dropped rows": partial(_dropped, data.loaded),
@@ -76,12 +79,7 @@ def _headline(workspace: Workspace) -> str:
     loaded = workspace.data.loaded
     times = catalogue.clock_times(catalogue.t[[0, -1]]).tolist()
     first, last = (f"time {t:.6g}" if catalogue.origin is None else f"{t.day} {t:%B} {t.year}" for t in times)
-    sides = catalogue.window.cell_sides((1, 1))  # one cell is the whole box
-    width, height = (f"{side:,.0f}" if side >= 100 else f"{side:.3g}" for side in sides)
-    text = (
-        f"**{counted(len(catalogue), 'event')}** from {first} to {last}, "
-        f"in a box of {width} by {height} {literal(catalogue.length_unit)}."
-    )
+    text = f"**{counted(len(catalogue), 'event')}** from {first} to {last}, in {literal(_window(catalogue))}."
     if loaded is not None and (dropped := sum(loaded.dropped.values())):
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in loaded.dropped.items())
         verb = "was" if dropped == 1 else "were"
@@ -89,6 +87,15 @@ def _headline(workspace: Workspace) -> str:
     if workspace.data.truth is not None:
         text += " They are simulated, so later pages show the truth beside each estimate."
     return text
+
+
+def _window(catalogue: Catalogue) -> str:
+    window = catalogue.window
+    if isinstance(window, Region):
+        return f"{window.name} ({describe_area(window.area, catalogue.length_unit)})"
+    sides = window.cell_sides((1, 1))  # one cell is the whole box
+    width, height = (f"{side:,.0f}" if side >= 100 else f"{side:.3g}" for side in sides)
+    return f"a box of {width} by {height} {catalogue.length_unit}"
 
 
 def _notices(edit: forms.Editing, loaded: Loaded) -> None:

@@ -9,6 +9,8 @@ import streamlit as st
 
 from hawkes_core.analysis.comparison.labels import list_methods
 from hawkes_core.estimators import FitResult
+from hawkes_core.io.gis.choice import file_name
+from hawkes_core.io.gis.files import GisFile
 from hawkes_core.io.project.saving import project_bytes
 from hawkes_core.io.samples import SAMPLES
 from hawkes_core.report.analyses import LARGE
@@ -42,6 +44,16 @@ def show(workspace: Workspace) -> None:
 
 
 def supply(workspace: Workspace) -> Supply:
+    """With the region's file, under the name that the lines call it."""
+    events = _supply_of_events(workspace)
+    region = events.origin.options.region
+    if not isinstance(region, GisFile):
+        return events
+    files = events.files | {file_name(events.origin.options): partial(bytes, region.data)}
+    return Supply(events.origin, f"{events.advice} The region's file must be there too.", files)
+
+
+def _supply_of_events(workspace: Workspace) -> Supply:
     """Files go by name alone: the server's folders mean nothing on another computer."""
     data = workspace.data
     source = workspace.data.source
