@@ -7,6 +7,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from hawkes_core.analysis.areas.origins import by_area
+    from hawkes_core.analysis.areas.rate_ratios import rate_ratios
     from hawkes_core.analysis.comparison import leaderboard
     from hawkes_core.analysis.declustering import decluster
     from hawkes_core.analysis.forecast import forecast
@@ -36,6 +38,7 @@ _HOMES = {
     "HawkesError": "errors",
     "Project": "io.project",
     "backtest": "analysis.forecast.backtest",
+    "by_area": "analysis.areas.origins",
     "decluster": "analysis.declustering",
     "diagnose": "analysis.residuals",
     "fit": "public_fits",
@@ -47,6 +50,7 @@ _HOMES = {
     "near_repeats": "analysis.near_repeats",
     "open_project": "io.project",
     "parameters": "analysis.parameters",
+    "rate_ratios": "analysis.areas.rate_ratios",
     "read": "io",
     "save_project": "io.project",
     "shares": "analysis.shares.estimate",
@@ -62,6 +66,7 @@ __all__ = [
     "HawkesError",
     "Project",
     "backtest",
+    "by_area",
     "decluster",
     "diagnose",
     "fit",
@@ -73,6 +78,7 @@ __all__ = [
     "near_repeats",
     "open_project",
     "parameters",
+    "rate_ratios",
     "read",
     "save_project",
     "shares",

@@ -3,6 +3,7 @@
 Everything here is plain text. The module imports nothing else from the package, so every layer can use it.
 """
 
+import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -40,6 +41,12 @@ def rounded(value: float) -> str:
     if value >= 10:
         return f"{value:,.0f}"
     return np.format_float_positional(value, precision=2, fractional=False, trim="-")
+
+
+def round_near(value: float) -> float:
+    """The nearest of 1, 2 and 5 times a power of ten."""
+    power = math.floor(math.log10(value))
+    return min((float(f"{digit}e{power}") for digit in (1, 2, 5, 10)), key=lambda near: abs(math.log(near / value)))
 
 
 def percent(share: float) -> str:

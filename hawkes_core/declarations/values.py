@@ -158,6 +158,13 @@ class Columns(Accepts):
         return [(name,) for name in value]
 
 
+class Covariates(Columns):
+    """Any number of columns of the layer of covariates, each once."""
+
+    def convert(self, value: Any) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(super().convert(value)))
+
+
 class Grouping(Accepts):
     """Pairs of a value and the group that it goes in. A dict will do."""
 

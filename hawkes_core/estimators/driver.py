@@ -44,9 +44,12 @@ def fit(
     estimator.seconds(problem)  # refuses a size that the method cannot handle
     converged = False
     stopped = False
+    covariates = None
     try:
         with stopping.stoppable(stop):
-            converged = estimator.run(with_shared_background(problem, estimator, catalogue), recorder)
+            informed = with_shared_background(problem, estimator, catalogue)
+            covariates = informed.covariates
+            converged = estimator.run(informed, recorder)
     except stopping.Stopped:
         stopped = True
     if recorder.kept is None:
@@ -54,10 +57,13 @@ def fit(
             raise FitStopped(f"{estimator.label} was stopped before its first step, so there is nothing to keep.")
         raise HawkesError(f"{estimator.label} found no usable fit. Try its default settings, or another method.")
     state, point = recorder.kept
+    effects = {} if covariates is None else covariates.effects
     test_nll: float | None = None
     by_event = None
     with stopping.stoppable(None):  # a stopped fit is scored too
         warnings = (*cautions(problem, state.model, converged, stopped, estimator), *state.notes)
+        if covariates is not None:
+            warnings += covariates.notes
         if split.test is not None:
             test_nll, by_event = score_by_event(state.model, catalogue, split.test)
     return FitResult(
@@ -70,7 +76,7 @@ def fit(
         train_nll=point.train_nll,
         validation_nll=point.validation_nll,
         test_nll=test_nll,
-        n_parameters=int(state.n_parameters),
+        n_parameters=int(state.n_parameters) + len(effects),
         seconds=recorder.seconds(),
         converged=bool(converged),
         stopped=stopped,
@@ -78,6 +84,7 @@ def fit(
         history=tuple(recorder.history),
         kept_step=point.step,
         test_scores=by_event,
+        covariates=dict(effects),
     )
 
 

@@ -24,5 +24,6 @@ POISSON = Method(
     run=run,
     has_triggering=False,
     follows_level=False,
+    takes_covariates=False,
     seconds=lambda problem: 0.0,
 )

@@ -9,13 +9,15 @@ import numpy as np
 
 from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators.background.shared import RoughMap, SharedBackground
+from hawkes_core.estimators.background.shared import LearntCovariates, RoughMap, SharedBackground
+from hawkes_core.estimators.covariates.design import Design
 from hawkes_core.estimators.limits import FINEST_WIDTH_SHARE, WIDEST_KERNEL_SHARE, Limits, find_limits
 from hawkes_core.estimators.result import Progress
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue, Span, Split
 from hawkes_core.model import Background, HawkesModel, Triggering
 from hawkes_core.model.anchors import Anchors
+from hawkes_core.model.covariate_map import CovariateMap
 from hawkes_core.model.parents import Parents
 
 LEAST_EVENTS = 0.5
@@ -35,6 +37,8 @@ class Problem:
     settings: FitSettings
     shared: SharedBackground | None = None
     """What is already known about the background. Without it the background is steady, as in the paper."""
+    covariates: LearntCovariates | None = None
+    """What is already known about the covariates, if there are any."""
 
     @classmethod
     def pose(cls, catalogue: Catalogue, split: Split, settings: FitSettings) -> "Problem":
@@ -44,6 +48,8 @@ class Problem:
         problem = cls(events, split.fit, split.validation, settings)
         problem._check_places()
         problem._check_settings()
+        if settings.covariates:
+            Design.of(problem.fitted, settings.covariates)
         return problem
 
     def _check_places(self) -> None:
@@ -186,6 +192,21 @@ class Problem:
         return np.tile([1.0, 0.0, 0.0, 0.0], (len(x), 1))
 
     @property
+    def covariate_map(self) -> CovariateMap | None:
+        return None if self.covariates is None else self.covariates.map
+
+    @cached_property
+    def base_density(self) -> Floats:
+        """[fitted or validation event]: the covariates' map over the uniform density, or 1 without covariates."""
+        if self.covariate_map is None:
+            return np.broadcast_to(1.0, len(self.scored))
+        return self.covariate_map.at(self.scored.x, self.scored.y)
+
+    def rows_of(self, span: Span) -> slice:
+        """Where a span's events are among the fitted and validation events."""
+        return slice(span.first - self.fit.first, span.stop - self.fit.first)
+
+    @property
     def rough_map(self) -> RoughMap | None:
         return None if self.shared is None else self.shared.rough_map
 
@@ -216,7 +237,9 @@ class Problem:
         return self.shared.mean_factor(span) / self._factor_scale
 
     def model(self, background: Background, triggering: Triggering | None) -> HawkesModel:
-        """A method's steady background and its triggering, with the factor in time."""
+        """A method's steady background and its triggering, with the factor in time and the covariates' map."""
+        if self.covariate_map is not None:
+            background = replace(background, covariate_map=self.covariate_map)
         if self.shared is None:
             return HawkesModel(self.events.type_names, background, triggering)
         background = self.shared.with_cycles(background.scaled(1 / self._factor_scale))
@@ -282,5 +305,7 @@ class Method:
     has_triggering: bool = True
     follows_level: bool = True
     """It takes the shared background, unless the settings ask for a steady one."""
+    takes_covariates: bool = True
+    """Its background follows the covariates, if the settings name any."""
     always_has_rhythm: bool = False
     """The weekly rhythm is part of its own model, so it keeps that with a steady level too."""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hawkes_core.arrays import Floats
+from hawkes_core.estimators.covariates.effect import Effect
 from hawkes_core.estimators.limits import Limits
 from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events import Catalogue, Split
@@ -57,6 +58,8 @@ class FitResult:
         The training curve, and the step on it whose model was kept.
     test_scores
         Each test event's part in ``test_nll``, kept to save comparisons a pass. A project does not store it.
+    covariates
+        By name, each covariate's ``effect`` on the log of the background rate, and its 95% ``low`` and ``high``.
     """
 
     method: str
@@ -76,6 +79,7 @@ class FitResult:
     history: tuple[Progress, ...]
     kept_step: int
     test_scores: Floats | None = field(default=None, compare=False)
+    covariates: dict[str, Effect] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<FitResult {self._headline()}>"
@@ -165,5 +169,6 @@ class FitResult:
             "decay": listed(self.decay),
             "background_rate": listed(self.background_rate),
             "min_scale": self.limits.min_scale,
+            "covariates": {name: effect.to_dict() for name, effect in self.covariates.items()},
             "warnings": list(self.warnings),
         }

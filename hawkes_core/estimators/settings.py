@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from hawkes_core.declarations.fields import declarations, declare, documented
-from hawkes_core.declarations.values import Choice, Moment, Number, Switch, TypePairs, Whole
+from hawkes_core.declarations.values import Choice, Covariates, Moment, Number, Switch, TypePairs, Whole
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue, Split, split_catalogue
 
@@ -55,8 +55,18 @@ class FitSettings:
         "kernel",
         Choice({"kernel": "Hot spots", "uniform": "Uniform"}),
         label="Background",
-        help="The background has hot spots learned from the events, or the same rate everywhere.",
+        help="The background has hot spots learned from the events, or is uniform: the same everywhere, or "
+        "with covariates decided by them alone.",
         section=MODEL,
+    )
+    covariates: tuple[str, ...] = declare(
+        (),
+        Covariates(),
+        label="Covariates",
+        help="Columns of numbers in the layer of areas that drive the background rate, log-linearly. "
+        "log(NAME) takes the logarithm of a column, which suits densities and incomes.",
+        section=MODEL,
+        flag="--covariate",
     )
     level: Literal["auto", "steady", "changing"] = declare(
         "auto",

@@ -111,7 +111,7 @@ def find_start(problem: Problem, *, triggering: bool = True) -> Start:
         uniform_share = least + (1 - least) * float(np.clip(1 - rough.main_share, _LEAST_SHARE, 1 - _LEAST_SHARE))
     else:
         background_widths = widths
-        uniform = np.ones(len(sample))
+        uniform = problem.base_density[: len(problem.fit) : stride]
         anchored = uniform[None]  # [width, event]
         if problem.settings.background == "kernel":
             tasks = [partial(_anchored_density, problem, at, width) for width in widths]

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import clock
+from hawkes_core.events.regions.areas import Areas
 from hawkes_core.events.regions.boundary import Boundary
 from hawkes_core.events.window import Box, Projection, Window
 
@@ -53,6 +54,10 @@ class Catalogue:
         A title, such as the file's name.
     outside
         The events in a region's buffer, or None. They trigger others, but are never counted or scored.
+    areas
+        The named areas, such as districts, by which events and forecasts are tabulated, or None.
+    covariate_areas
+        The areas whose numbers may drive the background, or None. They are often the same layer as ``areas``.
     time_step
         The step that the times are known to, where they do not show it themselves, as after spreading.
     """
@@ -73,6 +78,8 @@ class Catalogue:
     min_scale: float | None = None
     name: str = "events"
     outside: "Catalogue | None" = None
+    areas: Areas | None = None
+    covariate_areas: Areas | None = None
     time_step: float | None = None
 
     def __post_init__(self) -> None:
@@ -163,7 +170,7 @@ class Catalogue:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for two catalogues exactly when a fit could not tell them apart."""
+        """Equal for two catalogues exactly when their fits are scored on the same events. Layers play no part."""
         frame = (self.type_names, *self.window.identity, float(self.start), float(self.end), str(self.origin))
         floor = None if self.min_scale is None else float(self.min_scale)
         digest = hashlib.sha256(repr((frame, floor)).encode())
@@ -198,6 +205,15 @@ class Catalogue:
     def before(self, t: float) -> "Catalogue":
         """What was known just before model time ``t``."""
         return replace(self.select(slice(int(np.searchsorted(self.t, t)))), end=min(t, self.end))
+
+    def with_areas(self, areas: Areas | None, covariates: Areas | None = None) -> "Catalogue":
+        """The same events with a layer of areas, and one of covariates. Either serves as both if it is given alone."""
+        layers = [layer for layer in (areas, covariates) if layer is not None]
+        if any(layer.window != self.window for layer in layers):
+            raise HawkesError("These areas were laid over another window than the events'. Read them again.")
+        if not layers:
+            return replace(self, areas=None, covariate_areas=None)
+        return replace(self, areas=layers[0], covariate_areas=layers[-1])
 
     def causes(self) -> "Catalogue":
         """Everything that can trigger: these events and, up to their end, those :attr:`outside`, in order of time."""

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from hawkes_core.analysis.forecast.catalogues import simulated_catalogues
-from hawkes_core.analysis.forecast.grid import round_near
 from hawkes_core.analysis.forecast.prediction import Forecast
 from hawkes_core.arrays import Bools, Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.events.completeness import BIN
 from hawkes_core.simulation.magnitudes import are_earthquake_magnitudes
+from hawkes_core.text import round_near
 
 GRIDDED = "csep_gridded.dat"
 CATALOGUES = "csep_catalogues.csv"

@@ -6,8 +6,10 @@ The paper's equation (4) puts a Gaussian ``g`` on each of the N fitted events, o
 
 Every method's background is a factor in time, which is 1 in the paper, times a slightly more general sum:
 
-    mu_v(s) = uniform[v] / area
+    mu_v(s) = uniform[v] * base(s) / area
               + sum over shapes m and anchors j of amplitude[m, kind_j, v] * weight_j * g(s - s_j; covariances[m])
+
+``base`` is 1, or the map that covariates draw, whose mean over the window is 1.
 
 The paper's is the case of no uniform part, one shape, types as the kinds, weights of 1 and ``amplitude = K_mu / T``.
 """
@@ -22,6 +24,7 @@ from hawkes_core.events import Window
 from hawkes_core.kernels import points
 from hawkes_core.kernels.contraction import combine
 from hawkes_core.model.anchors import AFTER_FIT, Anchors, anchor_sums
+from hawkes_core.model.covariate_map import CovariateMap
 from hawkes_core.model.time_factor import LevelPath, TimeFactor
 
 
@@ -31,7 +34,7 @@ class Background:
 
     window: Window
     uniform: Floats
-    """[type]: events per unit of time, spread evenly over the window."""
+    """[type]: events per unit of time, spread over the window evenly or as ``covariate_map`` says."""
     anchors: Anchors | None = None
     covariances: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
     """[shape, 2, 2]: the paper's Sigma_mu."""
@@ -45,6 +48,7 @@ class Background:
     """The yearly season. Read it through :attr:`time_factor`."""
     level_path: LevelPath | None = None
     """A level that is fixed in advance. One that follows the events belongs to the whole model."""
+    covariate_map: CovariateMap | None = None
 
     @classmethod
     def with_hot_spots(
@@ -94,6 +98,8 @@ class Background:
     def steady_intensity(self, at: points.Queries, *, leave_out: bool = False) -> Floats:
         """``mu_v(s)`` alone: equation (4)."""
         values = self.uniform[at.group] / self.window.area
+        if self.covariate_map is not None:
+            values = values * self.covariate_map.at(at.x, at.y)
         if (anchors := self.anchors) is None:
             return values
         n_kinds, n_types = self.amplitude.shape[1:]
@@ -109,6 +115,10 @@ class Background:
             by_fold_and_type = rescaling[:, :, None] * amplitude[:, None, :]
             values = values + combine(sums, by_fold_and_type.reshape(n_kinds, 1, -1), group)
         return values
+
+    def sample_uniform_part(self, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """The places of ``count`` events of the part that sits on no anchor."""
+        return (self.covariate_map or self.window).sample(count, rng)
 
     def exposure(self, edges: Floats) -> Floats:
         """[interval, type]: short for ``time_factor.integral``."""
@@ -126,6 +136,8 @@ class Background:
 
     def _draw_surface(self, shape: tuple[int, int]) -> Floats:
         image = np.ones((1, *shape)) * self.uniform[:, None, None] / self.window.area
+        if self.covariate_map is not None:
+            image *= self.covariate_map.surface(shape)
         if (anchors := self.anchors) is not None:
             for covariance, amplitude in zip(self.covariances, self.amplitude, strict=True):
                 weights = anchors.weight[:, None] * amplitude[anchors.kind]

@@ -79,7 +79,7 @@ def _background_candidates(
     """Blocks of x, y and types: the uniform part, then the Gaussians on the anchors. ``exposure`` is [type]."""
     means = background.uniform * exposure
     for count in _poisson_blocks(means.sum(), rng):
-        x, y = background.window.sample(count, rng)
+        x, y = background.sample_uniform_part(count, rng)
         yield x, y, choose(means, count, rng)
 
     anchors = background.anchors

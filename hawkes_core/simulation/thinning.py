@@ -72,6 +72,8 @@ def thin(model: HawkesModel, start: float, end: float, rng: np.random.Generator,
             "Thinning is for the paper's model, and this background changes in time. Use branching for this one, or "
             "fit again with a steady background (--level steady)."
         )
+    if model.background.covariate_map is not None:
+        raise HawkesError("Thinning is for the paper's model, which has no covariates. Use branching for this one.")
     box = _rectangle(model.window)
     bells = _bells(model.background)
     events = np.empty((max_events, _COLUMNS))

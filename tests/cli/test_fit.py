@@ -89,7 +89,7 @@ def test_every_setting_has_a_flag_that_reaches_the_saved_fit(path, tmp_path):
     assert run(path, "-m", "poisson", *flags.split(), "--out", tmp_path).exit_code == 0
     settings = open_project(tmp_path / "project.hawkes").fits[0].settings
     unchanged = [f.name for f in dataclasses.fields(FitSettings) if getattr(settings, f.name) == f.default]
-    assert unchanged == ["all_data"]
+    assert unchanged == ["all_data", "covariates"]
     printed = json.loads(run(path, "-m", "poisson", "--all-data", "--json").stdout)
     assert (printed["n_test"], printed["fits"]["poisson"]["test_nll"]) == (0, None)
 

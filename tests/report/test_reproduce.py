@@ -35,7 +35,7 @@ EVERY_OPTION = DataOptions(
 EVERY_SETTING = FitSettings(
     seed=2**63 - 1, min_scale=0, fit_start="-3", test_start="7", background="uniform", isotropic=True,
     edge_correction=False, zero_excitation=((ODD, "--json"), ("a", "b")), rhythm="off",
-    level="changing", steps=3, features=8,
+    level="changing", covariates=(ODD, "log(a)"), steps=3, features=8,
     learning_rate=1e-5, batch_size=9, softplus_scale=0.3, patience=2,
 )  # fmt: skip
 ALL_DATA = FitSettings(all_data=True)

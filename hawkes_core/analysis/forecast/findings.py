@@ -1,7 +1,9 @@
 """Forecasts, what-ifs and backtests in plain sentences. The first of each is the headline."""
 
 import numpy as np
+import pandas as pd
 
+from hawkes_core.analysis.areas.tables import areas_of
 from hawkes_core.analysis.forecast.aftershocks.sequences import Sequence
 from hawkes_core.analysis.forecast.backtest import Backtest
 from hawkes_core.analysis.forecast.baselines import BACKGROUND, LABELS
@@ -11,7 +13,7 @@ from hawkes_core.analysis.forecast.runs import Continuations, interval
 from hawkes_core.analysis.forecast.scores import AREAS, Scores
 from hawkes_core.analysis.forecast.what_if import WhatIf
 from hawkes_core.events import Catalogue
-from hawkes_core.text import listed, rounded
+from hawkes_core.text import counted, expected_count, listed, rounded
 
 _FEW_WINDOWS = 5
 _FEW_EVENTS = 20
@@ -79,6 +81,37 @@ def about_forecast(forecast: Forecast) -> list[str]:
     elif forecast.start < events.end:
         sentences.append(f"The data end within this period, after {len(forecast.happened):,} of its events.")
     return sentences
+
+
+def about_areas(forecast: Forecast, table: pd.DataFrame) -> list[str]:
+    """For a table from ``forecast.by_area``."""
+    areas = areas_of(forecast.basis.events)
+    named = table.iloc[: len(areas)]
+    top = named.iloc[int(named["mean"].to_numpy().argmax())]
+    amount = f"about {rounded(top['mean'])} (95% interval {top['low']:,} to {top['high']:,})"
+    if forecast.runs.capped_share:
+        amount = f"at least {rounded(top['mean'])}"
+    sentences = [f"The most events are expected in {top['area']}: {amount}, of {rounded(table['mean'].sum())} in all."]
+    if (elsewhere := float(table["mean"].iloc[len(areas) :].sum())) > 0:
+        sentences.append(f"The last row has the {expected_count(elsewhere)} expected in no area.")
+    if "observed" in table and not forecast.runs.open_ended:
+        held = named["observed"].between(named["low"], named["high"]).sum()
+        sentences.append(f"The interval held what happened in {held:,} of the {counted(len(areas), 'area')}.")
+    return sentences
+
+
+def written_counts(table: pd.DataFrame, runs: Continuations) -> pd.DataFrame:
+    """A table of counts by type or by area, as text. Capped runs make means too low, and can hide an upper end."""
+    spans = zip(table["low"], table["high"], strict=True)
+    written = pd.DataFrame(
+        {
+            table.columns[0].capitalize(): table.iloc[:, 0],
+            "Mean": [f"≥ {rounded(mean)}" if runs.capped_share else rounded(mean) for mean in table["mean"]],
+            "95%": [f"{low:,} or more" if runs.open_ended else f"{low:,} to {high:,}" for low, high in spans],
+            "Any": table["probability"].map(chance),
+        }
+    )
+    return written.assign(Actual=table["observed"]) if "observed" in table else written
 
 
 def _about_sequence(sequence: Sequence) -> str:

@@ -10,6 +10,7 @@ import pandas as pd
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue, Projection, Region, Window
+from hawkes_core.text import round_near
 
 MOST_CELLS = 40_000
 _USUAL_CELLS = 2500
@@ -17,12 +18,6 @@ _MOST_USUAL_CELLS = 10_000
 """In the frame of a region that fills little of it. Rounding the size can raise this 2.5 times."""
 _FAR_TOO_MANY = 1e9
 """Keeps the count of cells finite where their size is next to nothing."""
-
-
-def round_near(value: float) -> float:
-    """The nearest of 1, 2 and 5 times a power of ten."""
-    power = math.floor(math.log10(value))
-    return min((float(f"{digit}e{power}") for digit in (1, 2, 5, 10)), key=lambda near: abs(math.log(near / value)))
 
 
 def usual_cell_size(window: Window) -> float:

@@ -11,8 +11,10 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import maximum_filter
 
+from hawkes_core.analysis.areas.tables import areas_of
 from hawkes_core.analysis.forecast.aftershocks.sequences import Sequence
 from hawkes_core.analysis.forecast.basis import Basis
+from hawkes_core.analysis.forecast.by_area import AreaRuns
 from hawkes_core.analysis.forecast.calibration.earlier import window_length
 from hawkes_core.analysis.forecast.calibration.spread import Spread
 from hawkes_core.analysis.forecast.calibration.track_record import TrackRecord, track_record
@@ -26,6 +28,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
 from hawkes_core.events import Catalogue
 from hawkes_core.events.clock import Moment
+from hawkes_core.events.regions.naming import with_place_names
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
 
 ALL_TYPES = "All types"
@@ -51,6 +54,8 @@ class Forecast:
     """How often such intervals held in the latest earlier periods, where there are enough of those."""
     sequences: tuple[Sequence, ...] = ()
     """Those of recent large shocks, which are forecast by laws of their own."""
+    area_runs: AreaRuns | None = None
+    """The same continuations by area, where the events have a layer of areas."""
 
     def __repr__(self) -> str:
         low, high = interval(self.runs.counts[:, -1])
@@ -97,6 +102,15 @@ class Forecast:
         """One row per whole magnitude: the mean count of events at least that large, and the chance of any."""
         return magnitude_table(self.runs, self.law)
 
+    def by_area(self, kind: int | None = None) -> pd.DataFrame:
+        """One row per area, with the columns of :meth:`summary`. For one type by its index, or for all together.
+
+        A last row has what falls in no area, so the means add up to the total. The intervals do not add up.
+        """
+        areas_of(self.basis.events)
+        assert self.area_runs is not None
+        return self.area_runs.table(kind, None if self.observed is None else self.happened)
+
     def cells(self) -> pd.DataFrame:
         """One row per cell: its place, the expected count and the chance of at least one, then both by type."""
         names = self.basis.events.type_names
@@ -124,19 +138,16 @@ class Forecast:
         expected = self.runs.expected[layer]
         mean_density = expected.sum() / self.grid.window.area
         table.insert(0, "rank", np.arange(len(cells)) + 1)
-        return table.assign(
+        table = table.assign(
             probability=self.runs.probability[layer, cells],
             expected=expected[cells],
             times_average=expected[cells] / self.grid.cell_areas[cells] / (mean_density or 1.0),
         )
+        return with_place_names(table, self.basis.events, *self.grid.points(cells))
 
     def to_dict(self) -> dict[str, Any]:
         """The headline numbers as plain JSON values."""
-        *types, total = (
-            {f"count_{name}": row[name] for name in ("mean", "low", "high", "median")}
-            | {"probability": row["probability"]}
-            for row in count_table(self.runs, self.basis.events.type_names).to_dict("records")
-        )
+        *types, total = _counts_as_json(count_table(self.runs, self.basis.events.type_names))
         events = self.basis.events
         return {
             "method": None if self.basis.fit is None else self.basis.fit.method,
@@ -145,6 +156,7 @@ class Forecast:
             **total,
             "by_type": dict(zip(events.type_names, types, strict=True)),
             "by_magnitude": by_magnitude_name(self.by_magnitude()),
+            "by_area": {} if self.area_runs is None else _by_area_name(self.by_area()),
             "max_magnitude": None if self.law is None else self.law.largest,
             "sequences": [_describe(sequence) for sequence in self.sequences],
             "hot_spots": self.hot_spots().to_dict("records"),
@@ -195,6 +207,7 @@ def forecast(
     -------
     Forecast
         ``summary()`` has counts with 95% intervals, ``cells()`` the map and ``hot_spots()`` its peaks.
+        ``by_area()`` has the counts in each area, if the events have a layer of areas.
         Read its ``warnings`` before acting on it.
     """
     basis = Basis.of(source)
@@ -208,11 +221,13 @@ def forecast(
     check(horizon, seed, start)
     grid = Grid.over(events, cell_size)
     outset = Outset.at(basis, start)
-    simulator = Simulator(outset, start + horizon, grid, effort or Effort())
+    simulator = Simulator(outset, start + horizon, grid, effort or Effort(), keeps_events=events.areas is not None)
     rng = np.random.default_rng(seed)
     calibration = calibrate_before(outset, horizon)
     spread = None if calibration is None else calibration.spread_at(start)
     runs = continue_from(simulator, spread, rng, progress)
+    area_runs = None if events.areas is None else AreaRuns.of(runs, events.areas)
+    runs = replace(runs, sample=None)
     record = None
     if calibration is not None and window_length(events, outset.history.end, horizon) == horizon:
         record = track_record(calibration, simulator, rng)
@@ -227,6 +242,7 @@ def forecast(
         spread=spread,
         track_record=record,
         sequences=outset.sequences,
+        area_runs=area_runs,
     )
 
 
@@ -253,6 +269,17 @@ def by_magnitude_name(table: pd.DataFrame) -> dict[str, dict[str, float]]:
     """The rows of a :func:`magnitude_table` as JSON values."""
     rows = table.to_dict("records")
     return {str(row["magnitude"]): {name: row[name] for name in ("count_mean", "probability")} for row in rows}
+
+
+def _counts_as_json(table: pd.DataFrame) -> list[dict[str, float]]:
+    return [
+        {f"count_{name}": row[name] for name in ("mean", "low", "high", "median")} | {"probability": row["probability"]}
+        for row in table.to_dict("records")
+    ]
+
+
+def _by_area_name(table: pd.DataFrame) -> dict[str, dict[str, float]]:
+    return dict(zip(table["area"], _counts_as_json(table), strict=True))
 
 
 def _clock_time(events: Catalogue, t: float) -> float | str:

@@ -48,6 +48,6 @@ def shape_parameters(result: FitResult) -> Iterator[Parameter]:
         "background_uniform_share",
         float(background.uniform.sum() / background.rates.sum()),
         "",
-        "The share of background events that is spread evenly over the window.",
+        "The share of background events that is spread evenly over the window, or by the covariates.",
         note=_TAKEN_AS_GIVEN,
     )

@@ -1,11 +1,13 @@
-"""What the methods receive: a factor in time, and a first map of the background."""
+"""What the methods receive: a factor in time, a first map of the background, and the covariates' map."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from hawkes_core.arrays import Floats
+from hawkes_core.estimators.covariates.effect import Effect
 from hawkes_core.events import Span
 from hawkes_core.model import Background
+from hawkes_core.model.covariate_map import CovariateMap
 from hawkes_core.model.level import Level
 from hawkes_core.model.time_factor import TimeFactor
 
@@ -32,6 +34,15 @@ class RoughMap(NamedTuple):
     """[shape]: the mass of the Gaussian on an anchor of weight 1, over the whole plane."""
     density: Floats
     """[fitted or validation event]: the density there, without the anchors of the event's own fold."""
+
+
+class LearntCovariates(NamedTuple):
+    """The map that takes the place of the uniform density in every method, and what is reported about it."""
+
+    map: CovariateMap
+    effects: dict[str, Effect]
+    notes: tuple[str, ...]
+    """Sentences that join the fit's warnings."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -75,6 +75,10 @@ class Rungs(NamedTuple):
         """[event]: the weighted sum of the rungs' densities."""
         return (self.densities @ self.weights.astype(np.float32)).astype(float)
 
+    def responsibilities(self) -> Floats:
+        """[event, rung]: each rung's share of the mixture."""
+        return self.densities * self.weights / (self.mixture()[:, None] + _TINY)
+
     def reweighted(self, by_mixture: Floats) -> "Rungs":
         """One step of EM. ``by_mixture`` [fitted event] is the derivative of log lambda by the mixture there."""
         # A rung's weight times its gradient is the number of events that it explains. EM makes that its new share.
@@ -101,7 +105,7 @@ class Sketch:
     problem: Problem
     anchors: Anchors
     maps: Rungs
-    """The uniform map is always the last."""
+    """The uniform map, or in its place the covariates', is always the last."""
     kernels: Rungs
     background_counts: Floats
     """[type]: the fitted events that the background explains."""
@@ -109,8 +113,8 @@ class Sketch:
     """[type]: the fitted events that triggering explains."""
 
     @classmethod
-    def begin(cls, problem: Problem, *, triggering: bool) -> "Sketch":
-        """With equal weights on all rungs and all anchors."""
+    def begin(cls, problem: Problem, *, triggering: bool, slowest: float = SLOWEST_DELAY) -> "Sketch":
+        """With equal weights on all rungs and all anchors. ``slowest`` is a delay, as a share of the fit span."""
         anchors = replace(problem.anchors, kind=np.zeros(len(problem.fit), dtype=np.int64))
         widths: Floats = np.empty(0)
         if problem.settings.background == "kernel":
@@ -120,9 +124,16 @@ class Sketch:
         if triggering:
             kernel_widths = _widths(problem, WIDEST_KERNEL, KERNEL_WIDTH_RATIO)
             offspring = FIRST_TRIGGERED_SHARE * problem.counts
-        kernels = _kernels(problem, kernel_widths)
+        kernels = _kernels(problem, kernel_widths, _delays(problem, slowest))
         background_counts = np.maximum(problem.counts - offspring, LEAST_EVENTS)
-        return cls(problem, anchors, _maps(problem, anchors, widths), kernels, background_counts, offspring)
+        return cls(
+            problem,
+            anchors,
+            _maps(problem, anchors, widths, problem.base_density),
+            kernels,
+            background_counts,
+            offspring,
+        )
 
     @property
     def has_hot_spots(self) -> bool:
@@ -136,6 +147,17 @@ class Sketch:
     def triggered(self) -> Floats:
         """[fitted or validation event]: the triggered intensity, in the same units."""
         return self.offspring[self.problem.scored.types] * self.kernels.mixture()
+
+    def background_probabilities(self, factor: Floats) -> Floats:
+        """[fitted event]: the background's share of the intensity."""
+        background = self.steady() * factor
+        return (background / (background + self.triggered()))[: len(self.problem.fit)]
+
+    def with_base(self, base: Floats) -> "Sketch":
+        """With this relative density [event] in place of the last map's."""
+        densities = self.maps.densities.copy(order="F")
+        densities[:, -1] = base
+        return replace(self, maps=self.maps._replace(densities=densities))
 
     def improved(self, factor: Floats, steps: int) -> "Sketch":
         """After some steps of EM. ``factor`` [event] is the factor in time, with mean 1 over the fit span."""
@@ -169,10 +191,9 @@ class Sketch:
 
     def reanchored(self, factor: Floats) -> "Sketch":
         """With each anchor weighted by its probability of being background, so offspring leave no trace on the map."""
-        background = self.steady() * factor
-        probability = (background / (background + self.triggered()))[: len(self.problem.fit)]
+        probability = self.background_probabilities(factor)
         anchors = replace(self.anchors, weight=np.maximum(probability, LEAST_ANCHOR_WEIGHT))
-        maps = _maps(self.problem, anchors, self.maps.widths[:-1])
+        maps = _maps(self.problem, anchors, self.maps.widths[:-1], base=self.maps.densities[:, -1])
         return replace(self, anchors=anchors, maps=maps._replace(weights=self.maps.weights))
 
     def rough_map(self) -> RoughMap:
@@ -206,6 +227,7 @@ class Sketch:
             anchors=replace(self.anchors, kind=problem.fitted.types),
             covariances=_round_covariances(maps.widths[:-1]),
             amplitude=(maps.weights / maps.totals)[:-1, None, None] * np.ones((problem.n_types, 1)),
+            covariate_map=problem.covariate_map,
         )
         at = points.queries(problem.scored.t, problem.scored.x, problem.scored.y)
         return by_type.steady_intensity(at, leave_out=True)
@@ -221,6 +243,7 @@ class Sketch:
             anchors=self.anchors if self.has_hot_spots else None,
             covariances=_round_covariances(maps.widths[:-1]),
             amplitude=(maps.weights / maps.totals)[:-1, None, None] * rates,
+            covariate_map=problem.covariate_map,
         )
         return HawkesModel(problem.events.type_names, background, self._triggering())
 
@@ -255,9 +278,9 @@ def _widths(problem: Problem, widest: float, ratio: float) -> Floats:
     return ladder(narrowest, max(widest * diagonal, narrowest), ratio)
 
 
-def _delays(problem: Problem) -> Floats:
+def _delays(problem: Problem, slowest_share: float) -> Floats:
     fastest = problem.limits.min_delay
-    slowest = max(SLOWEST_DELAY * problem.fit.duration, fastest)
+    slowest = max(slowest_share * problem.fit.duration, fastest)
     count = min(1 + math.floor(math.log(slowest / fastest, DELAY_RATIO) + _COUNT_NUDGE), MOST_DELAYS)
     return slowest / DELAY_RATIO ** np.arange(count)
 
@@ -268,13 +291,14 @@ def _with_least_uniform(maps: Rungs, least: float) -> Rungs:
     return maps._replace(weights=weights / weights.sum())
 
 
-def _maps(problem: Problem, anchors: Anchors, widths: Floats) -> Rungs:
-    """A kernel density of the anchors for each width, and last the uniform density."""
+def _maps(problem: Problem, anchors: Anchors, widths: Floats, base: Floats) -> Rungs:
+    """A kernel density of the anchors for each width, and last ``base``: the uniform density, or the covariates'."""
     events = problem.scored
     fold = anchors.fold(events.t)
     places = points.queries(fold.astype(float), events.x, events.y)
     rescaling = anchors.rescaling(1)[0, fold]
     densities = np.ones((len(events), len(widths) + 1), dtype=np.float32, order="F")
+    densities[:, -1] = base
     totals = np.ones(len(widths) + 1)
 
     def fill(rung: int, covariance: Floats) -> None:
@@ -287,11 +311,10 @@ def _maps(problem: Problem, anchors: Anchors, widths: Floats) -> Rungs:
     return Rungs(densities, np.r_[widths, np.inf], np.zeros(count), totals, np.full(count, 1 / count))
 
 
-def _kernels(problem: Problem, widths: Floats) -> Rungs:
+def _kernels(problem: Problem, widths: Floats, delays: Floats) -> Rungs:
     """The sum over earlier events of one exponential times one round Gaussian, for each width and each delay."""
     events = problem.events
     span = problem.fit
-    delays = _delays(problem)
     rates = 1 / delays[:, None]
     sources = points.sources(events.t, events.x, events.y, np.zeros(len(events), dtype=np.int64))
     at = points.queries(problem.scored.t, problem.scored.x, problem.scored.y)

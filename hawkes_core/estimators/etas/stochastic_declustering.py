@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 from scipy.spatial import KDTree
 
 from hawkes_core.arrays import Floats
@@ -25,7 +26,8 @@ from hawkes_core.model import Background
 _NEIGHBOUR = 10
 """An event's Gaussian in the background reaches to this nearest neighbour, so it is narrow where events are dense."""
 _UNIFORM_SHARE = 1e-3
-"""This share of the background is spread evenly, so that an event in a new place never has zero intensity."""
+"""This share of the background is spread evenly, so that an event in a new place never has zero intensity.
+With covariates it follows their map, and is fitted."""
 _MOST_ROUNDS = 11
 _TOLERANCE = 1e-3
 """The rounds end once neither the score nor any scaled coordinate changes by this much."""
@@ -95,15 +97,34 @@ def _background_shape(problem: Problem, bandwidths: Floats, probabilities: Float
     """``u(s)``, in proportion to the sum of ``phi_j Gaussian(s - s_j; h_j)``. Its integral over the plane is 1."""
     window = problem.events.window
     if problem.settings.background == "uniform":
-        return Background(window, uniform=np.ones(1))
+        return Background(window, uniform=np.ones(1), covariate_map=problem.covariate_map)
     one_type = np.zeros(len(probabilities), dtype=np.int64)
-    return Background(
+    hot_spots = Background(
         window,
-        uniform=np.array([_UNIFORM_SHARE]),
+        uniform=np.zeros(1),
         anchors=replace(problem.anchors, kind=one_type, weight=probabilities, scale=bandwidths),
         covariances=np.eye(2)[None],
-        amplitude=np.full((1, 1, 1), (1 - _UNIFORM_SHARE) / probabilities.sum()),
+        amplitude=np.full((1, 1, 1), 1 / probabilities.sum()),
+        covariate_map=problem.covariate_map,
     )
+    share = _UNIFORM_SHARE if problem.covariate_map is None else _covariate_share(problem, hot_spots, probabilities)
+    return replace(
+        hot_spots, uniform=np.array([share]), amplitude=np.full((1, 1, 1), (1 - share) / probabilities.sum())
+    )
+
+
+def _covariate_share(problem: Problem, hot_spots: Background, probabilities: Floats) -> float:
+    """The share of u for the covariates' map that makes the places of the background events most likely."""
+    fitted = problem.fitted
+    by_covariates = problem.base_density[: len(fitted)] / fitted.window.area
+    by_hot_spots = hot_spots.intensity(points.queries(fitted.t, fitted.x, fitted.y), leave_out=True)
+    inside = hot_spots.rates[0]
+
+    def cost(share: float) -> float:
+        density = (share * by_covariates + (1 - share) * by_hot_spots) / (share + (1 - share) * inside)
+        return -float(probabilities @ np.log(density))
+
+    return float(minimize_scalar(cost, bounds=(_UNIFORM_SHARE, 1 - _UNIFORM_SHARE), method="bounded").x)
 
 
 def _state(problem: Problem, etas: Etas, shape: Background, vector: Floats, value: float | None) -> State:
@@ -121,6 +142,8 @@ def _state(problem: Problem, etas: Etas, shape: Background, vector: Floats, valu
     n_parameters = len(Coordinates._fields) + problem.factor_parameters
     if not problem.has_magnitudes:
         n_parameters -= 1  # alpha is held at zero
+    if shape.covariate_map is not None and shape.anchors is not None:
+        n_parameters += 1  # the covariates' share
     n_parameters += int(np.count_nonzero(problem.counts)) - 1  # the frequencies, which sum to 1
 
     train_nll = None

@@ -138,6 +138,7 @@ def background_basis(problem: Problem, ladders: Ladders, weights: Floats) -> Bac
     queries = points.queries(folds.astype(float), scored.x, scored.y)  # the sums skip anchors whose "time" ties
     rescaling = anchors.rescaling(n_types)[:, folds]
     values = np.ones((len(scored), n_shapes * n_types + 1), dtype=np.float32)
+    values[:, -1] = problem.base_density
     inside = np.ones((n_shapes, n_types))
 
     def fill(shape: int) -> None:

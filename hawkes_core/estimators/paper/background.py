@@ -10,6 +10,8 @@ Unless the paper's steady model is asked for, the shared background (``estimator
 Both parts are multiplied by its factor in time. Each anchor is weighted by its probability of being background, so that
 offspring leave no trace on the map. And its rough map, a mixture of several widths, takes the place of ``1 / area``, so
 that sharp geography need not pose as slow triggering. The "uniform" part and its share then mean that map's.
+
+With covariates, their map takes the place of ``1 / area``, by itself or within the rough map.
 """
 
 from dataclasses import replace
@@ -88,11 +90,11 @@ class BackgroundTerm:
         return types_present**2 + 1 + per_covariance + (0 if rough is None else len(rough.amplitudes))
 
     def relative_density(self, span: Span) -> Floats:
-        """[event of the span]: the rough map over the uniform density, or 1 without a rough map."""
+        """[event of the span]: the map that takes the place of the uniform density, over that density."""
         problem = self._problem
+        rows = problem.rows_of(span)
         if problem.rough_map is None:
-            return np.ones(len(span))
-        rows = slice(span.first - problem.fit.first, span.stop - problem.fit.first)
+            return problem.base_density[rows]
         return problem.rough_map.density[rows] * problem.events.window.area
 
     def uniform_part(self, parameters: Parameters, at: points.Queries, span: Span) -> Contribution:

@@ -83,7 +83,9 @@ class Likelihood:
         intensity = plain.intensity(events, scored.t, scored.x, scored.y, scored.types, leave_out=True).total
         uniform = plain.background.uniform[scored.types] / events.window.area
         uniform *= plain.time_factor(events).at(scored.t, scored.types)
-        intensity += uniform * (self.background.relative_density(span) - 1)
+        intensity += uniform * (
+            self.background.relative_density(span) - self.problem.base_density[self.problem.rows_of(span)]
+        )
         compensator = plain.expected_counts(events, [span.start, span.end]).total.sum()
         return float((compensator - np.log(intensity).sum()) / len(span))
 

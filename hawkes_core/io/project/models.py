@@ -10,7 +10,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Window
-from hawkes_core.io.project import time_factors
+from hawkes_core.io.project import layers, time_factors
 from hawkes_core.io.project.archive import Record, Writer
 from hawkes_core.model import Background, HawkesModel, Triggering
 from hawkes_core.model.background import Anchors
@@ -68,6 +68,7 @@ def _store_background(background: Background, arrays: Writer) -> dict[str, Any]:
         "excitation": arrays.floats(background.excitation),
         "season": arrays.floats(background.season),
         "level_path": background.level_path and time_factors.store_level_path(background.level_path, arrays),
+        "covariate_map": layers.store_covariate_map(background.covariate_map, arrays),
     }
 
 
@@ -100,6 +101,7 @@ def _restore_background(record: Record, events: Catalogue, version: int) -> Back
         excitation=record.optional_floats("excitation", (n_types, n_types), 0),
         season=season,
         level_path=level_path,
+        covariate_map=layers.restore_covariate_map(record, events.window),
     )
 
 

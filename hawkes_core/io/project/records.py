@@ -18,6 +18,7 @@ from hawkes_core.estimators.limits import Limits
 from hawkes_core.events import Catalogue, Projection, Region, Span, Split, Window
 from hawkes_core.io import limits
 from hawkes_core.io.options import DataOptions
+from hawkes_core.io.project import layers
 from hawkes_core.io.project.archive import Record, Writer
 from hawkes_core.io.project.models import restore_model, store_model
 from hawkes_core.io.project.shapes import restore_shapes, store_shapes
@@ -40,6 +41,8 @@ def store_events(events: Catalogue, arrays: Writer) -> dict[str, Any]:
         **_store_columns(events, arrays),
         "outside": None if events.outside is None else _store_columns(events.outside, arrays),
         "region": _store_region(events.window, arrays),
+        "areas": layers.store_areas(events.areas, arrays),
+        "covariate_areas": layers.store_areas(events.covariate_areas, arrays),
         "window": dict(zip(_WINDOW, map(float, events.window.bounds), strict=True)),
         "degrees": events.projection and dict(zip(_DEGREES, map(float, events.projection.bounds), strict=True)),
         "start": float(events.start),
@@ -95,6 +98,8 @@ def restore_events(record: Record) -> Catalogue:
         min_scale=record.number("min_scale", 0) if record.has("min_scale") else None,
         time_step=record.positive("time_step") if record.has("time_step") else None,
         name=record.text("name"),
+        areas=layers.restore_areas(record, "areas", window),
+        covariate_areas=layers.restore_areas(record, "covariate_areas", window),
     )
     if record.values.get("outside") is None:
         return events
@@ -195,6 +200,7 @@ def store_fit(fit: FitResult, arrays: Writer) -> dict[str, Any]:
         "stopped": fit.stopped,
         "warnings": list(fit.warnings),
         "kept_step": fit.kept_step,
+        "covariates": layers.store_effects(fit.covariates),
         "curve": [
             {"step": p.step, "seconds": p.seconds, "train_nll": p.train_nll, "validation_nll": p.validation_nll}
             for p in fit.history
@@ -234,6 +240,7 @@ def restore_fit(record: Record, events: Catalogue, version: int) -> FitResult:
         warnings=record.texts("warnings"),
         history=history,
         kept_step=record.whole("kept_step"),
+        covariates=layers.restore_effects(record),
     )
 
 

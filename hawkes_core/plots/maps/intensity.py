@@ -9,6 +9,7 @@ from scipy.ndimage import maximum_filter
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
+from hawkes_core.events.regions.naming import with_place_names
 from hawkes_core.model import HawkesModel, Intensity
 from hawkes_core.model.parents import Parents
 from hawkes_core.plots.maps.frames import Frames
@@ -74,7 +75,10 @@ class Surface:
         lowest = np.nanmin(blank_outside(self.catalogue.window, values))
         distinct = values > max(lowest * 1.01, values.max() * 1e-6)
         cells = np.flatnonzero((values == maximum_filter(values, max(self._shape) // 20)) & distinct)
-        return self.table(kind, cells[np.argsort(-values.ravel()[cells], kind="stable")[:most]])
+        cells = cells[np.argsort(-values.ravel()[cells], kind="stable")[:most]]
+        rows, columns = self._shape
+        centres = self.catalogue.window.cell_points(cells, (rows, columns))
+        return with_place_names(self.table(kind, cells), self.catalogue, *centres)
 
     @property
     def _shape(self) -> tuple[int, ...]:

@@ -7,6 +7,7 @@ import streamlit as st
 from hawkes_core.declarations import values
 from hawkes_core.declarations.fields import Declaration, declarations
 from hawkes_core.estimators import FitSettings
+from hawkes_core.estimators.covariates.columns import offered_names
 from hawkes_core.events import Catalogue
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
@@ -22,7 +23,7 @@ def ask(workspace: Workspace) -> dict[str, Any]:
     was_reset = workspace.kept.get("settings-reset-from") is workspace.settings
     start = FitSettings() if was_reset else workspace.settings
     # A widget keeps what was typed in it until its key changes.
-    key_suffix = hash((start, catalogue.type_names, resets))
+    key_suffix = hash((start, catalogue.type_names, catalogue.covariate_areas is None, resets))
 
     sections: dict[str, list[Declaration]] = {}
     for setting in declarations(FitSettings).values():
@@ -73,7 +74,17 @@ def _widget(setting: Declaration, value: Any, key: str, catalogue: Catalogue) ->
             return st.multiselect(
                 options=pairs, default=list(value), format_func=" → ".join, placeholder="none", **common
             )
+        case values.Covariates():
+            return _covariates(value, catalogue, common)
     raise TypeError(f"The form has no widget for {accepts!r}.")
+
+
+def _covariates(chosen: tuple[str, ...], catalogue: Catalogue, common: dict[str, Any]) -> list[str]:
+    areas = catalogue.covariate_areas
+    offered = [] if areas is None else offered_names(areas)
+    options = list(dict.fromkeys([*offered, *chosen]))
+    placeholder = "add areas on the Data page" if areas is None else "none"
+    return st.multiselect(options=options, default=list(chosen), placeholder=placeholder, **common)
 
 
 def _number(

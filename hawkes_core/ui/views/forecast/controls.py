@@ -10,10 +10,11 @@ import pandas as pd
 import streamlit as st
 
 from hawkes_core.analysis.forecast.findings import moment_label
-from hawkes_core.analysis.forecast.grid import round_near, usual_cell_size
+from hawkes_core.analysis.forecast.grid import usual_cell_size
 from hawkes_core.events import Catalogue
 from hawkes_core.plots.maps.frames import Frames, frame_lengths
 from hawkes_core.simulation.magnitudes import are_earthquake_magnitudes
+from hawkes_core.text import round_near
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.state import model_choices
 from hawkes_core.ui.state.workspace import Workspace

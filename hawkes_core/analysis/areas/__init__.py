@@ -1,0 +1,1 @@
+"""What a fit says about a layer of areas: its events by area, and its covariates' rate ratios."""

@@ -1,0 +1,58 @@
+"""Each area's events, shared between the background and triggering."""
+
+import numpy as np
+import pandas as pd
+
+from hawkes_core.analysis.areas.tables import areas_of, zone_table
+from hawkes_core.analysis.declustering.origins import decluster
+from hawkes_core.estimators import FitResult
+from hawkes_core.events.regions.areas import Areas
+from hawkes_core.text import counted, percent
+
+ABOUT_PARTS = (
+    "Each event is shared between background and triggered by its probabilities under the fit. The triggered part is "
+    "prompt offspring plus slow swells, and counts where the offspring fell, wherever its parent was."
+)
+
+
+def by_area(result: FitResult, within: float | None = None) -> pd.DataFrame:
+    """Count the events in each area, and share them between the background and triggering.
+
+    Parameters
+    ----------
+    result
+        A fit of events that were read with a layer of areas.
+    within
+        The time limit of prompt triggering, as for ``shares``.
+
+    Returns
+    -------
+    DataFrame
+        Each ``area`` with its ``size``, its ``events`` over the whole period, and how many of them are ``background``
+        and ``triggered``. The triggered ones are ``prompt`` or ``slow``. A last row has any events in no area.
+    """
+    events = result.catalogue
+    areas = areas_of(events)
+    origins = decluster(result, within=within)
+    numbers = areas.locate(events.x, events.y)
+    columns = {
+        "events": areas.totals(numbers).astype(np.int64),
+        "background": areas.totals(numbers, origins.background_probability),
+        "triggered": areas.totals(numbers, 1 - origins.background_probability),
+        "prompt": areas.totals(numbers, origins.prompt_probability),
+        "slow": areas.totals(numbers, origins.slow_probability),
+    }
+    return zone_table(areas, columns)
+
+
+def about_events(table: pd.DataFrame, areas: Areas) -> str:
+    """The finding in a table from :func:`by_area`."""
+    busiest = table.iloc[int(table["events"].iloc[: len(areas)].to_numpy().argmax())]
+    n_events = int(table["events"].sum())
+    sentence = (
+        f"Of the {counted(len(areas), 'area')}, {busiest['area']} has the most events: {busiest['events']:,} of "
+        f"{n_events:,}, with {percent(busiest['prompt'] / max(busiest['events'], 1))} of them promptly triggered."
+    )
+    if elsewhere := int(table["events"].iloc[len(areas) :].sum()):
+        sentence += f" The last row has the {counted(elsewhere, 'event')} in no area."
+    return sentence

@@ -1,0 +1,69 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+
+from benchmarks.districts import World, simulate_districts
+from hawkes_core import FitSettings, HawkesError, by_area, decluster, fit, forecast
+from hawkes_core.analysis.forecast.by_area import AreaRuns
+from hawkes_core.analysis.forecast.runs import Effort, interval
+from hawkes_core.events.regions.areas import NO_AREA, Areas
+
+EFFORT = Effort(runs=500, events=0)
+
+
+@pytest.fixture(scope="module")
+def result():
+    """The two areas leave a strip between them."""
+    events = simulate_districts(World(founders=200), seed=1)
+    halves = [shapely.box(-1, -1, 4.9, 11), shapely.box(5.1, -1, 11, 11)]
+    events = events.with_areas(Areas.over(events.window, None, ["West", "East"], halves), events.areas)
+    return fit(events, "em", FitSettings(covariates="log_density", background="uniform", level="steady"))
+
+
+def test_the_table_accounts_for_every_event(result):
+    table = by_area(result).set_index("area")
+    x = result.catalogue.x
+    assert table["events"].to_dict() == {
+        "West": sum(x < 4.9),
+        "East": sum(x > 5.1),
+        "In no area": sum(abs(x - 5) < 0.1),
+    }
+    assert table["size"].tolist() == pytest.approx([49, 49, 2])
+    assert table.loc["West", "background"] == pytest.approx(decluster(result).background_probability[x < 4.9].sum())
+    assert (table["background"] + table["prompt"] + table["slow"]).tolist() == pytest.approx(table["events"].tolist())
+
+
+def test_a_forecast_by_area_adds_up_to_the_total_which_it_leaves_alone(result):
+    outlook = forecast(result, 450, 40, cell_size=0.1, effort=EFFORT)
+    table = outlook.by_area().set_index("area")
+    total = outlook.summary().iloc[-1]
+    assert table["mean"].sum() == pytest.approx(total["mean"]) and table["observed"].sum() == total["observed"]
+    cells = outlook.cells()
+    assert table.loc["West", "mean"] == pytest.approx(cells["expected"][cells["x"] < 4.9].sum(), rel=0.05)
+    assert list(outlook.to_dict()["by_area"]) == ["West", "East", "In no area"]
+    spots = outlook.hot_spots()
+    assert (
+        len(spots) and (spots["place"] == np.select([spots["x"] < 4.9, spots["x"] > 5.1], ["West", "East"], "")).all()
+    )
+
+    plain = forecast(
+        replace(result, catalogue=result.catalogue.with_areas(None)), 450, 40, cell_size=0.1, effort=EFFORT
+    )
+    assert plain.summary().equals(outlook.summary()) and "place" not in plain.hot_spots()
+    with pytest.raises(HawkesError, match="no layer of areas"):
+        plain.by_area()
+
+
+def test_intervals_by_area_are_those_of_a_full_table_of_counts(result):
+    counts = np.random.default_rng(0).negative_binomial(2, [0.05, 0.999, 0.8], (401, 3))
+    run, zone = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), 3)
+    table = AreaRuns(result.catalogue.areas, len(counts), run, zone, np.zeros_like(run)).table(0, None)
+    assert np.array_equal([table["low"], table["high"]], interval(counts))
+    assert np.array_equal(table["median"], np.median(counts, axis=0))
+    assert table["probability"].tolist() == pytest.approx((counts > 0).mean(axis=0))
+
+
+def test_a_point_that_rounding_puts_just_outside_an_area_is_in_it(result):
+    assert result.catalogue.areas.locate(np.array([4.9 + 1e-12, 4.9 + 1e-6]), np.ones(2)).tolist() == [0, NO_AREA]
