@@ -54,7 +54,7 @@ def require_columns(table: RawTable, options: DataOptions) -> Columns:
     if missing := {what: flag for what, (absent, flag) in lacking.items() if absent}:
         raise HawkesError(
             f"No column was found for {', nor for '.join(missing)}. "
-            f"Choose ({', '.join(missing.values())}) from these columns, shown with their first values: "
+            f"Choose the right ones ({', '.join(missing.values())}). The columns and their first values are: "
             f"{cells.listing(table.frame)}."
         )
     return columns
