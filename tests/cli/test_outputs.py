@@ -133,3 +133,13 @@ def test_standard_output_holds_the_events_alone(capfd):
     assert capfd.readouterr().out == Path("events.csv").read_bytes().decode()
     assert done.stdout == ""
     assert "triggered" in done.stderr
+
+
+@pytest.mark.parametrize("words", ["decluster events.csv", "download usgs --start 2020-01-01"])
+def test_the_file_of_a_region_is_an_input(words):
+    Path("events.csv").write_bytes(EVENTS)
+    region = '{"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}'
+    Path("region.json").write_text(region)
+    done = CliRunner().invoke(main, [*words.split(), "--region", "region.json", "--out", "region.json"])
+    assert "would overwrite the input" in done.stderr
+    assert Path("region.json").read_text() == region

@@ -47,6 +47,12 @@ def test_each_is_known_by_content_when_packed_titled_and_trimmed(name, format_na
     assert (result.dropped, result.notices) == ({}, ())
 
 
+@pytest.mark.parametrize("name", ["gcmt.ndk", "nordic.out"])
+def test_text_copied_from_a_web_page_reads_the_same(name):
+    copied = [line.replace(" ", "\N{NO-BREAK SPACE}") for line in lines(name)]
+    assert loaded(copied).catalogue.fingerprint == load(FAULTS / name).catalogue.fingerprint
+
+
 def test_the_other_files_of_hypodd_give_the_same_events():
     rows = [line.split() for line in lines("hypodd.reloc")]
     locations = [" ".join([*row[:17], row[-1]]) for row in rows]

@@ -19,8 +19,8 @@ def read_points(shapes: Iterable[bytes | None]) -> tuple[Floats, Floats, Ints]:
     short = [shape if shape and len(shape) <= _LONGEST_POINT else None for shape in shapes]
     with np.errstate(invalid="ignore"):  # an empty point is written as NaN
         parsed = shapely.from_wkb(np.array(short, dtype=object), on_invalid="ignore")
-    only_part = np.where(shapely.get_num_geometries(parsed) == 1, shapely.get_geometry(parsed, 0), None)
-    points = np.where(shapely.is_empty(only_part), None, only_part)
+    points = shapely.get_geometry(parsed, 0)
+    points[(shapely.get_num_geometries(parsed) != 1) | shapely.is_empty(points)] = None
     return shapely.get_x(points), shapely.get_y(points), np.maximum(shapely.get_srid(parsed), 0)
 
 

@@ -18,7 +18,7 @@ _RECORD_LINES = 5
 _CENTROID = re.compile(r"CENTROID:\s*-?\d*\.\d+\s")
 _LINES_ABOVE_CENTROID = 2
 _HYPOCENTRE = re.compile(
-    r"[A-Za-z -]{0,6}(?P<year>\d{4})/(?P<month>[ \d]?\d)/(?P<day>[ \d]?\d)\s+"
+    r"[A-Za-z\s-]{0,6}(?P<year>\d{4})/(?P<month>[ \d]?\d)/(?P<day>[ \d]?\d)\s+"
     r"(?P<hour>\d+):(?P<minute>[ \d]?\d):(?P<second> ?[\d.]+)\s+(?P<latitude>\S+)\s+(?P<longitude>\S+)\s+(?P<depth>\S+)"
 )
 _EXPONENT = re.compile(r"\d\d(?=[\s-]|\d+\.)")

@@ -89,7 +89,8 @@ def read(data: bytes) -> RawTable:
 
 
 def _padded(line: str) -> str:
-    """Editors trim the blanks at a line's end, and copying often loses the one before the year."""
+    """Editors trim the blanks at a line's end, and copying may lose the one before the year or change them all."""
+    line = line.replace("\N{NO-BREAK SPACE}", " ")
     if line[:4].isdigit() and _DATED.match(f" {line}"):
         line = f" {line}"
     return line[:_WIDTH].rstrip().ljust(_WIDTH)
