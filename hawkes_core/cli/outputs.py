@@ -8,9 +8,7 @@ from pathlib import Path
 import click
 
 from hawkes_core.io import writing
-
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
-"""Naming one of these files reads the others beside it."""
+from hawkes_core.io.gis.files import SHAPEFILE_PARTS
 
 
 class OutputFile:
@@ -68,7 +66,8 @@ def command_inputs() -> list[Path]:
 
 
 def _with_companions(path: Path) -> list[Path]:
-    if path.suffix.lower() not in _SHAPEFILE_PARTS:
+    """Naming one part of a Shapefile reads the others beside it."""
+    if path.suffix.lower() not in SHAPEFILE_PARTS:
         return [path]
-    suffixes = [*_SHAPEFILE_PARTS, *map(str.upper, _SHAPEFILE_PARTS)]
+    suffixes = [*SHAPEFILE_PARTS, *map(str.upper, SHAPEFILE_PARTS)]
     return [path, *(path.with_suffix(suffix) for suffix in suffixes)]

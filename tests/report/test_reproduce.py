@@ -30,7 +30,9 @@ EVERY_OPTION = DataOptions(
     magnitude_bins=(-1, 5), type_groups=(("a=b", ODD), ("c", "")), max_types=3, day_first=False,
     time_format="%d.%m.%Y %H", geographic=False, crs="EPSG:32610", separator="\t", encoding="cp1254", decimal=",",
     header_row=0, sheet="~", drop_duplicates=True, trim_outliers=True, earthquakes_only=True, spread_times=True,
-    spread_seed=4, swap_axes=True, ignore_zone_column=True, merge_incidents=True, incident_column=ODD, time_step=0.25,
+    spread_seed=4, swap_axes=True, ignore_zone_column=True,
+    region="-a 'b'.zip", region_feature=(ODD, "c=d"), region_layer="--e", buffer=0.5,
+    merge_incidents=True, incident_column=ODD, time_step=0.25,
 )  # fmt: skip
 EVERY_SETTING = FitSettings(
     seed=2**63 - 1, min_scale=0, fit_start="-3", test_start="7", background="uniform", isotropic=True,

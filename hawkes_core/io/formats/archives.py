@@ -133,6 +133,13 @@ def unzip(data: bytes, wanted: str | None) -> tuple[bytes, str, tuple[str, ...]]
         return _read_within_limit(lambda: archive.open(info)), info.filename, tuple(members)
 
 
+def has_table_of_events(data: bytes) -> bool:
+    """Whether a zip holds what may be one, beside documents and the parts of Shapefiles."""
+    with _damage_explained(), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        members = [info for info in archive.infolist() if info.file_size and not _DOCUMENT.search(info.filename)]
+        return any(_may_hold_events(archive, _bounded(info)) for info in members[:_MAX_MEMBERS])
+
+
 def _may_hold_events(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bool:
     with archive.open(info) as stream:
         head = stream.read(2**15)

@@ -15,6 +15,7 @@ _MEASURE = re.compile(r"(?i)shape|perimeter|length|km|acre|sq")
 _NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "..", "...", "?", "x", "unknown")
 _FEWEST_DISTINCT = 0.5
 """The share of the features that a column must tell apart to be their names."""
+_ROWS_FOR_GUESS = 1000
 _FEWEST_NUMBERS = 0.8
 """The share of a column's filled cells that must be numbers. The others then count as missing."""
 
@@ -40,6 +41,7 @@ def numbers(column: pd.Series) -> Floats | None:
 
 def guess_name_column(table: pd.DataFrame) -> str | None:
     """Words go before numbers, and a column that is called a name before others. The first wins a tie."""
+    table = table.iloc[:: len(table) // _ROWS_FOR_GUESS + 1]
     ranks = {}
     for column in table.columns:
         values = texts(table[column])

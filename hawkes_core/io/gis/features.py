@@ -26,6 +26,7 @@ class Wanted(Enum):
         if self is Wanted.POLYGONS:
             limits.check_features(features)
             limits.check_vertices(vertices)
+            limits.check_cells(features * columns)
         table_limits.check_shape(features, columns)
         table_limits.check_shape(int(vertices))
 

@@ -52,12 +52,10 @@ class GisFile:
 GisSource: TypeAlias = GisFile | str | os.PathLike[str] | bytes
 
 
-def paths_read(path: Path) -> list[Path]:
-    """The file itself and, beside a ``.shp``, the other parts of that Shapefile."""
+def _other_parts(path: Path) -> list[Path]:
+    """Those that lie beside a ``.shp``."""
     path = path.expanduser()
-    if path.suffix.lower() != ".shp":
-        return [path]
-    paths = [path]
+    paths = []
     for suffix in SHAPEFILE_PARTS[1:]:
         spellings = [path.with_suffix(suffix), path.with_suffix(suffix.upper())]
         paths += [spelling for spelling in spellings if spelling.is_file()][:1]
@@ -68,7 +66,7 @@ def with_neighbours(path: Path, data: bytes) -> bytes:
     """A file's bytes as they are, or a ``.shp`` zipped with its other parts."""
     if not data.startswith(SHAPEFILE_START) or path.suffix.lower() != ".shp":
         return data
-    neighbours = {neighbour.name: file_bytes(neighbour) for neighbour in paths_read(path)[1:]}
+    neighbours = {neighbour.name: file_bytes(neighbour) for neighbour in _other_parts(path)}
     return zipped({path.name: data, **neighbours})
 
 

@@ -184,6 +184,7 @@ def _require_degrees(polygons: NDArray[Any]) -> None:
 
 def _valid_features(polygons: NDArray[Any], owners: Ints, notices: list[Notice]) -> tuple[NDArray[Any], Ints]:
     """A valid multipolygon for each feature that has an area, and the numbers of those features."""
+    repair.require_checkable(polygons)
     broken = np.flatnonzero(~np.asarray(shapely.is_valid(polygons)))
     if len(broken):
         reason = str(shapely.is_valid_reason(polygons[broken[0]])).partition("[")
@@ -194,8 +195,7 @@ def _valid_features(polygons: NDArray[Any], owners: Ints, notices: list[Notice])
         )
         notices.append(Notice("repaired", message))
         polygons = polygons.copy()
-        for number in broken:
-            polygons[number] = repair.repaired(polygons[number])
+        polygons[broken] = repair.repaired(polygons[broken])
     numbers, starts = np.unique(owners, return_index=True)
     shapes = np.array([repair.joined(parts) for parts in np.split(polygons, starts[1:])], dtype=object)
     has_area = np.asarray(shapely.area(shapes)) > 0

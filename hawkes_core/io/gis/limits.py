@@ -4,11 +4,13 @@ from hawkes_core.errors import HawkesError
 
 MAX_FEATURES = 100_000
 MAX_VERTICES = 2_000_000
-"""A hundred times as many as Chicago's official boundary has."""
+"""About a hundred times as many as Chicago's outline has, drawn to the metre."""
+MAX_VERTICES_WITH_ARCS = 400_000
+"""Straightening an arc makes up to 45 vertices for each that is stored."""
+MAX_CELLS = 10_000_000
+"""Of the attribute table."""
 MAX_RINGS = 200_000
 """Islands and holes. Sorting them into polygons takes longer than reading them."""
-MAX_NEAR_EDGES = 200_000
-"""Pairs of edges that may cross, beyond those of a clean outline. A repair makes a vertex of every crossing."""
 
 _SIMPLIFY = "Simplify the shapes in a GIS program, or keep only the features that you need."
 
@@ -24,6 +26,19 @@ def check_features(count: int) -> None:
 def check_vertices(count: float) -> None:
     if count > MAX_VERTICES:
         raise HawkesError(f"The layer has more vertices than the limit of {MAX_VERTICES:,}. {_SIMPLIFY}")
+
+
+def check_vertices_with_arcs(count: int) -> None:
+    if count > MAX_VERTICES_WITH_ARCS:
+        raise HawkesError(
+            f"The layer has arcs, and more vertices than the limit of {MAX_VERTICES_WITH_ARCS:,} for such a layer. "
+            "Convert it to plain polygons in a GIS program."
+        )
+
+
+def check_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise HawkesError(f"The layer has more attribute values than the limit of {MAX_CELLS:,}. Keep fewer columns.")
 
 
 def check_rings(count: int) -> None:

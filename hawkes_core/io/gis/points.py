@@ -16,15 +16,16 @@ _NO_SYSTEM = "The Shapefile does not state its coordinate system (its .prj file 
 
 
 def recognise(data: bytes, member: str | None) -> bool:
-    """Whether this is a GeoPackage or a Shapefile. In a zip, ``member`` may choose a table beside the Shapefile."""
+    """Whether this is a GIS file. In a zip, a table of events goes first, unless ``member`` names a Shapefile."""
     if not archives.is_zip(data):
         return data.startswith((geopackage.START, SHAPEFILE_START))
     layers = detect.shapefiles_in(data)
     names = [info.filename.lower() for info in archives.zip_members(data)]
     if member is not None and any(member in (name, name.rpartition("/")[2], f"{name}.shp") for name in layers):
         return True
-    has_table = any(name.endswith((".csv", ".tsv", ".xlsx", ".xls", ".parquet")) for name in names)
-    return "doc.kml" in names or (bool(layers) and not has_table)
+    if layers:
+        return not archives.has_table_of_events(data)
+    return any(name.endswith((".kml", ".gpkg")) for name in names) and not archives.has_table_of_events(data)
 
 
 def read(data: bytes, layer: str | None) -> RawTable:

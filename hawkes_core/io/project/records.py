@@ -17,6 +17,7 @@ from hawkes_core.estimators import METHODS, FitResult, FitSettings, Progress
 from hawkes_core.estimators.limits import Limits
 from hawkes_core.events import Catalogue, Projection, Region, Span, Split, Window
 from hawkes_core.io import limits
+from hawkes_core.io.gis.choice import portable
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.project import layers
 from hawkes_core.io.project.archive import Record, Writer
@@ -147,7 +148,7 @@ def _restore_window(record: Record) -> tuple[Window, Projection | None]:
 def store_options(options: DataOptions) -> dict[str, Any]:
     """Those that are set, and any that would not be read as its default if it were missing."""
     always = [name for name, option in declarations(options).items() if option.in_old_projects]
-    return {name: getattr(options, name) for name in always} | options.to_dict()
+    return {name: getattr(options, name) for name in always} | portable(options).to_dict()
 
 
 def restore_options(record: Record, key: str, version: int) -> DataOptions:

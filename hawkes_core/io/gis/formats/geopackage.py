@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.io import limits as table_limits
-from hawkes_core.io.gis import systems
+from hawkes_core.io.gis import limits, systems
 from hawkes_core.io.gis.features import Features, Wanted, choose_layer
+from hawkes_core.io.gis.formats.binary import Size
 from hawkes_core.io.table import unique_names
 
 START = b"SQLite format 3\0"
@@ -31,8 +32,6 @@ _SUITABLE = {
 _HEADER_BYTES = 8
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 """By the code in bits 1 to 3 of a geometry's flags. Well-known binary follows the header and the envelope."""
-_MOST_BYTES_PER_VERTEX = 32
-_MOST_BYTES_PER_SHAPE_HEADER = 128
 _JOURNAL_MODE = slice(18, 20)
 """Two bytes of the file's header. SQLite opens a database in memory only if they say that it has no write-ahead log."""
 
@@ -106,13 +105,15 @@ def _quoted(name: str) -> str:
 
 def _shapes(blobs: list[bytes | None], wanted: Wanted) -> NDArray[Any]:
     binary = np.array([_without_header(blob) if blob else None for blob in blobs], dtype=object)
-    vertex_bytes = sum(max(len(shape) - _MOST_BYTES_PER_SHAPE_HEADER, 0) for shape in binary if shape)
-    wanted.check_size(len(binary), vertex_bytes / _MOST_BYTES_PER_VERTEX)
-    try:
-        with np.errstate(invalid="ignore"):  # an empty point is stored as NaN
-            return np.asarray(shapely.from_wkb(binary, on_invalid="fix"))
-    except NotImplementedError:
-        return np.asarray(shapely.from_wkb(_straightened(binary), on_invalid="fix"))
+    size = Size()
+    for shape in filter(None, binary):
+        size.add(shape)
+    wanted.check_size(len(binary), size.vertices)
+    if size.has_arcs:
+        limits.check_vertices_with_arcs(size.vertices)
+        binary = _straightened(binary)
+    with np.errstate(invalid="ignore"):  # an empty point is stored as NaN
+        return np.asarray(shapely.from_wkb(binary, on_invalid="fix"))
 
 
 def _without_header(blob: bytes) -> bytes:

@@ -1,0 +1,38 @@
+import base64
+import io
+import json
+
+import numpy as np
+import pytest
+import shapely
+from PIL import Image
+
+from hawkes_core.events import Catalogue
+from hawkes_core.events.regions.boundary import Boundary
+from hawkes_core.plots.maps.base import BaseMap
+from hawkes_core.plots.maps.finished import events_map
+from hawkes_core.plots.maps.grid import ColourScale, bitmap_layer
+from hawkes_core.report.maps import Sheet
+
+RING = shapely.box(0, 0, 4, 4).difference(shapely.box(1, 2, 2, 3))
+EVENTS = Catalogue.from_arrays([0, 1, 2], [0.5, 3, 4.5], [0.5, 3, 1], region=Boundary(RING, buffer=1))
+
+
+def clear_share(text):
+    encoded = text.split("base64,")[1].split('"')[0].rstrip("'")
+    opacity = np.asarray(Image.open(io.BytesIO(base64.b64decode(encoded))))[..., 3]
+    return (opacity == 0).mean()
+
+
+def test_a_map_draws_the_outline_with_its_hole_and_the_buffer():
+    layers = {layer["id"]: layer for layer in json.loads(events_map(EVENTS).deck.to_json())["layers"]}
+    areas = [shapely.Polygon(row["path"]).area for row in layers["window"]["data"]]
+    assert areas[1] / areas[0] == pytest.approx(1 / 16)
+    assert len(layers["events"]["data"]) == 2 and len(layers["buffer"]["data"]) == 1
+
+
+def test_nothing_is_painted_outside_the_region_in_the_app_or_the_report():
+    scale = ColourScale.sequential(0, 1, "", dark=False)
+    values = np.ones((4, 4))
+    assert clear_share(str(bitmap_layer(BaseMap(EVENTS), values, scale).image)) == 1 / 16
+    assert clear_share(Sheet(EVENTS).cells("", values, scale)) == 1 / 16
