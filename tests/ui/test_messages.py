@@ -53,7 +53,8 @@ def test_no_message_of_the_readers_or_the_fits_keeps_a_flag():
         node.value
         for folder in ("io/parse", "io/formats", "events", "estimators", "simulation")
         for path in (package / folder).rglob("*.py")
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if "--" in (source := path.read_text(encoding="utf-8"))
+        for node in ast.walk(ast.parse(source))
         if isinstance(node, ast.Constant) and isinstance(node.value, str) and "--" in node.value
     ]
     assert len(texts) > 15
