@@ -71,3 +71,11 @@ def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
     finally:
         if previous is not None:
             signal.signal(signal.SIGINT, previous)
+
+
+def first_rows(table: str, most: int = 10) -> str:
+    """A printed table, which has one line of headings, cut short if it is long."""
+    heading, *rows = table.splitlines()
+    if len(rows) <= most:
+        return table
+    return "\n".join([heading, *rows[:most], f"... and {len(rows) - most:,} more rows, which --json and --out give."])

@@ -76,8 +76,16 @@ def _region(value: Any) -> str | GisFile:
     return str(text)
 
 
-def _spell_region(region: str | GisFile) -> str:
-    return region.name if isinstance(region, GisFile) else region
+def _areas(value: Any) -> str | GisFile:
+    if isinstance(value, GisFile | bytes):
+        return GisFile.of(value, "areas")
+    path = os.fspath(value)
+    require(isinstance(path, str) and "\0" not in path)
+    return str(path)
+
+
+def _spell_file(file: str | GisFile) -> str:
+    return file.name if isinstance(file, GisFile) else file
 
 
 def _cuts(value: Any) -> tuple[float, ...]:
@@ -399,7 +407,7 @@ class DataOptions:
     )
     region: str | GisFile | None = declare(
         None,
-        Text(f"a file's path or bytes, a country, Chicago or {OUTLINE}", "FILE", _region, _spell_region),
+        Text(f"a file's path or bytes, a country, Chicago or {OUTLINE}", "FILE", _region, _spell_file),
         label="Region",
         help="Study this region, and not a rectangle: a file of polygons (GeoJSON, Shapefile, GeoPackage or KML), a "
         f"country's name, Chicago, or the word {OUTLINE} for one drawn around the events. A box cuts it.",
@@ -428,6 +436,36 @@ class DataOptions:
         section=None,
         automatic="none",
     )
+    areas: str | GisFile | None = declare(
+        None,
+        Text("a file's path or bytes", "FILE", _areas, _spell_file),
+        label="Upload a layer of areas",
+        help="A file of named polygons, such as districts, by which events and forecasts are tabulated. "
+        "Its columns of numbers can serve as covariates.",
+        section=None,
+    )
+    covariate_areas: str | GisFile | None = declare(
+        None,
+        Text("a file's path or bytes", "FILE", _areas, _spell_file),
+        label="Upload a layer of areas",
+        help="A file of polygons that holds the covariates. Without other areas, it serves as those too.",
+        section=None,
+        flag="--covariates",
+    )
+    area_names: str | None = declare(
+        None,
+        Column(),
+        label="Names of the areas",
+        help="The column of the areas' file that names them.",
+        section=None,
+    )
+    area_layer: str | None = declare(
+        None,
+        Text("a name", "NAME"),
+        label="Layer of the areas",
+        help="The layer with the areas, in a GeoPackage or a zip that holds several.",
+        section=None,
+    )
 
     def __post_init__(self) -> None:
         for name, declaration in declarations(self).items():
@@ -450,7 +488,7 @@ class DataOptions:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The options that are set, ready for ``json.dumps``. A region that was given as bytes keeps only its name."""
+        """The options that are set, ready for ``json.dumps``. A file that was given as bytes keeps only its name."""
         return {name: _as_json(value) for name, value in changed(self).items()}
 
     @classmethod

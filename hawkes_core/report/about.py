@@ -104,7 +104,7 @@ def settings(subject: ReportSubject) -> Iterator[Html]:
     lines = recipe(subject.origin, subject.fits, subject.within)
     origin = subject.origin
     yield tag("h3", "To reproduce these fits")
-    needed = listed([name for name in (origin.file, origin.region_file, origin.project) if name])
+    needed = listed([name for name in (origin.file, *origin.gis_files, origin.project) if name])
     yield tag("p", f"With Hawkes Lab installed, in a folder that holds {needed} (not part of this report):")
     if lines.shell:
         yield tag("pre", lines.shell, id="shell")

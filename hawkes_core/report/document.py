@@ -9,7 +9,7 @@ from importlib import metadata, resources
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.comparison.verdict import verdict
 from hawkes_core.analysis.excitation import wording
-from hawkes_core.report import about, charts, excitation, magnitudes, parameters, results, shares
+from hawkes_core.report import about, areas, charts, excitation, magnitudes, parameters, results, shares
 from hawkes_core.report.analyses import Analyses, analyse
 from hawkes_core.report.markup import Html, join, note, tag
 from hawkes_core.report.subject import ReportSubject
@@ -34,6 +34,8 @@ def render(
         wording.SHARES_HEADING: shares.shares(analyses.excitation),
         wording.NEAR_REPEATS_HEADING: shares.near_repeats(analyses.excitation),
         wording.BACKGROUND_HEADING: shares.background(analyses.excitation),
+        "Covariates": areas.covariates_section(subject),
+        "Areas": areas.by_area_section(subject, analyses.excitation),
         wording.MATRICES_HEADING: excitation.matrices(analyses),
         wording.KERNELS_HEADING: excitation.kernels(analyses.excitation),
         "Parameters": parameters.section(analyses.excitation),

@@ -2,6 +2,7 @@
 
 import base64
 import io
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,11 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
+from hawkes_core.analysis.areas.tables import areas_of
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.events.window import Box
 from hawkes_core.io.attribution import Attribution
 from hawkes_core.model import HawkesModel
+from hawkes_core.plots.maps.areas import Shading, simple_outlines
 from hawkes_core.plots.maps.base import BaseMap, round_values
 from hawkes_core.plots.maps.grid import ColourScale, grid_shape
 from hawkes_core.plots.maps.intensity import unit
@@ -102,6 +105,19 @@ class Sheet:
         )
         return self._figure(title, [image, self._outlines], [Html(scale.legend())])
 
+    def areas(self, title: str, shading: Shading) -> Html:
+        """Each area in one colour, with its name as a tooltip."""
+        areas = areas_of(self.catalogue)
+        colours = shading.scale.paint(shading.densities).tolist()
+        polygons = []
+        for number, rings in simple_outlines(areas):
+            red, green, blue, alpha = colours[number]
+            path = _path(np.column_stack(self.pixels(*ring.T)) for ring in rings)
+            fill = f"rgba({red},{green},{blue},{alpha / 255:.2f})"
+            polygons.append(tag("path", tag("title", areas.names[number]), d=path, fill=fill))
+        layer = tag("g", *polygons, fill_rule="evenodd", stroke="#59606b", stroke_width=0.4)
+        return self._figure(title, [layer], [Html(shading.scale.legend())])
+
     def from_degrees(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
         """Longitude is linear in this projection, and is placed here so that it does not wrap around."""
         projection = self.catalogue.projection
@@ -118,13 +134,13 @@ class Sheet:
         places = np.column_stack(self.from_degrees(*np.concatenate(lines).T))
         pieces = np.split(places, np.cumsum([len(line) for line in lines])[:-1])
         seen = (piece for piece in pieces if (piece.max(axis=0) >= 0).all() and (piece.min(axis=0) <= self.size).all())
-        path = "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in piece) for piece in seen)
+        path = _path(seen)
         return tag("path", d=path, fill="none", stroke="#59606b", stroke_width=0.7)
 
     @cached_property
     def _region(self) -> Html:
         rings = [np.column_stack(self.pixels(*ring.T)) for ring in region_outline(self.catalogue.window)]
-        path = "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in ring) for ring in rings)
+        path = _path(rings)
         return tag("path", d=path, fill="none", stroke="#232832", stroke_width=1.2) if rings else Html()
 
     @cached_property
@@ -171,3 +187,8 @@ class Sheet:
             overflow="visible",
         )
         return tag("figure", tag("h3", title), drawing, *below, class_="map", style=f"width:{max(outer[0], 468)}px")
+
+
+def _path(lines: Iterable[Floats]) -> str:
+    """SVG's spelling of lines that are each [vertex, 2], in pixels."""
+    return "".join("M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in line) for line in lines)

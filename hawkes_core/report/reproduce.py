@@ -16,6 +16,7 @@ from hawkes_core.estimators import FitResult, FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions, load
 from hawkes_core.io.export import to_csv_bytes
+from hawkes_core.io.gis.area_options import area_files, bare_name
 from hawkes_core.io.gis.choice import file_name, is_path, portable
 from hawkes_core.io.gis.export import window_options
 from hawkes_core.io.project.saving import SUFFIX
@@ -38,9 +39,10 @@ class Origin:
     """A preset's floor, which an exported file has lost."""
 
     @property
-    def region_file(self) -> str | None:
-        """The name of the region's file, where the lines need one."""
-        return file_name(self.options) if is_path(portable(self.options).region) else None
+    def gis_files(self) -> list[str]:
+        """The names of the files of the region and the areas, as far as the lines need them."""
+        region = [file_name(self.options)] if is_path(portable(self.options).region) else []
+        return list(dict.fromkeys([*region, *map(bare_name, area_files(self.options).values())]))
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ def recipe(origin: Origin, fits: Iterable[FitResult], within: float | None = Non
     shell = ""
     if origin.file is None:
         notes.append("No command is given: a CSV file cannot hold these events as they are (a type may be empty).")
+    elif origin.project is not None and any(settings.covariates for settings in groups):
+        notes.append("No command is given: a CSV file cannot hold the layer of covariates.")
     elif any("=" in group for _, group in origin.options.type_groups):
         notes.append("No command is given: --type-group cannot take a type with = in its name. Rename it to get one.")
     else:
@@ -122,7 +126,8 @@ def exported(catalogue: Catalogue, title: str) -> Origin:
         except HawkesError:
             break
         if _alike(again, catalogue) and _alike(again.causes(), catalogue.causes()):
-            project = None if again.fingerprint == catalogue.fingerprint else stem + SUFFIX
+            is_exact = again.fingerprint == catalogue.fingerprint and catalogue.areas is None
+            project = None if is_exact else stem + SUFFIX
             return Origin(f"{stem}.csv", options, project=project, min_scale=catalogue.min_scale)
     return Origin(None, project=stem + SUFFIX)
 

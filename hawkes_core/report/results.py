@@ -23,7 +23,8 @@ def maps(subject: ReportSubject) -> Iterator[Html]:
     remarks = []
     if subject.catalogue.projection is None:
         remarks.append("x runs across and y up, in the events' own units.")
-    if best.model.background.anchors is not None:  # a flat background is not worth a map
+    background = best.model.background
+    if background.anchors is not None or background.covariate_map is not None:  # a flat background is not worth a map
         figures.append(sheet.background(best.model, best.split.fit, method_label(best.method)))
         remarks.append("The background is the rate that no earlier event accounts for.")
     yield tag("div", *figures, class_="row")

@@ -25,6 +25,7 @@ from tests.ui.events import clustered_frame, csv, workspace_of
 
 ODD = "-a b'c\"$(d);é\\"
 EVERY_OPTION = DataOptions(
+    areas="-a.zip", covariate_areas="b c.geojson", area_names=ODD, area_layer=ODD,
     preset="turkey", bbox=(-1e-7, -2, 0.1 + 0.2, 4), start="2020-01-01 10:00", end="2021", min_magnitude=-0.5,
     time_column=("a,b", ODD), x_column=ODD, y_column="--y", type_column="t\nu", magnitude_column="*", no_types=True,
     magnitude_bins=(-1, 5), type_groups=(("a=b", ODD), ("c", "")), max_types=3, day_first=False,

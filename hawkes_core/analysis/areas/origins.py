@@ -54,5 +54,5 @@ def about_events(table: pd.DataFrame, areas: Areas) -> str:
         f"{n_events:,}, with {percent(busiest['prompt'] / max(busiest['events'], 1))} of them promptly triggered."
     )
     if elsewhere := int(table["events"].iloc[len(areas) :].sum()):
-        sentence += f" The last row has the {counted(elsewhere, 'event')} in no area."
+        sentence += f" Outside every area: {counted(elsewhere, 'event')}."
     return sentence

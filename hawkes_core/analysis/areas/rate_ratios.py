@@ -1,8 +1,12 @@
 """A fit's covariates as rate ratios, in a table and in sentences."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
+from hawkes_core.analysis.comparison.labels import list_methods
+from hawkes_core.analysis.comparison.ranking import leading, ranked
 from hawkes_core.estimators import FitResult
 from hawkes_core.estimators.covariates.effect import Effect
 from hawkes_core.text import percent
@@ -48,14 +52,26 @@ def about_covariates(result: FitResult) -> list[str]:
     return [*sentences, _about_background(result), ASSOCIATION]
 
 
-def written_ratios(result: FitResult) -> pd.DataFrame:
-    """The table as text."""
+def first_with_covariates(fits: Iterable[FitResult]) -> FitResult | None:
+    """The fit whose covariates are told: the leading one of those that have any."""
+    candidates = [result for result in fits if result.covariates]
+    return (leading(candidates) or ranked(candidates)[0]) if candidates else None
+
+
+def written_ratios(fits: Iterable[FitResult]) -> pd.DataFrame:
+    """The table as text. Methods that found the same share a row."""
+    methods: dict[tuple[str, Effect], list[str]] = {}
+    for result in fits:
+        for name, effect in result.covariates.items():
+            methods.setdefault((name, effect), []).append(result.method)
     rows = []
-    for name, effect in result.covariates.items():
+    for (name, effect), names in methods.items():
         ratio, low, high = map(_written, _ratios(effect))
         per_unit = f"{effect.effect:.4g} ({effect.low:.4g} to {effect.high:.4g})"
-        rows.append((name, effect.step.words, f"{ratio} ({low} to {high})", per_unit))
-    return pd.DataFrame(rows, columns=["Covariate", "Change", "Rate ratio (95%)", "Log ratio per unit (95%)"])
+        rows.append((list_methods(names), name, effect.step.words, f"{ratio} ({low} to {high})", per_unit))
+    return pd.DataFrame(
+        rows, columns=["Methods", "Covariate", "Change", "Rate ratio (95%)", "Log ratio per unit (95%)"]
+    )
 
 
 def _ratios(effect: Effect) -> list[float]:

@@ -15,6 +15,10 @@ from hawkes_core.analysis.forecast.what_if import WhatIf
 from hawkes_core.events import Catalogue
 from hawkes_core.text import counted, expected_count, listed, rounded
 
+ABOUT_AREA_INTERVALS = (
+    "The areas' means add up to the total. Their intervals do not, and each can miss by itself: expect that in up to "
+    "one area in twenty."
+)
 _FEW_WINDOWS = 5
 _FEW_EVENTS = 20
 _NAMED_SEQUENCES = 2
@@ -93,21 +97,30 @@ def about_areas(forecast: Forecast, table: pd.DataFrame) -> list[str]:
         amount = f"at least {rounded(top['mean'])}"
     sentences = [f"The most events are expected in {top['area']}: {amount}, of {rounded(table['mean'].sum())} in all."]
     if (elsewhere := float(table["mean"].iloc[len(areas) :].sum())) > 0:
-        sentences.append(f"The last row has the {expected_count(elsewhere)} expected in no area.")
+        sentences.append(f"Outside every area, expect {expected_count(elsewhere)}.")
     if "observed" in table and not forecast.runs.open_ended:
         held = named["observed"].between(named["low"], named["high"]).sum()
         sentences.append(f"The interval held what happened in {held:,} of the {counted(len(areas), 'area')}.")
     return sentences
 
 
+def written_means(values: pd.Series, *, at_least: bool) -> list[str]:
+    """Mean counts as text. With ``at_least``, capped runs have made them too low."""
+    return [f"≥ {rounded(value)}" if at_least else rounded(value) for value in values]
+
+
+def written_spans(low: pd.Series, high: pd.Series, *, bounds: bool) -> list[str]:
+    """Intervals as text. With ``bounds``, capped runs have left the upper end unknown."""
+    return [f"{a:,} or more" if bounds else f"{a:,} to {b:,}" for a, b in zip(low, high, strict=True)]
+
+
 def written_counts(table: pd.DataFrame, runs: Continuations) -> pd.DataFrame:
-    """A table of counts by type or by area, as text. Capped runs make means too low, and can hide an upper end."""
-    spans = zip(table["low"], table["high"], strict=True)
+    """A table of counts by type or by area, as text."""
     written = pd.DataFrame(
         {
             table.columns[0].capitalize(): table.iloc[:, 0],
-            "Mean": [f"≥ {rounded(mean)}" if runs.capped_share else rounded(mean) for mean in table["mean"]],
-            "95%": [f"{low:,} or more" if runs.open_ended else f"{low:,} to {high:,}" for low, high in spans],
+            "Mean": written_means(table["mean"], at_least=runs.capped_share > 0),
+            "95%": written_spans(table["low"], table["high"], bounds=runs.open_ended),
             "Any": table["probability"].map(chance),
         }
     )

@@ -10,7 +10,7 @@ from hawkes_core.analysis.comparison.board import score_table
 from hawkes_core.analysis.excitation.evidence import Evidence, gather_evidence
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.uncertainty import Intervals, intervals
-from hawkes_core.cli.fit_output import files, printed
+from hawkes_core.cli.fit_output import areas, files, printed
 from hawkes_core.cli.fit_output.as_json import json_object
 from hawkes_core.cli.fitting import FitBatch, method_option
 from hawkes_core.cli.options.data import data_options
@@ -54,7 +54,7 @@ def command(
     scheduler: str | None,
 ) -> None:
     """Fit methods to the events in FILE and compare their scores. Ctrl-C stops and keeps the best state so far."""
-    folder = None if out is None else OutputFolder(out, files.NAMES)
+    folder = None if out is None else OutputFolder(out, (*files.NAMES, *areas.NAMES))
     batch = FitBatch(file, options, method, settings)
     limit = chosen_limit(within, batch.loaded.catalogue, settings)
     with open_executor(scheduler if with_intervals else None) as executor, stop_on_interrupt() as stop:
@@ -64,16 +64,19 @@ def command(
         interrupted = stop()
         if batch.fits:
             board = score_table(batch.fits)
-            numbers = json_object(batch, board, bounds, evidence)
+            by_area = areas.FitByArea.of_leading(batch.fits, evidence)
+            numbers = json_object(batch, board, bounds, evidence) | areas.json_members(by_area)
             try:
                 if folder is not None:
                     attribution = attribute_events(options, file.expanduser())
-                    folder.write(files.contents(batch, board, numbers, bounds or {}, evidence, attribution))
+                    contents = files.contents(batch, board, numbers, bounds or {}, evidence, attribution)
+                    folder.write(contents | areas.contents(by_area, batch.fits))
             finally:  # a full disk must not cost the printed results, nor a closed pipe the files
                 if as_json:
                     click.echo(json.dumps(numbers, allow_nan=False))
                 else:
-                    click.echo(printed.text(board, ExcitationSummary(batch.fits, intervals=bounds, evidence=evidence)))
+                    summary = ExcitationSummary(batch.fits, intervals=bounds, evidence=evidence)
+                    click.echo(printed.text(board, summary, by_area))
     batch.exit_unless_complete(interrupted)
 
 

@@ -7,9 +7,11 @@ from typing import Any
 
 import click
 
+from hawkes_core.analysis.areas.rate_ratios import about_covariates
+from hawkes_core.analysis.areas.tables import highest_first
 from hawkes_core.analysis.forecast.basis import fit_before, magnitude_limit
 from hawkes_core.analysis.forecast.cautions import DISCLAIMER
-from hawkes_core.analysis.forecast.findings import about_forecast, cell_label, chance
+from hawkes_core.analysis.forecast.findings import about_areas, about_forecast, cell_label, chance, written_counts
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.magnitude_chances import Chances, chances, why_no_chances
 from hawkes_core.analysis.forecast.prediction import Forecast, by_magnitude_name, check, forecast
@@ -19,10 +21,12 @@ from hawkes_core.cli.options.data import data_options, describe_notice
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.forecast import forecast_options
 from hawkes_core.cli.outputs import OutputFolder
+from hawkes_core.cli.terminal import first_rows
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions, Loaded, csep, load
+from hawkes_core.io.area_geojson import area_geojson
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.io.grid_geojson import to_geojson_bytes
 from hawkes_core.runtime import stopping
@@ -34,6 +38,8 @@ _FILES = (
     "forecast_counts.csv",
     "forecast_hot_spots.csv",
     "forecast_chances.csv",
+    "forecast_areas.csv",
+    "forecast_areas.geojson",
     csep.GRIDDED,
     csep.CATALOGUES,
 )
@@ -45,7 +51,7 @@ _FILES = (
     "--max-magnitude", type=float, help="The largest that an event may have. Default: one above the largest on record."
 )
 @click.option("--csep", "with_csep", is_flag=True, help="Add the forecast in pyCSEP's two formats to --out.")
-@forecast_options(out_help="Write the grid (CSV and GeoJSON), the counts and the hot spots to this folder.")
+@forecast_options(out_help="Write the grid (CSV and GeoJSON), the counts, the hot spots and any areas to this folder.")
 @fit_options
 @data_options
 def command(
@@ -96,6 +102,7 @@ def command(
     summary = result.to_dict() | {
         "by_period": _by_period(outlook),
         "n_fitted": len(basis.fit.split.fit),
+        "covariates": basis.fit.to_dict()["covariates"],
         "warnings": [*basis.fit.warnings, *cautions],
     }
     try:
@@ -142,6 +149,10 @@ def _files(result: Forecast, outlook: Chances | None, summary: dict[str, Any], w
     }
     if outlook is not None:
         files["forecast_chances.csv"] = to_csv_bytes(outlook.table)
+    if result.area_runs is not None:
+        by_area = result.by_area()
+        files["forecast_areas.csv"] = to_csv_bytes(by_area)
+        files["forecast_areas.geojson"] = area_geojson(by_area, result.basis.events)
     if with_csep:
         files[csep.GRIDDED] = csep.gridded_bytes(result)
         files[csep.CATALOGUES] = csep.catalogues_bytes(result)
@@ -157,4 +168,10 @@ def _text(result: Forecast, outlook: Chances | None) -> str:
     if len(spots := result.hot_spots(most=5)):
         heading = f"Hot spots, in cells of {cell_label(result.grid, result.basis.events)}:"
         parts.append(f"{heading}\n{spots.to_string(index=False, formatters=formats)}")
+    if result.area_runs is not None:
+        by_area = result.by_area()
+        written = written_counts(highest_first(by_area, result.area_runs.areas, "mean"), result.runs)
+        parts.append(f"{' '.join(about_areas(result, by_area))}\n{first_rows(written.to_string(index=False))}")
+    if result.basis.fit is not None and result.basis.fit.covariates:
+        parts.append(" ".join(about_covariates(result.basis.fit)))
     return "\n\n".join([*parts, DISCLAIMER])

@@ -4,6 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from hawkes_core.analysis.areas.origins import about_events
+from hawkes_core.analysis.areas.rate_ratios import about_covariates, first_with_covariates
+from hawkes_core.analysis.areas.tables import areas_of, highest_first
+from hawkes_core.analysis.areas.written import written_events
 from hawkes_core.analysis.comparison.board import STOPPED_MARK
 from hawkes_core.analysis.comparison.columns import explain_columns, written_table
 from hawkes_core.analysis.comparison.verdict import NOT_RANKED, verdict
@@ -11,12 +15,14 @@ from hawkes_core.analysis.excitation import wording
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.excitation.wording import PROMPT, TRIGGERING, Matrix
 from hawkes_core.analysis.near_repeats import NearRepeats
+from hawkes_core.cli.fit_output.areas import FitByArea
+from hawkes_core.cli.terminal import first_rows
 from hawkes_core.estimators import FitResult
 from hawkes_core.plots.near_repeats import ABOUT_MARKS, written_rows
 from hawkes_core.text import ABOUT_SPECTRAL_RADIUS
 
 
-def text(board: pd.DataFrame, excitation: ExcitationSummary) -> str:
+def text(board: pd.DataFrame, excitation: ExcitationSummary, by_area: FitByArea | None) -> str:
     any_fit = next(iter(excitation.fits.values()))
     test = any_fit.split.test
     paragraphs = [
@@ -26,6 +32,12 @@ def text(board: pd.DataFrame, excitation: ExcitationSummary) -> str:
         explain_columns(board),
     ]
     paragraphs += _headline(excitation)
+    if (lead := first_with_covariates(excitation.fits.values())) is not None:
+        paragraphs.append(
+            [f"Covariates, according to {lead.method}:", *(f"- {line}" for line in about_covariates(lead))]
+        )
+    if by_area is not None:
+        paragraphs += _by_area(by_area)
     if excitation.evidence is not None and excitation.evidence.near_repeats is not None:
         paragraphs += _near_repeats(excitation.evidence.near_repeats)
     if excitation.methods:
@@ -64,6 +76,14 @@ def _headline(summary: ExcitationSummary) -> list[list[str]]:
     if disagreement := summary.disagreement():
         paragraphs.append([disagreement])
     return paragraphs
+
+
+def _by_area(by_area: FitByArea) -> list[list[str]]:
+    events = by_area.fit.catalogue
+    areas = areas_of(events)
+    written = written_events(highest_first(by_area.table, areas, "events"), events)
+    table = "\n".join(_aligned([list(written.columns), *written.to_numpy().tolist()]))
+    return [[f"By area, according to {by_area.fit.method}: {about_events(by_area.table, areas)}"], [first_rows(table)]]
 
 
 def _near_repeats(table: NearRepeats) -> list[list[str]]:

@@ -11,6 +11,7 @@ import shapely
 from hawkes_core.arrays import Bools
 from hawkes_core.errors import HawkesError
 from hawkes_core.io.gis import attributes, bundled, repair
+from hawkes_core.io.gis.area_options import area_files, bare_name
 from hawkes_core.io.gis.features import WhichLayer, listed
 from hawkes_core.io.gis.files import GisFile
 from hawkes_core.io.gis.layers import Layer, read_layer
@@ -44,7 +45,10 @@ def is_path(region: str | GisFile | None) -> bool:
 
 
 def portable(options: DataOptions) -> DataOptions:
-    """The options with a region's file by its name alone, which is all that means something on another computer."""
+    """The options with each GIS file by its name alone, which is all that means something on another computer."""
+    for option, file in area_files(options).items():
+        name = bare_name(file)
+        options = options.replace(**{option: f"./{name}" if name.startswith("~") else name})
     region = options.region
     if not isinstance(region, GisFile) and not is_path(region):
         return options

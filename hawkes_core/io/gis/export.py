@@ -27,12 +27,16 @@ def window_options(events: Catalogue, file_name: str) -> dict[str, Any]:
 
 
 def region_geojson(events: Catalogue) -> bytes:
-    """One feature, in degrees or in the plane's own coordinates. Longitudes run on past 180."""
+    """With one feature."""
     region = events.window
     assert isinstance(region, Region)
-    polygons = region.polygons
-    if (projection := events.projection) is not None:
-        polygons = shapely.transform(polygons, lambda x, y: projection.inverse(x, y, wrap=False), interleaved=False)
-    geometry = shapely.geometry.mapping(shapely.orient_polygons(polygons))
+    geometry = geojson_geometry(region.polygons, events)
     feature = {"type": "Feature", "properties": {"name": region.name}, "geometry": geometry}
     return json.dumps({"type": "FeatureCollection", "features": [feature]}, separators=(",", ":")).encode()
+
+
+def geojson_geometry(polygons: shapely.Geometry, events: Catalogue) -> dict[str, Any]:
+    """From the coordinates of the events to degrees, or the plane's own. Longitudes run on past 180."""
+    if (projection := events.projection) is not None:
+        polygons = shapely.transform(polygons, lambda x, y: projection.inverse(x, y, wrap=False), interleaved=False)
+    return dict(shapely.geometry.mapping(shapely.orient_polygons(polygons)))

@@ -13,6 +13,7 @@ from hawkes_core.events import Catalogue, Projection, Window, clock
 from hawkes_core.events.presets import PRESETS
 from hawkes_core.events.window import Box
 from hawkes_core.io.formats.detect import Source, read_table
+from hawkes_core.io.gis.area_options import lay_areas
 from hawkes_core.io.gis.study import IN_BUFFER, Study, buffer_notices
 from hawkes_core.io.gis.suggestion import region_suggestions
 from hawkes_core.io.options import DataOptions
@@ -94,7 +95,8 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         rows.drop(reason, faulty)
     notices += _heavy_losses(rows)
     bbox = None
-    study = Study.of(options, places, options.crs or table.column_crs.get(str(columns.x)) or table.crs)
+    crs = options.crs or table.column_crs.get(str(columns.x)) or table.crs
+    study = Study.of(options, places, crs)
     if study is None:
         bbox = _filter_box(rows, places, options)
     else:
@@ -158,6 +160,8 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
     notices += buffer_notices(options, has_outside=catalogue.outside is not None)
     if study is None and not any(notice.kind == "outliers" for notice in notices):
         notices += region_suggestions(catalogue, options)
+    catalogue, area_notices, area_facts = lay_areas(catalogue, options, crs)
+    notices += area_notices
     moments = catalogue.clock_times(catalogue.t) if options.spread_times else times.values[kept[catalogue.rows]]
     guessed = {
         **table.describe(),
@@ -166,6 +170,7 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         "Types": "magnitude bins" if grouping.bins_in_use(options) else columns.type or "none",
         "Magnitude": columns.magnitude or "none",
         **({} if study is None else study.facts()),
+        **area_facts,
     }
     return Loaded(
         catalogue=catalogue,

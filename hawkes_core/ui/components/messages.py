@@ -17,6 +17,7 @@ from hawkes_core.ui.components.text import literal
 
 FILTERS_TAB = "Filters"
 REGION_TAB = "Region"
+AREAS_TAB = "Areas"
 TYPES_TAB = "Types"
 FORMAT_TAB = "Columns and format"
 EXPERT_SETTINGS = "Expert settings"
@@ -31,6 +32,7 @@ _TAB_OF_SECTION = {
 _TAB_OF_OPTION = {
     **dict.fromkeys(("preset", "bbox"), FILTERS_TAB),
     **dict.fromkeys(("region", "region_feature", "region_layer", "buffer"), REGION_TAB),
+    **dict.fromkeys(("areas", "covariate_areas", "area_names", "area_layer"), AREAS_TAB),
     **dict.fromkeys(("type_column", "no_types", "magnitude_bins", "type_groups", "max_types"), TYPES_TAB),
 }
 """The options that are in no section, because they have controls of their own."""

@@ -46,6 +46,7 @@ PAGES = (
         "Which events follow which, how soon and how far away.",
     ),
     PageEntry("2. Fit and read", "intensity_map", "Intensity map", "map"),
+    PageEntry("2. Fit and read", "areas", "Areas", "holiday_village"),
     PageEntry("3. Check and use", "diagnostics", "Diagnostics", "fact_check"),
     PageEntry("3. Check and use", "forecast", "Forecast", "online_prediction"),
     PageEntry("3. Check and use", "share", "Share", "share"),

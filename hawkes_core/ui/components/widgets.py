@@ -11,6 +11,7 @@ import streamlit as st
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult
 from hawkes_core.events import Catalogue
+from hawkes_core.events.regions.naming import PLACE_COLUMN
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.ui.components import fit_status, messages
 from hawkes_core.ui.components.text import literal
@@ -40,6 +41,12 @@ def table(frame: pd.DataFrame, name: str, **options: Any) -> None:
     download(lambda: frame, name)
 
 
+def table_of_places(frame: pd.DataFrame, config: Mapping[str, Any], **options: Any) -> None:
+    """Hot spots or peaks. Their names, if they have any, come first, where a narrow table cannot hide them."""
+    order = sorted(frame.columns, key=lambda column: column not in ("rank", PLACE_COLUMN))
+    st.dataframe(frame[order], hide_index=True, column_config={**config, PLACE_COLUMN: "Place"}, **options)
+
+
 def download(frame: Callable[[], pd.DataFrame] | pd.DataFrame, name: str, label: str = "Download CSV") -> None:
     """``name`` must be unique on the page.
 
@@ -52,6 +59,19 @@ def download(frame: Callable[[], pd.DataFrame] | pd.DataFrame, name: str, label:
         f"{name}.csv",
         "text/csv",
         key=f"download-{name}",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def download_geojson(content: Callable[[], bytes], name: str, label: str) -> None:
+    st.download_button(
+        label,
+        content,
+        f"{name}.geojson",
+        "application/geo+json",
+        key=f"geojson-{name}",
         on_click="ignore",
         type="tertiary",
         icon=":material/download:",

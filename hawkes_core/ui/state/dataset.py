@@ -9,6 +9,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions, Loaded, RawTable, load, read_table
 from hawkes_core.io.attribution import attribute_events
+from hawkes_core.io.gis.area_options import area_files
 from hawkes_core.io.gis.choice import is_path
 from hawkes_core.model import HawkesModel
 
@@ -51,6 +52,8 @@ class Source:
         options = options or self.options
         if is_path(options.region):  # whoever uses the app must not reach the server's files
             raise HawkesError("The app does not open a region by its path. Upload its file (--region).")
+        if any(isinstance(file, str) for file in area_files(options).values()):
+            raise HawkesError("The app does not open areas by their path. Upload their file (--areas).")
         loaded = load(self.table(options), options)
         truth = self.truth
         if truth is not None and options != self.options:

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitResult, FitSettings, fit
+from hawkes_core.estimators.covariates.columns import offered_names
 from hawkes_core.events import Catalogue
 from hawkes_core.runtime import stopping
 from hawkes_core.ui.state import warmup
@@ -74,7 +75,8 @@ class Workspace:
     def use(self, data: Data, fits: Iterable[FitResult] = (), settings: FitSettings | None = None) -> None:
         """Make ``data`` current, with a saved project's fits and settings if there are any.
 
-        The fits of the last few catalogues are set aside, so undoing a filter brings them back.
+        The fits of the last few catalogues are set aside, so undoing a filter brings them back. Where only the
+        layer of areas changes, the fits that did not use its covariates carry over.
         """
         with self._lock:
             recent = self.recent | {self.data.title: (self.data, self.settings)}
@@ -85,10 +87,17 @@ class Workspace:
                 self.settings = replace(self.settings, **unfit)  # type: ignore[arg-type]
             names = set(data.catalogue.type_names)
             pairs = tuple(pair for pair in self.settings.zero_excitation if names.issuperset(pair))
+            layer = data.catalogue.covariate_areas
+            offered = [] if layer is None else offered_names(layer)
+            covariates = tuple(name for name in self.settings.covariates if name in offered)
+            earlier = self._shelf
+            is_new_layer = not changed and _layers_key(data.catalogue) != _layers_key(self.catalogue)
             self.data = data
-            self.settings = settings or replace(self.settings, zero_excitation=pairs)
+            self.settings = settings or replace(self.settings, zero_excitation=pairs, covariates=covariates)
             self._by_data = {}
             self._switch_shelf()
+            if is_new_layer:
+                self._carry_over(earlier)
             for result in sorted(fits, key=lambda result: result.settings.all_data):
                 self.add_fit(result)
             self._changed()
@@ -178,8 +187,14 @@ class Workspace:
                 self.add_fit(result)
         return result
 
+    def _carry_over(self, earlier: _Shelf) -> None:
+        for old, new in ((earlier.fits, self._shelf.fits), (earlier.refits, self._shelf.refits)):
+            for method, result in old.items():
+                if method not in new and not result.settings.covariates:
+                    self.add_fit(replace(result, catalogue=self.catalogue))
+
     def _find_shelf(self) -> _Shelf:
-        key = (self.catalogue.fingerprint, _split_key(self.settings))
+        key = (self.catalogue.fingerprint, _layers_key(self.catalogue), _split_key(self.settings))
         shelf = self._shelves.pop(key, None) or _Shelf()
         others = [(k, other) for k, other in self._shelves.items() if other.fits or other.refits]
         self._shelves = dict([*others[1 - _SHELVES :], (key, shelf)])
@@ -200,6 +215,10 @@ class Workspace:
         self.jobs = {key: job for key, job in self.jobs.items() if key in self._lasting}
         self.derived = {}
         self.revision += 1
+
+
+def _layers_key(catalogue: Catalogue) -> Hashable:
+    return tuple(layer.identity for layer in (catalogue.areas, catalogue.covariate_areas) if layer is not None)
 
 
 def _split_key(settings: FitSettings) -> Hashable:

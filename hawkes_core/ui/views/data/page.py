@@ -16,7 +16,7 @@ from hawkes_core.text import counted
 from hawkes_core.ui.components import map_view, messages, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.data import download_panel, forms, magnitudes, region
+from hawkes_core.ui.views.data import areas, download_panel, forms, magnitudes, region
 
 _ROWS_SHOWN = 2000
 
@@ -37,6 +37,7 @@ def _show_draft(workspace: Workspace, draft: opening.Draft) -> None:
     if edit.table is not None:
         tabs |= {messages.FILTERS_TAB: partial(forms.filters, edit), messages.TYPES_TAB: partial(forms.types, edit)}
         tabs[messages.REGION_TAB] = partial(region.show, edit)
+        tabs[messages.AREAS_TAB] = partial(areas.show, workspace, edit)
     last = st.session_state.get("data-tab")
     _tabs(tabs, "draft-tab", last if last in tabs and draft.source is workspace.data.source else None)
 
@@ -53,10 +54,13 @@ def _show_data(workspace: Workspace) -> None:
         tabs |= {
             messages.FILTERS_TAB: partial(_above_overview, forms.filters, edit),
             messages.REGION_TAB: partial(_above_overview, region.show, edit),
+            messages.AREAS_TAB: partial(areas.show, workspace, edit),
             messages.TYPES_TAB: partial(_above_overview, forms.types, edit),
             messages.FORMAT_TAB: partial(forms.columns_and_format, edit),
             "Dropped rows": partial(_dropped, data.loaded),
         }
+    else:
+        tabs[messages.AREAS_TAB] = partial(areas.show, workspace, None)
     tabs["Magnitudes"] = partial(magnitudes.show, workspace)
     _tabs(tabs | {"Table of events": partial(_events, data.catalogue)}, "data-tab")
     about = [data.source.description if data.source else "", data.credit and f"Source: {data.credit}", data.notice]

@@ -74,17 +74,17 @@ def _upload(edit: Editing) -> None:
     )
     if uploads:
         with widgets.explained(stop=False):
-            _use(edit, _as_one_file(uploads))
+            _use(edit, as_one_file(uploads))
 
 
-def _as_one_file(uploads: Sequence[UploadedFile]) -> GisFile:
+def as_one_file(uploads: Sequence[UploadedFile]) -> GisFile:
     limits.check_upload(sum(upload.size for upload in uploads))
     parts = [upload for upload in uploads if PurePosixPath(upload.name).suffix.lower() in SHAPEFILE_PARTS]
     if parts:
         name = PurePosixPath(parts[0].name).with_suffix(".zip").name
         return GisFile(name, zipped({part.name: part.getvalue() for part in parts}))
     if len(uploads) > 1:
-        raise HawkesError("A region comes from one file. Upload only that one, or the parts of one Shapefile.")
+        raise HawkesError("A layer comes from one file. Upload only that one, or the parts of one Shapefile.")
     return GisFile(uploads[0].name, uploads[0].getvalue())
 
 

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from hawkes_core.analysis.areas.rate_ratios import about_covariates, first_with_covariates
 from hawkes_core.analysis.comparison.board import baseline, score_table
 from hawkes_core.analysis.comparison.fit_plan import FitPlan
 from hawkes_core.analysis.comparison.labels import list_methods, method_label
@@ -89,6 +90,7 @@ def _results(workspace: Workspace, busy: bool) -> None:
     leaderboard.show_warnings(ranked(fits.values()))
     if not busy:
         _headline(workspace)
+        _covariates(workspace)
     _refit(workspace, busy)
     if refitting:
         _live(workspace, curves=False)
@@ -148,6 +150,11 @@ def _headline(workspace: Workspace) -> None:
     st.markdown(f"**{literal(first)}** {literal(' '.join(rest))}")
     if disagreement := summary.disagreement():
         st.warning(literal(disagreement), icon=":material/call_split:")
+
+
+def _covariates(workspace: Workspace) -> None:
+    if (lead := first_with_covariates(workspace.fits.values())) is not None:
+        st.markdown(literal(" ".join(about_covariates(lead))))
 
 
 def _refit(workspace: Workspace, busy: bool) -> None:

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from hawkes_core.analysis.forecast.basis import Basis, fit_before
-from hawkes_core.analysis.forecast.findings import about_forecast, chance
+from hawkes_core.analysis.forecast.findings import about_forecast, chance, written_counts
 from hawkes_core.analysis.forecast.magnitude_chances import why_no_chances
 from hawkes_core.analysis.forecast.prediction import Forecast, check, forecast
 from hawkes_core.events import Catalogue
@@ -24,6 +24,11 @@ from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.forecast import magnitudes
 from hawkes_core.ui.views.forecast.controls import ForecastRequest
+
+COUNT_COLUMNS = {
+    "95%": st.column_config.TextColumn(help="The count lies in this range in at least 95% of the continuations."),
+    "Any": st.column_config.TextColumn(help="The chance of at least one such event."),
+}
 
 
 def current(workspace: Workspace, request: ForecastRequest) -> Forecast | None:
@@ -123,46 +128,12 @@ def pick_type(events: Catalogue) -> int | None:
 def grid_downloads(cells: Callable[[], pd.DataFrame], name: str, about: Callable[[], dict[str, Any]]) -> None:
     with st.container(horizontal=True):
         widgets.download(cells, name, "Grid (CSV)")
-        st.download_button(
-            "Grid (GeoJSON)",
-            lambda: to_geojson_bytes(cells(), about()),
-            f"{name}.geojson",
-            "application/geo+json",
-            key=f"geojson-{name}",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-        )
-
-
-def means(values: pd.Series, *, at_least: bool) -> list[str]:
-    """Mean counts as text. With ``at_least``, capped runs have made them too low."""
-    return [f"≥ {rounded(value)}" if at_least else rounded(value) for value in values]
-
-
-def span(low: pd.Series, high: pd.Series, *, bounds: bool) -> list[str]:
-    """Intervals as text. With ``bounds``, capped runs have left the upper end unknown."""
-    return [f"{a:,} or more" if bounds else f"{a:,} to {b:,}" for a, b in zip(low, high, strict=True)]
+        widgets.download_geojson(lambda: to_geojson_bytes(cells(), about()), name, "Grid (GeoJSON)")
 
 
 def _counts(result: Forecast) -> None:
-    table = result.summary()
-    capped = result.runs.capped_share
-    shown = pd.DataFrame(
-        {
-            "Type": table["type"],
-            "Mean": means(table["mean"], at_least=capped > 0),
-            "95%": span(table["low"], table["high"], bounds=result.runs.open_ended),
-            "Any": table["probability"].map(chance),
-        }
-    )
-    if "observed" in table:
-        shown["Actual"] = table["observed"]
-    config = {
-        "95%": st.column_config.TextColumn(help="The count lies in this range in at least 95% of the continuations."),
-        "Any": st.column_config.TextColumn(help="The chance of at least one such event anywhere in the window."),
-    }
-    st.dataframe(shown.iloc[1:] if len(shown) == 2 else shown, hide_index=True, column_config=config)
+    shown = written_counts(result.summary(), result.runs)
+    st.dataframe(shown.iloc[1:] if len(shown) == 2 else shown, hide_index=True, column_config=COUNT_COLUMNS)
 
 
 def _hot_spots(result: Forecast, kind: int | None) -> None:
@@ -181,7 +152,7 @@ def _hot_spots(result: Forecast, kind: int | None) -> None:
             name: st.column_config.NumberColumn(name.capitalize(), format=place) for name in spots.columns[1:3]
         }
         config |= {"rank": "Rank", "probability": "Chance", "expected": "Events", "times_average": "Times average"}
-        st.dataframe(shown, hide_index=True, column_config=config, row_height=28)
+        widgets.table_of_places(shown, config, row_height=28)
         st.caption("Each is one cell, likelier than any other within two cells of it.")
     with st.container(horizontal=True):
         widgets.download(lambda: spots, "forecast_hot_spots", "Hot spots (CSV)")

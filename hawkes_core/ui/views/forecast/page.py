@@ -1,13 +1,13 @@
-"""The Forecast page: one set of controls, above three tabs."""
+"""The Forecast page: one set of controls, above its tabs."""
 
 import streamlit as st
 
 from hawkes_core.analysis.forecast.cautions import DISCLAIMER
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.forecast import backtest, controls, outlook, what_if
+from hawkes_core.ui.views.forecast import backtest, by_area, controls, outlook, what_if
 
-_TABS = {"Forecast": outlook.show, "What if": what_if.show, "Backtest": backtest.show}
+_TABS = {"Forecast": outlook.show, "By area": by_area.show, "What if": what_if.show, "Backtest": backtest.show}
 
 
 def show(workspace: Workspace) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from hawkes_core.analysis.forecast.findings import about_what_if, chance
+from hawkes_core.analysis.forecast.findings import about_what_if, chance, written_means, written_spans
 from hawkes_core.analysis.forecast.prediction import Forecast
 from hawkes_core.analysis.forecast.what_if import WhatIf, what_if
 from hawkes_core.plots.maps.forecast import change_map
@@ -107,8 +107,8 @@ def _counts(change: WhatIf) -> None:
     shown = pd.DataFrame(
         {
             "Type": table["type"],
-            "Extra": outlook.means(table["extra"], at_least=capped > 0),
-            "95%": outlook.span(table["extra_low"], table["extra_high"], bounds=change.cascade.open_ended),
+            "Extra": written_means(table["extra"], at_least=capped > 0),
+            "95%": written_spans(table["extra_low"], table["extra_high"], bounds=change.cascade.open_ended),
             "Any, before → after": [" → ".join(dict.fromkeys(map(chance, pair))) for pair in chances],
         }
     )

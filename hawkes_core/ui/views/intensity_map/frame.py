@@ -115,6 +115,6 @@ def _peaks(chosen: MapChoices, surface: Surface) -> None:
             | {"times the average": "%,.1f"}
         )
         config = {name: st.column_config.NumberColumn(name.capitalize(), format=form) for name, form in formats.items()}
-        st.dataframe(peaks, hide_index=True, column_config=config)
+        widgets.table_of_places(peaks, config)
         st.caption(f"Intensities are in {widgets.literal(unit(catalogue))}, as means over each cell of the map.")
     widgets.download(lambda: surface.table(chosen.type_index), "intensity", "Download every cell (CSV)")

@@ -9,6 +9,7 @@ import streamlit as st
 
 from hawkes_core.analysis.comparison.labels import list_methods
 from hawkes_core.estimators import FitResult
+from hawkes_core.io.gis.area_options import area_files, bare_name
 from hawkes_core.io.gis.choice import file_name
 from hawkes_core.io.gis.files import GisFile
 from hawkes_core.io.project.saving import project_bytes
@@ -44,13 +45,19 @@ def show(workspace: Workspace) -> None:
 
 
 def supply(workspace: Workspace) -> Supply:
-    """With the region's file, under the name that the lines call it."""
+    """With the files of the region and the areas, under the names that the lines call them."""
     events = _supply_of_events(workspace)
-    region = events.origin.options.region
-    if not isinstance(region, GisFile):
-        return events
-    files = events.files | {file_name(events.origin.options): partial(bytes, region.data)}
-    return Supply(events.origin, f"{events.advice} The region's file must be there too.", files)
+    options = events.origin.options
+    advice = events.advice
+    files = dict(events.files)
+    if isinstance(options.region, GisFile):
+        files[file_name(options)] = partial(bytes, options.region.data)
+        advice += " The region's file must be there too."
+    for layer in area_files(options).values():
+        if isinstance(layer, GisFile):
+            files[bare_name(layer)] = partial(bytes, layer.data)
+            advice += " The areas' file must be there too."
+    return Supply(events.origin, advice, files)
 
 
 def _supply_of_events(workspace: Workspace) -> Supply:

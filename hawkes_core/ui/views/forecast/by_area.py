@@ -1,0 +1,35 @@
+"""The By area tab: the same forecast, for each area of a layer."""
+
+import streamlit as st
+
+from hawkes_core.analysis.areas.tables import highest_first
+from hawkes_core.analysis.forecast.findings import ABOUT_AREA_INTERVALS, about_areas, about_forecast, written_counts
+from hawkes_core.ui.components import area_view, widgets
+from hawkes_core.ui.state.workspace import Workspace
+from hawkes_core.ui.views.forecast import outlook
+from hawkes_core.ui.views.forecast.controls import ForecastRequest
+
+
+def show(workspace: Workspace, request: ForecastRequest) -> None:
+    events = workspace.catalogue
+    if events.areas is None:
+        area_view.ask_for_areas()
+        return
+    if (result := outlook.current(workspace, request)) is None:
+        return
+    finding = st.container()
+    outlook.cautions(result)
+    picture, side = st.columns([4, 5], gap="medium")
+    with side:
+        type_index = widgets.pick_type("Type", events, "forecast-area-type")
+        table = workspace.cached(("forecast-by-area", result.area_runs, type_index), lambda: result.by_area(type_index))
+        shown = written_counts(highest_first(table, events.areas, "mean"), result.runs)
+        st.dataframe(
+            shown, hide_index=True, column_config=outlook.COUNT_COLUMNS, height=area_view.HEIGHT, row_height=28
+        )
+        st.caption(ABOUT_AREA_INTERVALS)
+        area_view.downloads(table, events, "forecast_areas")
+    with picture:
+        area_view.show_map(events, table["mean"], "Expected events", "forecast-area-map")
+    with finding:
+        outlook.lead([*about_areas(result, table), about_forecast(result)[0]])
