@@ -14,7 +14,6 @@ from hawkes_core.estimators.settings import FitSettings
 from hawkes_core.events.resolution.jitter import find_jitter
 from hawkes_core.events.resolution.places import find_snapping
 from hawkes_core.model import Background, HawkesModel
-from hawkes_core.model.parents import Parents
 from hawkes_core.text import describe_duration
 
 NEAR_LIMIT = 1.1
@@ -106,7 +105,7 @@ def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[str]:
     causes = problem.causes
     age_at_start = np.maximum(span.start - causes.t, 0)
     age_at_end = span.end - causes.t
-    over_plane = model.triggering.offspring(Parents(causes.types, causes.magnitudes), age_at_start, age_at_end)
+    over_plane = model.triggering.offspring(model.triggering.parents(causes), age_at_start, age_at_end)
     share_inside = expected.triggered.sum() / over_plane.sum()
     if share_inside < _LEAST_SHARE_INSIDE:
         yield (

@@ -141,16 +141,20 @@ class Problem:
     def typical(self) -> tuple[Parents, Floats]:
         """The distinct pairs of type and magnitude among the fitted events, and how often each occurs."""
         fitted = self.fitted
-        if fitted.magnitudes is None:
-            types = np.flatnonzero(self.counts)
-            return Parents(types), self.counts[types]
-        # Number the distinct magnitudes (all unknown ones share a number), and then each cell of [type, magnitude].
-        magnitudes, magnitude_numbers = np.unique(fitted.magnitudes.round(_MAGNITUDE_DECIMALS), return_inverse=True)
-        table_shape = (self.n_types, len(magnitudes))
-        cells = np.ravel_multi_index((fitted.types, magnitude_numbers), table_shape)
-        occupied, counts = np.unique(cells, return_counts=True)
-        rows, columns = np.unravel_index(occupied, table_shape)
-        return Parents(np.ascontiguousarray(rows), magnitudes[columns]), counts.astype(float)
+        _, examples, counts = np.unique(self.typical_of_event, return_index=True, return_counts=True)
+        magnitudes = None if fitted.magnitudes is None else fitted.magnitudes.round(_MAGNITUDE_DECIMALS)
+        return Parents(fitted.types, magnitudes).take(examples), counts.astype(float)
+
+    @cached_property
+    def typical_of_event(self) -> Ints:
+        """[fitted event]: its place in :attr:`typical`."""
+        fitted = self.fitted
+        cells = fitted.types
+        if fitted.magnitudes is not None:
+            # Number the distinct magnitudes (all unknown ones share a number), and then each cell of [type, magnitude].
+            magnitudes, numbers = np.unique(fitted.magnitudes.round(_MAGNITUDE_DECIMALS), return_inverse=True)
+            cells = fitted.types * len(magnitudes) + numbers
+        return np.unique(cells, return_inverse=True)[1]
 
     @cached_property
     def known_magnitudes(self) -> Floats:

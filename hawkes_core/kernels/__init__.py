@@ -14,5 +14,7 @@ The intensity, equations 4 to 7, is a sum over *sources* (events), read at *quer
 The compensator, which is the integral of the intensity, comes from :mod:`.decay` in time and :mod:`.mass` in space.
 :mod:`.raster` draws maps, :mod:`.ancestry` finds likeliest parents, and :mod:`.residuals` serves the residual checks.
 
+:mod:`.lulls` measures a parent's context, and :mod:`.in_order` simulates a model that depends on it.
+
 :mod:`.jit`, :mod:`.cache`, :mod:`.elementary` and :mod:`.lanes` are about speed, and hold nothing of the model.
 """

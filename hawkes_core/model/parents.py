@@ -1,4 +1,4 @@
-"""How an event's type and magnitude decide which kernels it sets off."""
+"""How an event's type, magnitude and context decide which kernels it sets off."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
+from hawkes_core.events import Catalogue
+from hawkes_core.model.context import Context
 
 
 class Parents(NamedTuple):
@@ -13,9 +15,11 @@ class Parents(NamedTuple):
 
     types: Ints
     magnitudes: Floats | None = None
+    log_lulls: Floats | None = None
+    """Where the classes have a context. To keep them right, take some of a whole catalogue's parents."""
 
     def take(self, index: Ints | slice) -> "Parents":
-        return Parents(self.types[index], None if self.magnitudes is None else self.magnitudes[index])
+        return Parents._make(None if column is None else column[index] for column in self)
 
 
 class Loadings(NamedTuple):
@@ -32,6 +36,8 @@ class SourceClasses:
 
     A magnitude between two knots belongs to both, with linear weights times ``exp(inner_slope * distance)``.
     Beyond the outer knots it belongs to the nearest with the weight ``exp(outer_slope * distance)``.
+
+    With a context, each of these *plain* classes that has a low magnitude is divided again, among the context's knots.
     """
 
     n_types: int
@@ -43,9 +49,23 @@ class SourceClasses:
     """A parent's variances are multiplied by ``exp(widening * (magnitude - first knot))``."""
     unknown_magnitude: float = 0.0
     """Stands in for a missing magnitude."""
+    context: Context | None = None
 
     def __len__(self) -> int:
-        return self.n_types * max(len(self.knots), 1)
+        return int(self.divisions.sum())
+
+    @property
+    def divisions(self) -> Ints:
+        """[plain class]: the number of consecutive classes that it is divided into."""
+        divisions = np.ones((self.n_types, max(len(self.knots), 1)), dtype=np.int64)
+        if self.context is not None:
+            divisions[:, : self.context.n_magnitude_knots] = len(self.context.knots)
+        return divisions.ravel()
+
+    def parents(self, events: Catalogue) -> Parents:
+        """The catalogue must hold every earlier event, since those give each parent its context."""
+        log_lulls = None if self.context is None else self.context.log_lulls(events)
+        return Parents(events.types, events.magnitudes, log_lulls)
 
     def magnitudes(self, parents: Parents) -> Floats:
         if parents.magnitudes is None:
@@ -53,6 +73,22 @@ class SourceClasses:
         return np.where(np.isnan(parents.magnitudes), self.unknown_magnitude, parents.magnitudes)
 
     def loadings(self, parents: Parents) -> Loadings:
+        plain = self.plain_loadings(parents)
+        if self.context is None:
+            return plain
+        assert parents.log_lulls is not None, "these classes need `classes.parents(events)`"
+        divisions = self.divisions
+        shares = self.context.shares(parents.log_lulls)[plain.parent]  # [plain loading, knot]
+        is_whole = divisions[plain.source_class] == 1
+        shares[is_whole] = 0.0
+        shares[is_whole, 0] = 1.0
+        entry, knot = np.nonzero(shares)
+        first_class = np.cumsum(divisions) - divisions
+        source_class = first_class[plain.source_class[entry]] + knot
+        return Loadings(plain.parent[entry], source_class, plain.weight[entry] * shares[entry, knot])
+
+    def plain_loadings(self, parents: Parents) -> Loadings:
+        """By type and magnitude alone."""
         count = len(parents.types)
         knots = self.knots
         type_class = parents.types.astype(np.int64) if self.n_types > 1 else np.zeros(count, dtype=np.int64)

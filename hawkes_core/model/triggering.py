@@ -36,8 +36,8 @@ LARGEST_EXPONENT = 300
 class Triggering:
     """A mixture of terms, each with a Gaussian shape in space and a decay in time.
 
-    A parent belongs to one or two classes (see ``parents.py``), with a weight called its loading. In the paper's model
-    the classes are the types, every loading is 1, and ``amplitude``, ``rates`` and ``covariances`` are K, W and
+    A parent belongs to one or a few classes (see ``parents.py``), with a weight called its loading. In the paper's
+    model the classes are the types, every loading is 1, and ``amplitude``, ``rates`` and ``covariances`` are K, W and
     Sigma_gamma.
     """
 
@@ -49,7 +49,7 @@ class Triggering:
     """[shape, 2, 2]"""
     classes: SourceClasses
     typical: Parents
-    """The fitted events' distinct types and magnitudes, over which the matrices by type average."""
+    """The fitted events' distinct types, magnitudes and contexts, over which the matrices by type average."""
     typical_counts: Floats
     """[typical parent]: how many fitted events each stands for."""
     horizon: float = math.inf
@@ -77,6 +77,17 @@ class Triggering:
     @property
     def uses_magnitudes(self) -> bool:
         return len(self.classes.knots) > 0
+
+    @property
+    def uses_context(self) -> bool:
+        return self.classes.context is not None
+
+    def parents(self, events: Catalogue) -> Parents:
+        """The events as causes. They must include every earlier event, which a context is measured from.
+
+        A method that is given only some of a catalogue's events therefore needs their ``parents`` too.
+        """
+        return self.classes.parents(events)
 
     @cached_property
     def full_rates(self) -> Floats:
@@ -121,9 +132,9 @@ class Triggering:
             values[members] += np.einsum("jsd,js,jd->j", offspring, in_space[members], in_time)
         return np.where(dt > 0, values, 0.0)
 
-    def intensity(self, events: Catalogue, at: points.Queries) -> Floats:
+    def intensity(self, events: Catalogue, at: points.Queries, parents: Parents | None = None) -> Floats:
         """Equation (5), from strictly earlier events, with each query's group as its type."""
-        parents = Parents(events.types, events.magnitudes)
+        parents = parents or self.parents(events)
         parent, source_class, loading = self.classes.loadings(parents)
         sources = points.sources(events.t[parent], events.x[parent], events.y[parent], source_class, loading)
         if self.omori is not None:
@@ -160,7 +171,7 @@ class Triggering:
         Each gives its parents' times, their loadings times their mass in the window [shape, parent], the rate of decay,
         and the amplitudes [shape, type].
         """
-        parents = Parents(events.types, events.magnitudes)
+        parents = self.parents(events)
         scale = self.classes.scale(parents)
         masses = np.hstack([window.mass(events.x, events.y, covariance, scale) for covariance in self.covariances])
         for source_class, members, loading in self._members(parents):
@@ -171,13 +182,20 @@ class Triggering:
                     yield t, inside, rate, self.amplitude[:, decay, source_class] * (rates == rate)
 
     def surface(
-        self, events: Catalogue, window: Window, shape: tuple[int, int], t: float, until: float | None = None
+        self,
+        events: Catalogue,
+        window: Window,
+        shape: tuple[int, int],
+        t: float,
+        until: float | None = None,
+        parents: Parents | None = None,
     ) -> Floats:
         """[type, row, column]: the mean intensity in each cell at ``t``, or its integral up to ``until``."""
         oldest = t - FADED_AFTER / self.rates.min()
         newest = t if until is None else until
-        events = events.select(slice(*np.searchsorted(events.t, [oldest, newest])))
-        parents = Parents(events.types, events.magnitudes)
+        recent = slice(*np.searchsorted(events.t, [oldest, newest]))
+        parents = (parents or self.parents(events)).take(recent)
+        events = events.select(recent)
         age = np.maximum(t - events.t, 0)
         weights = self._by_shape(parents, age, None if until is None else until - events.t)
         scale = self.classes.scale(parents)

@@ -1,6 +1,5 @@
 """Simulation of any model as families: background events, their offspring, and theirs in turn."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,9 @@ from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.parents import Parents
 from hawkes_core.runtime import stopping
+from hawkes_core.simulation.in_order import draw_keys, grow_in_order
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
+from hawkes_core.simulation.replicates import FirstGeneration, Runs
 from hawkes_core.simulation.sampling import NO_PARENT, Offspring, Points, background_events
 
 MAX_EVENTS = 2_000_000
@@ -30,29 +31,6 @@ _SHORTENING = 0.6
 """A period whose first generation is too large is shortened by this factor, as often as it takes."""
 
 
-@dataclass(frozen=True, eq=False)
-class Runs:
-    """The events of independent runs, ordered by run and then by time."""
-
-    t: Floats
-    x: Floats
-    y: Floats
-    types: Ints
-    magnitudes: Floats | None
-    replicate: Ints
-    parent: Ints
-    """An index into these events; -1 where the cause is the background or an event of the history."""
-    ancestor: Ints
-    """The event of the history that each descends from; -1 where its family began in the background."""
-    ends: Floats
-    """[replicate]: the run is complete up to this time. It is before the end asked for if it met the cap."""
-
-    def counts(self, n_types: int) -> Ints:
-        """[replicate, type]"""
-        cells = self.replicate * n_types + self.types
-        return np.bincount(cells, minlength=len(self.ends) * n_types).reshape(-1, n_types)
-
-
 def branch(
     model: HawkesModel,
     start: float,
@@ -69,6 +47,8 @@ def branch(
     Offspring that fall outside the window are dropped and have none of their own, as the likelihood assumes.
     A run that would pass ``max_events`` (by default its share of ``MAX_EVENTS``) ends early, but whole. So do
     the largest runs when one generation of all runs together would not fit in memory.
+
+    A model with a context grows from the same first generation, but in order of time.
     """
     assert model.level is None, "a simulation needs `model.with_fixed_level(events)`"
     triggering = model.triggering
@@ -82,19 +62,16 @@ def branch(
         if history.type_names != model.type_names or history.window != model.window:
             raise HawkesError("The history has other types or another window than the model. Fit it first.")
         history = history.before(float(np.nextafter(start, np.inf)))
-    cap = max(MAX_EVENTS // replicates, 1) if max_events is None else max_events
-    most_draws = min(_FIRST_GENERATION_CAPS * cap + _SLACK, _draws_in_memory(cap) / replicates)
-    end = _affordable_end(model, history, start, end, most_draws)
-    tree = _Tree(model, np.full(replicates, float(end)), cap, magnitudes, rng)
+    parents = None if triggering is None or history is None else triggering.parents(history)
+    first = first_generation(model, start, end, rng, history, parents, replicates, max_events)
+    if triggering is not None and triggering.uses_context:
+        assert magnitudes is not None
+        return grow_in_order(model, first, draw_keys(first, rng), history, magnitudes)
 
-    first = background_events(model.background, start, end, rng, replicates)
-    offspring = None if triggering is None else Offspring(triggering, end - start)
-    if offspring is not None and history is not None:
-        first = Points.joined([first, offspring.of_history(history, start, rng, replicates)])
-    # Dealing the points of a Poisson process out at random gives independent Poisson processes.
-    replicate = rng.integers(replicates, size=len(first.t))
-    latest = tree.add(first, replicate, parent=np.full(len(first.t), NO_PARENT), ancestor=first.parent)
-
+    tree = _Tree(model, np.full(replicates, float(first.end)), first.cap, magnitudes, rng)
+    no_parents = np.full(len(first.replicate), NO_PARENT)
+    latest = tree.add(first.points, first.replicate, parent=no_parents, ancestor=first.points.parent)
+    offspring = None if triggering is None else Offspring(triggering, first.end - start)
     while offspring is not None and len(latest.t) > 0:
         stopping.checkpoint()
         latest = tree.affordable(latest, offspring.expected(latest.as_parents()))
@@ -108,6 +85,31 @@ def branch(
     return tree.finished()
 
 
+def first_generation(
+    model: HawkesModel,
+    start: float,
+    end: float,
+    rng: np.random.Generator,
+    history: Catalogue | None,
+    parents: Parents | None,
+    replicates: int,
+    max_events: int | None,
+) -> FirstGeneration:
+    """The founders of :func:`branch`'s runs. ``parents`` are the events of ``history`` as causes."""
+    cap = max(MAX_EVENTS // replicates, 1) if max_events is None else max_events
+    most_founders = min(_FIRST_GENERATION_CAPS * cap + _SLACK, _draws_in_memory(cap) / replicates)
+    end = _affordable_end(model, history, parents, start, end, most_founders)
+    points = background_events(model.background, start, end, rng, replicates)
+    if model.triggering is not None and history is not None:
+        offspring = Offspring(model.triggering, end - start).of_history(history, start, rng, replicates, parents)
+        points = Points.joined([points, offspring])
+    # Dealing the points of a Poisson process out at random gives independent Poisson processes.
+    replicate = rng.integers(replicates, size=len(points.t))
+    return FirstGeneration(
+        points, replicate, replicates, start, end, int(cap), int(_LATER_GENERATION_CAPS * cap + _SLACK)
+    )
+
+
 def _draws_in_memory(cap: int) -> int:
     """The most that one generation of all runs together is expected to draw: what the largest single run may.
 
@@ -118,10 +120,10 @@ def _draws_in_memory(cap: int) -> int:
 
 
 def _affordable_end(
-    model: HawkesModel, history: Catalogue | None, start: float, end: float, most_draws: float
+    model: HawkesModel, history: Catalogue | None, parents: Parents | None, start: float, end: float, most_draws: float
 ) -> float:
     """``end``, or an earlier time by which one run's first generation is expected to draw at most ``most_draws``."""
-    while _first_generation_size(model, history, start, end) > most_draws:
+    while _first_generation_size(model, history, parents, start, end) > most_draws:
         earlier = start + _SHORTENING * (end - start)
         if earlier == end:  # no float lies between the start and the end
             return start
@@ -129,11 +131,12 @@ def _affordable_end(
     return end
 
 
-def _first_generation_size(model: HawkesModel, history: Catalogue | None, start: float, end: float) -> float:
+def _first_generation_size(
+    model: HawkesModel, history: Catalogue | None, parents: Parents | None, start: float, end: float
+) -> float:
     """The background events and the direct offspring of the history that one run is expected to draw."""
     size = float(model.background.exposure(np.array([start, end]))[0] @ model.background.rates)
-    if history is not None and model.triggering is not None:
-        parents = Parents(history.types, history.magnitudes)
+    if history is not None and parents is not None and model.triggering is not None:
         size += float(model.triggering.offspring(parents, start - history.t, end - history.t).sum())
     return size
 

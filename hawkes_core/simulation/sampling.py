@@ -126,12 +126,12 @@ class Offspring:
 
     def __init__(self, triggering: Triggering, span: float) -> None:
         self._triggering = triggering
-        self._rates = triggering.full_rates.transpose(1, 0, 2)
+        self.rates = triggering.full_rates.transpose(1, 0, 2)
         """[class, decay, type]"""
-        self._share_in_span = -np.expm1(-self._rates * span)
-        self._means = triggering.amplitude.transpose(2, 0, 1, 3) * self._share_in_span[:, None]
+        self.share_in_span = -np.expm1(-self.rates * span)
+        self.means = triggering.amplitude.transpose(2, 0, 1, 3) * self.share_in_span[:, None]
         """[class, shape, decay, type]: offspring per unit of loading."""
-        self._class_means = self._means.sum(axis=(1, 2, 3))
+        self._class_means = self.means.sum(axis=(1, 2, 3))
 
     def expected(self, parents: Parents) -> Floats:
         """[parent]: the mean number that :meth:`of` draws."""
@@ -148,17 +148,19 @@ class Offspring:
         parts = []
         for source_class in np.unique(class_of_each):
             chosen = parent_of_each[class_of_each == source_class]
-            terms = choose(self._means[source_class].ravel(), len(chosen), rng)
+            terms = choose(self.means[source_class].ravel(), len(chosen), rng)
             parts.append(self._place(origins, chosen, source_class, terms, rng))
         return Points.joined(parts)
 
-    def of_history(self, history: Catalogue, start: float, rng: np.random.Generator, copies: int) -> Points:
+    def of_history(
+        self, history: Catalogue, start: float, rng: np.random.Generator, copies: int, parents: Parents | None = None
+    ) -> Points:
         """What earlier events still have to give from ``start`` on, in ``copies`` runs together.
 
         An exponential delay has no memory, so each term starts afresh, shrunk by ``exp(-rate * age)``. The cost
         is one pass over the history for each decay, however many copies there are.
         """
-        parents = Parents(history.types, history.magnitudes)
+        parents = parents or self._triggering.parents(history)
         origins = _Origins(np.full(len(history), float(start)), history.x, history.y, parents)
         parent, classes, loading = self._triggering.classes.loadings(parents)
         parts = []
@@ -166,10 +168,10 @@ class Offspring:
             members = parent[classes == source_class]
             member_loading = loading[classes == source_class]
             age = start - history.t[members]
-            for rate in np.unique(self._rates[source_class]):
+            for rate in np.unique(self.rates[source_class]):
                 remaining = member_loading * np.exp(-np.minimum(rate * age, LARGEST_EXPONENT))
-                has_this_rate = self._rates[source_class] == rate
-                means = (self._means[source_class] * has_this_rate).ravel()
+                has_this_rate = self.rates[source_class] == rate
+                means = (self.means[source_class] * has_this_rate).ravel()
                 count = int(rng.poisson(copies * remaining.sum() * means.sum()))
                 if count > 0:
                     chosen = members[choose(remaining, count, rng)]
@@ -181,10 +183,10 @@ class Offspring:
         self, origins: _Origins, chosen: Ints, source_class: int, terms: Ints, rng: np.random.Generator
     ) -> Points:
         """A time and a place for each offspring, given its parent (``chosen``) and its term."""
-        shapes, decays, types = np.unravel_index(terms, self._means.shape[1:])
+        shapes, decays, types = np.unravel_index(terms, self.means.shape[1:])
         # The inverse of the delay's distribution function, cut at the span.
-        quantile = rng.random(len(terms)) * self._share_in_span[source_class, decays, types]
-        delay = -np.log1p(-quantile) / self._rates[source_class, decays, types]
+        quantile = rng.random(len(terms)) * self.share_in_span[source_class, decays, types]
+        delay = -np.log1p(-quantile) / self.rates[source_class, decays, types]
         # Tied events cannot excite each other, so a delay too short for a float still moves time on.
         since = origins.t[chosen]
         t = np.maximum(since + delay, np.nextafter(since, np.inf))

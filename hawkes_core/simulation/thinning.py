@@ -15,7 +15,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.events import Window
 from hawkes_core.kernels.jit import kernel
 from hawkes_core.model import Background, HawkesModel
-from hawkes_core.simulation.branching import Runs
+from hawkes_core.simulation.replicates import Runs
 
 _FORGOTTEN = 40.0
 """An event is ignored where its exponent in time or in space is below minus this: 4e-18 of its peak."""

@@ -50,9 +50,12 @@ def _family(found: Declustering, founder: int) -> Family:
     generation = np.zeros(len(members), dtype=np.int64)
     for member in range(1, len(members)):
         generation[member] = generation[parent[member]] + 1
-    added = found.model.triggering.intensity(events, points.queries(events.t, events.x, events.y, events.types))
+    parents = found.model.triggering.parents(found.catalogue).take(members)
+    added = found.model.triggering.intensity(
+        events, points.queries(events.t, events.x, events.y, events.types), parents
+    )
     if found.prompt is not None and not found.slow_as_offspring:
-        added = found.prompt.kernel.at_events(events, added)
+        added = found.prompt.kernel.at_events(events, added, parents)
     link = np.r_[0.0, found.link_probability[members[1:]]]
     return Family(members, events, parent, link, (added / found.intensity[members]).clip(link, 1), generation)
 

@@ -21,7 +21,6 @@ from hawkes_core.events import Catalogue
 from hawkes_core.kernels import points
 from hawkes_core.kernels.ancestry import Terms, raise_best
 from hawkes_core.model import HawkesModel, Triggering
-from hawkes_core.model.parents import Parents
 from hawkes_core.text import describe_duration
 
 LEAST_PROBABILITY = 1e-6
@@ -221,15 +220,16 @@ def _find_parents(
 ) -> None:
     """Raises each event's ``best`` to the most intensity that one earlier event adds, and notes that ``winner``.
 
-    There is one search for each class of parents. A magnitude between two knots loads on its class and on the next.
+    There is one search for each class of parents. A parent between knots loads on a few neighbouring classes.
     """
     classes = triggering.classes
-    parents = Parents(events.types, events.magnitudes)
+    parents = triggering.parents(events)
     parent, parent_class, weight = classes.loadings(parents)
     lower_class = np.full(len(events), len(classes))
     np.minimum.at(lower_class, parent, parent_class)
-    weights = np.zeros((len(events), 2))  # on the lower class, and on the next
-    weights[parent, parent_class - lower_class[parent]] = weight
+    slot = parent_class - lower_class[parent]
+    weights = np.zeros((len(events), slot.max() + 1))  # on the lowest class, and on those that follow it
+    weights[parent, slot] = weight
     scale = classes.scale(parents)
     variance = np.ones(len(events)) if scale is None else scale**2
 
@@ -252,10 +252,10 @@ def _find_parents(
     for done, lower in enumerate(classes_in_use):
         report(0.3 + 0.6 * done / len(classes_in_use), "finding the most likely parents")
         members = np.flatnonzero(lower_class == lower)
-        both = [lower, min(lower + 1, len(classes) - 1)]
+        slots = np.minimum(lower + np.arange(weights.shape[1]), len(classes) - 1)
         terms = Terms(
-            np.ascontiguousarray(heights[:, :, both].transpose(3, 2, 0, 1)),
-            np.ascontiguousarray(triggering.full_rates[:, both].transpose(2, 1, 0)),
+            np.ascontiguousarray(heights[:, :, slots].transpose(3, 2, 0, 1)),
+            np.ascontiguousarray(triggering.full_rates[:, slots].transpose(2, 1, 0)),
             form,
         )
         raise_best(txy[members], weights[members], variance[members], members, terms, pace, queries, best, winner)

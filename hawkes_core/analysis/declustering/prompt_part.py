@@ -49,17 +49,17 @@ class PromptKernel:
             raise HawkesError(f"The time limit for prompt triggering is {within!r}, but it must be a number above 0.")
         return cls(model.triggering, float(within))
 
-    def at_events(self, events: Catalogue, triggered: Floats) -> Floats:
+    def at_events(self, events: Catalogue, triggered: Floats, parents: Parents | None = None) -> Floats:
         """[event]: the prompt part of ``triggered``, which is the intensity that the earlier events add at each."""
         at = points.queries(events.t, events.x, events.y, events.types)
-        slow = slow_intensity(self.triggering, events, at, self.within)
+        slow = slow_intensity(self.triggering, events, at, self.within, parents)
         return self.kept * np.maximum(triggered - slow, 0.0)
 
     def from_parents(self, events: Catalogue, parent: Ints) -> Floats:
         """[event]: the prompt intensity that one earlier event adds at each. It is 0 where ``parent`` is -1."""
         child = np.flatnonzero(parent >= 0)
         source = parent[child]
-        parents = Parents(events.types, events.magnitudes).take(source)
+        parents = self.triggering.parents(events).take(source)
         delay = events.t[child] - events.t[source]
         dx = events.x[child] - events.x[source]
         dy = events.y[child] - events.y[source]

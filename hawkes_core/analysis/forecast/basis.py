@@ -48,6 +48,10 @@ class Basis:
     def uses_magnitudes(self) -> bool:
         return self.model.triggering is not None and self.model.triggering.uses_magnitudes
 
+    @property
+    def uses_context(self) -> bool:
+        return self.model.triggering is not None and self.model.triggering.uses_context
+
     def in_sample(self, start: float) -> bool:
         """Whether anything from ``start`` on could shape the model.
 

@@ -7,9 +7,7 @@ import numpy as np
 from hawkes_core.analysis.forecast.basis import Basis
 from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.runs import Continuations
-from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
-from hawkes_core.model.parents import Parents
 from hawkes_core.text import describe_duration, rounded
 
 DISCLAIMER = (
@@ -40,7 +38,7 @@ def cautions(outset: Outset, horizon: float, runs: Continuations) -> Iterator[st
     yield from _about_silence(basis, start)
     if not outset.sequences:  # a sequence has set its own rate from the latest events
         yield from _about_recent_record(basis, start)
-    yield from _about_magnitudes(basis, outset.parents, start, horizon)
+    yield from _about_magnitudes(basis, outset, start, horizon)
     if basis.fit is not None and horizon > _LONG_HORIZON * (span := basis.fit.split.fit.duration):
         yield (
             f"The horizon is long beside the {describe_duration(span, basis.events.origin is not None)} fitted. "
@@ -124,15 +122,18 @@ def largest_fitted(basis: Basis, horizon: float) -> float:
     return float(np.nanmax(seen)) if np.isfinite(seen).any() else np.inf
 
 
-def _about_magnitudes(basis: Basis, history: Catalogue, start: float, horizon: float) -> Iterator[str]:
+def _about_magnitudes(basis: Basis, outset: Outset, start: float, horizon: float) -> Iterator[str]:
     triggering = basis.model.triggering
+    history = outset.history
     largest = largest_fitted(basis, horizon)
     if triggering is None or history.magnitudes is None:
         return
-    larger = history.select(history.magnitudes > largest)
+    is_larger = (history.magnitudes > largest) & ~outset.claimed
+    larger = history.select(is_larger)
     if len(larger) and larger.magnitudes is not None:
         ages = start - larger.t
-        if triggering.offspring(Parents(larger.types, larger.magnitudes), ages, ages + horizon).sum() >= 1:
+        parents = triggering.parents(history).take(np.flatnonzero(is_larger))
+        if triggering.offspring(parents, ages, ages + horizon).sum() >= 1:
             yield (
                 f"An earlier event of magnitude {larger.magnitudes.max():g} is larger than any whose aftermath was "
                 f"fitted ({largest:g}), so the number of its offspring is an extrapolation."

@@ -9,6 +9,7 @@ from hawkes_core.analysis.forecast.calibration.spread import MEMORY, Calibration
 from hawkes_core.analysis.forecast.calibration.track_record import RECORD_WINDOWS
 from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.runs import Continuations, Report, Simulator
+from hawkes_core.analysis.forecast.whole_runs import whole_runs
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 
@@ -20,9 +21,12 @@ def continue_from(
     outset = simulator.outset
     report = progress or (lambda _: None)
     factors = None if spread is None else spread.factors(rng)
-    runs = simulator.background(rng, lambda share: report(share / 2), factors)
-    if outset.model.triggering is not None:
-        runs += simulator.descendants(outset.parents, rng, lambda share: report(0.5 + share / 2), factors)
+    if outset.basis.uses_context:
+        runs = whole_runs(simulator, rng, report, factors)
+    else:
+        runs = simulator.background(rng, lambda share: report(share / 2), factors)
+        if outset.model.triggering is not None:
+            runs += simulator.descendants(outset.parents, rng, lambda share: report(0.5 + share / 2), factors)
     for sequence in outset.sequences:
         runs += continue_sequence(sequence, simulator, rng)
     return runs

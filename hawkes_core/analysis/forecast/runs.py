@@ -7,6 +7,9 @@ the history, and the founders are a Poisson process. Two things follow:
 - The number of families that reach a cell is Poisson, so the chance of at least one event there is exactly
   ``1 - exp(-families)``. The same formula with the expected count would overstate it, as events come in bunches.
   The chance of an event above a magnitude follows in the same way, from the families that reach that magnitude.
+
+Where triggering depends on a parent's context, families are only nearly independent. :mod:`.whole_runs` then simulates
+them together, and the formula for the chances is an approximation.
 """
 
 import math
@@ -24,9 +27,11 @@ from hawkes_core.analysis.forecast.sample import Sample
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
 from hawkes_core.model import Background, HawkesModel
+from hawkes_core.model.parents import Parents
 from hawkes_core.runtime import stopping
-from hawkes_core.simulation.branching import Runs, branch
+from hawkes_core.simulation.branching import branch
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
+from hawkes_core.simulation.replicates import Runs
 
 _BATCH_EVENTS = 100_000
 """About so many events are held in memory at once."""
@@ -155,10 +160,14 @@ class Simulator:
         self, rng: np.random.Generator, progress: Report | None = None, factors: Floats | None = None
     ) -> Continuations:
         """The families that the background founds."""
+        no_history = self.outset.history.select(slice(0))
+        return self._simulate(self.outset.model, no_history, self.background_surface(), rng, progress, factors)
+
+    def background_surface(self) -> Floats:
+        """[type, row, column]: the background events expected per unit of area."""
         exposure = self.outset.model.background.exposure(np.array([self.start, self.end]))[0]
         # The basis's own background keeps its surface from one forecast to the next.
-        founders = self.outset.basis.model.background.surface(self.grid.shape) * exposure[:, None, None]
-        return self._simulate(self.outset.model, self.outset.history.select(slice(0)), founders, rng, progress, factors)
+        return self.outset.basis.model.background.surface(self.grid.shape) * exposure[:, None, None]
 
     def descendants(
         self,
@@ -181,79 +190,113 @@ class Simulator:
         progress: Report | None,
         factors: Floats | None,
     ) -> Continuations:
-        """Simulates in batches, whose sizes follow from how large the runs so far have been."""
-        founders = self._per_cell(founders_surface)
-        founders_per_run = float(founders[-1].sum())
-        cap = self.effort.cap or _cap(founders_per_run)
-        counts = []
-        so_far = []
-        samples = []
-        above = []
-        sums = np.zeros((3, *founders.shape))
-        done = 0
-        drawn = 0  # runs at the usual rate, from which the maps come and the others are dealt
-        events = 0
-        capped = 0
-        guessed_run_size = _FAMILY_GUESS * founders_per_run + 1
-        size = int(min(_FIRST_BATCH, self.effort.most_runs, max(_BATCH_EVENTS / guessed_run_size, 1)))
-        while size > 0:
-            stopping.checkpoint()
-            own_factors = None if factors is None else factors[np.arange(done, done + size) % len(factors)]
-            needed = size if own_factors is None else math.ceil(own_factors.sum(axis=0).max())
+        assert model.triggering is None or not model.triggering.uses_context, "its families need `whole_runs`"
+        tally = Tally(self, founders_surface, progress, factors)
+        while size := tally.next_size:
+            own_factors = tally.next_factors()
             runs = branch(
                 model,
                 self.start,
                 self.end,
                 rng,
                 history=history,
-                replicates=needed,
+                replicates=size if own_factors is None else math.ceil(own_factors.sum(axis=0).max()),
                 magnitudes=self.outset.law,
-                max_events=cap,
+                max_events=tally.cap,
             )
-            sample = Sample.of(runs) if own_factors is None else Sample.dealt(runs, own_factors, rng)
-            counts.append(sample.counts(size, history.n_types))
-            so_far.append(sample.so_far(size, self.start, self.end))
-            if self.keeps_events:
-                samples.append(sample._replace(run=sample.run + done))
-            if self.outset.law is not None:
-                above.append(_above_thresholds(runs, self.outset.law))
-            if model.triggering is not None and len(runs.t):
-                sums += self._later_generations(runs, history)
-            done += size
-            drawn += needed
-            events += len(runs.t)
-            capped += int((runs.ends < self.end).sum())
-            run_size = max(events / drawn, 1e-9)
-            wanted = self._runs_wanted(run_size, done, capped / drawn)
-            # Batches grow by steps, so that an explosion too rare to have shown yet cannot fill the memory.
-            size = min(wanted - done, _BATCH_GROWTH * done, max(int(_BATCH_EVENTS / run_size), 1))
-            if progress is not None:
-                progress(min(done / wanted, 1.0))
-        descendants, simulated, arrivals = sums
-        expected = founders + descendants / drawn
-        families = founders + descendants / drawn * _arriving_share(arrivals, simulated)
-        by_threshold = np.sum(above, axis=0) / drawn if above else None
-        if by_threshold is not None and factors is not None:
-            by_threshold[1] = equivalent_families(by_threshold[1], factors @ founders[:-1].sum(axis=1))
+            tally.add(runs, Sample.of(runs) if own_factors is None else Sample.dealt(runs, own_factors, rng), size)
+        return tally.continuations()
+
+
+class Tally:
+    """Adds up batches of runs. The size of each batch follows from how large the runs so far have been."""
+
+    def __init__(
+        self,
+        simulator: Simulator,
+        founders_surface: Floats,
+        progress: Report | None = None,
+        factors: Floats | None = None,
+    ) -> None:
+        self._simulator = simulator
+        self._outset = simulator.outset
+        self._grid = simulator.grid
+        self._effort = simulator.effort
+        self._progress = progress
+        self._factors = factors
+        self._founders = self._per_cell(founders_surface)
+        self._counts: list[Ints] = []
+        self._so_far: list[Ints] = []
+        self._samples: list[Sample] = []
+        self._above: list[Floats] = []
+        self._sums = np.zeros((3, *self._founders.shape))
+        self._done = 0
+        self._drawn = 0  # the runs from which the maps come, and from which the others may be dealt
+        self._events = 0
+        self._capped = 0
+
+        founders_per_run = float(self._founders[-1].sum())
+        guessed_run_size = _FAMILY_GUESS * founders_per_run + 1
+        self.cap = self._effort.cap or _cap(founders_per_run)
+        self.next_size = int(min(_FIRST_BATCH, self._effort.most_runs, max(_BATCH_EVENTS / guessed_run_size, 1)))
+        """The runs wanted in the next batch. It is 0 when there are enough."""
+
+    def next_factors(self) -> Floats | None:
+        """[run, type], for the next batch."""
+        if self._factors is None:
+            return None
+        return self._factors[np.arange(self._done, self._done + self.next_size) % len(self._factors)]
+
+    def add(self, runs: Runs, sample: Sample, size: int) -> None:
+        """The maps come from ``runs``, and the counts from the ``size`` runs of ``sample``."""
+        stopping.checkpoint()
+        simulator = self._simulator
+        self._counts.append(sample.counts(size, self._outset.history.n_types))
+        self._so_far.append(sample.so_far(size, simulator.start, simulator.end))
+        if simulator.keeps_events:
+            self._samples.append(sample._replace(run=sample.run + self._done))
+        if self._outset.law is not None:
+            self._above.append(_above_thresholds(runs, self._outset.law))
+        if self._outset.model.triggering is not None and len(runs.t):
+            self._sums += self._later_generations(runs, self._outset.history)
+        self._done += size
+        self._drawn += len(runs.ends)
+        self._events += len(runs.t)
+        self._capped += int((runs.ends < simulator.end).sum())
+
+        run_size = max(self._events / self._drawn, 1e-9)
+        wanted = self._runs_wanted(run_size, self._done, self._capped / self._drawn)
+        # Batches grow by steps, so that an explosion too rare to have shown yet cannot fill the memory.
+        size = min(wanted - self._done, _BATCH_GROWTH * self._done, max(int(_BATCH_EVENTS / run_size), 1))
+        self.next_size = max(size, 0)
+        if self._progress is not None:
+            self._progress(min(self._done / wanted, 1.0))
+
+    def continuations(self) -> Continuations:
+        founders = self._founders
+        descendants, simulated, arrivals = self._sums
+        by_threshold = np.sum(self._above, axis=0) / self._drawn if self._above else None
+        if by_threshold is not None and self._factors is not None:
+            by_threshold[1] = equivalent_families(by_threshold[1], self._factors @ founders[:-1].sum(axis=1))
         return Continuations(
-            counts=np.concatenate(counts),
-            so_far=np.concatenate(so_far),
-            capped_share=capped / drawn,
-            expected=expected,
-            families=families,
+            counts=np.concatenate(self._counts),
+            so_far=np.concatenate(self._so_far),
+            capped_share=self._capped / self._drawn,
+            expected=founders + descendants / self._drawn,
+            families=founders + descendants / self._drawn * _arriving_share(arrivals, simulated),
             above=by_threshold,
-            sample=Sample.joined(samples) if samples else None,
+            sample=Sample.joined(self._samples) if self._samples else None,
         )
 
     def _runs_wanted(self, run_size: float, done: int, capped_share: float) -> int:
         """In all, given the mean number of events in the runs that are ``done``."""
         if capped_share > 0.5:  # many more runs would only meet the cap again
             return max(done, _FEWEST_CAPPED_RUNS if capped_share == 1 else _FIRST_BATCH)
-        return self.effort.runs_wanted(run_size)
+        return self._effort.runs_wanted(run_size)
 
     def _per_cell(self, surface: Floats) -> Floats:
         """[layer, cell] counts from [type, row, column] densities."""
-        return _with_total(surface.reshape(len(surface), -1) * self.grid.cell_areas)
+        return _with_total(surface.reshape(len(surface), -1) * self._grid.cell_areas)
 
     def _later_generations(self, runs: Runs, frame: Catalogue) -> Floats:
         """[3, layer, cell]: descendants of founders as expected, as simulated, and as first of their family there.
@@ -261,9 +304,9 @@ class Simulator:
         The first is the integral of each simulated event's kernel, which is smooth where a count is not.
         """
         # A slot is a (layer, cell). Each event is listed twice: in its type's layer, and in that of all types.
-        cells = len(self.grid)
+        cells = len(self._grid)
         slots = (frame.n_types + 1) * cells
-        cell = self.grid.cell_of(runs.x, runs.y)
+        cell = self._grid.cell_of(runs.x, runs.y)
         slot = np.concatenate([runs.types * cells + cell, frame.n_types * cells + cell])
         family = np.tile(founder_of(runs.parent), 2)
         is_founder = np.tile(runs.parent < 0, 2)
@@ -279,9 +322,13 @@ class Simulator:
 
     def _kernel_integrals(self, runs: Runs, frame: Catalogue) -> Floats:
         """[layer, cell]: the direct offspring expected of all simulated events."""
-        assert self.outset.model.triggering is not None
-        pooled = Sample.of(runs).take(np.argsort(runs.t)).as_catalogue(frame)
-        surface = self.outset.model.triggering.surface(pooled, frame.window, self.grid.shape, self.start, self.end)
+        triggering = self._outset.model.triggering
+        assert triggering is not None
+        order = np.argsort(runs.t)
+        pooled = Sample.of(runs).take(order).as_catalogue(frame)
+        parents = Parents(runs.types, runs.magnitudes, runs.log_lulls).take(order)  # with their own runs' contexts
+        simulator = self._simulator
+        surface = triggering.surface(pooled, frame.window, self._grid.shape, simulator.start, simulator.end, parents)
         return self._per_cell(surface)
 
 

@@ -8,10 +8,23 @@ import numpy as np
 from hawkes_core.analysis.ancestry import founder_of
 from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.events import Catalogue
-from hawkes_core.simulation.branching import Runs
+from hawkes_core.simulation.replicates import Runs
 
 STEPS = 24
 """The equal parts of the horizon at whose ends the running count is kept."""
+
+
+def deal(types: Ints, copies: int, factors: Floats, rng: np.random.Generator) -> Ints:
+    """A run for each founder of ``copies`` usual runs, at ``factors`` [run, type] times the usual rate.
+
+    Those left over get the number after the last run.
+    """
+    ticket = rng.uniform(0, copies, len(types))
+    run = np.empty(len(types), dtype=np.int64)
+    for event_type, limits in enumerate(np.cumsum(factors, axis=0).T):
+        chosen = types == event_type
+        run[chosen] = np.searchsorted(limits, ticket[chosen], side="right")
+    return run
 
 
 class Sample(NamedTuple):
@@ -37,12 +50,7 @@ class Sample(NamedTuple):
         The founders of all of ``runs`` together are a Poisson process, so those that a random deal gives to one run are
         too. There must be at least as many ``runs`` as each type's factors add up to. Families left over are dropped.
         """
-        ticket = rng.uniform(0, len(runs.ends), len(runs.t))
-        dealt_to = np.empty(len(runs.t), dtype=np.int64)
-        for event_type, limits in enumerate(np.cumsum(factors, axis=0).T):
-            chosen = runs.types == event_type
-            dealt_to[chosen] = np.searchsorted(limits, ticket[chosen], side="right")
-        run = dealt_to[founder_of(runs.parent)]
+        run = deal(runs.types, len(runs.ends), factors, rng)[founder_of(runs.parent)]
         return cls.of(runs)._replace(run=run).take(run < len(factors))
 
     @classmethod

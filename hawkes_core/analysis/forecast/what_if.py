@@ -1,6 +1,7 @@
 """What one more event would change.
 
 Intensities add, so the change is that event's own cascade. It is simulated alone, with no second forecast to subtract.
+Only where triggering depends on a parent's context does the event change other families too.
 """
 
 import math
@@ -16,6 +17,7 @@ from hawkes_core.analysis.forecast.cautions import about_cap, largest_fitted
 from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.prediction import Forecast, count_table
 from hawkes_core.analysis.forecast.runs import Continuations, Effort, Simulator
+from hawkes_core.analysis.forecast.whole_runs import change_from
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
@@ -29,7 +31,7 @@ class WhatIf:
     without: Forecast
     event: Catalogue
     cascade: Continuations
-    """Every generation of the event's offspring. The event itself is not counted."""
+    """Every generation of the event's offspring, and any change through others' contexts, but not the event itself."""
     warnings: tuple[str, ...]
     sequence: Sequence | None = None
     """Where the event is a large shock, the sequence that gives its cascade."""
@@ -111,7 +113,10 @@ def what_if(
     warnings = []
     if magnitude is not None and magnitude > (largest := largest_fitted(basis, forecast.horizon)):
         warnings.append(f"The fit has seen the aftermath of nothing above magnitude {largest:g}, so this extrapolates.")
-    cascade = simulator.descendants(event, rng, progress)
+    if basis.uses_context:
+        cascade = change_from(event, simulator, rng, progress)
+    else:
+        cascade = simulator.descendants(event, rng, progress)
     return WhatIf(forecast, event, cascade, (*warnings, *about_cap(cascade)))
 
 

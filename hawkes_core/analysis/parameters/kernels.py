@@ -23,6 +23,9 @@ _SUMMARIES = (
     "This model mixes a ladder of delays and widths, so it has no few parameters of its own. These summaries of the "
     "fitted mixture stand in for them."
 )
+_CONTEXT = (
+    "A small event's kernel also depends on how long its surroundings had been quiet. The summaries average over that."
+)
 _RATES = "This model has no triggering, so its parameters are those of the background."
 _FEW_EVENTS = "It rests on too few events for an interval."
 _FIXED = "The settings fix it at zero."
@@ -73,7 +76,9 @@ def summary_parameters(result: FitResult, intervals: Intervals | None) -> Parame
                 rows.append(row._replace(value=result.limits.min_delay).without_interval(ON_A_LIMIT))
             else:
                 rows.append(_bounded(row, intervals, quantity, (source, target)))
-    return Parameters((*rows, *_rates(result, intervals)), _SUMMARIES, _source(intervals))
+    uses_context = result.model.triggering is not None and result.model.triggering.uses_context
+    about = f"{_SUMMARIES} {_CONTEXT}" if uses_context else _SUMMARIES
+    return Parameters((*rows, *_rates(result, intervals)), about, _source(intervals))
 
 
 def _source(intervals: Intervals | None) -> str:

@@ -13,7 +13,6 @@ from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.kernels.residuals import follows
 from hawkes_core.model import HawkesModel
-from hawkes_core.model.parents import Parents
 from hawkes_core.runtime import stopping
 from hawkes_core.simulation.sampling import Offspring, Points, background_events
 
@@ -152,7 +151,7 @@ def _offspring_drawn(model: HawkesModel, events: Catalogue, span: Span) -> float
         return 0.0
     causes = events.select(slice(span.stop))
     age = np.maximum(span.start - causes.t, 0)
-    return float(model.triggering.offspring(Parents(causes.types, causes.magnitudes), age, age + span.duration).sum())
+    return float(model.triggering.offspring(model.triggering.parents(causes), age, age + span.duration).sum())
 
 
 def _draw(model: HawkesModel, events: Catalogue, span: Span, copies: int, rng: np.random.Generator) -> Floats:
@@ -163,7 +162,7 @@ def _draw(model: HawkesModel, events: Catalogue, span: Span, copies: int, rng: n
         offspring = Offspring(model.triggering, span.duration)
         parts.append(offspring.of_history(events.select(slice(span.first)), span.start, rng, copies))
         each = np.tile(np.arange(span.first, span.stop), copies)
-        parents = Parents(events.types, events.magnitudes).take(each)
+        parents = model.triggering.parents(events).take(each)
         parts.append(offspring.of(events.t[each], events.x[each], events.y[each], parents, rng))
     drawn = Points.joined(parts)
     kept = events.window.contains(drawn.x, drawn.y) & (drawn.t <= span.end)

@@ -141,8 +141,12 @@ def _settle(
     if triggering is not None:
         order = np.argsort(t, kind="stable")
         at = points.queries(t[order], near.x[order], near.y[order], near.types[order])
-        rest[order] = triggering.intensity(_at_times(events, drawn, events.end), at)
-        source, target, height, rate = _close_pairs(triggering, near, low, width, step, background)
+        at_drawn_times = _at_times(events, drawn, events.end)
+        rest[order] = triggering.intensity(at_drawn_times, at)
+        # Each parent keeps the context of the first draw while the times move.
+        place_in_time = np.argsort(np.argsort(drawn, kind="stable"))
+        parents = triggering.parents(at_drawn_times).take(place_in_time[part])
+        source, target, height, rate = _close_pairs(triggering, near, parents, low, width, step, background)
         delay = t[target] - t[source]
         linked = (height * np.exp(-rate * np.maximum(delay, 0)[:, None])).sum(axis=1) * (delay > 0)
         rest = np.maximum(rest - np.bincount(target, linked, len(t)), 0.0)
@@ -158,7 +162,13 @@ def _settle(
 
 
 def _close_pairs(
-    triggering: Triggering, events: Catalogue, low: Floats, width: Floats, step: float, background: Floats
+    triggering: Triggering,
+    events: Catalogue,
+    parents: Parents,
+    low: Floats,
+    width: Floats,
+    step: float,
+    background: Floats,
 ) -> tuple[Ints, Ints, Floats, Floats]:
     """Sources, targets, heights and rates of the neighbouring pairs whose order or delay matters."""
     count = len(events)
@@ -178,7 +188,7 @@ def _close_pairs(
         stopping.checkpoint()
         source = sources[first : first + _CHUNK]
         target = targets[first : first + _CHUNK]
-        height, rate = _delay_terms(triggering, events, source, target)
+        height, rate = _delay_terms(triggering, events, parents.take(source), source, target)
         shortest = low[target] - low[source] - width[source]
         longest = low[target] + width[target] - low[source]
         # How far the pair's term can change over the delays that the two intervals allow.
@@ -189,9 +199,10 @@ def _close_pairs(
     return source, target, height, rate
 
 
-def _delay_terms(triggering: Triggering, events: Catalogue, source: Ints, target: Ints) -> tuple[Floats, Floats]:
+def _delay_terms(
+    triggering: Triggering, events: Catalogue, parents: Parents, source: Ints, target: Ints
+) -> tuple[Floats, Floats]:
     """[pair, decay] heights and rates. A parent between two magnitude knots has the same rates at both."""
-    parents = Parents(events.types, events.magnitudes).take(source)
     scale = triggering.classes.scale(parents)
     variance = np.ones(len(source)) if scale is None else scale**2
     offset = np.column_stack([events.x[target] - events.x[source], events.y[target] - events.y[source]])

@@ -18,6 +18,7 @@ from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.kernels import points
 from hawkes_core.model import HawkesModel, Triggering
+from hawkes_core.model.parents import Parents
 from hawkes_core.model.triggering import LARGEST_EXPONENT
 
 USUAL_LIMIT = 1 / 50
@@ -97,18 +98,20 @@ class Spectrum:
         return float(limits[np.argmax(is_long_enough)])  # the first that is
 
 
-def slow_intensity(triggering: Triggering, events: Catalogue, at: points.Queries, within: float) -> Floats:
+def slow_intensity(
+    triggering: Triggering, events: Catalogue, at: points.Queries, within: float, parents: Parents | None = None
+) -> Floats:
     """The sum over earlier events of ``g(max(delay, H))`` times the kernel in space."""
     # Parents older than H add g(delay), which is the kernel aged by H, read H earlier.
     earlier = at._replace(t=at.t - within)
     aged = _aged(triggering, within)
-    from_old_parents = aged.intensity(events, earlier)
+    from_old_parents = aged.intensity(events, earlier, parents)
     # Parents younger than H each add g(H). They are all parents so far, less those up to H ago.
     frozen = _frozen(aged, NEVER_FADES * (events.end - events.start))
     both = points.queries(np.r_[at.t, earlier.t], np.tile(at.x, 2), np.tile(at.y, 2), np.tile(at.group, 2))
     order = np.argsort(both.t, kind="stable")
     sums = np.empty(len(order))
-    sums[order] = frozen.intensity(events, both.take(order))
+    sums[order] = frozen.intensity(events, both.take(order), parents)
     until_now, until_earlier = np.split(sums, 2)
     from_young_parents = until_now - until_earlier
     return from_old_parents + np.maximum(from_young_parents, 0.0)

@@ -13,6 +13,7 @@ In reading order:
 - :mod:`.table` makes weights from coefficients. :mod:`.priors` sets it up for ``w`` and ``b``.
 - :mod:`.objective` is the penalised likelihood of the coefficients, and :mod:`.solver` minimises it.
 - :mod:`.selection` drops the parts that the data do not ask for, and :mod:`.training` runs it all.
+- :mod:`.context` lets the weights depend on how busy a parent's surroundings were, in :mod:`.balance`.
 """
 
 from hawkes_core.estimators.multiscale.training import MULTISCALE

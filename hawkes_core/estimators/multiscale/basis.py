@@ -18,7 +18,6 @@ from hawkes_core.kernels import points
 from hawkes_core.kernels.mixture import store_columns
 from hawkes_core.kernels.sums import gaussian_sums
 from hawkes_core.model.background import Anchors, anchor_sums
-from hawkes_core.model.parents import Parents
 from hawkes_core.runtime import pool
 
 _MOST_EXPONENT = 300
@@ -83,7 +82,7 @@ def triggering_basis(problem: Problem, ladders: Ladders) -> TriggeringBasis:
     n_shapes, n_classes, _ = ladders.shape
 
     # An event is a source once for each class that it has a loading on. Sources are sorted by class, and then by time.
-    parents, classes, loadings = ladders.classes.loadings(Parents(events.types, events.magnitudes))
+    parents, classes, loadings = ladders.classes.loadings(ladders.classes.parents(events))
     sources = points.sources(events.t[parents], events.x[parents], events.y[parents], classes, loadings)
     event_of_source = parents[np.argsort(classes, kind="stable")]
     queries = points.queries(scored.t, scored.x, scored.y)

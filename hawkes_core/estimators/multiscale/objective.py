@@ -14,12 +14,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
+from hawkes_core.estimators.multiscale.balance import Balance
 from hawkes_core.estimators.multiscale.basis import BackgroundBasis, TriggeringBasis
 from hawkes_core.estimators.multiscale.ladders import Ladders
 from hawkes_core.estimators.multiscale.table import Table
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.kernels.mixture import mixture_pass
 from hawkes_core.model import Background, HawkesModel, Triggering
+from hawkes_core.model.parents import Parents
 from hawkes_core.runtime import pool, stopping
 
 FIT = 0
@@ -73,6 +75,8 @@ class Objective:
     tables: Tables
     slowest: float
     """Rungs with a longer delay are switched off. At zero there is no triggering."""
+    balance: Balance | None = None
+    """Where the classes have a context."""
 
     @property
     def n_coefficients(self) -> int:
@@ -98,16 +102,26 @@ class Objective:
         tables = self.tables
         background_start = len(tables.triggering)
         switched_on = np.tile(self.ladders.delays <= self.slowest, len(self.ladders.covariances))
+        triggering = tables.triggering.weights(vector[:background_start]) * switched_on
         return Weights(
-            triggering=tables.triggering.weights(vector[:background_start]) * switched_on,
+            triggering=triggering if self.balance is None else self.balance.balanced(triggering),
             background=tables.background.weights(vector[background_start:]),
         )
 
     def __call__(self, vector: Floats) -> tuple[float, Floats]:
-        evaluation = self.evaluate(self.weights(vector), FIT, with_gradient=True)
+        weights = self.weights(vector)
+        evaluation = self.evaluate(weights, FIT, with_gradient=True)
         assert evaluation.gradient is not None
         per_table = [table.pull_back(part) for table, part in zip(self.tables, evaluation.gradient, strict=True)]
+        if self.balance is not None:
+            per_table[0] += evaluation.gradient.triggering.sum(axis=(0, 2)) @ self._through_balance(weights)
         return evaluation.total + penalty(vector), np.concatenate(per_table) + vector
+
+    def _through_balance(self, weights: Weights) -> Floats:
+        """[class, coefficient]: the gradient of the log factor that the balance puts on each class's weights."""
+        assert self.balance is not None
+        by_knot = [self.tables.triggering.pull_back(part) for part in self.balance.factor_gradients(weights.triggering)]
+        return self.balance.on_knot.T @ np.array(by_knot)
 
     def score(self, total: float, span_number: int) -> float:
         """A span's total as the usual score: per event, and in the catalogue's units."""
@@ -193,12 +207,12 @@ class Objective:
         """
         background = self.background.values[rows] * self._background_columns(weights)[target] * self.factor[rows, None]
         triggered = self.triggering.values[rows] * self.triggering.columns(weights.triggering)[target]
-        gradients = np.hstack(
-            [
-                self.tables.triggering.pull_back_each(self.triggering.table(triggered), target),
-                self.tables.background.pull_back_each(self.background.table(background), target),
-            ]
-        )
+        by_class = self.triggering.table(triggered)
+        of_triggering = self.tables.triggering.pull_back_each(by_class, target)
+        if self.balance is not None:
+            of_triggering += by_class.sum(axis=2) @ self._through_balance(weights)
+        of_background = self.tables.background.pull_back_each(self.background.table(background), target)
+        gradients = np.hstack([of_triggering, of_background])
         intensity = background.sum(axis=1) + triggered.sum(axis=1)
         gradients /= intensity[:, None]
         return gradients
@@ -228,6 +242,19 @@ class Objective:
             amplitude=gaussian_rates / inside[:, :, None],
         )
 
+    @cached_property
+    def _typical(self) -> tuple[Parents, Floats]:
+        context = self.ladders.classes.context
+        if context is None:
+            return self.problem.typical
+        # Loadings are linear between the knots, so each event may stand as its shares of a parent on each knot.
+        log_lulls = context.log_lulls(self.problem.causes)[self.problem.fit.events]
+        typical, _ = self.problem.typical
+        counts = np.zeros((len(typical.types), len(context.knots)))
+        np.add.at(counts, self.problem.typical_of_event, context.shares(log_lulls))
+        row, knot = np.nonzero(counts)
+        return typical.take(row)._replace(log_lulls=context.knots[knot]), counts[row, knot]
+
     def _triggering_model(self, weights: Weights) -> Triggering:
         ladders = self.ladders
         n_shapes, n_classes, n_delays = ladders.shape
@@ -235,7 +262,7 @@ class Objective:
         n_kept = max(np.count_nonzero(ladders.delays <= self.slowest), 1)
         unfolded = weights.triggering.reshape(self.problem.n_types, n_classes, n_shapes, n_delays)
         amplitude = unfolded[:, :, :, :n_kept].transpose(2, 3, 1, 0)  # [shape, delay, class, type]
-        typical, typical_counts = self.problem.typical
+        typical, typical_counts = self._typical
         return Triggering(
             amplitude=np.ascontiguousarray(amplitude),
             rates=1 / ladders.delays[:n_kept, None, None],

@@ -15,6 +15,7 @@ from hawkes_core.arrays import Floats
 from hawkes_core.estimators.multiscale.ladders import Ladders
 from hawkes_core.estimators.multiscale.table import Table, Term
 from hawkes_core.estimators.problem import Problem
+from hawkes_core.model.parents import SourceClasses
 
 _WIDTH_LENGTH = 1.5
 """In log width. A smooth curve takes similar values at widths within a factor of exp(1.5) = 4.5, about two rungs."""
@@ -62,6 +63,12 @@ _SAME_TYPE = TriggeringPrior(level=2.0, curves=1.0)
 """One effect for all triggering within a type. It is loose, since repeats often far outweigh other triggering."""
 _PAIR_OF_TYPES = TriggeringPrior(level=1.0, tilt=1.0)
 """Each pair's own strength, and whether it is faster or nearer. Pairs are many, so each gets three coefficients."""
+_LULL_SLOPE = TriggeringPrior(level=0.7, curves=1.0, surface=0.5)
+"""The change from a middling lull to a quiet one, and its opposite for a busy one. Nearly every event informs it."""
+_LULL_BEND = TriggeringPrior(level=0.4, curves=0.5)
+"""How far the lulls in the middle depart from that straight line."""
+_LULL_SLOPE_BY_MAGNITUDE = TriggeringPrior(level=0.3, curves=0.3)
+"""How that slope changes per unit of magnitude."""
 
 _EXPECTED_OFFSPRING = 0.3
 """Per event, where the prior is centred: moderate triggering, spread evenly over the rungs."""
@@ -111,8 +118,7 @@ def triggering_table(problem: Problem, ladders: Ladders) -> Table:
 
     terms = [term(everything, _SHARED)]
     if len(classes.knots):
-        spacing = min(classes.knots[1] - classes.knots[0], _MOST_KNOT_SPACING)
-        above_least = np.tile(np.arange(n_knots) * spacing, classes.n_types)  # each class's magnitude
+        above_least = _above_least(classes)
         slope = everything * (above_least - _PIVOT_MAGNITUDE)[:, None]
         bends = everything * _smooth_curves(above_least, 1.0, _MAGNITUDE_LENGTH)
         terms.append(term(slope, _MAGNITUDE_SLOPE))
@@ -129,6 +135,29 @@ def triggering_table(problem: Problem, ladders: Ladders) -> Table:
         terms.append(term(same_type, _SAME_TYPE))
         terms.append(term(per_pair, _PAIR_OF_TYPES))
     return Table.centred_on(_expected_triggering(problem, ladders), terms)
+
+
+def with_context_terms(plain: Table, ladders: Ladders) -> Table:
+    """The table for classes with a context. The ``plain`` terms come first, and treat all lulls alike."""
+    divisions = ladders.classes.divisions
+    plain_class = np.repeat(np.arange(len(divisions)), divisions)
+    terms = [Term(term.groups[:, plain_class], term.patterns) for term in plain.terms]
+
+    # Each class's lull, from -1 (busy) to 1 (quiet). A class that is not divided has none of these effects.
+    is_divided = divisions[plain_class] > 1
+    lull = np.concatenate([np.linspace(-1, 1, n_knots) for n_knots in divisions]) * is_divided
+    bend = (lull**2 - np.mean(lull[is_divided] ** 2)) * is_divided
+    magnitude = _above_least(ladders.classes)[plain_class] - _PIVOT_MAGNITUDE
+    every_target = np.ones((len(plain.offset), 1, 1))
+    for by_class, prior in ((lull, _LULL_SLOPE), (bend, _LULL_BEND), (lull * magnitude, _LULL_SLOPE_BY_MAGNITUDE)):
+        terms.append(Term(every_target * by_class[:, None], _triggering_patterns(ladders, prior)))
+    return Table(plain.offset[:, plain_class], terms)
+
+
+def _above_least(classes: SourceClasses) -> Floats:
+    """[plain class]: its magnitude above the first knot's."""
+    spacing = min(classes.knots[1] - classes.knots[0], _MOST_KNOT_SPACING)
+    return np.tile(np.arange(len(classes.knots)) * spacing, classes.n_types)
 
 
 def _expected_triggering(problem: Problem, ladders: Ladders) -> Floats:

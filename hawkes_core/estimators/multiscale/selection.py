@@ -1,4 +1,4 @@
-"""Dropping the parts of the model that the data do not ask for: slow triggering, or all triggering."""
+"""Dropping the parts of the model that the data do not ask for: slow triggering, all triggering, or a context."""
 
 from dataclasses import replace
 
@@ -8,6 +8,8 @@ _SLOW_DELAYS_PER_SPAN = 50
 """A rung is slow when its mean delay is more than a fiftieth of the fit span."""
 _LEAST_GAIN_OF_TRIGGERING = 4.0
 """Nats that slow rungs, or any triggering at all, must gain: a likelihood ratio of about 50."""
+_LEAST_GAIN_OF_CONTEXT = 4.0
+"""Likewise for a context, on the validation span alone: its many coefficients always gain something in the fit."""
 
 
 def choose_slowest_delay(full: Solution, steps: int) -> Solution:
@@ -25,6 +27,15 @@ def choose_slowest_delay(full: Solution, steps: int) -> Solution:
             break
         kept = simpler
     return kept
+
+
+def is_context_worth_keeping(with_context: Solution, validation_total_without: float) -> bool:
+    """It must score better on the validation span, and no context may give an event one offspring or more."""
+    objective = with_context.objective
+    validation_total = with_context.validation_total()
+    assert objective.balance is not None and validation_total is not None
+    offspring = objective.balance.excitation(objective.weights(with_context.vector).triggering)
+    return bool(validation_total_without - validation_total > _LEAST_GAIN_OF_CONTEXT and offspring.max() < 1)
 
 
 def _validation_gain(richer: Solution, simpler: Solution) -> float | None:

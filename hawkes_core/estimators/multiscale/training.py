@@ -8,10 +8,11 @@ import numpy as np
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators.multiscale.basis import background_basis, triggering_basis
+from hawkes_core.estimators.multiscale.context import ContextTrial
 from hawkes_core.estimators.multiscale.ladders import BASIS_BYTES, BYTES_PER_VALUE, choose_ladders, source_classes
 from hawkes_core.estimators.multiscale.objective import FIT, VALIDATION, Objective, Tables, penalty
 from hawkes_core.estimators.multiscale.priors import background_table, triggering_table
-from hawkes_core.estimators.multiscale.selection import choose_slowest_delay
+from hawkes_core.estimators.multiscale.selection import choose_slowest_delay, is_context_worth_keeping
 from hawkes_core.estimators.multiscale.solver import Solution, solve
 from hawkes_core.estimators.paper.exact import descend
 from hawkes_core.estimators.paper.likelihood import Likelihood
@@ -41,6 +42,7 @@ def run(problem: Problem, record: Recorder) -> bool:
 
     The background starts with every fitted event as an equal anchor, offspring included. Before the second and third
     rounds, each anchor is weighted by its probability of being background, as in stochastic declustering.
+    A fourth round tries a context, and is recorded only if that is kept.
     """
     steps = problem.settings.steps or _STEPS_PER_SEARCH
     pilot, pilot_search = descend(Likelihood(problem.without_rough_map()), record, min(_PILOT_STEPS, steps))
@@ -65,6 +67,17 @@ def run(problem: Problem, record: Recorder) -> bool:
 
     # Round 3 settles the parts that were kept.
     solution = solve(_with_reweighted_anchors(solution), solution.vector, steps, record_step)
+    record_step(solution, always=True)
+    converged = solution.converged
+
+    # Round 4 lets the kernel depend on each parent's context.
+    trial = ContextTrial.after(solution)
+    if trial is None:
+        return converged
+    del objective, solution  # so that only one triggering basis is in memory
+    solution = solve(*trial.start(), steps)
+    if not is_context_worth_keeping(solution, trial.validation_total):
+        return converged
     record_step(solution, always=True)
     return solution.converged
 

@@ -4,6 +4,7 @@ The compiled kernels check no bounds, so everything that they index by is checke
 """
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from hawkes_core.io.project import layers, time_factors
 from hawkes_core.io.project.archive import Record, Writer
 from hawkes_core.model import Background, HawkesModel, Triggering
 from hawkes_core.model.background import Anchors
+from hawkes_core.model.context import Context
 from hawkes_core.model.level import Level
 from hawkes_core.model.parents import Parents, SourceClasses
 from hawkes_core.model.time_factor import HOURS_PER_WEEK
@@ -152,10 +154,12 @@ def _store_triggering(triggering: Triggering, arrays: Writer) -> dict[str, Any]:
             "outer_slope": float(classes.outer_slope),
             "widening": float(classes.widening),
             "unknown_magnitude": float(classes.unknown_magnitude),
+            "context": classes.context and _store_context(classes.context, arrays),
         },
         "typical": {
             "types": arrays.ints(triggering.typical.types),
             "magnitudes": arrays.floats(triggering.typical.magnitudes),
+            "log_lulls": arrays.floats(triggering.typical.log_lulls),
             "counts": arrays.floats(triggering.typical_counts),
         },
         "horizon": None if math.isinf(triggering.horizon) else float(triggering.horizon),
@@ -166,20 +170,21 @@ def _store_triggering(triggering: Triggering, arrays: Writer) -> dict[str, Any]:
 def _restore_triggering(record: Record, events: Catalogue) -> Triggering:
     n_types = events.n_types
     covariances = _covariances(record, events.window)
-    classes = _restore_classes(record.record("classes"), n_types)
+    classes = _restore_classes(record.record("classes"), events)
     rates = record.floats("rates", (None, None, None), 1e-300)
     broadcasts = rates.shape[1] in (1, len(classes)) and rates.shape[2] in (1, n_types)
     record.require(0 < len(rates) <= _MAX_TERMS and broadcasts, "rates", "has the wrong shape")
     record.require(len(covariances) > 0, "covariances", "are missing")
     typical = record.record("typical")
     types = typical.ints("types", (None,), n_types)
-    parents = Parents(types, typical.optional_floats("magnitudes", types.shape, gaps=True))
+    log_lulls = None if classes.context is None else typical.floats("log_lulls", types.shape)
+    parents = Parents(types, typical.optional_floats("magnitudes", types.shape, gaps=True), log_lulls)
     omori = None
     if record.has("omori"):
         omori = (record.record("omori").positive("c"), record.record("omori").positive("p"))
         record.require(len(classes) == len(covariances) == 1 == rates.shape[2] and _isotropic(covariances), "omori")
     record.require(classes.widening == 0 or (omori and len(classes.knots)), "classes.widening")
-    for causes in (parents, Parents(events.types, events.magnitudes)):
+    for causes in (parents, classes.parents(events)):
         with np.errstate(all="ignore"):
             weights = classes.loadings(causes).weight
             scale = classes.scale(causes)
@@ -198,7 +203,7 @@ def _restore_triggering(record: Record, events: Catalogue) -> Triggering:
     )
 
 
-def _restore_classes(record: Record, n_types: int) -> SourceClasses:
+def _restore_classes(record: Record, events: Catalogue) -> SourceClasses:
     classes = SourceClasses(
         n_types=record.whole("n_types"),
         knots=record.floats("magnitude_knots", (None,)),
@@ -207,9 +212,35 @@ def _restore_classes(record: Record, n_types: int) -> SourceClasses:
         widening=record.number("widening"),
         unknown_magnitude=record.number("unknown_magnitude"),
     )
-    record.require(classes.n_types in (1, n_types), "n_types", "does not match the events")
+    record.require(classes.n_types in (1, events.n_types), "n_types", "does not match the events")
+    if "context" in record.values and record.has("context"):  # earlier files have no such field
+        classes = replace(
+            classes, context=_restore_context(record.record("context"), len(classes.knots), events.window)
+        )
     record.require(len(classes) <= _MAX_KINDS and (np.diff(classes.knots) > 0).all(), "magnitude_knots")
     return classes
+
+
+def _store_context(context: Context, arrays: Writer) -> dict[str, Any]:
+    return {
+        "radius": float(context.radius),
+        "longest": float(context.longest),
+        "knots": arrays.floats(context.knots),
+        "n_magnitude_knots": int(context.n_magnitude_knots),
+    }
+
+
+def _restore_context(record: Record, n_magnitude_knots: int, window: Window) -> Context:
+    context = Context(
+        radius=record.positive("radius"),
+        longest=record.positive("longest"),
+        knots=record.floats("knots", (None,)),
+        n_magnitude_knots=record.whole("n_magnitude_knots"),
+    )
+    record.require(_WIDTHS[0] <= context.radius / window.diagonal <= _WIDTHS[1], "radius", "is out of range")
+    record.require(len(context.knots) > 1 and (np.diff(context.knots) > 0).all(), "knots")
+    record.require(1 <= context.n_magnitude_knots <= n_magnitude_knots, "n_magnitude_knots")
+    return context
 
 
 def _covariances(record: Record, window: Window) -> Floats:

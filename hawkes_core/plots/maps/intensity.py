@@ -11,7 +11,6 @@ from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
 from hawkes_core.events.regions.naming import with_place_names
 from hawkes_core.model import HawkesModel, Intensity
-from hawkes_core.model.parents import Parents
 from hawkes_core.plots.maps.frames import Frames
 from hawkes_core.plots.maps.grid import ColourScale, grid_shape
 from hawkes_core.plots.maps.region import blank_outside
@@ -91,8 +90,10 @@ def still_triggering(model: HawkesModel, frames: Frames, frame: int, kind: int |
         return None
     start, end = frames.period(frame)
     before = int(frames.counts()[:frame].sum())
-    past = frames.catalogue.select(slice(max(before - 5000, 0), before))
-    offspring = model.triggering.offspring(Parents(past.types, past.magnitudes), start - past.t, end - past.t)
+    recent = slice(max(before - 5000, 0), before)
+    past = frames.catalogue.select(recent)
+    parents = model.triggering.parents(frames.catalogue).take(recent)
+    offspring = model.triggering.offspring(parents, start - past.t, end - past.t)
     offspring = offspring.sum(axis=1) if kind is None else offspring[:, kind]
     return past.select(offspring > np.sort(np.r_[np.full(41, 0.02), offspring])[-41])
 

@@ -4,6 +4,7 @@ Simulating each window in full would take fifty times as long as the forecast. B
 window's expected number of founders is known exactly, and one simulation gives the sizes of families for them all.
 """
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,13 +16,15 @@ from hawkes_core.analysis.forecast.calibration.earlier import FEWEST_WINDOWS
 from hawkes_core.analysis.forecast.calibration.spread import Calibration, log_normal_factors
 from hawkes_core.analysis.forecast.runs import Simulator, interval
 from hawkes_core.arrays import Floats, Ints
-from hawkes_core.simulation.branching import branch
+from hawkes_core.simulation.branching import branch, first_generation
+from hawkes_core.simulation.in_order import draw_keys, grow_in_order
 
 RECORD_WINDOWS = 52
 """A year of weeks."""
 _FAMILIES = 20_000
 """Enough to include the one family in a thousand that sets an interval's upper end."""
 _MOST_EVENTS = 400_000
+_MOST_RUNS = 1_000_000
 _DRAWS = 2000
 _POOL_SIZES = (200_000, 2_000_000)
 """The least and the most family sizes that counts are summed from."""
@@ -67,11 +70,25 @@ def _family_sizes(simulator: Simulator, rng: np.random.Generator) -> Ints | None
     founders = float(exposure @ simulator.outset.basis.model.background.rates)
     if founders <= 0:
         return None
+    if simulator.outset.basis.uses_context:
+        return _family_sizes_in_context(simulator, founders, rng)
     crowded = replace(model, background=model.background.scaled(np.full(len(exposure), _FAMILIES / founders)))
     run = branch(crowded, simulator.start, simulator.end, rng, magnitudes=simulator.outset.law, max_events=_MOST_EVENTS)
     if run.ends[0] < simulator.end:
         return None
     return np.unique(founder_of(run.parent), return_counts=True)[1]
+
+
+def _family_sizes_in_context(simulator: Simulator, founders: float, rng: np.random.Generator) -> Ints | None:
+    """Crowding the families into one run would shorten their lulls, so each run has the usual number of them."""
+    outset = simulator.outset
+    assert outset.law is not None
+    n_runs = min(math.ceil(_FAMILIES / founders), _MOST_RUNS)
+    first = first_generation(outset.model, simulator.start, simulator.end, rng, None, None, n_runs, _MOST_EVENTS)
+    runs = grow_in_order(outset.model, first, draw_keys(first, rng), outset.history, outset.law)
+    if (runs.ends < simulator.end).any() or len(runs.t) == 0:
+        return None
+    return np.unique(founder_of(runs.parent), return_counts=True)[1]
 
 
 def _sum_of_sizes(running_total: Ints, founders: Ints, rng: np.random.Generator) -> Ints:
