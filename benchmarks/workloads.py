@@ -36,9 +36,24 @@ PUBLISHED = {
 }
 
 
+_SCEDC = {"bbox": (-122, 32, -114, 37)}
+_FROM_2014 = FitSettings(test_start="2014-01-01")
+EARTHQUAKE_NPP = {
+    "SanJac_10": (PUBLISHED["San Jacinto"], 4.266),
+    "SaltonSea_10": (
+        Published("npp_saltonsea_10.csv.gz", {"bbox": (-116, 32.5, -115, 33.3)}, FitSettings(test_start="2016-01-01")),
+        -0.017,
+    ),
+    "SCEDC_20": (Published("npp_scedc_20.csv.gz", _SCEDC, _FROM_2014), 4.993),
+    "SCEDC_25": (Published("npp_scedc_25.csv.gz", _SCEDC, _FROM_2014), 5.399),
+    "SCEDC_30": (Published("npp_scedc_30.csv.gz", _SCEDC, _FROM_2014), 5.780),
+}
+"""Five of EarthquakeNPP's benchmarks, each with the test NLL that it publishes for ETAS."""
+
+
 def published(folder: Path, name: str) -> tuple[Catalogue, FitSettings] | None:
     """None, with a line that says so, where the file is absent."""
-    entry = PUBLISHED[name]
+    entry = PUBLISHED[name] if name in PUBLISHED else EARTHQUAKE_NPP[name][0]
     folder = entry.own_folder or folder
     if not (folder / entry.file).exists():
         print(f"| {name}: skipped, since {entry.file} is not in {folder} |")
