@@ -42,6 +42,8 @@ def test_json_is_alone_on_standard_output(path):
         "bbox": [-87.7, 41.8, -87.6, 41.9],
         "types": {"ARSON": 1, "THEFT": 2},
         "magnitudes": None,
+        "area": pytest.approx(11.1 * 8.3, rel=0.01),  # a tenth of a degree each way at 42 degrees north, in km
+        "rounding": "half hour",
     }
     assert "missing coordinates" in result.stderr
 
