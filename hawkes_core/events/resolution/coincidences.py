@@ -26,7 +26,9 @@ _TIMES_CHANCE = 5
 _LEAST_EXCESS = 10
 _LEAST_EXCESS_SHARE = 0.02
 """Near places count as one if events meet there this many times as often as by chance, with this many to spare, and
-this share of all. Aftershocks that are dated by the day fall well short of that."""
+this share of all."""
+_FINE_STEP = 1 / 24
+"""In days. Within a longer step, true offspring may crowd around their parent as the rows of one incident do."""
 _LINKS = 4
 """Each event is linked to so many of its nearest simultaneous ones, which holds a group of any size together."""
 
@@ -38,6 +40,9 @@ class Coincidences(NamedTuple):
     """Places this far apart count as the same."""
     chance_share: float
     """The share of these meetings that chance would explain."""
+    close_group: Ints
+    """[event]: as ``group``, but also joining events of one coarse step that lie far closer than chance would put them.
+    They may be the rows of one incident or quick offspring, and nothing can tell which."""
 
     @property
     def are_chance(self) -> bool:
@@ -48,9 +53,11 @@ class Coincidences(NamedTuple):
 def find_coincidences(events: Catalogue, rounding: Rounding, jitter: Jitter | None) -> Coincidences:
     moments, moment = np.unique(rounding.times, return_inverse=True)
     if len(moments) == len(events):
-        return Coincidences(np.arange(len(events)), 0.0, 0.0)
+        alone = np.arange(len(events))
+        return Coincidences(alone, 0.0, 0.0, alone)
     if len(moments) == 1:  # there is no later step to measure chance by
-        return Coincidences(_groups(events, moment, 0.0), 0.0, 1.0)
+        group = _groups(events, moment, 0.0)
+        return Coincidences(group, 0.0, 1.0, group)
 
     first = max((len(events) - _SAMPLE_SIZE) // 2, 0)
     sample = slice(first, first + _SAMPLE_SIZE)
@@ -63,12 +70,15 @@ def find_coincidences(events: Catalogue, rounding: Rounding, jitter: Jitter | No
     # Rows that were entered in batches share exact times. Chance then shows in the next batch.
     in_next_moment = search.nearest(moment[sample] + 1, [1])[0][has_later_step, 0]
 
-    reach = _reach_of_moved_rows(in_own_step, np.minimum(in_later_step, in_next_moment), events.window.diagonal)
-    if jitter is not None:
-        reach = max(reach, _JITTER_REACH * jitter.width)
+    reach = 0.0 if jitter is None else _JITTER_REACH * jitter.width
+    moved = _reach_of_moved_rows(in_own_step, np.minimum(in_later_step, in_next_moment), events.window.diagonal)
+    if rounding.usual == 0 or (events.origin is not None and rounding.usual <= _FINE_STEP):
+        reach = max(reach, moved)
     n_meeting = np.count_nonzero(in_own_step <= reach)
     n_by_chance = np.count_nonzero(in_later_step <= reach)
-    return Coincidences(_groups(events, moment, reach), reach, min(n_by_chance / max(n_meeting, 1), 1.0))
+    group = _groups(events, moment, reach)
+    close_group = _groups(events, moment, moved) if moved > reach else group
+    return Coincidences(group, reach, min(n_by_chance / max(n_meeting, 1), 1.0), close_group)
 
 
 class _Search:

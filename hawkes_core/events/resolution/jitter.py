@@ -51,16 +51,18 @@ def find_jitter(events: Catalogue) -> Jitter | None:
     sample = sample.select(np.sort(firsts))
     places = np.column_stack([sample.x, sample.y])
     distances, neighbours = KDTree(places).query(places, k=list(range(2, _NEIGHBOURS + 2)))
+    candidates = []
     for length in _LINK_LENGTHS * np.median(distances[:, 0]):
         is_link = distances <= length
         if np.mean(~is_link[:, 0]) > _MOST_ALONE:
             continue
         site = linked_groups(len(places), np.nonzero(is_link)[0], neighbours[is_link])
         if jitter := _as_jitter(places, sample.t, site):
-            return jitter
+            candidates.append(jitter)
         if is_link.all():
             break
-    return None
+    # Short links split off the edges of clouds as sites of their own, so the clearest separation is the truest.
+    return max(candidates, key=lambda jitter: jitter.spacing / jitter.width, default=None)
 
 
 def linked_groups(count: int, first: Ints, second: Ints) -> Ints:
@@ -86,7 +88,7 @@ def _as_jitter(places: Floats, t: Floats, site: Ints) -> Jitter | None:
         return None
     if not _clouds_last(t[in_cloud], cloud) and np.mean(~in_cloud) > _MOST_ALONE_IF_BRIEF:
         return None
-    if _has_pattern(places, centres[cloud], offsets, cloud):
+    if _has_pattern(t[in_cloud], places, centres[cloud], offsets, cloud):
         return None
     return Jitter(n_sites, spacing, width)
 
@@ -98,12 +100,12 @@ def _clouds_last(t: Floats, cloud: Ints) -> bool:
     return bool(np.median(lifetimes[cloud]) >= _LASTING_SHARE * np.ptp(t))
 
 
-def _has_pattern(places: Floats, centres: Floats, offsets: Floats, cloud: Ints) -> bool:
+def _has_pattern(t: Floats, places: Floats, centres: Floats, offsets: Floats, cloud: Ints) -> bool:
     """Jitter is the same everywhere and at all times, so dealing it out afresh changes nothing. All are [place]."""
     rng = np.random.default_rng(0)
     if _are_shorter(to_nearest(places), to_nearest(centres + rng.permutation(offsets))):
         return True
-    in_time = np.argsort(cloud, kind="stable")
+    in_time = np.lexsort([rng.random(len(cloud)), t, cloud])  # tied events come sorted by place, which is no pattern
     at_random = np.lexsort([rng.random(len(cloud)), cloud])
     same_cloud = np.diff(cloud[in_time]) == 0
     to_next = np.linalg.norm(np.diff(places[in_time], axis=0), axis=1)[same_cloud]

@@ -24,15 +24,17 @@ class Incidents:
     numbers: IncidentNumbers | None
     coincidences: Coincidences
     """Among the incidents that the numbers leave."""
+    sharing: Ints
+    """[event]: the same for rows that share a number, or a time and a place."""
     together: Ints
-    """[event]: the same for rows that share a number, or a time and a place. Spreading never separates them."""
+    """[event]: the same for those, and for any others that may be one incident. Spreading never separates them."""
 
     @property
     def group(self) -> Ints:
         """[event]: the same for rows that merging makes one. Numbers tell chance meetings from repeats."""
         if self.numbers is not None and self.coincidences.are_chance:
             return self.numbers.group
-        return self.together
+        return self.sharing
 
     def extra_rows(self, rows: Ints) -> Bools:
         """[event]: what merging drops. An incident keeps its earliest row, and of those the first in the file."""
@@ -43,8 +45,22 @@ class Incidents:
 
     def notices(self, is_duplicate: Bools) -> list[Notice]:
         """``is_duplicate`` marks the events that equal an earlier row in type and magnitude too."""
+        return [*self._about_sharing(is_duplicate), *self._about_close_rows()]
+
+    def _about_close_rows(self) -> list[Notice]:
+        count = len(firsts(self.sharing)) - len(firsts(self.together))
+        if count == 0:
+            return []
+        message = (
+            f"{events_have(count)} the same recorded time as an earlier one very near by, far more than chance would "
+            "give. They may be rows of one incident, or offspring that came within one step of the times. Nothing can "
+            "tell which, so they never count as triggering, even when times are spread."
+        )
+        return [Notice("close-rows", message)]
+
+    def _about_sharing(self, is_duplicate: Bools) -> list[Notice]:
         n_duplicates = int(is_duplicate.sum())
-        n_sharing = len(self.events) - len(firsts(self.together))
+        n_sharing = len(self.events) - len(firsts(self.sharing))
         n_numbered = 0 if self.numbers is None else len(self.events) - len(firsts(self.numbers.group))
         if self.coincidences.are_chance:
             return [*self._about_numbers(n_numbered), *_about_chance(n_sharing - n_numbered)]
@@ -86,15 +102,15 @@ def find_incidents(
 ) -> Incidents:
     if numbers is None:
         coincidences = find_coincidences(events, rounding, jitter)
-        return Incidents(events, None, coincidences, coincidences.group)
+        return Incidents(events, None, coincidences, coincidences.group, coincidences.close_group)
     first_rows = firsts(numbers.group)
     is_first = np.zeros(len(events), dtype=bool)
     is_first[first_rows] = True
     numbered = events.select(is_first)
     coincidences = find_coincidences(numbered, find_rounding(numbered), jitter)
     position_among_firsts = np.cumsum(is_first) - 1
-    together = coincidences.group[position_among_firsts[first_rows[numbers.group]]]
-    return Incidents(events, numbers, coincidences, together)
+    incident = position_among_firsts[first_rows[numbers.group]]
+    return Incidents(events, numbers, coincidences, coincidences.group[incident], coincidences.close_group[incident])
 
 
 def firsts(group: Ints) -> Ints:
