@@ -44,6 +44,8 @@ NEGLIGIBLE = 1e-3
 """A part that explains less than this share of the events takes no part in the competition."""
 NARROWER = 0.5
 """A kernel with one shape also competes with its variance multiplied by this, in case drift has widened it."""
+_SAME_VARIANCE = 0.01
+"""Kernels whose variances differ by less than this share are one."""
 KERNEL_WIDTHS = 1.5
 BACKGROUND_WIDTHS = (1.0, 2.0)
 """The drifting maps' widths, as multiples of the kernel's and of the background's typical widths."""
@@ -208,7 +210,7 @@ def _competitors(result: FitResult, spectrum: Spectrum, within: float) -> tuple[
     own_kernels = _by_shape(model.triggering)
     kernels = own_kernels
     if len(own_kernels) == 1:
-        kernels = [*own_kernels, replace(model.triggering, covariances=NARROWER * model.triggering.covariances)]
+        kernels = [*own_kernels, *_narrower(model.triggering, result.limits.min_scale)]
     parts = pool.run_all([partial(split, kernel) for kernel in kernels])
     prompt_parts = [prompt / count for prompt, _, count in parts if count > 0]
     if not prompt_parts:
@@ -228,6 +230,18 @@ def _competitors(result: FitResult, spectrum: Spectrum, within: float) -> tuple[
     maps = pool.run_all([partial(drifting_maps, fitted, span, at, width, within) for width in widths])
     drifting_parts = np.hstack(maps).T * in_time  # [width and memory, event]
     return prompt_parts, [rest / rest_count, *drifting_parts]
+
+
+def _narrower(triggering: Triggering, floor: float) -> list[Triggering]:
+    """The kernel made narrower, if the places allow it.
+
+    On snapped places, a kernel below the floor would beat every map just by being sharper than any of them may be.
+    """
+    variances, axes = np.linalg.eigh(triggering.covariances)
+    narrower = np.maximum(NARROWER * variances, np.minimum(floor**2, variances))
+    if np.allclose(narrower, variances, rtol=_SAME_VARIANCE, atol=0):
+        return []
+    return [replace(triggering, covariances=(axes * narrower[:, None, :]) @ axes.transpose(0, 2, 1))]
 
 
 def _by_shape(triggering: Triggering) -> list[Triggering]:
