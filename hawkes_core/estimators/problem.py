@@ -101,8 +101,8 @@ class Problem:
 
     @cached_property
     def causes(self) -> Catalogue:
-        """Every event that can trigger a fitted one."""
-        return self.events.select(slice(self.fit.stop))
+        """Every event that can trigger a fitted one, with those in a region's buffer."""
+        return self.events.select(slice(self.fit.stop)).causes(until=self.fit.end)
 
     @cached_property
     def counts(self) -> Floats:

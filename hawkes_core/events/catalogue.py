@@ -215,11 +215,14 @@ class Catalogue:
             return replace(self, areas=None, covariate_areas=None)
         return replace(self, areas=layers[0], covariate_areas=layers[-1])
 
-    def causes(self) -> "Catalogue":
-        """Everything that can trigger: these events and, up to their end, those :attr:`outside`, in order of time."""
+    def causes(self, until: float | None = None) -> "Catalogue":
+        """Everything that can trigger, in order of time: these events, and those :attr:`outside` up to a moment.
+
+        By default that is their end.
+        """
         if self.outside is None:
             return self
-        outside = self.outside.select(self.outside.t <= self.end)
+        outside = self.outside.select(self.outside.t <= (self.end if until is None else until))
         places = np.searchsorted(self.t, outside.t, side="right")
         magnitudes = None
         if self.magnitudes is not None:

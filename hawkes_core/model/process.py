@@ -157,7 +157,7 @@ class HawkesModel:
 
     def _history(self, events: Catalogue, t: float) -> Catalogue:
         self._check(events)
-        return events.before(t)
+        return events.before(t).causes()
 
     def _check(self, events: Catalogue) -> None:
         if events.type_names != self.type_names or events.window != self.window:

@@ -41,12 +41,16 @@ def branch(
     replicates: int = 1,
     magnitudes: MagnitudeLaw | None = None,
     max_events: int | None = None,
+    outside: Catalogue | None = None,
 ) -> Runs:
     """Simulate from model time ``start`` to ``end``, after the events of ``history`` up to and at ``start``.
 
     Offspring that fall outside the window are dropped and have none of their own, as the likelihood assumes.
     A run that would pass ``max_events`` (by default its share of ``MAX_EVENTS``) ends early, but whole. So do
     the largest runs when one generation of all runs together would not fit in memory.
+
+    ``outside`` holds events of the period that happen beyond the window. They are taken as given, and their offspring
+    are shared out among the runs.
 
     A model with a context grows from the same first generation, but in order of time.
     """
@@ -61,9 +65,9 @@ def branch(
     if history is not None:
         if history.type_names != model.type_names or history.window != model.window:
             raise HawkesError("The history has other types or another window than the model. Fit it first.")
-        history = history.before(float(np.nextafter(start, np.inf)))
+        history = history.before(float(np.nextafter(start, np.inf))).causes(until=start)
     parents = None if triggering is None or history is None else triggering.parents(history)
-    first = first_generation(model, start, end, rng, history, parents, replicates, max_events)
+    first = first_generation(model, start, end, rng, history, parents, replicates, max_events, outside)
     if triggering is not None and triggering.uses_context:
         assert magnitudes is not None
         return grow_in_order(model, first, draw_keys(first, rng), history, magnitudes)
@@ -94,6 +98,7 @@ def first_generation(
     parents: Parents | None,
     replicates: int,
     max_events: int | None,
+    outside: Catalogue | None = None,
 ) -> FirstGeneration:
     """The founders of :func:`branch`'s runs. ``parents`` are the events of ``history`` as causes."""
     cap = max(MAX_EVENTS // replicates, 1) if max_events is None else max_events
@@ -103,6 +108,10 @@ def first_generation(
     if model.triggering is not None and history is not None:
         offspring = Offspring(model.triggering, end - start).of_history(history, start, rng, replicates, parents)
         points = Points.joined([points, offspring])
+    if model.triggering is not None and outside is not None:
+        causes = model.triggering.parents(outside)
+        inflow = Offspring(model.triggering, end - start).of(outside.t, outside.x, outside.y, causes, rng)
+        points = Points.joined([points, inflow._replace(parent=np.full(len(inflow.t), NO_PARENT))])
     # Dealing the points of a Poisson process out at random gives independent Poisson processes.
     replicate = rng.integers(replicates, size=len(points.t))
     return FirstGeneration(

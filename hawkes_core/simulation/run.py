@@ -70,7 +70,8 @@ def simulate(
     source
         A preset's name (``"paper-1"``, ``"paper-2"``, ``"paper-3"`` or ``"one-way"``), a
         ``hawkes_core.simulation.Specification`` or a fit. A fit gives events in its catalogue's window.
-        If its background has a level, that rises and falls as it did with the real events.
+        If its background has a level, that rises and falls as it did with the real events. The real
+        events in a region's buffer stay as they are, and trigger simulated ones.
     seed
         The same seed gives the same events.
     algorithm
@@ -107,9 +108,11 @@ def simulate(
 
     rng = np.random.default_rng(seed)
     if algorithm == "thinning":
+        if frame.outside is not None:
+            raise HawkesError("Thinning is for the paper's model, which has no buffer. Use branching for this one.")
         run = thin(model, frame.start, frame.end, rng, max_events)
     else:
-        run = branch(model, frame.start, frame.end, rng, magnitudes=law, max_events=max_events)
+        run = branch(model, frame.start, frame.end, rng, magnitudes=law, max_events=max_events, outside=frame.outside)
     if len(run.t) == 0:
         raise HawkesError("This run has no events. Lengthen the duration, or raise the background rates.")
     events = replace(

@@ -1,6 +1,6 @@
 """Families: events joined through their most likely parents, and how far the probabilities bear them out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -45,7 +45,7 @@ def _family(found: Declustering, founder: int) -> Family:
     assert found.model.triggering is not None
     chosen = found.founder == founder
     members = np.flatnonzero(chosen)
-    events = found.catalogue.select(chosen)
+    events = replace(found.catalogue.select(chosen), outside=None)
     parent = np.r_[-1, np.searchsorted(members, found.links[members[1:]])]
     generation = np.zeros(len(members), dtype=np.int64)
     for member in range(1, len(members)):

@@ -48,7 +48,10 @@ class Declustering:
     intensity: Floats
     background_probability: Floats
     parent: Ints
-    """The index of the likeliest earlier event, even where the background is likelier; -1 if none reaches 1e-6."""
+    """The index of the likeliest earlier event, even where the background is likelier.
+
+    It is -1 if none reaches 1e-6, or if the likeliest is in a region's buffer.
+    """
     parent_probability: Floats
     """Prompt and slow together."""
     prompt: PromptPart | None = field(default=None, kw_only=True)
@@ -206,6 +209,7 @@ def decluster(
 
     best = LEAST_PROBABILITY * total
     _find_parents(model.triggering, events, best, parent, report)
+    parent = _among_events(parent, events)
     # Sums over many events are good to about 1e-4, and one parent's exact share must not pass them.
     by_parent = np.where(parent < 0, 0.0, np.minimum(best / total, caused))
     promptly_by_parent = np.minimum(kernel.from_parents(events, parent) / total, promptly_caused)
@@ -215,23 +219,35 @@ def decluster(
     )
 
 
+def _among_events(cause: Ints, events: Catalogue) -> Ints:
+    """Indexes into ``events.causes()`` as indexes into ``events``. One in the buffer becomes -1, and -1 stays."""
+    if events.outside is None:
+        return cause
+    causes = events.causes()
+    is_inside = events.window.contains(causes.x, causes.y)
+    event_of_cause = np.where(is_inside, np.cumsum(is_inside) - 1, -1)
+    return np.where(cause < 0, -1, event_of_cause[cause])
+
+
 def _find_parents(
     triggering: Triggering, events: Catalogue, best: Floats, winner: Ints, report: Callable[[float, str], object]
 ) -> None:
     """Raises each event's ``best`` to the most intensity that one earlier event adds, and notes that ``winner``.
 
-    There is one search for each class of parents. A parent between knots loads on a few neighbouring classes.
+    The winner is an index into ``events.causes()``. There is one search for each class of parents. A parent
+    between knots loads on a few neighbouring classes.
     """
     classes = triggering.classes
-    parents = triggering.parents(events)
+    causes = events.causes()
+    parents = triggering.parents(causes)
     parent, parent_class, weight = classes.loadings(parents)
-    lower_class = np.full(len(events), len(classes))
+    lower_class = np.full(len(causes), len(classes))
     np.minimum.at(lower_class, parent, parent_class)
     slot = parent_class - lower_class[parent]
-    weights = np.zeros((len(events), slot.max() + 1))  # on the lowest class, and on those that follow it
+    weights = np.zeros((len(causes), slot.max() + 1))  # on the lowest class, and on those that follow it
     weights[parent, slot] = weight
     scale = classes.scale(parents)
-    variance = np.ones(len(events)) if scale is None else scale**2
+    variance = np.ones(len(causes)) if scale is None else scale**2
 
     # In the first shape's whitened space the bound on distance is tight, however that shape leans.
     whiten = points.whitening(triggering.covariances[0])
@@ -246,7 +262,7 @@ def _find_parents(
     log_paces = np.log(triggering.full_rates / np.sqrt(least[:, None, None, None]))
     pace = float(np.exp(np.average(log_paces, weights=triggering.amplitude + 1e-300)))
 
-    txy = np.column_stack([events.t, xy])
+    txy = np.column_stack([causes.t, (np.column_stack([causes.x, causes.y]) - events.window.centre) @ whiten])
     queries = points.queries(events.t, xy[:, 0], xy[:, 1], events.types)
     classes_in_use = np.unique(lower_class[parent])
     for done, lower in enumerate(classes_in_use):

@@ -52,7 +52,7 @@ class PromptKernel:
     def at_events(self, events: Catalogue, triggered: Floats, parents: Parents | None = None) -> Floats:
         """[event]: the prompt part of ``triggered``, which is the intensity that the earlier events add at each."""
         at = points.queries(events.t, events.x, events.y, events.types)
-        slow = slow_intensity(self.triggering, events, at, self.within, parents)
+        slow = slow_intensity(self.triggering, events.causes(), at, self.within, parents)
         return self.kept * np.maximum(triggered - slow, 0.0)
 
     def from_parents(self, events: Catalogue, parent: Ints) -> Floats:

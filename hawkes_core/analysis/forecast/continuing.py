@@ -4,6 +4,7 @@ import numpy as np
 
 from hawkes_core.analysis.forecast.aftershocks.simulation import continue_sequence
 from hawkes_core.analysis.forecast.basis import Basis
+from hawkes_core.analysis.forecast.buffer import Buffer
 from hawkes_core.analysis.forecast.calibration.earlier import EarlierWindows, edges_around, window_length
 from hawkes_core.analysis.forecast.calibration.spread import MEMORY, Calibration, Spread
 from hawkes_core.analysis.forecast.calibration.track_record import RECORD_WINDOWS
@@ -17,7 +18,7 @@ from hawkes_core.events import Catalogue
 def continue_from(
     simulator: Simulator, spread: Spread | None, rng: np.random.Generator, progress: Report | None = None
 ) -> Continuations:
-    """The background's families, the history's, and the sequences of recent large shocks."""
+    """The background's families, the history's, a buffer's, and the sequences of recent large shocks."""
     outset = simulator.outset
     report = progress or (lambda _: None)
     factors = None if spread is None else spread.factors(rng)
@@ -27,6 +28,8 @@ def continue_from(
         runs = simulator.background(rng, lambda share: report(share / 2), factors)
         if outset.model.triggering is not None:
             runs += simulator.descendants(outset.parents, rng, lambda share: report(0.5 + share / 2), factors)
+            if (buffer := Buffer.after(outset.history, simulator.start, simulator.end)) is not None:
+                runs += simulator.inflow(buffer, rng, factors)
     for sequence in outset.sequences:
         runs += continue_sequence(sequence, simulator, rng)
     return runs

@@ -21,6 +21,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from hawkes_core.analysis.ancestry import founder_of
+from hawkes_core.analysis.forecast.buffer import Buffer
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.sample import Sample
@@ -160,8 +161,7 @@ class Simulator:
         self, rng: np.random.Generator, progress: Report | None = None, factors: Floats | None = None
     ) -> Continuations:
         """The families that the background founds."""
-        no_history = self.outset.history.select(slice(0))
-        return self._simulate(self.outset.model, no_history, self.background_surface(), rng, progress, factors)
+        return self._simulate(self.outset.model, None, self.background_surface(), rng, progress, factors)
 
     def background_surface(self) -> Floats:
         """[type, row, column]: the background events expected per unit of area."""
@@ -177,32 +177,44 @@ class Simulator:
         factors: Floats | None = None,
     ) -> Continuations:
         """All that descends from ``parents``, which must hold nothing after the start."""
-        model = replace(self.outset.model, background=Background(self.outset.model.window, np.zeros(parents.n_types)))
-        founders = model.surface(parents, self.start, self.grid.shape, self.end).total
-        return self._simulate(model, parents, founders, rng, progress, factors)
+        founders = self._triggering_alone.surface(parents, self.start, self.grid.shape, self.end).total
+        return self._simulate(self._triggering_alone, parents, founders, rng, progress, factors)
+
+    def inflow(self, buffer: Buffer, rng: np.random.Generator, factors: Floats | None = None) -> Continuations:
+        """The families that are founded by the events still to come in a region's buffer."""
+        founders = buffer.offspring_surface(self.outset.model, self.grid.shape)
+        return self._simulate(self._triggering_alone, None, founders, rng, None, factors, buffer)
+
+    @property
+    def _triggering_alone(self) -> HawkesModel:
+        model = self.outset.model
+        return replace(model, background=Background(model.window, np.zeros(len(model.type_names))))
 
     def _simulate(
         self,
         model: HawkesModel,
-        history: Catalogue,
+        history: Catalogue | None,
         founders_surface: Floats,
         rng: np.random.Generator,
         progress: Report | None,
         factors: Floats | None,
+        buffer: Buffer | None = None,
     ) -> Continuations:
         assert model.triggering is None or not model.triggering.uses_context, "its families need `whole_runs`"
         tally = Tally(self, founders_surface, progress, factors)
         while size := tally.next_size:
             own_factors = tally.next_factors()
+            replicates = size if own_factors is None else math.ceil(own_factors.sum(axis=0).max())
             runs = branch(
                 model,
                 self.start,
                 self.end,
                 rng,
                 history=history,
-                replicates=size if own_factors is None else math.ceil(own_factors.sum(axis=0).max()),
+                replicates=replicates,
                 magnitudes=self.outset.law,
                 max_events=tally.cap,
+                outside=None if buffer is None else buffer.draw(replicates, rng),
             )
             tally.add(runs, Sample.of(runs) if own_factors is None else Sample.dealt(runs, own_factors, rng), size)
         return tally.continuations()

@@ -149,7 +149,7 @@ def _offspring_drawn(model: HawkesModel, events: Catalogue, span: Span) -> float
     """The mean number in one copy of :func:`_draw`, before those outside the window and the span are thrown away."""
     if model.triggering is None:
         return 0.0
-    causes = events.select(slice(span.stop))
+    causes = events.select(slice(span.stop)).causes(until=span.end)
     age = np.maximum(span.start - causes.t, 0)
     return float(model.triggering.offspring(model.triggering.parents(causes), age, age + span.duration).sum())
 
@@ -160,10 +160,12 @@ def _draw(model: HawkesModel, events: Catalogue, span: Span, copies: int, rng: n
     parts = [background_events(model.background, span.start, span.end, rng, copies)]
     if model.triggering is not None:
         offspring = Offspring(model.triggering, span.duration)
-        parts.append(offspring.of_history(events.select(slice(span.first)), span.start, rng, copies))
-        each = np.tile(np.arange(span.first, span.stop), copies)
-        parents = model.triggering.parents(events).take(each)
-        parts.append(offspring.of(events.t[each], events.x[each], events.y[each], parents, rng))
+        causes = events.select(slice(span.stop)).causes(until=span.end)
+        n_earlier = int(np.searchsorted(causes.t, span.start))
+        parts.append(offspring.of_history(causes.select(slice(n_earlier)), span.start, rng, copies))
+        each = np.tile(np.arange(n_earlier, len(causes)), copies)
+        parents = model.triggering.parents(causes).take(each)
+        parts.append(offspring.of(causes.t[each], causes.x[each], causes.y[each], parents, rng))
     drawn = Points.joined(parts)
     kept = events.window.contains(drawn.x, drawn.y) & (drawn.t <= span.end)
     return np.column_stack([drawn.t, drawn.x, drawn.y])[kept]

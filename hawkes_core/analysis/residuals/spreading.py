@@ -142,7 +142,7 @@ def _settle(
         order = np.argsort(t, kind="stable")
         at = points.queries(t[order], near.x[order], near.y[order], near.types[order])
         at_drawn_times = _at_times(events, drawn, events.end)
-        rest[order] = triggering.intensity(at_drawn_times, at)
+        rest[order] = triggering.intensity(at_drawn_times.causes(), at)
         # Each parent keeps the context of the first draw while the times move.
         place_in_time = np.argsort(np.argsort(drawn, kind="stable"))
         parents = triggering.parents(at_drawn_times).take(place_in_time[part])

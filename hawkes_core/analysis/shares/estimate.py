@@ -191,20 +191,20 @@ def _competitors(result: FitResult, spectrum: Spectrum, within: float) -> tuple[
     model = result.model
     assert model.triggering is not None
     span = result.split.fit
-    events = result.catalogue.select(slice(span.stop))
-    fitted = events.select(span.events)
+    causes = result.catalogue.select(slice(span.stop)).causes(until=span.end)
+    fitted = result.catalogue.select(span.events)
     sample = fitted.select(slice(None, None, math.ceil(len(span) / SAMPLE)))
     at = points.queries(sample.t, sample.x, sample.y, sample.types)
     factor = model.time_factor(result.catalogue)
 
     def split(kernel: Triggering) -> tuple[Floats, Floats, float]:
         """A kernel's prompt and slow intensities, and the integral of the first."""
-        whole = kernel.intensity(events, at)
+        whole = kernel.intensity(causes, at)
         of_kernel = Spectrum.of(replace(model, triggering=kernel), result.catalogue, span)
         count = of_kernel.prompt_share(within) * of_kernel.total
         if count < NEGLIGIBLE * spectrum.total:
             return np.zeros(len(whole)), whole, 0.0
-        slow = np.minimum(slow_intensity(kernel, events, at, within), whole)
+        slow = np.minimum(slow_intensity(kernel, causes, at, within), whole)
         return whole - slow, slow, count
 
     own_kernels = _by_shape(model.triggering)

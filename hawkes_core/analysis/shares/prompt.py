@@ -62,7 +62,8 @@ class Spectrum:
         background = factor_integral @ model.background.rates
         terms = []
         if model.triggering is not None:
-            for t, inside, rate, amplitude in model.triggering.by_rate(events.select(slice(span.stop)), model.window):
+            causes = events.select(slice(span.stop)).causes(until=span.end)
+            for t, inside, rate, amplitude in model.triggering.by_rate(causes, model.window):
                 offspring = amplitude.sum(axis=1) @ inside  # [parent]: inside the window, over all time
                 share_in_span = _survival(rate, span.start - t) - _survival(rate, span.end - t)
                 is_of_span = t >= span.start

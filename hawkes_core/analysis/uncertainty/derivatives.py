@@ -88,7 +88,7 @@ class LocalLikelihood:
         self._window = model.window
 
         fitted = events.select(span.events)
-        causes = events.select(slice(span.stop))
+        causes = events.select(slice(span.stop)).causes(until=span.end)
         self._sources = points.sources(causes.t, causes.x, causes.y, causes.types)
         self._at = points.queries(fitted.t, fitted.x, fitted.y, fitted.types)
         self._intensity = model.intensity(events, fitted.t, fitted.x, fitted.y, fitted.types, leave_out=True)

@@ -313,7 +313,7 @@ def _maps(problem: Problem, anchors: Anchors, widths: Floats, base: Floats) -> R
 
 def _kernels(problem: Problem, widths: Floats, delays: Floats) -> Rungs:
     """The sum over earlier events of one exponential times one round Gaussian, for each width and each delay."""
-    events = problem.events
+    events = problem.events.causes()
     span = problem.fit
     rates = 1 / delays[:, None]
     sources = points.sources(events.t, events.x, events.y, np.zeros(len(events), dtype=np.int64))

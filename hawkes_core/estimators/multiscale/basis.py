@@ -77,7 +77,7 @@ class BackgroundBasis:
 
 def triggering_basis(problem: Problem, ladders: Ladders) -> TriggeringBasis:
     """``F(t, s) = sum over earlier j of loading_j * rate exp(-rate (t - t_j)) * Gaussian(s - s_j)``, per column."""
-    events = problem.events
+    events = problem.events.causes()
     scored = problem.scored
     n_shapes, n_classes, _ = ladders.shape
 

@@ -33,9 +33,13 @@ class EarlierWindows:
         events = events.before(edges[-1])
         compensator = founders
         if model.triggering is not None:
-            from_before, from_within = _offspring_counts(model.triggering, events, edges)
+            from_before, from_within = _offspring_counts(model.triggering, events.causes(), edges)
             founders = founders + from_before
             compensator = founders + from_within
+            if events.outside is not None:
+                # A forecast expects the buffer to go on as it has, so the mean inflow so far counts among the founders.
+                _, inflow = _offspring_counts(model.triggering, events.outside.before(edges[-1]), edges)
+                founders = founders + inflow.cumsum(axis=0) / np.arange(1, len(inflow) + 1)[:, None]
         observed = np.stack(
             [np.diff(np.searchsorted(events.t[events.types == index], edges)) for index in range(events.n_types)], 1
         )
