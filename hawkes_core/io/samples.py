@@ -40,6 +40,19 @@ class Sample:
 
 
 SAMPLES: dict[str, Sample] = {
+    "italy": Sample(
+        "Italy's earthquakes, 2005 to 2021",
+        "Shallow earthquakes from magnitude 3 up, with the sequences of L'Aquila (2009), Emilia (2012) and central "
+        "Italy (2016). The largest magnitudes are about 0.5 lower than the moment magnitudes usually quoted. "
+        "Times are UTC.",
+        SAMPLE_FOLDER / "italy_2005_2021.csv",
+        # Three types a magnitude apart, as in the paper. Cuts at 4 and 5 would leave only 19 events in the last.
+        DataOptions(magnitude_bins=(3.5, 4.5)),
+        "Istituto Nazionale di Geofisica e Vulcanologia (INGV), Bollettino Sismico Italiano (doi:10.13127/ISIDe), "
+        "as shipped with floatCSEP.",
+        "INGV's data is under CC BY 4.0 (creativecommons.org/licenses/by/4.0), without warranty. Events below "
+        "magnitude 3 were left out.",
+    ),
     "ridgecrest": Sample(
         "Ridgecrest aftershocks, 2019",
         "The week after the magnitude 7.1 earthquake of 6 July 2019 in California, from magnitude 2.5 up. It starts "
@@ -75,4 +88,4 @@ SAMPLES: dict[str, Sample] = {
         specification=SAMPLE_FOLDER / "simulated_paper_3.json",
     ),
 }
-DEFAULT_SAMPLE = "ridgecrest"
+DEFAULT_SAMPLE = "italy"

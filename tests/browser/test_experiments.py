@@ -10,7 +10,7 @@ def test_the_four_experiments_run_and_draw(app):
         box.press("Enter")
         app.settle()
 
-    app.open("experiments")
+    app.open("data").choose("Events", "Ridgecrest").go("Experiments")
     app.page.get_by_text("Expert settings").click()
     fill("Most steps", 1)
     titles = {"synthetic": "Simulations", "compare": "Three methods", "features": "Number of features"}

@@ -22,7 +22,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue
 from hawkes_core.io import DataOptions
-from hawkes_core.io.samples import DEFAULT_SAMPLE, SAMPLES
+from hawkes_core.io.samples import SAMPLES
 from hawkes_core.runtime.dask_cluster import open_executor
 from hawkes_core.text import describe_wait
 
@@ -105,7 +105,7 @@ def _events(name: str, file: Path | None, options: DataOptions) -> Catalogue | N
     if file is None:
         if options != DataOptions():
             raise HawkesError("Data options need a FILE to apply to. Name one after the experiment.")
-        sample = SAMPLES[DEFAULT_SAMPLE]
+        sample = SAMPLES["ridgecrest"]  # the smallest, since an experiment makes many fits
         click.echo(f"No FILE was given, so this runs on the sample '{sample.title}'.", err=True)
         file = sample.path
         options = sample.options
