@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 from benchmarks.worlds import SIDE
 from hawkes_core import Catalogue
 from hawkes_core.arrays import Floats
-from hawkes_core.io import DataOptions, Loaded, load
+from hawkes_core.io import Loaded, load
 
 N_TOWNS = 40
 JITTER = 0.08
@@ -84,7 +84,7 @@ def _nearest_town(places: Floats, rng: np.random.Generator) -> Floats:
 
 def as_advised(rows: pd.DataFrame) -> Loaded:
     """Apply every remedy that a notice offers, and then those of any new notices, until none is left."""
-    loaded = load(rows, DataOptions(geographic=False))
+    loaded = load(rows)
     while True:
         options = loaded.options
         for notice in loaded.notices:

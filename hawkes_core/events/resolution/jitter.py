@@ -25,6 +25,8 @@ _FEWEST_SITES = 5
 _FEWEST_PLACES = 20
 _SPACING_IN_WIDTHS = 10
 """Sites lie at least this many times further apart than their clouds are wide. Closer clouds run together."""
+_WIDER_WHEN_JOINED = 1.5
+"""Gathering its own edges widens a cloud by less than this factor."""
 _MOST_ALONE = 0.1
 """Of the places. Between true hot spots lie more events that belong to none."""
 _LASTING_SHARE = 1 / 3
@@ -61,8 +63,12 @@ def find_jitter(events: Catalogue) -> Jitter | None:
             candidates.append(jitter)
         if is_link.all():
             break
-    # Short links split off the edges of clouds as sites of their own, so the clearest separation is the truest.
-    return max(candidates, key=lambda jitter: jitter.spacing / jitter.width, default=None)
+    if not candidates:
+        return None
+    # Short links split off the edges of clouds as sites of their own, and long ones join neighbouring sites.
+    narrowest = min(jitter.width for jitter in candidates)
+    unjoined = [jitter for jitter in candidates if jitter.width < _WIDER_WHEN_JOINED * narrowest]
+    return unjoined[-1]
 
 
 def linked_groups(count: int, first: Ints, second: Ints) -> Ints:

@@ -28,8 +28,12 @@ _LEAST_IN_BOX = 0.8
 _HARM = "Counting places where no event can be recorded flatters scores and hit rates."
 
 
-def region_suggestions(events: Catalogue, options: DataOptions) -> list[Notice]:
-    """For events that were read without a region. An outline is not suggested for a box that the user chose."""
+def region_suggestions(events: Catalogue, options: DataOptions, *, is_snapped: bool = False) -> list[Notice]:
+    """For events that were read without a region. An outline is not suggested for a box that the user chose.
+
+    Nor is one for snapped places. The land between their points is where the events happened, and an outline that left
+    it out would count most offspring as lost, and so multiply the excitation.
+    """
     window = events.window
     if len(events) < _FEWEST_EVENTS or window.area == 0:
         return []
@@ -41,7 +45,7 @@ def region_suggestions(events: Catalogue, options: DataOptions) -> list[Notice]:
     filled = outline_around(x, y, geographic=False).intersection(shapely.box(*window.bounds)).area / window.area
     if filled <= _NEARLY_FULL and (notice := _bundled_suggestion(events, x, y)):
         return [notice]
-    if filled > _MOST_FILLED_BY_OUTLINE or options.bbox is not None or options.preset is not None:
+    if filled > _MOST_FILLED_BY_OUTLINE or is_snapped or options.bbox is not None or options.preset is not None:
         return []
     message = (
         f"About {1 - filled:.0%} of the box is far from every event. {_HARM} If that part is water or "

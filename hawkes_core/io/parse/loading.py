@@ -159,7 +159,7 @@ def load(source: RawTable | Source, options: DataOptions | None = None) -> Loade
         rows.drop(IN_BUFFER, np.isin(np.arange(len(table)), kept[catalogue.outside.rows]))
     notices += buffer_notices(options, has_outside=catalogue.outside is not None)
     if study is None and not any(notice.kind == "outliers" for notice in notices):
-        notices += region_suggestions(catalogue, options)
+        notices += region_suggestions(catalogue, options, is_snapped=reviewed.is_snapped)
     catalogue, area_notices, area_facts = lay_areas(catalogue, options, crs)
     notices += area_notices
     moments = catalogue.clock_times(catalogue.t) if options.spread_times else times.values[kept[catalogue.rows]]

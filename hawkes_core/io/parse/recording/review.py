@@ -24,6 +24,7 @@ class Reviewed(NamedTuple):
     """[row of the file]: those that were merged into another."""
     rounding: str | None
     """The name of the step that most of the file's times are rounded to."""
+    is_snapped: bool
     notices: list[Notice]
 
 
@@ -72,7 +73,8 @@ def review(catalogue: Catalogue, rows: FileRows, options: DataOptions) -> Review
     if catalogue.outside is not None:
         is_outside = np.isin(events.rows, catalogue.outside.rows)
         events = replace(events.select(~is_outside), outside=events.select(is_outside) if is_outside.any() else None)
-    return Reviewed(events, merged, rounding.name(rounding.usual) if rounding.usual > 0 else None, notices)
+    usual_step = rounding.name(rounding.usual) if rounding.usual > 0 else None
+    return Reviewed(events, merged, usual_step, snapping is not None, notices)
 
 
 def _examine(events: Catalogue, rows: FileRows, jitter: Jitter | None) -> tuple[Rounding, Incidents]:
