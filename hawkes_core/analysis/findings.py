@@ -6,15 +6,13 @@ import numpy as np
 
 from hawkes_core.analysis.quantities import has_offspring, offspring_by_magnitude, size_matters, source_counts
 from hawkes_core.analysis.shares.estimate import Shares
-from hawkes_core.analysis.shares.offspring import median_prompt_delay, prompt_interval, prompt_model
+from hawkes_core.analysis.shares.offspring import prompt_interval, prompt_model
+from hawkes_core.analysis.shares.reach import Reaches
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Span
-from hawkes_core.events.resolution.places import place_resolution
-from hawkes_core.events.resolution.times import time_resolution
 from hawkes_core.model import HawkesModel, Triggering
-from hawkes_core.model.profiles import pair_profile
-from hawkes_core.text import describe_distance, describe_duration, rounded
+from hawkes_core.text import rounded
 
 _MOST_PAIRS = 3
 """More sentences about pairs would bury the main one."""
@@ -30,9 +28,6 @@ _SLOW_RADIUS = 0.8
 """A chain has about 1 / (1 - radius) events: under 2 below the first of these, and over 5 above the second."""
 _SIZEABLE_RADIUS = 0.05
 """Where slow swells add this much to the spectral radius, the total is given too."""
-_RESOLVED_WIDTHS = 1.5
-"""A kernel as narrow as the places allow has its median distance at 1.18 of that width. Below this many, the median
-says how far apart the recorded places are, and not how far offspring fall."""
 
 
 def findings(
@@ -51,7 +46,7 @@ def findings(
         radius_bounds = prompt_interval(np.array(prompt.spectral_radius), intervals["spectral_radius"], shares)
     counts = source_counts(catalogue, span)
     return [
-        *_about_pairs(model, prompt, catalogue.select(span.events), counts, shares.within, excitation_bounds),
+        *_about_pairs(model, prompt, catalogue.select(span.events), counts, shares, excitation_bounds),
         *_about_magnitudes(prompt.triggering),
         _about_chains(prompt.spectral_radius or 0.0, model.spectral_radius or 0.0, radius_bounds),
     ]
@@ -62,11 +57,11 @@ def _about_pairs(
     prompt: HawkesModel,
     catalogue: Catalogue,
     counts: Floats,
-    within: float,
+    shares: Shares,
     bounds: Interval | None,
 ) -> Iterator[str]:
     """The strongest pairs, among those that can be told from zero. ``catalogue`` holds the fitted events."""
-    assert model.triggering is not None and prompt.triggering is not None
+    assert prompt.triggering is not None
     excitation = prompt.triggering.excitation
     clear = has_offspring(prompt, counts)
     if bounds is not None:
@@ -79,32 +74,15 @@ def _about_pairs(
             f"{rounded(100 * excitation[0].sum())} extra ones."
         )
         return
-    finest_delay = time_resolution(catalogue)
-    finest_width = place_resolution(catalogue)
+    reaches = Reaches(model, catalogue, shares)
     for flat_index in np.argsort(-strength, axis=None, kind="stable")[:_MOST_PAIRS]:
         pair = divmod(int(flat_index), len(counts))
         if strength[pair] < _WORTH_A_SENTENCE:
             return
-        delay = median_prompt_delay(pair_profile(model.triggering, *pair), within)
-        distance = pair_profile(prompt.triggering, *pair).distance_quantile(0.5) or 0.0
         yield (
-            f"{_how_many(excitation[pair], catalogue, pair, bounds)}: "
-            f"{_how_soon(delay, finest_delay, catalogue)}, {_how_far(distance, finest_width, catalogue)}"
+            f"{_how_many(excitation[pair], catalogue, pair, bounds)}: {reaches.of_pair(pair).phrase}"
             f"{_caution(excitation[pair], counts[pair[0]], has_interval=bounds is not None)}."
         )
-
-
-def _how_soon(median: float, finest: float, catalogue: Catalogue) -> str:
-    calendar = catalogue.origin is not None
-    if median >= finest:
-        return f"half within {describe_duration(median, calendar)}"
-    return f"half or more within {describe_duration(finest, calendar)} (the times show nothing finer)"
-
-
-def _how_far(median: float, finest_width: float, catalogue: Catalogue) -> str:
-    if median >= _RESOLVED_WIDTHS * finest_width:
-        return f"half within {describe_distance(median, catalogue.length_unit)}"
-    return "half at the same place or too near it for these places to give a distance"
 
 
 def _how_many(offspring: float, catalogue: Catalogue, pair: tuple[int, int], bounds: Interval | None) -> str:

@@ -20,16 +20,17 @@ def headline(evidence: Evidence, method: str, catalogue: Catalogue, background_c
     interval = f"95% interval {percent(shares.low)} to {percent(shares.high)}"
     estimate = f"puts the share that promptly follows another event, within {limit}, at {prompt}"
     the_rest = [_about_the_rest(shares), *background_cautions]
+    test = about_the_test(evidence, method)
     if evidence.shows_triggering(method):
         sentences = [
             f"About {prompt} of the events ({interval}) promptly follow an earlier one, within {limit}.",
             *the_rest,
-            evidence.test_sentence,
+            test,
         ]
     elif evidence.test_finds_nothing:
         sentences = [
             "There is no clear sign that these events promptly trigger each other.",
-            evidence.test_sentence,
+            test,
             f"The fit {estimate} ({interval}). Without the test's support, do not read that as a finding.",
             *the_rest,
         ]
@@ -38,7 +39,7 @@ def headline(evidence: Evidence, method: str, catalogue: Catalogue, background_c
             "This fit cannot tell prompt triggering from zero.",
             f"It {estimate} ({interval}).",
             *the_rest,
-            _about_the_test_alone(evidence),
+            test,
         ]
     if evidence.shows_triggering(method) and _limit_is_short(shares):
         usual = describe_duration(shares.spectrum.natural_limit(), catalogue.origin is not None)
@@ -63,8 +64,9 @@ def _about_the_rest(shares: Shares) -> str:
     )
 
 
-def _about_the_test_alone(evidence: Evidence) -> str:
-    if evidence.near_repeats is None or not evidence.near_repeats.found:
+def about_the_test(evidence: Evidence, method: str) -> str:
+    """What the headline says of the near-repeat test."""
+    if evidence.shows_triggering(method) or evidence.near_repeats is None or not evidence.near_repeats.found:
         return evidence.test_sentence
     return f"The near-repeat test does find something that this fit cannot measure. {evidence.test_sentence}"
 

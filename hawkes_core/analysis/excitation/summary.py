@@ -23,6 +23,7 @@ from hawkes_core.analysis.excitation.wording import (
 )
 from hawkes_core.analysis.shares.estimate import Shares
 from hawkes_core.analysis.shares.offspring import prompt_interval, prompt_model
+from hawkes_core.analysis.shares.reach import Reach, Reaches
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators import FitResult
@@ -89,11 +90,18 @@ class ExcitationSummary:
         """The headline, and then what the fit says about its prompt offspring, if the evidence shows any."""
         sentences = self.headline(method)
         if sentences and self.evidence is not None and self.evidence.shows_triggering(method):
+            if self.catalogue.n_types > 1:  # with one type, the sentence about its only pair says this
+                sentences.append(f"Prompt offspring of all types together: {self.reach(method).phrase}.")
             intervals = self.intervals.get(method)
             sentences += findings.findings(
                 self.models[method], self.catalogue, self.span, self.shares[method], intervals
             )
         return sentences
+
+    def reach(self, method: str) -> Reach:
+        """How soon and how far a method's prompt offspring come, all types together. It must have some."""
+        fitted = self.catalogue.select(self.span.events)
+        return Reaches(self.models[method], fitted, self.shares[method]).of_all()
 
     def about_background(self, method: str) -> list[str]:
         return about_background(self.models[method], self.catalogue, self.span)
