@@ -6,9 +6,9 @@ from pathlib import Path
 
 import click
 
+from hawkes_core.analysis.comparison.causes import causes
 from hawkes_core.analysis.comparison.fit_plan import FitPlan, seconds_or_refusal
-from hawkes_core.analysis.comparison.labels import group_warnings
-from hawkes_core.cli.options.data import load_and_report
+from hawkes_core.cli.options.data import describe_notice, load_and_report
 from hawkes_core.cli.terminal import INTERRUPTED, Status
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitResult, FitSettings, FitStopped, Progress, fit
@@ -70,8 +70,8 @@ class FitBatch:
             else:
                 self.fits.append(result)
                 _announce_ending(result)
-        for methods, warning in group_warnings(self.fits):
-            click.echo(f"  Warning ({methods}): {warning}", err=True)
+        for cause in causes(self.fits):
+            click.echo(f"  Warning ({cause.who}): {describe_notice(cause.notice)}", err=True)
 
     @property
     def skipped(self) -> dict[str, str]:
@@ -124,8 +124,8 @@ def fit_progress(method: str) -> Iterator[Callable[[Progress], None]]:
 def announce(result: FitResult) -> None:
     """Say on standard error how a fit ended."""
     _announce_ending(result)
-    for warning in result.warnings:
-        click.echo(f"  Warning: {warning}", err=True)
+    for cause in causes([result]):
+        click.echo(f"  Warning: {describe_notice(cause.notice)}", err=True)
 
 
 def _announce_ending(result: FitResult) -> None:

@@ -1,4 +1,4 @@
-"""What a reader of a fit should be told before trusting it."""
+"""What a reader of a fit should be told before trusting it. Each cause is a notice of its own kind."""
 
 import math
 from collections.abc import Iterator
@@ -6,14 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from hawkes_core.arrays import Bools, Floats
-from hawkes_core.declarations.fields import declarations
-from hawkes_core.declarations.values import Choice
+from hawkes_core.declarations.notices import Notice, Remedy
 from hawkes_core.estimators.missed_events import about_missed_events
 from hawkes_core.estimators.problem import Method, Problem
-from hawkes_core.estimators.settings import FitSettings
+from hawkes_core.estimators.rare_types import about_rare_types
 from hawkes_core.events.resolution.jitter import find_jitter
 from hawkes_core.events.resolution.places import find_snapping
 from hawkes_core.model import Background, HawkesModel
+from hawkes_core.simulation.magnitudes import are_earthquake_magnitudes
 from hawkes_core.text import describe_duration
 
 NEAR_LIMIT = 1.1
@@ -23,8 +23,6 @@ _NOTABLE_RADIUS = 0.02
 """Nobody would take a smaller spectral radius for a finding, so it needs no caution."""
 _NEGLIGIBLE_RADIUS = 1e-3
 """Below this spectral radius there is no triggering whose width could matter."""
-_FEW_EVENTS = 30
-"""A rate from fewer events than this has a standard error of over 18%."""
 _MANY_EVENTS = 20_000
 """Beyond this, noise gives no triggering worth a pass over the events."""
 _GAIN_BY_CHANCE = 5
@@ -45,30 +43,48 @@ _LEAST_SHARE_ON_FLOOR = 0.1
 """Of a background's hot spots. A width that carries less of them hardly shapes the map."""
 _MOST_SLOW_SHARE = 1 / 3
 """With more of the triggering slower than a tenth of the fit span, the excitation rests on what a trend could give."""
+_MORE_STEPS = 2000
+"""Four times the most that any method takes by default."""
+
+FOLLOW_THE_RATE = Remedy("Let the background follow the recent rate", {"level": "changing"})
+_LET_LEVEL_CHANGE = Remedy("Let the background change", {"level": "auto"})
 
 
-def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: bool, method: Method) -> Iterator[str]:
+def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: bool, method: Method) -> Iterator[Notice]:
     """The warnings that every method shares, with the gravest first."""
     if stopped:
-        yield "Stopped early: this is the best state reached so far."
+        yield Notice("stopped", "Stopped early: this is the best state reached so far.", Remedy("Fit again", {}))
     elif not converged:
-        yield "The fit did not settle, so its numbers may be off. Allow more steps, or compare with another method."
+        message = "The fit did not settle, so its numbers may be off. Allow more steps, or compare with another method."
+        yield Notice("unsettled", message, _more_steps(problem))
     if _radius(model) >= 1:
-        yield (
+        message = (
             f"The spectral radius is {model.spectral_radius:.2f}: at 1 or more, events would multiply without end. "
             "A trend, or one large sequence, may be passing for triggering."
         )
+        yield Notice("explosive", message, _free_the_level(problem, method))
     yield from _about_evidence(problem, model)
     yield from _about_drift(problem, model, method)
     yield from _about_the_unit_of_time(problem, model)
     yield from about_missed_events(problem.fitted.magnitudes)
-    yield from _about_rare_types(problem, model)
+    yield from about_rare_types(problem, model)
     yield from _about_the_projection(problem)
     yield from _about_the_period(problem)
     yield from _about_snapped_places(problem)
     yield from _about_widths(problem, model)
-    yield from _about_delays(problem, model)
-    yield from _about_slow_tails(problem, model)
+    yield from _about_delays(problem, model, method)
+    yield from _about_slow_tails(problem, model, method)
+
+
+def _more_steps(problem: Problem) -> Remedy | None:
+    if (problem.settings.steps or 0) >= _MORE_STEPS:
+        return None
+    return Remedy("Allow more steps", {"steps": _MORE_STEPS})
+
+
+def _free_the_level(problem: Problem, method: Method) -> Remedy | None:
+    """For whatever a trend can cause, where the user has held the background steady."""
+    return _LET_LEVEL_CHANGE if method.follows_level and problem.settings.level == "steady" else None
 
 
 def _radius(model: HawkesModel) -> float:
@@ -80,7 +96,7 @@ def _describe(problem: Problem, duration: float) -> str:
     return describe_duration(duration, problem.events.origin is not None)
 
 
-def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[str]:
+def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[Notice]:
     """Noise gives a small catalogue's fit some triggering, and a kernel that spills out of the window inflates it."""
     fitted = problem.fitted
     span = problem.fit
@@ -97,10 +113,11 @@ def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[str]:
     best_rival = max(np.log(scaled_background).sum(), np.log(constant).sum()) - len(fitted)
     log_likelihood_gain = log_likelihood - best_rival
     if log_likelihood_gain < _GAIN_BY_CHANCE + problem.allowed.sum():
-        yield (
+        message = (
             "This triggering explains the events hardly better than a background alone, so it may be pure chance. "
             "Do not read the excitation as a finding."
         )
+        yield Notice("may-be-chance", message)
 
     causes = problem.causes
     age_at_start = np.maximum(span.start - causes.t, 0)
@@ -108,13 +125,14 @@ def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[str]:
     over_plane = model.triggering.offspring(model.triggering.parents(causes), age_at_start, age_at_end)
     share_inside = expected.triggered.sum() / over_plane.sum()
     if share_inside < _LEAST_SHARE_INSIDE:
-        yield (
+        message = (
             f"The triggering kernel is so wide for this window that only {share_inside:.0%} of offspring fall inside "
             "it. Excitation counts the others too, although they could not be seen."
         )
+        yield Notice("wide-kernel", message)
 
 
-def _about_drift(problem: Problem, model: HawkesModel, method: Method) -> Iterator[str]:
+def _about_drift(problem: Problem, model: HawkesModel, method: Method) -> Iterator[Notice]:
     """Compare expected and observed counts over the last third of the time that the fit has seen."""
     if model.triggering is None:
         return
@@ -122,34 +140,33 @@ def _about_drift(problem: Problem, model: HawkesModel, method: Method) -> Iterat
     since = end - (end - problem.fit.start) / 3
     expected = float(model.expected_counts(problem.events, [since, end]).total.sum())
     happened = int(np.count_nonzero(problem.events.t > since))
-    if abs(happened - expected) > max(_DRIFT_DEVIATIONS * math.sqrt(expected), _DRIFT_SHARE * expected):
-        trend = "fading, as after a main shock that came before the first event" if happened < expected else "growing"
-        background = "A steady level cannot follow" if model.level is None else "The background's level lags behind"
-        yield (
-            f"In the last third of the time fitted or validated, the model expects {expected:,.0f} events and "
-            f"{happened:,} happened: activity is {trend}. {background} that, so the split into "
-            f"background and triggering is unreliable. {_remedy_for_drift(problem, method)}"
-        )
+    if abs(happened - expected) <= max(_DRIFT_DEVIATIONS * math.sqrt(expected), _DRIFT_SHARE * expected):
+        return
+    trend = "fading" if happened < expected else "growing"
+    example = ""
+    if trend == "fading" and are_earthquake_magnitudes(problem.events.magnitudes):
+        example = ", as after a main shock that came before the first event"
+    background = "A steady level cannot follow" if model.level is None else "The background's level lags behind"
+    advice, remedy = _against_drift(problem, method)
+    message = (
+        f"In the last third of the time fitted or validated, the model expects {expected:,.0f} events and "
+        f"{happened:,} happened: activity is {trend}{example}. {background} that, so the split into "
+        f"background and triggering is unreliable. {advice}"
+    )
+    yield Notice(f"{trend}-activity", message, remedy)
 
 
-def _remedy_for_drift(problem: Problem, method: Method) -> str:
+def _against_drift(problem: Problem, method: Method) -> tuple[str, Remedy | None]:
     if not method.follows_level:
-        return "Choose a method whose background can change, such as RFF-GD."
+        return "Choose a method whose background can change, such as RFF-GD.", None
     if problem.settings.level == "steady":
-        return f"To let the level change, {describe_level_choice('auto')}."
+        return "A changing background may mend that.", _LET_LEVEL_CHANGE
     if problem.settings.level == "auto":
-        return f"To make the level follow the recent rate closely, {describe_level_choice('changing')}."
-    return "Fit a shorter, steadier period, or one that includes what set off the change."
+        return "A background that always follows the recent rate may mend that.", FOLLOW_THE_RATE
+    return "Fit a shorter, steadier period, or one that includes what set off the change.", None
 
 
-def describe_level_choice(level: str) -> str:
-    """How to choose it, in the app and on the command line."""
-    setting = declarations(FitSettings)["level"]
-    assert isinstance(setting.accepts, Choice)
-    return f"set {setting.label} to '{setting.accepts.labels[level]}' ({setting.flag} {level})"
-
-
-def _about_the_unit_of_time(problem: Problem, model: HawkesModel) -> Iterator[str]:
+def _about_the_unit_of_time(problem: Problem, model: HawkesModel) -> Iterator[Notice]:
     """A rhythm and a season have their periods in days."""
     if problem.events.origin is not None:
         return
@@ -159,49 +176,44 @@ def _about_the_unit_of_time(problem: Problem, model: HawkesModel) -> Iterator[st
     if model.background.season is not None:
         cycles.append("a season that repeats every 365.24 units")
     if cycles:
-        yield (
+        message = (
             f"The background has {' and '.join(cycles)}, because times that are plain numbers are taken as days. "
             "If your unit is not a day, give the times as dates, or convert them to days."
         )
+        yield Notice("times-as-days", message)
 
 
-def _about_rare_types(problem: Problem, model: HawkesModel) -> Iterator[str]:
-    for name, count in zip(model.type_names, problem.counts, strict=True):
-        if count == 0:
-            yield f"Type '{name}' has no fitted event. It keeps a rate of half an event and triggers nothing known."
-        elif count < _FEW_EVENTS and model.triggering is not None:
-            noun = "event" if count == 1 else "events"
-            yield f"Type '{name}' has only {count:.0f} fitted {noun}, so its numbers are rough."
-
-
-def _about_the_projection(problem: Problem) -> Iterator[str]:
+def _about_the_projection(problem: Problem) -> Iterator[Notice]:
     projection = problem.events.projection
     if projection is not None and projection.distortion > _MOST_DISTORTION:
-        yield (
+        message = (
             f"The window is so tall that distances near its top or bottom are off by up to "
             f"{projection.distortion:.2g} times. Use a smaller range of latitudes for accurate widths."
         )
+        yield Notice("tall-window", message)
 
 
-def _about_the_period(problem: Problem) -> Iterator[str]:
+def _about_the_period(problem: Problem) -> Iterator[Notice]:
     times = problem.fitted.t
     span = problem.fit
     longer_empty_end = max(times[0] - span.start, span.end - times[-1])
     longest_gap = np.diff(times).max()
     if longer_empty_end > max(_EMPTY_GAPS * longest_gap, _EMPTY_SHARE * span.duration):
-        yield (
+        message = (
             "The stated period runs well beyond the events. The empty stretch counts as watched and quiet, which "
             "lowers the background rate. If nothing was recorded then, narrow the dates."
         )
+        yield Notice("empty-period", message, Remedy("Use the events' own period", {"start": None, "end": None}))
 
 
-def _about_snapped_places(problem: Problem) -> Iterator[str]:
+def _about_snapped_places(problem: Problem) -> Iterator[Notice]:
     fitted = problem.fitted
     if snapping := find_snapping(fitted, find_jitter(fitted)):
-        yield f"{snapping.sentence(fitted.length_unit, 'fitted events')} A width near that says only 'this or less'."
+        sentence = snapping.sentence(fitted.length_unit, "fitted events")
+        yield Notice("snapped-places", f"{sentence} A width near that says only 'this or less'.")
 
 
-def _about_widths(problem: Problem, model: HawkesModel) -> Iterator[str]:
+def _about_widths(problem: Problem, model: HawkesModel) -> Iterator[Notice]:
     """For methods that fit a width. Those that only weigh a ladder of widths always have a rung near the floor."""
     floor = problem.limits.min_scale
     triggering = model.triggering
@@ -214,11 +226,14 @@ def _about_widths(problem: Problem, model: HawkesModel) -> Iterator[str]:
         kernels.append("triggering")
     if _share_on_floor(model.background, floor) > _LEAST_SHARE_ON_FLOOR:
         kernels.append("background")
-    for name in kernels:
-        yield (
-            f"The {name} kernel's width sits on its floor of {floor:.3g} {problem.events.length_unit}, so the "
-            "data cannot tell how narrow it is. Repeated or rounded locations usually cause this."
+    if kernels:
+        widths = " and ".join(f"the {name} kernel's width" for name in kernels).capitalize()
+        on_floor = "sits on its floor" if len(kernels) == 1 else "sit on their floor"
+        message = (
+            f"{widths} {on_floor} of {floor:.3g} {problem.events.length_unit}, so the data cannot tell how narrow "
+            "the true one is. Repeated or rounded locations usually cause this."
         )
+        yield Notice("narrow-kernel", message)
 
 
 def _on_floor(covariances: Floats, floor: float) -> Bools:
@@ -234,7 +249,7 @@ def _share_on_floor(background: Background, floor: float) -> float:
     return float(by_shape[_on_floor(background.covariances, floor)].sum() / by_shape.sum())
 
 
-def _about_delays(problem: Problem, model: HawkesModel) -> Iterator[str]:
+def _about_delays(problem: Problem, model: HawkesModel, method: Method) -> Iterator[Notice]:
     """For kernels with one mean delay per pair of types. A pair with less than one offspring in all is passed over."""
     if model.decay is None or model.excitation is None:
         return
@@ -244,16 +259,18 @@ def _about_delays(problem: Problem, model: HawkesModel) -> Iterator[str]:
 
     too_fast = has_offspring & (mean_delays < limits.min_delay * NEAR_LIMIT)
     if too_fast.any():
-        yield (
+        message = (
             f"{_name_delays(model, too_fast)} sits on its limit of {_describe(problem, limits.min_delay)} "
             "(the finest that these times can resolve)."
         )
+        yield Notice("fast-delay", message)
     too_slow = has_offspring & (mean_delays > limits.max_delay / NEAR_LIMIT)
     if too_slow.any():
-        yield (
+        message = (
             f"{_name_delays(model, too_slow)} sits on its limit of {_describe(problem, limits.max_delay)} "
             "(a fifth of the fit span; a trend can cause this)."
         )
+        yield Notice("slow-triggering", message, _free_the_level(problem, method))
 
 
 def _name_delays(model: HawkesModel, chosen: Bools) -> str:
@@ -267,7 +284,7 @@ def _name_delays(model: HawkesModel, chosen: Bools) -> str:
     return f"The mean delay of {' and '.join(pairs)}"
 
 
-def _about_slow_tails(problem: Problem, model: HawkesModel) -> Iterator[str]:
+def _about_slow_tails(problem: Problem, model: HawkesModel, method: Method) -> Iterator[Notice]:
     """For kernels with many delays, which have no single one to sit on a limit."""
     triggering = model.triggering
     if triggering is None or model.decay is not None or _radius(model) < _NOTABLE_RADIUS:
@@ -280,7 +297,8 @@ def _about_slow_tails(problem: Problem, model: HawkesModel) -> Iterator[str]:
     slow_delay = problem.fit.duration / 10
     slow_share = offspring_after(slow_delay) / offspring_after(0.0)
     if slow_share > _MOST_SLOW_SHARE:
-        yield (
+        message = (
             f"About {slow_share:.0%} of the triggering comes after more than {_describe(problem, slow_delay)}, "
             "a tenth of the fit span. A trend, a season or shifting hot spots can look the same."
         )
+        yield Notice("slow-triggering", message, _free_the_level(problem, method))

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
+from hawkes_core.declarations.notices import NOTE, Notice
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators.background.provision import with_shared_background
 from hawkes_core.estimators.cautions import cautions
@@ -61,9 +62,9 @@ def fit(
     test_nll: float | None = None
     by_event = None
     with stopping.stoppable(None):  # a stopped fit is scored too
-        warnings = (*cautions(problem, state.model, converged, stopped, estimator), *state.notes)
-        if covariates is not None:
-            warnings += covariates.notes
+        notices = list(cautions(problem, state.model, converged, stopped, estimator))
+        notes = state.notes if covariates is None else state.notes + covariates.notes
+        notices += [Notice(NOTE, note) for note in notes]
         if split.test is not None:
             test_nll, by_event = score_by_event(state.model, catalogue, split.test)
     return FitResult(
@@ -80,11 +81,12 @@ def fit(
         seconds=recorder.seconds(),
         converged=bool(converged),
         stopped=stopped,
-        warnings=warnings,
+        warnings=tuple(notice.message for notice in notices),
         history=tuple(recorder.history),
         kept_step=point.step,
         test_scores=by_event,
         covariates=dict(effects),
+        notices=tuple(notices),
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hawkes_core.arrays import Floats
+from hawkes_core.declarations.notices import Notice, Remedy
 from hawkes_core.errors import HawkesError
 from hawkes_core.events.completeness import BIN, Completeness, completeness
 
@@ -22,7 +23,7 @@ _LEAST_TAIL_RATIO = 1.5
 """Magnitudes reach much further above their median than below it. For bell-shaped or even sizes the ratio is 1."""
 
 
-def about_missed_events(magnitudes: Floats | None) -> Iterator[str]:
+def about_missed_events(magnitudes: Floats | None) -> Iterator[Notice]:
     """``magnitudes`` are those of the fitted events. Sizes that do not behave like earthquakes' get no caution."""
     try:
         law = completeness(magnitudes)
@@ -37,11 +38,13 @@ def about_missed_events(magnitudes: Floats | None) -> Iterator[str]:
     if bins_below < _WELL_BELOW_BINS or frequencies.at_or_above[small] > _MOST_RECORDED_SHARE * expected:
         return
     share_below = law.n_below / frequencies.counts.sum()
-    yield (
+    message = (
         f"The fitted events' magnitude of completeness is about {law.mc:.1f}, and {share_below:.0%} of them are below "
         "it. A network misses small events most just after large ones, which biases the triggering. Fit again with a "
         f"least magnitude of {law.cut:g} and compare."
     )
+    remedy = Remedy(f"Keep magnitudes from {law.cut:g}", {"min_magnitude": float(law.cut)})
+    yield Notice("missed-events", message, remedy)
 
 
 def _looks_seismic(law: Completeness) -> bool:

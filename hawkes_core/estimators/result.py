@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hawkes_core.arrays import Floats
+from hawkes_core.declarations.notices import Notice
 from hawkes_core.estimators.covariates.effect import Effect
 from hawkes_core.estimators.limits import Limits
 from hawkes_core.estimators.settings import FitSettings
@@ -60,6 +61,8 @@ class FitResult:
         Each test event's part in ``test_nll``, kept to save comparisons a pass. A project does not store it.
     covariates
         By name, each covariate's ``effect`` on the log of the background rate, and its 95% ``low`` and ``high``.
+    notices
+        The ``warnings`` again, each with the ``kind`` of its cause and any ``remedy``. Older projects have none.
     """
 
     method: str
@@ -80,6 +83,7 @@ class FitResult:
     kept_step: int
     test_scores: Floats | None = field(default=None, compare=False)
     covariates: dict[str, Effect] = field(default_factory=dict)
+    notices: tuple[Notice, ...] = ()
 
     def __repr__(self) -> str:
         return f"<FitResult {self._headline()}>"

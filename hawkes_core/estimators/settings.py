@@ -89,7 +89,7 @@ class FitSettings:
         Number(0.0, 1e12, is_length=True),
         label="Narrowest kernel",
         help="No kernel may be narrower than this, in km or the file's own unit. "
-        "It stops repeated addresses from passing for very tight clusters.",
+        "It stops repeated places from passing for very tight clusters.",
         section=MODEL,
         automatic="from the data",
     )

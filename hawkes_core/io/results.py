@@ -1,42 +1,20 @@
 """What loading gives back: the catalogue with an account of every row, or a question."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hawkes_core.arrays import Ints
+from hawkes_core.declarations.notices import Notice as Notice
+from hawkes_core.declarations.notices import Remedy as Remedy
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.table import RawTable
 
-
-@dataclass(frozen=True)
-class Remedy:
-    """A change of options, with a label for its button."""
-
-    label: str
-    changes: Mapping[str, Any]
-
-    def apply(self, options: DataOptions) -> DataOptions:
-        return options.replace(**self.changes)
-
-
 SPREAD_TIMES = Remedy("Spread the times within their rounding", {"spread_times": True})
-
-
-@dataclass(frozen=True)
-class Notice:
-    """Something the user should know. ``message`` is plain text and may quote the file."""
-
-    kind: str
-    """A stable name, such as ``duplicates``, ``ties``, ``rounded-times`` or ``outliers``."""
-    message: str
-    remedy: Remedy | None = None
 
 
 class Question(HawkesError):

@@ -11,7 +11,7 @@ from hawkes_core.analysis.residuals.space import deviance_residual
 from hawkes_core.plots.maps.base import BaseMap, Map
 from hawkes_core.plots.maps.grid import ColourScale
 from hawkes_core.plots.text import plotly_text
-from hawkes_core.plots.theme import NEUTRAL, rgb, styled, type_colour, type_line
+from hawkes_core.plots.theme import NEUTRAL, rgb, styled, type_colours
 from hawkes_core.text import describe_duration
 
 _BAND = "rgba(133,139,148,0.25)"
@@ -52,13 +52,14 @@ def qq_chart(found: Diagnosis, kind: int | None, *, dark: bool = False) -> go.Fi
 def _add_gaps(figure: go.Figure, found: Diagnosis, series: Series, dark: bool) -> None:
     ranks = np.unique(np.linspace(0, series.observed - 1, _MOST_POINTS).round().astype(int))
     name = ALL_TYPES if series.kind is None else plotly_text(found.catalogue.type_names[series.kind], 30)
+    colour = _ink(dark) if series.kind is None else type_colours(found.catalogue)[series.kind]
     figure.add_scatter(
         x=(ranks + 0.5) / series.observed,
         y=series.gaps.values[ranks],
         name=name,
         showlegend=True,
         mode="lines" if series.observed > 40 else "lines+markers",
-        line={"color": _ink(dark), "width": 2} if series.kind is None else type_line(series.kind),
+        line={"color": colour, "width": 2},
         hovertemplate="Model %{x:.3f}, observed %{y:.3f}<extra></extra>",
     )
 
@@ -105,7 +106,7 @@ def counts_chart(found: Diagnosis, kind: int | None, *, dark: bool = False) -> g
         mode="markers",
         name="Happened",
         customdata=expected,
-        marker={"color": _ink(dark) if kind is None else type_colour(kind), "size": 6},
+        marker={"color": _ink(dark) if kind is None else type_colours(events)[kind], "size": 6},
         hovertemplate="%{x}: %{y:,} happened, %{customdata:,.1f} expected<extra></extra>",
     )
     calendar = events.origin is not None

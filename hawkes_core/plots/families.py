@@ -10,11 +10,12 @@ from pydeck.types import String
 from hawkes_core.analysis.declustering.families import Family
 from hawkes_core.analysis.declustering.origins import Declustering
 from hawkes_core.arrays import Ints
+from hawkes_core.events import Catalogue
 from hawkes_core.plots.maps.base import BaseMap, Map
 from hawkes_core.plots.maps.points import event_labels, points_layer, points_legend
 from hawkes_core.plots.scales import log_ticks
 from hawkes_core.plots.text import plotly_text
-from hawkes_core.plots.theme import NEUTRAL, styled, type_colour
+from hawkes_core.plots.theme import NEUTRAL, styled, type_colours, type_groups
 
 TREE_MEMBERS = 150
 MAP_MEMBERS = 1500
@@ -26,14 +27,14 @@ def probability_chart(found: Declustering) -> go.Figure:
     events = found.catalogue
     edges = np.linspace(0, 1, 21)
     figure = go.Figure()
-    for kind, name in enumerate(events.type_names):
+    for group in type_groups(events):
         figure.add_bar(
             x=edges[:-1],
-            y=np.histogram(found.prompt_probability[events.types == kind], edges)[0],
+            y=np.histogram(found.prompt_probability[np.isin(events.types, group.members)], edges)[0],
             offset=0,
             width=0.048,
-            name=plotly_text(name, 30),
-            marker={"color": type_colour(kind), "line_width": 0},
+            name=plotly_text(group.name, 30),
+            marker={"color": group.colour, "line_width": 0},
         )
     xaxis = {"title": "Probability of being a prompt offspring", "tickformat": ".0%", "range": [0, 1]}
     return styled(figure, 280, barmode="stack", xaxis=xaxis, yaxis_title="Events", legend_traceorder="normal")
@@ -65,7 +66,7 @@ def leading_members(family: Family, most: int) -> Ints:
     return np.sort(np.argsort(-rank, kind="stable")[:most])
 
 
-def family_tree(family: Family, height: int = 420) -> go.Figure:
+def family_tree(family: Family, whole: Catalogue, height: int = 420) -> go.Figure:
     """Time runs to the right, and each member has a row below its parent."""
     shown = leading_members(family, TREE_MEMBERS)
     events = family.events
@@ -111,7 +112,7 @@ def family_tree(family: Family, height: int = 420) -> go.Figure:
         hoverinfo="text",
         hovertext=[plotly_text(labels[member]).replace("\n", "<br>") for member in shown],
         marker={
-            "color": [type_colour(kind) for kind in events.types[shown]],
+            "color": np.array(type_colours(whole))[events.types[shown]].tolist(),
             "opacity": 1,
             "line_width": 0,
             "size": (9 if len(shown) < 50 else 5) + 3.5 * sizes[shown],
@@ -178,7 +179,9 @@ def family_map(base: BaseMap, family: Family) -> Map:
     ]
     if len(shown) < len(family):
         notes.append(f"The map shows {len(shown):,} of the {len(family):,} members.")
-    drawn = base.draw(over=[paths, dots, founder], legends=[points_legend(events, rings="First event")], notes=notes)
+    drawn = base.draw(
+        over=[paths, dots, founder], legends=[points_legend(base.catalogue, rings="First event")], notes=notes
+    )
 
     xy = np.column_stack([events.x, events.y])[shown]
     window = events.window

@@ -8,11 +8,11 @@ from plotly.subplots import make_subplots
 
 from hawkes_core.analysis.teaching import lessons
 from hawkes_core.arrays import Floats
-from hawkes_core.plots.theme import DIVERGING, NEUTRAL, SEQUENTIAL, styled, type_colour
+from hawkes_core.plots.theme import DIVERGING, GREEN, NEUTRAL, RED, SEQUENTIAL, SKY, styled
 
 SHOWN_FAMILIES = 40
-_BLUE = type_colour(4)
-_ORANGE = type_colour(5)
+_BLUE = SKY
+_ORANGE = RED
 _FAINT = "rgba(133, 139, 148, 0.45)"
 
 
@@ -173,7 +173,7 @@ def _square(figure: go.Figure, column: int, low: float, high: float) -> None:
 
 
 def _mark(figure: go.Figure, x: list[float], y: list[float], name: str = "Your setting") -> None:
-    marker = {"size": 15, "symbol": "circle-open", "color": type_colour(2), "line_width": 3}
+    marker = {"size": 15, "symbol": "circle-open", "color": GREEN, "line_width": 3}
     figure.add_scatter(
         x=x, y=y, mode="markers", marker=marker, name=name, hovertemplate="%{y:.3g}<extra></extra>", row=1, col=2
     )

@@ -8,13 +8,13 @@ import plotly.graph_objects as go
 from hawkes_core.analysis.magnitudes import CompletenessPath
 from hawkes_core.events import Catalogue
 from hawkes_core.events.completeness import Completeness, is_magnitude
-from hawkes_core.plots.theme import NEUTRAL, styled, type_colour
+from hawkes_core.plots.theme import BLUE, NEUTRAL, RED, styled
 
 FREQUENCIES_TITLE = "Frequency against magnitude"
 TIME_TITLE = "Completeness through time"
 
-_EVENTS_COLOUR = type_colour(0)
-_ESTIMATE_COLOUR = type_colour(5)
+_EVENTS_COLOUR = BLUE
+_ESTIMATE_COLOUR = RED
 _MOST_DOTS = 3000
 """More events than this are thinned, to keep the chart light."""
 _LOWEST_COUNT = 0.6

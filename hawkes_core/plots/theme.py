@@ -1,43 +1,57 @@
 """One look for every chart. Colours are mid-toned, so they read on a light and on a dark page."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
 from hawkes_core.estimators import METHODS
+from hawkes_core.events import Catalogue
+from hawkes_core.events.common_types import MOST_TOLD_APART, OTHER, commonest_first, has_many_types
 
-# Okabe and Ito's palette first, then colours from Paul Tol's; both are made for colour-blind readers.
-_PALETTE = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#CC79A7",
-    "#56B4E9",
-    "#D55E00",
-    "#999933",
-    "#8C8C8C",
-    "#AA4499",
-    "#44AA99",
-    "#EE8866",
-    "#7766CC",
-    "#BBCC33",
-    "#CC6677",
-    "#77AADD",
-    "#117733",
-    "#DDAA33",
-    "#EE3377",
-    "#33BBEE",
-    "#A0724A",
-)
-_DASHES = ("solid", "dash", "dot", "dashdot")
+# Okabe and Ito's palette, and then two of Paul Tol's colours. Both are made for colour-blind readers.
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+PINK = "#CC79A7"
+SKY = "#56B4E9"
+RED = "#D55E00"
+OLIVE = "#999933"
+PURPLE = "#AA4499"
+_PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, OLIVE, PURPLE)
 
 NEUTRAL = "#858B94"
+RARE = "#A4A9B0"
+"""The grey of all the types that have no colour of their own."""
 SEQUENTIAL = "Viridis"
 DIVERGING = "RdBu_r"
 
 
-def type_colour(index: int) -> str:
-    return _PALETTE[index % len(_PALETTE)]
+class TypeGroup(NamedTuple):
+    """One entry of a legend: a type, or all the grey ones together."""
+
+    name: str
+    colour: str
+    members: tuple[int, ...]
+
+
+def type_groups(whole: Catalogue) -> list[TypeGroup]:
+    """Of many types, only the commonest have a colour. Give the whole catalogue, so that any part looks the same."""
+    if not has_many_types(whole):
+        return [
+            TypeGroup(name, RARE if name == OTHER else _PALETTE[index], (index,))
+            for index, name in enumerate(whole.type_names)
+        ]
+    order = commonest_first(whole)
+    common = order[: MOST_TOLD_APART - 1]
+    rest = order[MOST_TOLD_APART - 1 :]
+    groups = [TypeGroup(whole.type_names[index], _PALETTE[rank], (index,)) for rank, index in enumerate(common)]
+    return [*groups, TypeGroup(f"{len(rest)} other types", RARE, tuple(rest))]
+
+
+def type_colours(whole: Catalogue) -> list[str]:
+    """[type], as in :func:`type_groups`."""
+    by_index = {index: group.colour for group in type_groups(whole) for index in group.members}
+    return [by_index[index] for index in range(whole.n_types)]
 
 
 def method_colour(method: str) -> str:
@@ -46,10 +60,6 @@ def method_colour(method: str) -> str:
 
 def method_line(method: str) -> dict[str, Any]:
     return {"color": method_colour(method), "width": 2.5, "dash": "solid" if method in METHODS else "dash"}
-
-
-def type_line(index: int) -> dict[str, Any]:
-    return {"color": type_colour(index), "width": 2, "dash": _DASHES[index // 6 % len(_DASHES)]}
 
 
 def rgb(colour: str) -> tuple[int, int, int]:

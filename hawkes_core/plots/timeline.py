@@ -9,9 +9,10 @@ import plotly.graph_objects as go
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Split
+from hawkes_core.events.common_types import shown_order
 from hawkes_core.model import HawkesModel
 from hawkes_core.plots.text import plotly_text
-from hawkes_core.plots.theme import NEUTRAL, method_line, styled, type_colour
+from hawkes_core.plots.theme import NEUTRAL, method_line, styled, type_colours, type_groups
 from hawkes_core.text import describe_duration
 
 _MAX_BARS = 110
@@ -41,14 +42,14 @@ def timeline(catalogue: Catalogue, split: Split | None, height: int = 280) -> go
     step = edges[1] - edges[0]
     calendar = catalogue.origin is not None
     figure = go.Figure()
-    for index, name in enumerate(catalogue.type_names):
+    for group in type_groups(catalogue):
         figure.add_bar(
             x=catalogue.clock_times(edges[:-1]),
-            y=np.histogram(catalogue.t[catalogue.types == index], edges)[0],
+            y=np.histogram(catalogue.t[np.isin(catalogue.types, group.members)], edges)[0],
             offset=0,
             width=step * (86_400_000 if calendar else 1),
-            name=plotly_text(name, 30),
-            marker={"color": type_colour(index), "line_width": 0},
+            name=plotly_text(group.name, 30),
+            marker={"color": group.colour, "line_width": 0},
         )
     if split is not None:
         _mark_spans(figure, catalogue, split)
@@ -92,20 +93,22 @@ def background_timeline(catalogue: Catalogue, split: Split, models: Mapping[str,
 
 def type_counts(catalogue: Catalogue) -> go.Figure:
     """Also serves as the legend of the types' colours."""
-    counts = list(catalogue.type_counts().values())
+    order = shown_order(catalogue)
+    counts = np.bincount(catalogue.types, minlength=catalogue.n_types)[order].tolist()
+    colours = type_colours(catalogue)
     rows = list(range(catalogue.n_types))
     bars = go.Bar(
         x=counts,
         y=rows,
         orientation="h",
-        marker_color=[type_colour(row) for row in rows],
+        marker_color=[colours[index] for index in order],
         text=[f"{count:,}" for count in counts],
         textposition="outside",
         cliponaxis=False,
-        hovertext=[plotly_text(name) for name in catalogue.type_names],
+        hovertext=[plotly_text(catalogue.type_names[index]) for index in order],
         hoverinfo="text",
     )
-    names = [plotly_text(name, 30) for name in catalogue.type_names]
+    names = [plotly_text(catalogue.type_names[index], 30) for index in order]
     return styled(
         go.Figure(bars),
         40 + 22 * len(rows),

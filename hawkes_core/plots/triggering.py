@@ -1,6 +1,6 @@
 """How triggering fades with time and distance, grows with magnitude, and how the background follows the clock."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from hawkes_core.events import Catalogue
 from hawkes_core.model.profiles import PairProfile
 from hawkes_core.plots.scales import log_ticks, short_duration
 from hawkes_core.plots.text import plotly_text
-from hawkes_core.plots.theme import NEUTRAL, method_line, styled, type_line
+from hawkes_core.plots.theme import NEUTRAL, TypeGroup, method_line, styled, type_groups
 
 _POINTS = 120
 
@@ -58,7 +58,7 @@ def magnitude_curves(curves: Mapping[str, pd.Series]) -> go.Figure:
     return styled(figure, 320, showlegend=True, xaxis_title="Magnitude of the earlier event", yaxis=yaxis)
 
 
-def rhythm_curves(factors: Floats, type_names: Sequence[str]) -> go.Figure:
+def rhythm_curves(factors: Floats, catalogue: Catalogue) -> go.Figure:
     """``factors`` is [hour from Monday 00:00, type]. Where all days are alike, one is drawn."""
     daily = np.allclose(factors[24:], factors[:-24])
     factors = factors[:24] if daily else factors
@@ -66,16 +66,22 @@ def rhythm_curves(factors: Floats, type_names: Sequence[str]) -> go.Figure:
     figure = go.Figure()
     labels = [f"{'' if daily else WEEKDAYS[hour // 24]} {hour % 24:02}:00".strip() for hour in hours]
     shared = np.allclose(factors, factors[:, :1])
-    for index, name in enumerate(["All types"] if shared else type_names):
-        figure.add_scatter(
-            x=hours + 0.5,
-            y=factors[:, index],
-            mode="lines",
-            name=plotly_text(name, 30),
-            text=labels,
-            line=type_line(index) | ({"color": NEUTRAL} if shared else {}),
-            hovertemplate="%{y:.2f}, %{text}",
-        )
+    groups = [TypeGroup("All types", NEUTRAL, (0,))] if shared else type_groups(catalogue)
+    for group in groups:
+        for index in group.members:
+            name = group.name if shared else catalogue.type_names[index]
+            figure.add_scatter(
+                x=hours + 0.5,
+                y=factors[:, index],
+                mode="lines",
+                name=plotly_text(group.name, 30),
+                legendgroup=str(group.members),
+                showlegend=index == group.members[0],
+                text=labels,
+                line={"color": group.colour, "width": 2 if len(group.members) == 1 else 0.7},
+                zorder=int(len(group.members) == 1),
+                hovertemplate=f"%{{y:.2f}}, %{{text}}<extra>{plotly_text(name, 30)}</extra>",
+            )
     midnights = {"tickvals": hours[::24], "showgrid": True, "gridcolor": "rgba(133, 139, 148, 0.35)"}
     xaxis: dict = {"title": "Hour of the week (lines mark midnight)", "tickvals": hours[12::24], "ticktext": WEEKDAYS}
     if daily:

@@ -5,7 +5,9 @@ from dataclasses import fields
 
 import numpy as np
 
-from hawkes_core.analysis.comparison.labels import group_warnings, method_label
+from hawkes_core.analysis.comparison.causes import causes
+from hawkes_core.analysis.comparison.labels import method_label
+from hawkes_core.analysis.recording import about_recording
 from hawkes_core.declarations.fields import changed
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue, Region, Span
@@ -26,7 +28,7 @@ _CAVEATS = (
     "Intervals describe chance variation if the model is right. They leave out errors in the data and in the model.",
     "The model knows only recorded events inside the box or region, and its buffer. Those further out, before it "
     "starts or never reported can trigger events that then count as background.",
-    "This report describes the past. It is no warning of a particular event, and says nothing about any person.",
+    "This report describes the past. It is no warning of a particular event.",
 )
 
 
@@ -121,10 +123,13 @@ def _written(value: object) -> str:
 
 
 def warnings(subject: ReportSubject) -> list[str]:
-    """About these events and these fits, each once."""
+    """About these events and these fits, each cause once. Where both have one, the fits' words say more."""
+    of_fits = causes(subject.ranked)
+    told = {cause.notice.kind for cause in of_fits}
+    of_data = () if subject.loaded is None else subject.loaded.notices
     return [
-        *(f"Data: {notice.message}" for notice in (subject.loaded.notices if subject.loaded else ())),
-        *(f"{methods}: {warning}" for methods, warning in group_warnings(subject.ranked)),
+        *(f"Data: {notice.message}" for notice in of_data if notice.kind not in told),
+        *(f"{cause.who}: {cause.notice.message}" for cause in of_fits),
         *(f"{method_label(method)} was not fitted: {reason}" for method, reason in subject.missing.items()),
     ]
 
@@ -134,7 +139,7 @@ def caveats(subject: ReportSubject) -> Iterator[Html]:
         yield tag("h3", "About these events and fits")
         yield bullets(specific)
         yield tag("h3", "In general")
-    yield bullets(_CAVEATS)
+    yield bullets([*_CAVEATS, about_recording(subject.catalogue)])
 
 
 def credits(subject: ReportSubject) -> Iterator[Html]:

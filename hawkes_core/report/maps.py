@@ -23,7 +23,7 @@ from hawkes_core.plots.maps.intensity import unit
 from hawkes_core.plots.maps.outlines import attribute_outlines, outlines
 from hawkes_core.plots.maps.points import points_legend, thin
 from hawkes_core.plots.maps.region import blank_outside, region_outline
-from hawkes_core.plots.theme import type_colour
+from hawkes_core.plots.theme import type_colours
 from hawkes_core.report.markup import Html, join, note, tag
 
 _LEFT = 64
@@ -72,12 +72,15 @@ class Sheet:
         if (sizes := shown.magnitudes) is not None:
             radii += 6 * np.nan_to_num((sizes - np.nanmin(sizes)) / ((np.nanmax(sizes) - np.nanmin(sizes)) or 1.0)) ** 2
         x, y = self.pixels(shown.x, shown.y)
+        colours = type_colours(self.catalogue)
         dots = "".join(
-            f'<circle cx="{x[i]:.1f}" cy="{y[i]:.1f}" r="{radii[i]:.1f}" fill="{type_colour(shown.types[i])}"/>'
+            f'<circle cx="{x[i]:.1f}" cy="{y[i]:.1f}" r="{radii[i]:.1f}" fill="{colours[shown.types[i]]}"/>'
             for i in np.argsort(radii, kind="stable")
         )
         layer = tag("g", Html(dots), fill_opacity=0.8, stroke="#fff", stroke_width=0.3)
-        return self._figure("The events", [self._outlines, layer], [Html(points_legend(shown)), *map(note, notes)])
+        return self._figure(
+            "The events", [self._outlines, layer], [Html(points_legend(self.catalogue)), *map(note, notes)]
+        )
 
     def background(self, model: HawkesModel, span: Span, label: str) -> Html:
         """The background's mean intensity over a span."""

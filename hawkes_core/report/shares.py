@@ -40,4 +40,4 @@ def background(summary: ExcitationSummary) -> Iterator[Html]:
     yield note(wording.ABOUT_BACKGROUND_TIMELINE)
     if (factors := summary.rhythm(method)) is not None:
         yield tag("h3", f"{wording.RHYTHM_HEADING}, by {method_label(method)}")
-        yield chart(rhythm_curves(factors, events.type_names), "The background through the week")
+        yield chart(rhythm_curves(factors, events), "The background through the week")

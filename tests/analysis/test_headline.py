@@ -9,7 +9,6 @@ import pytest
 from scipy.integrate import quad
 
 from hawkes_core import Catalogue, FitSettings, HawkesError, fit, near_repeats, shares
-from hawkes_core.analysis.comparison.labels import group_warnings
 from hawkes_core.analysis.excitation import evidence as evidence_module
 from hawkes_core.analysis.excitation.background import about_aftermath, about_background
 from hawkes_core.analysis.excitation.disagreement import disagreement
@@ -143,18 +142,6 @@ def test_disagreement_gives_the_range_and_a_cause_that_is_true_of_the_fits(em):
     assert "heavy tail in time that Multiscale finds" in told(0.4, 0.0) and "slow swells" not in told(0.4, 0.0)
     assert "likely cause is that EM counts more of the events as slow swells (30% against 0%)" in told(0.4, 0.3)
     assert "no one cause stands out" in told(0.4, 0.0, {"multiscale": replace(em, method="multiscale"), "em": em})
-
-
-def test_warnings_that_differ_only_in_their_numbers_are_said_once(em):
-    def warned(method, count, share):
-        expects = f"The model expects {count} events, {share} of the 1,500."
-        return replace(em, method=method, warnings=(expects, f"Type 'M {len(method)}' is rare."))
-
-    assert group_warnings([warned("em", "1,020", "68%"), warned("exact", "990", "66%")]) == [
-        ("EM and Exact kernels", "The model expects 990 to 1,020 events, 66% to 68% of the 1,500."),
-        ("EM", "Type 'M 2' is rare."),
-        ("Exact kernels", "Type 'M 5' is rare."),
-    ]
 
 
 def background_of(events=EVENTS, **parts):

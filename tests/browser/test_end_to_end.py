@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 from hawkes_core import fit, read
-from hawkes_core.plots.theme import rgb, type_colour
+from hawkes_core.plots.theme import BLUE, GREEN, rgb
 from tests.ui.events import AWKWARD, clustered_frame, csv
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkes_core.io.DataWarning")
@@ -45,7 +45,7 @@ def test_from_an_upload_through_a_fit_to_a_map_with_awkward_names(app):
     assert "320 events" in app.text and name in app.text
     assert app.page.get_by_test_id("stSidebarUserContent").locator("a[href]").count() == 0
     shows_literally(app, AWKWARD)
-    assert eventually(app, lambda: (np.abs(map_pixels(app) - rgb(type_colour(2))).max(axis=1) < 45).sum() > 30)
+    assert eventually(app, lambda: (np.abs(map_pixels(app) - rgb(GREEN)).max(axis=1) < 45).sum() > 30)
 
     saved = app.tab("Table of events").download("Download the events")
     assert b"'=1+1" in saved and set(read(saved).type_names) == set(AWKWARD)
@@ -103,5 +103,5 @@ def test_a_map_survives_a_switch_from_a_plane_to_the_globe(app):
     app.open()
     for name in ("one-way", "Chicago shootings"):
         app.choose("Events", name)
-        assert eventually(app, lambda: (np.abs(map_pixels(app) - rgb(type_colour(0))).max(axis=1) < 45).sum() > 300)
+        assert eventually(app, lambda: (np.abs(map_pixels(app) - rgb(BLUE)).max(axis=1) < 45).sum() > 300)
     assert app.problems == []

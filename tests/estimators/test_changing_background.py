@@ -175,13 +175,16 @@ def test_the_warning_about_drift_names_a_remedy_that_works():
 
     steady = fit(events, "em", FitSettings(level="steady"))
 
-    def about_drift(warnings):
-        return " ".join(warning for warning in warnings if "activity is fading" in warning)
+    def about_drift(notices):
+        return next((notice for notice in notices if notice.kind == "fading-activity"), None)
 
-    assert "--level auto" in about_drift(steady.warnings)
-    assert about_drift(fit(events, "em").warnings) == ""
+    assert about_drift(steady.notices).remedy.changes == {"level": "auto"}
+    assert "main shock" not in about_drift(steady.notices).message
+    assert about_drift(fit(events, "em").notices) is None
 
     # The same misfit, had it come from a fit that found no level, or from a method that never has one.
     problem = Problem.pose(events, steady.split, FitSettings())
-    for method, remedy in (("em", "--level changing"), ("rff-gd-paper", "Choose a method")):
-        assert remedy in about_drift(cautions(problem, steady.model, True, False, METHODS[method]))
+    without_level = about_drift(cautions(problem, steady.model, True, False, METHODS["em"]))
+    assert without_level.remedy.changes == {"level": "changing"}
+    never_one = about_drift(cautions(problem, steady.model, True, False, METHODS["rff-gd-paper"]))
+    assert "Choose a method" in never_one.message and never_one.remedy is None

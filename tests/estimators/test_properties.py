@@ -118,7 +118,7 @@ def test_a_type_without_fitted_events_keeps_half_an_event(method):
         worlds.rebuilt(events, types=types, type_names=("A", "B", "late", "never")), method, worlds.quick(method)
     )
     assert_sound(result)
-    assert sum("has no fitted event" in warning for warning in result.warnings) == 2
+    assert sum("have no fitted event" in warning for warning in result.warnings) == 1
     expected = result.model.expected_counts(result.catalogue, [result.split.fit.start, result.split.fit.end]).total
     assert expected[0, 2:] == pytest.approx(0.5, rel=0.3)
 

@@ -10,7 +10,7 @@ from hawkes_core.plots import triggering
 from hawkes_core.plots.curves import training_curves
 from hawkes_core.plots.heatmaps import heatmaps
 from hawkes_core.plots.scales import log_ticks
-from hawkes_core.plots.theme import method_colour, type_colour
+from hawkes_core.plots.theme import RARE, method_colour, type_colours, type_groups
 from hawkes_core.plots.timeline import timeline
 
 
@@ -38,8 +38,18 @@ def test_the_timeline_marks_the_spans_where_the_split_has_them():
     assert [shape.x0 for shape in layout.shapes] == [0, 10, split.validation.start, split.test.start]
 
 
-def test_every_type_and_method_has_a_colour_of_its_own():
-    assert len({type_colour(index) for index in range(MAX_TYPES)}) == MAX_TYPES
+def test_the_commonest_types_have_colours_and_the_rest_share_a_grey():
+    types = np.repeat(np.arange(MAX_TYPES), np.arange(MAX_TYPES) + 1)
+    names = [*"abcdefghijklmnopqrs", "other"]
+    events = Catalogue.from_arrays(*np.random.default_rng(0).random((3, len(types))), types, type_names=names)
+    assert [group.name for group in type_groups(events)] == [*"srqpon", "14 other types"]
+    colours = type_colours(events)
+    assert len(set(colours[13:19])) == 6 and {*colours[:13], colours[19]} == {RARE}
+    bars = timeline(events, None).data
+    assert len(bars) == 7 and sum(bar.y.sum() for bar in bars) == len(events) and bars[0].marker.color == colours[18]
+
+
+def test_every_method_has_a_colour_of_its_own():
     assert len({method_colour(method) for method in [*METHODS, "truth"]}) == len(METHODS) + 1
 
 

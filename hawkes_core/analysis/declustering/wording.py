@@ -3,11 +3,11 @@
 import numpy as np
 
 from hawkes_core.analysis.declustering.origins import Declustering
+from hawkes_core.simulation.magnitudes import are_earthquake_magnitudes
 from hawkes_core.text import describe_duration
 
 ABOUT_SLOW_AS_OFFSPRING = (
-    "Link and thin by all the triggering, however slow. Choose this where long-lived triggering is known to be real, "
-    "as with aftershocks."
+    "Link and thin by all the triggering, however slow. Choose this where long-lived triggering is known to be real."
 )
 _MANY_TIES = 0.1
 """With more of the times tied, a fit misses a notable part of the quickest triggering."""
@@ -32,9 +32,12 @@ def notes(origins: Declustering) -> list[str]:
         "These probabilities are only as good as the model: see its checks.",
     ]
     if origins.model.level is not None:
+        example = ""
+        if are_earthquake_magnitudes(origins.catalogue.magnitudes):
+            example = ", such as the aftershocks of a shock before the first event"
         sentences.append(
             "The background's level follows the recent rate, so the background holds any rise or fall that the whole "
-            "window shares, such as the aftershocks of a shock before the first event."
+            f"window shares{example}."
         )
     tied = np.mean(np.diff(origins.catalogue.t) == 0)
     if tied > _MANY_TIES:

@@ -10,6 +10,7 @@ from hawkes_core.events import Catalogue, Span
 from hawkes_core.events.resolution.stand_ins import StandIns, find_stand_ins
 from hawkes_core.model import HawkesModel
 from hawkes_core.model.time_factor import DAYS_PER_SEASON_STEP, HOURS_PER_DAY, TimeFactor
+from hawkes_core.simulation.magnitudes import are_earthquake_magnitudes
 from hawkes_core.text import listed, percent, rounded
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -47,7 +48,7 @@ def about_background(model: HawkesModel, catalogue: Catalogue, span: Span) -> li
 
 def about_aftermath(model: HawkesModel, catalogue: Catalogue, span: Span) -> list[str]:
     """A caution where earthquakes start busy and fade, since 'background' would then mislead."""
-    if catalogue.magnitudes is None or model.time_factor(catalogue).level is None:
+    if not are_earthquake_magnitudes(catalogue.magnitudes) or model.time_factor(catalogue).level is None:
         return []
     by_part = _level_by_part(model, catalogue, span)
     if by_part.argmax() > 0 or by_part[-1] > _FADED * by_part[0]:

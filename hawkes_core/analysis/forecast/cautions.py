@@ -7,13 +7,11 @@ import numpy as np
 from hawkes_core.analysis.forecast.basis import Basis
 from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.runs import Continuations
+from hawkes_core.analysis.recording import about_recording
+from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
 from hawkes_core.text import describe_duration, rounded
 
-DISCLAIMER = (
-    "These are a statistical model's forecasts, not official warnings. Reported crime reflects reporting and "
-    "policing as well as crime, so a hot spot may show where people look."
-)
 _NEARLY_EXPLOSIVE = 0.95
 _MISSED_EVENTS = 2.0
 """An unrecorded stretch is long once the model expects this many events in it."""
@@ -22,6 +20,10 @@ _LONG_HORIZON = 0.25
 _RECENT_EVENTS = 50
 _OFF_BY = 1.5
 """A right model's integral over that many events is off by this factor less than once in a hundred."""
+
+
+def disclaimer(events: Catalogue) -> str:
+    return f"These are a statistical model's forecasts, not official warnings. {about_recording(events)}"
 
 
 def cautions(outset: Outset, horizon: float, runs: Continuations) -> Iterator[str]:

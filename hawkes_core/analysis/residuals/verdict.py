@@ -9,9 +9,9 @@ from scipy.stats import chi2
 
 from hawkes_core.analysis.residuals.rescaling import MIN_EVENTS, Series, TimeResiduals, allowing_for, smallest_of
 from hawkes_core.analysis.residuals.space import Cells, Closeness, deviance_residual
-from hawkes_core.estimators.cautions import describe_level_choice
 from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
+from hawkes_core.simulation.magnitudes import are_earthquake_magnitudes
 from hawkes_core.text import counted, describe_duration
 
 LEVEL = 0.05
@@ -190,7 +190,7 @@ def _trend(time: TimeResiduals, model: HawkesModel, events: Catalogue) -> Check:
             f"{observed[bar]:,} events against {expected[bar]:,.0f}."
         )
     advice = "If the counts drift, fit a shorter, steadier period."
-    if events.magnitudes is not None:
+    if are_earthquake_magnitudes(events.magnitudes):
         advice = (
             "If one sequence stands out, it was more or less productive than those fitted, so expect forecasts of "
             "such sequences to be as far off. If the counts drift, raise the minimum magnitude until the catalogue "
@@ -214,7 +214,7 @@ def _about_the_level(model: HawkesModel) -> str:
     if model.background.level_path is not None:
         return ""
     return (
-        f"This background keeps one level. To let it follow the recent rate, {describe_level_choice('changing')}. "
+        "This background keeps one level. To let it follow the recent rate, use --level changing. "
         "That works for every method but Poisson and the paper's RFF-GD."
     )
 

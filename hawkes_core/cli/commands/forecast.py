@@ -10,7 +10,7 @@ import click
 from hawkes_core.analysis.areas.rate_ratios import about_covariates
 from hawkes_core.analysis.areas.tables import highest_first
 from hawkes_core.analysis.forecast.basis import fit_before, magnitude_limit
-from hawkes_core.analysis.forecast.cautions import DISCLAIMER
+from hawkes_core.analysis.forecast.cautions import disclaimer
 from hawkes_core.analysis.forecast.findings import about_areas, about_forecast, cell_label, chance, written_counts
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.magnitude_chances import Chances, chances, why_no_chances
@@ -174,4 +174,4 @@ def _text(result: Forecast, outlook: Chances | None) -> str:
         parts.append(f"{' '.join(about_areas(result, by_area))}\n{first_rows(written.to_string(index=False))}")
     if result.basis.fit is not None and result.basis.fit.covariates:
         parts.append(" ".join(about_covariates(result.basis.fit)))
-    return "\n\n".join([*parts, DISCLAIMER])
+    return "\n\n".join([*parts, disclaimer(result.basis.events)])

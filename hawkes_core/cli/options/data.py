@@ -7,6 +7,7 @@ import click
 
 from hawkes_core.cli.options.declared import Command, with_flags
 from hawkes_core.declarations.fields import declarations
+from hawkes_core.estimators import FitSettings
 from hawkes_core.io import DataOptions, Loaded, Notice, Remedy, load
 
 
@@ -28,11 +29,11 @@ def load_and_report(file: Path, options: DataOptions) -> Loaded:
 
 def describe_notice(notice: Notice) -> str:
     remedy = notice.remedy
-    return f"{notice.message} {remedy.label}: {_flags(remedy)}" if remedy else notice.message
+    return f"{notice.message} {remedy.label}: {_flags(remedy)}" if remedy and remedy.changes else notice.message
 
 
 def _flags(remedy: Remedy) -> str:
-    by_name = declarations(DataOptions)
+    by_name = {**declarations(DataOptions), **declarations(FitSettings)}
     advice = []
     for name, value in remedy.changes.items():
         option = by_name[name]

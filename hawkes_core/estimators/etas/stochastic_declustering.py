@@ -181,7 +181,7 @@ def _seconds(problem: Problem) -> float:
 DECLUSTERING = Method(
     name="sd",
     label="Stochastic declustering",
-    description="The seismologists' ETAS model: slowly fading aftershocks that grow with magnitude. Ignores types.",
+    description="The seismologists' ETAS model: slowly fading offspring that grow with magnitude. Ignores types.",
     run=run,
     seconds=_seconds,
     default=True,

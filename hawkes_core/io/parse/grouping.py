@@ -11,12 +11,12 @@ import pandas as pd
 
 from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.errors import HawkesError
+from hawkes_core.events.common_types import OTHER
 from hawkes_core.events.presets import PRESETS, Preset
 from hawkes_core.io.limits import MAX_TYPES
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.results import Notice, Remedy
 
-OTHER = "other"
 BLANK = "(blank)"
 FEW_TYPES = 5
 RARE = 10

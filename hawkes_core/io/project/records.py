@@ -22,6 +22,7 @@ from hawkes_core.io.options import DataOptions
 from hawkes_core.io.project import layers
 from hawkes_core.io.project.archive import Record, Writer
 from hawkes_core.io.project.models import restore_model, store_model
+from hawkes_core.io.project.notices import restore_notices, store_notices
 from hawkes_core.io.project.shapes import restore_shapes, store_shapes
 
 _Declared = TypeVar("_Declared", FitSettings, DataOptions)
@@ -200,6 +201,7 @@ def store_fit(fit: FitResult, arrays: Writer) -> dict[str, Any]:
         "converged": fit.converged,
         "stopped": fit.stopped,
         "warnings": list(fit.warnings),
+        "notices": store_notices(fit.notices),
         "kept_step": fit.kept_step,
         "covariates": layers.store_effects(fit.covariates),
         "curve": [
@@ -239,6 +241,7 @@ def restore_fit(record: Record, events: Catalogue, version: int) -> FitResult:
         converged=record.flag("converged"),
         stopped=record.flag("stopped"),
         warnings=record.texts("warnings"),
+        notices=restore_notices(record),
         history=history,
         kept_step=record.whole("kept_step"),
         covariates=layers.restore_effects(record),

@@ -29,5 +29,7 @@ def grid_map(
     points = [points_layer(base, shown, radius=2.6 if len(shown) < 300 else 1.8)]
     if earlier is not None:
         points.insert(0, points_layer(base, earlier, radius=3.0, name="earlier", rings=True))
-    legend = points_legend(events, "Events in this frame", "" if earlier is None else "Earlier, still triggering")
+    legend = points_legend(
+        base.catalogue, "Events in this frame", "" if earlier is None else "Earlier, still triggering"
+    )
     return base.draw(under=[bitmap], over=points, legends=[scale.legend(), legend], notes=notes)

@@ -40,7 +40,7 @@ def probability_map(base: BaseMap, forecast: Forecast, kind: int | None, *, with
     if with_events and len(happened):
         shown, thinned = thin(happened, 2000)
         over.append(points_layer(base, shown, radius=3.0 if len(shown) < 60 else 2.2 if len(shown) < 300 else 1.6))
-        legends.append(points_legend(happened, "What then happened"))
+        legends.append(points_legend(base.catalogue, "What then happened"))
         notes += thinned
     if len(spots := forecast.hot_cells(kind)):
         over += _marks(base, *grid.points(spots), [str(rank + 1) for rank in range(len(spots))])

@@ -10,7 +10,7 @@ from pydeck.types import String
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.plots.maps.base import BaseMap
-from hawkes_core.plots.theme import rgb, type_colour
+from hawkes_core.plots.theme import rgb, type_colours, type_groups
 
 MOST_POINTS = 5000
 MOST_BUFFER_POINTS = 2000
@@ -67,7 +67,7 @@ def points_layer(
     radius = radius or float(np.interp(len(events), [300, 3000], [3.2, 2.2]))
     radii = _radii(events, base.catalogue, radius)
     order = np.argsort(radii, kind="stable")
-    fills = [[*rgb(type_colour(kind)), 0 if rings else 215] for kind in range(events.n_types)]
+    fills = [[*rgb(colour), 0 if rings else 215] for colour in type_colours(base.catalogue)]
     places = base.positions(events.x, events.y).tolist()
     labels = event_labels(events)
     sizes = radii.round(1).tolist()
@@ -105,11 +105,12 @@ def buffer_layer(base: BaseMap, outside: Catalogue) -> pdk.Layer:
 
 
 def points_legend(events: Catalogue, title: str = "", rings: str = "") -> str:
+    """``events`` is the whole catalogue, which decides the colours."""
     entries = "".join(
         f'<span style="margin-right:14px;display:inline-block"><span style="display:inline-block;width:10px;'
-        f'height:10px;border-radius:50%;margin-right:5px;background:{type_colour(kind)}"></span>'
-        f"{html.escape(name)}</span>"
-        for kind, name in enumerate(events.type_names)
+        f'height:10px;border-radius:50%;margin-right:5px;background:{group.colour}"></span>'
+        f"{html.escape(group.name)}</span>"
+        for group in type_groups(events)
     )
     if rings:
         entries += (

@@ -13,7 +13,7 @@ from hawkes_core.io.gis.study import describe_area
 from hawkes_core.plots.maps.finished import events_map
 from hawkes_core.plots.timeline import timeline, type_counts
 from hawkes_core.text import counted
-from hawkes_core.ui.components import map_view, messages, opening, widgets
+from hawkes_core.ui.components import map_view, messages, notices, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.data import areas, download_panel, forms, magnitudes, region
@@ -105,13 +105,7 @@ def _window(catalogue: Catalogue) -> str:
 def _notices(edit: forms.Editing, loaded: Loaded) -> None:
     with st.container(gap="xxsmall"):
         for index, notice in enumerate(loaded.notices):
-            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-                st.markdown(f":orange[:material/warning:] {messages.shown(notice.message)}", width="content")
-                if notice.remedy is None:
-                    continue
-                label = f":primary[{literal(notice.remedy.label)}]"
-                clicked = st.button(label, key=f"remedy-{index}", type="tertiary", icon=":material/build:")
-            if clicked:
+            if notices.line(messages.shown(notice.message), notice.remedy, str(index)) and notice.remedy is not None:
                 edit.apply(**notice.remedy.changes)
 
 

@@ -108,7 +108,7 @@ def _families(origins: Declustering, families: list[Family], label: str) -> None
     )
     left, right = st.columns(2, gap="medium")
     with left:
-        widgets.chart(family_tree(family), "declustering-tree", "The family as a tree")
+        widgets.chart(family_tree(family, events), "declustering-tree", "The family as a tree")
         if len(family) > TREE_MEMBERS:
             which = "have most descendants" if events.magnitudes is None else "are largest, or lead to one that is"
             st.caption(f"The tree shows the {TREE_MEMBERS} members that {which}.")

@@ -103,7 +103,7 @@ def background(workspace: Workspace, summary: ExcitationSummary, method: str) ->
     st.caption(wording.ABOUT_BACKGROUND_TIMELINE)
     if (factors := summary.rhythm(method)) is not None:
         st.subheader(f"{wording.RHYTHM_HEADING} ({method_label(method)})", anchor=False)
-        figure = triggering.rhythm_curves(factors, summary.catalogue.type_names)
+        figure = triggering.rhythm_curves(factors, summary.catalogue)
         widgets.chart(figure, "rhythm", "The background rate through the week")
         st.caption(ABOUT_CLOCK_TIME)
 

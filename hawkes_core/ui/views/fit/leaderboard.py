@@ -1,15 +1,12 @@
-"""The Fit page's leaderboard, and the warnings below it."""
+"""The Fit page's leaderboard."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from hawkes_core.analysis.comparison.columns import COLUMNS, Column, shown_table
-from hawkes_core.analysis.comparison.labels import group_warnings
-from hawkes_core.estimators import FitResult
-from hawkes_core.ui.components import messages, widgets
+from hawkes_core.ui.components import widgets
 
 _GAP_TITLES = {"gap": "Gap to the best", "gap_low": "Gap, low", "gap_high": "Gap, high", "tie": "Tie"}
 """A download gives the gap as numbers, where the page has one column of text."""
@@ -20,11 +17,6 @@ def show(board: pd.DataFrame) -> None:
     config = {column.title: _configure(column) for column in COLUMNS}
     st.dataframe(shown_table(board), hide_index=True, placeholder="", column_config=config)
     widgets.download(_for_download(board), "leaderboard")
-
-
-def show_warnings(fits: Iterable[FitResult]) -> None:
-    if lines := [f"**{methods}:** {messages.shown(warning)}" for methods, warning in group_warnings(fits)]:
-        st.warning("\n\n".join(lines), icon=":material/warning:")
 
 
 def _configure(column: Column) -> Any:

@@ -13,7 +13,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitSettings
 from hawkes_core.plots.curves import training_curves
 from hawkes_core.text import ABOUT_NLL
-from hawkes_core.ui.components import evidence_job, fit_status, messages, widgets
+from hawkes_core.ui.components import evidence_job, fit_status, messages, notices, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.fit import leaderboard, settings_form
@@ -87,7 +87,7 @@ def _results(workspace: Workspace, busy: bool) -> None:
         st.markdown(f"**{first}** {' '.join(rest)}")
         _curves(workspace)
     leaderboard.show(board)
-    leaderboard.show_warnings(ranked(fits.values()))
+    notices.of_fits(workspace, ranked(fits.values()), "fits")
     if not busy:
         _headline(workspace)
         _covariates(workspace)
@@ -180,4 +180,4 @@ def _refit(workspace: Workspace, busy: bool) -> None:
         st.success(f"Refitted on all data: {labels}. Other pages now offer these too.", icon=":material/check:")
         if any(result.warnings for result in refits.values()):
             with st.expander("Warnings about the refits", icon=":material/warning:"):
-                leaderboard.show_warnings(refits.values())
+                notices.of_fits(workspace, refits.values(), "refits")

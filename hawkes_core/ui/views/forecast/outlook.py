@@ -17,7 +17,7 @@ from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.plots.maps.forecast import probability_map
 from hawkes_core.runtime import stopping
 from hawkes_core.text import rounded
-from hawkes_core.ui.components import map_view, messages, widgets
+from hawkes_core.ui.components import map_view, messages, notices, widgets
 from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
@@ -92,7 +92,7 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         magnitudes.show(workspace, request, result)
     if (fit := result.basis.fit) is not None and fit.warnings:
         with st.expander(f"Notes on the fit ({len(fit.warnings)})"):
-            st.markdown("\n".join(f"- {messages.shown(warning)}" for warning in fit.warnings))
+            notices.of_fits(workspace, [fit], "forecast")
 
 
 def lead(sentences: Sequence[str]) -> None:

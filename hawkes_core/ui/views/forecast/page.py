@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from hawkes_core.analysis.forecast.cautions import DISCLAIMER
+from hawkes_core.analysis.forecast.cautions import disclaimer
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.forecast import backtest, by_area, controls, outlook, what_if
@@ -17,4 +17,4 @@ def show(workspace: Workspace) -> None:
         if tab.open:
             with tab, widgets.explained(stop=False):
                 show_tab(workspace, request)
-    st.caption(DISCLAIMER)
+    st.caption(disclaimer(workspace.catalogue))
