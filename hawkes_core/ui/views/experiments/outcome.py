@@ -44,11 +44,12 @@ def show(workspace: Workspace, result: ExperimentResult) -> None:
         st.caption(caption)
     _claims(result)
     for name in result.tables:
-        st.subheader(display.TITLES[name], anchor=False)
+        about = f"{display.SPREAD} {literal(result.notes[0])}" if name == "scores" else None
+        st.subheader(display.TITLES[name], anchor=False, help=about)
         _table(display.readable(result, name))
-        if name == "scores":
-            st.caption(f"{display.SPREAD} {literal(result.notes[0])}")
-    st.caption("\n".join(f"- {literal(note)}" for note in result.notes[1:]))
+    if how_it_was_run := result.notes[1:]:
+        with st.expander("How this was run", icon=":material/info:"):
+            st.markdown("\n".join(f"- {literal(note)}" for note in how_it_was_run))
     if result.fit_warnings:
         with st.expander("Warnings from the fits", icon=":material/warning:"):
             st.markdown("\n".join(f"- {messages.shown(warning)}" for warning in result.fit_warnings))
@@ -69,30 +70,29 @@ def show(workspace: Workspace, result: ExperimentResult) -> None:
 def _claims(result: ExperimentResult) -> None:
     if not result.claims:
         return
-    st.subheader("The paper's claims", anchor=False)
+    about = (
+        "Brackets hold 95% intervals. A tie means that the claimed difference cannot be told from chance here. "
+        "More repeats narrow the intervals."
+    )
+    st.subheader("The paper's claims", anchor=False, help=about)
     rows = [
         {"Claim": literal(c.claim), "Verdict": _BADGES[c.verdict], "Here": literal(c.here), "Paper": literal(c.paper)}
         for c in result.claims
     ]
     st.table(pd.DataFrame(rows), border="horizontal", hide_index=True)
-    st.caption(
-        "Brackets hold 95% intervals. A tie means that the claimed difference cannot be told from chance here. "
-        "More repeats narrow the intervals."
-    )
 
 
 def _adopt(workspace: Workspace, winner: FitSettings) -> None:
     settings = search.adopted(workspace.settings, winner)
     in_use = settings == workspace.settings
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Adopt the winner", icon=":material/check:", disabled=in_use):
+        about = "Copies its four settings to the Fit page."
+        if st.button("Adopt the winner", icon=":material/check:", disabled=in_use, help=about):
             workspace.configure(settings)
             st.rerun()
         if in_use:
             st.caption("The Fit page now has these settings. They apply from its next fit.", width="content")
             st.page_link("pages/fit.py", label="Go to Fit", icon=":material/play_circle:")
-        else:
-            st.caption("Copies its four settings to the Fit page.")
 
 
 def _table(frame: pd.DataFrame) -> None:

@@ -28,6 +28,7 @@ from hawkes_core.ui.views.experiments import outcome as outcome_view
 
 _OFFERED_DIMENSIONS = sorted({*DIMENSIONS, 30, 60, 100, 400, 2000})
 _KEPT_RESULTS = 12
+_ABOUT_STOPPING = "You can stop at any time, and keep the repeats that have finished."
 
 
 @dataclass
@@ -96,11 +97,11 @@ def _controls(workspace: Workspace, experiment: Experiment) -> None:
             st.button("Run", type="primary", icon=":material/play_arrow:", disabled=True)
             actions.error(messages.shown(error), icon=":material/block:")
             return
-        go = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=busy)
+        go = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=busy, help=_ABOUT_STOPPING)
         data = f" of {literal(workspace.data.title)}" if catalogue else ""
         length = describe_wait(max(seconds, 5))
         where = "on this server's Dask cluster" if _scheduler() else f"in roughly {length}"
-        st.caption(f"{len(plan.trials):,} {experiment.unit}{data}, {where}. A stop keeps those that have finished.")
+        st.caption(f"{len(plan.trials):,} {experiment.unit}{data}, {where}.")
     if go and not busy:
         _start(workspace, plan)
         st.rerun()
@@ -172,7 +173,7 @@ def _expert_settings(workspace: Workspace, experiment: Experiment) -> tuple[FitS
                 **keep,
             )
     if experiment.needs_events:
-        st.caption("The split and all other settings are those of the latest fit on the Fit page, or its defaults.")
+        st.caption("All other settings are those of the Fit page.")
     if experiment.judges_paper and settings.level == "auto":
         st.caption("The background is kept steady, as in the paper.")
     return replace(settings, seed=seed, steps=steps or settings.steps), choices

@@ -22,6 +22,10 @@ _OWN_KERNEL = "The paper's, or your own"
 _SEED = "features-seed"
 _USUAL_MOST_FEATURES = 1000
 """The curve of errors ends here unless a larger D is chosen, since its far end takes most of the time."""
+_ABOUT_THE_ERROR = (
+    "The typical error is the root mean square over the area shown, as a share of the peak. The ripples do not fade "
+    "with distance, so RFF-GD uses the waves only to find its way. Its scores use the exact kernel."
+)
 
 
 def show(workspace: Workspace) -> None:
@@ -45,13 +49,10 @@ def show(workspace: Workspace) -> None:
     with widgets.explained():
         grid = KernelGrid(covariance)
         drawn = approximations(grid, scheme, counts, workspace.kept.get(_SEED, 0))
-    st.markdown(_finding(drawn))
+    st.markdown(_finding(drawn), help=_ABOUT_THE_ERROR)
     widgets.chart(plots.kernel_maps(grid, drawn, unit), "features-maps", "The exact kernel, approximations and errors")
     width_x, width_y, correlation = widths_of(covariance)
-    st.caption(
-        f"Kernel: widths {width_x:.3g} in x and {width_y:.3g} in y ({literal(unit)}), correlation "
-        f"{correlation:.2f}. The typical error is the root mean square over the area shown, as a share of the peak."
-    )
+    st.caption(f"Widths {width_x:.3g} in x and {width_y:.3g} in y ({literal(unit)}), correlation {correlation:.2f}.")
 
     left, right = st.columns(2, gap="medium")
     with left:
@@ -96,21 +97,20 @@ def _finding(drawn: list[Approximation]) -> str:
     if most.count > fewest.count:
         errors += f", and with D = {most.count:,} by {most.error:.1%}"
     return (
-        f"**{errors}.** The ripples do not fade with distance, and at D = {most.count:,}, {most.negative_share:.0%} of "
-        "the area is below zero (blue), which no intensity can be. So RFF-GD uses the waves only to find its way; "
-        "its scores use the exact kernel."
+        f"**{errors}.** At D = {most.count:,}, {most.negative_share:.0%} of the area is below zero (blue), which no "
+        "intensity can be."
     )
 
 
 def _error_curve(workspace: Workspace, covariance: Floats, drawn: list[Approximation]) -> None:
-    st.subheader("Error against D", anchor=False)
+    about = (
+        "Lines are medians of 20 draws, and bands hold the middle 80%. The dashed line is the theory for independent "
+        "waves: four times as many halve the error."
+    )
+    st.subheader("Error against D", anchor=False, help=about)
     largest = max(one.count for one in drawn)
     most = _USUAL_MOST_FEATURES if largest <= _USUAL_MOST_FEATURES else MOST_FEATURES
     key = ("features-errors", np.asarray(covariance).tobytes(), most)
     table = workspace.cached(key, lambda: error_by_count(covariance, most), uses_fits=False)
     widgets.chart(plots.error_curve(table, drawn), "features-errors", "The error falls as D grows")
-    st.caption(
-        "Lines are medians of 20 draws, and bands hold the middle 80%. The dashed line is the theory for independent "
-        "waves: four times as many halve the error."
-    )
     widgets.download(lambda: table, "feature-errors")

@@ -92,12 +92,12 @@ def _supply_of_events(workspace: Workspace) -> Supply:
 
 def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin, within: float | None) -> None:
     data = workspace.data
-    st.subheader("Report", anchor=False)
-    st.markdown(
-        f"One page about {list_methods(fits)}: the findings, the data and what was "
-        "dropped, maps, leaderboard, matrices, kernels, diagnostics, caveats and settings. It opens in any browser "
-        "without a network, and prints well."
+    about = (
+        f"It covers {list_methods(fits)}: the data and what was dropped, maps, the leaderboard, matrices, kernels, "
+        "diagnostics, caveats and settings."
     )
+    st.subheader("Report", anchor=False, help=about)
+    st.markdown("The answer and all its detail in one file, which opens without a network and prints well.")
     left, right = st.columns(2)
     title = left.text_input("Title", placeholder=data.title, key=f"share-title-{data.title}", persist_state="session")
     credit = right.text_input(
@@ -161,8 +161,8 @@ def _reproduce(fits: dict[str, FitResult], source: Supply, within: float | None)
         st.warning(literal(note), icon=":material/warning:")
     left, right = st.columns(2, gap="medium")
     if lines.shell:
-        left.markdown("**In a terminal** (bash or zsh)")
+        about = "For bash or zsh. With `report` in place of `fit`, it writes a report instead."
+        left.markdown("**In a terminal**", help=about, width="content")
         left.code(lines.shell, "bash", wrap_lines=True)
-        left.caption("With `report` in place of `fit`, it writes a report instead.")
     right.markdown("**In Python**")
     right.code(lines.python, "python", wrap_lines=True)

@@ -86,29 +86,29 @@ def _ask_about_fit(workspace: Workspace, fit: FitResult) -> float | None:
     """Shows the fit's own events, and returns the duration to simulate, or None for theirs."""
     events = fit.catalogue
     outcome.show_original(workspace, events)
-    duration = st.number_input(
+    about = ["The run has the original window and types, and starts with no earlier events."]
+    if fit.model.level is not None:
+        about.append("The background's level rises and falls as it did with the original events, whatever the seed.")
+    triggering = fit.model.triggering
+    if triggering is not None and triggering.uses_magnitudes:
+        about.append("Magnitudes follow a Gutenberg-Richter law fitted to the data, up to the largest fitted.")
+    return st.number_input(
         f"Duration ({events.time_unit})",
         value=None,
         format="%g",
         persist_state="session",
         placeholder=f"{events.end - events.start:,.5g}, as in the data",
         key=f"simulate-duration-{events.fingerprint}",
+        help=" ".join(about),
     )
-    st.caption("The run has the original window and types, and starts with no earlier events.")
-    if fit.model.level is not None:
-        st.caption("The background's level rises and falls as it did with the original events, whatever the seed.")
-    triggering = fit.model.triggering
-    if triggering is not None and triggering.uses_magnitudes:
-        st.caption("Magnitudes follow a Gutenberg-Richter law fitted to the data, up to the largest fitted.")
-    return duration
 
 
 def _edit_preset(workspace: Workspace, title: str) -> tuple[SpecificationForm, DeltaGenerator]:
     """Shows the preset's form, and returns it with the row of buttons below it."""
     preset = _PRESETS_BY_TITLE[title]
     form = workspace.kept.setdefault(("simulate-form", title), SpecificationForm(preset.specification))
-    form.show()
     st.caption(preset.description)
+    form.show()
     tools = st.container(horizontal=True)
     tools.button("Reset", icon=":material/restart_alt:", type="tertiary", disabled=not form.edited, on_click=form.reset)
     return form, tools
