@@ -42,7 +42,7 @@ def test_following_all_the_advice_invents_no_triggering_and_no_rhythm(times, pla
 @pytest.mark.parametrize(
     ("file", "rounding", "notices"),
     [
-        ("dates_as_utc_midnight", "day", {"rounded-times"}),
+        ("dates_as_utc_midnight", "day", {"ties", "rounded-times"}),
         ("weekly_dates", "week", {"ties", "rounded-times"}),
         ("ties_nudged_by_hand", "steps of 1", {"rounded-times"}),
         ("duplicates_called_rounding", None, {"duplicates"}),
@@ -154,7 +154,7 @@ def test_nothing_finer_than_the_step_or_the_towns_is_reported(weekly):
     span = weekly.split.fit
     assert weekly.summary()[["mean_delay", "median_delay"]].min(axis=None) >= 7 * (1 - 1e-9)
     assert near_repeats(catalogue, span, shuffles=39).bands.delays[0] >= 7
-    sentence = findings(weekly.model, catalogue, span, shares(weekly))[0]
+    sentence = findings(weekly.model, catalogue, span, shares(weekly, within=7))[0]
     assert "within 7 days (the times show nothing finer)" in sentence and "too near it" in sentence
     assert any(warning.startswith("Places repeat") for warning in weekly.warnings)
     with pytest.raises(HawkesError, match="nothing finer than about 7 days"):

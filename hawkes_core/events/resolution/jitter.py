@@ -92,18 +92,21 @@ def _as_jitter(places: Floats, t: Floats, site: Ints) -> Jitter | None:
     spacing = float(np.median(to_nearest(centres)[cloud]))
     if spacing < _SPACING_IN_WIDTHS * width:
         return None
-    if not _clouds_last(t[in_cloud], cloud) and np.mean(~in_cloud) > _MOST_ALONE_IF_BRIEF:
+    lifetime = _median_lifetime(t[in_cloud], cloud)
+    if lifetime == 0:  # such clouds are the rows of single incidents
+        return None
+    if lifetime < _LASTING_SHARE * np.ptp(t) and np.mean(~in_cloud) > _MOST_ALONE_IF_BRIEF:
         return None
     if _has_pattern(t[in_cloud], places, centres[cloud], offsets, cloud):
         return None
     return Jitter(n_sites, spacing, width)
 
 
-def _clouds_last(t: Floats, cloud: Ints) -> bool:
+def _median_lifetime(t: Floats, cloud: Ints) -> float:
     _, first = np.unique(cloud, return_index=True)
     _, from_the_end = np.unique(cloud[::-1], return_index=True)
     lifetimes = t[::-1][from_the_end] - t[first]
-    return bool(np.median(lifetimes[cloud]) >= _LASTING_SHARE * np.ptp(t))
+    return float(np.median(lifetimes[cloud]))
 
 
 def _has_pattern(t: Floats, places: Floats, centres: Floats, offsets: Floats, cloud: Ints) -> bool:
