@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -125,7 +126,8 @@ def _picked(layer: Layer, wanted: tuple[str, ...]) -> Bools:
 
 
 def _folded(texts: list[str]) -> np.ndarray:
-    return np.array([" ".join(text.split()).casefold() for text in texts], dtype=object)
+    """As names are compared: whatever their case, their blanks, and whether an accent is a character of its own."""
+    return np.array([unicodedata.normalize("NFC", " ".join(text.split())).casefold() for text in texts], dtype=object)
 
 
 def _matching(text: str, layer: Layer, names: np.ndarray, columns: dict[str, np.ndarray]) -> Bools:

@@ -56,6 +56,10 @@ def test_wrapped_files_are_known_by_their_content(tmp_path):
     assert_same(read_layer(gzip.compress(text.encode("utf-16"))))
 
 
+def test_a_crs_member_that_names_nothing_means_degrees():
+    assert read_layer(geojson(WEST, crs={"type": "name", "properties": {"name": ""}})).shapes[0].equals(WEST)
+
+
 def test_utf8_names_survive_a_missing_code_page(tmp_path):
     path = write(tmp_path / "a.shp", encoding="UTF-8")
     assert_same(read_layer(zipped(parts(path, without=[".cpg"]))))

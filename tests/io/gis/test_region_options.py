@@ -40,6 +40,7 @@ def test_features_are_joined_or_picked():
     assert_region(loaded(region=BOTH), WEST | EAST)
     for name in ("east", "8", "CODE=8"):
         assert_region(loaded(region=BOTH, region_feature=name), EAST)
+    assert_region(loaded(region=BOTH, region_feature="su\u0308d-west"), WEST)
     with pytest.raises(HawkesError, match="Did you mean East"):
         loaded(region=BOTH, region_feature="Eats")
     with pytest.raises(HawkesError, match="only from a file"):

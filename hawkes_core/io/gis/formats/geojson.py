@@ -108,7 +108,9 @@ def _crs(document: Any) -> str | None:
     properties = stated.get("properties") if isinstance(stated, dict) else {"name": stated}
     if isinstance(properties, dict) and (name := properties.get("name") or properties.get("code")):
         return str(name)
-    link = str(properties.get("href")) if isinstance(properties, dict) else ""
+    if not isinstance(properties, dict) or not properties.get("href"):
+        return None
+    link = str(properties["href"])
     if code := re.search(r"(?i)\bepsg/(?:0/)?(\d+)", link[:200]):
         return f"EPSG:{code[1]}"
     raise HawkesError(
