@@ -191,18 +191,27 @@ class Triggering:
         parents: Parents | None = None,
     ) -> Floats:
         """[type, row, column]: the mean intensity in each cell at ``t``, or its integral up to ``until``."""
+        parents = parents or self.parents(events)
+        recent, weights = self.active_parents(events, parents, t, until)
+        scale = self.classes.scale(parents.take(recent))
+        image = np.zeros((self.n_types, *shape))
+        for covariance, weight in zip(self.covariances, weights, strict=True):
+            image += window.rasterise(events.x[recent], events.y[recent], weight, covariance, scale, shape)
+        return image
+
+    def active_parents(
+        self, events: Catalogue, parents: Parents, t: float, until: float | None = None
+    ) -> tuple[slice, Floats]:
+        """The events that have not faded by ``t``, and the weights [shape, parent, type] of their Gaussians.
+
+        A weight is the rate of offspring at ``t``, or their number up to ``until``, over the whole plane.
+        """
         oldest = t - FADED_AFTER / self.rates.min()
         newest = t if until is None else until
         recent = slice(*np.searchsorted(events.t, [oldest, newest]))
-        parents = (parents or self.parents(events)).take(recent)
-        events = events.select(recent)
-        age = np.maximum(t - events.t, 0)
-        weights = self._by_shape(parents, age, None if until is None else until - events.t)
-        scale = self.classes.scale(parents)
-        image = np.zeros((self.n_types, *shape))
-        for covariance, weight in zip(self.covariances, weights, strict=True):
-            image += window.rasterise(events.x, events.y, weight, covariance, scale, shape)
-        return image
+        times = events.t[recent]
+        age = np.maximum(t - times, 0)
+        return recent, self._by_shape(parents.take(recent), age, None if until is None else until - times)
 
     def _members(self, parents: Parents) -> Iterator[tuple[int, Ints, Floats]]:
         """Each class that has parents, with their indexes and their loadings."""

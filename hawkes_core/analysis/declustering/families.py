@@ -8,6 +8,7 @@ import pandas as pd
 from hawkes_core.analysis.declustering.origins import Declustering
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
+from hawkes_core.events.regions.naming import with_place_names
 from hawkes_core.kernels import points
 from hawkes_core.runtime import stopping
 
@@ -61,7 +62,7 @@ def _family(found: Declustering, founder: int) -> Family:
 
 
 def family_table(families: list[Family]) -> pd.DataFrame:
-    """One row per family, with its first event.
+    """One row per family, with its first event and the name of that event's place.
 
     ``from_inside`` is the expected share of its later events whose true parent is a member, and ``links_right`` the
     expected share whose true parent is the very one linked.
@@ -77,4 +78,8 @@ def family_table(families: list[Family]) -> pd.DataFrame:
         row["generations"] = family.generation.max()
         row["from_inside"] = family.inside_probability[1:].mean()
         rows.append(row | {"links_right": family.link_probability[1:].mean()})
-    return pd.DataFrame(rows)
+    if not families:
+        return pd.DataFrame()
+    x = np.array([family.events.x[0] for family in families])
+    y = np.array([family.events.y[0] for family in families])
+    return with_place_names(pd.DataFrame(rows), families[0].events, x, y)

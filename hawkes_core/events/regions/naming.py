@@ -1,16 +1,25 @@
-"""What a place is called. Every table of hot spots or peaks names its places here."""
+"""What a place is called. Every table of hot spots, peaks or families names its places here."""
 
 import pandas as pd
 
 from hawkes_core.arrays import Floats
 from hawkes_core.events.catalogue import Catalogue
 from hawkes_core.events.regions.areas import NO_AREA
+from hawkes_core.events.regions.towns import by_nearest_town
 
 PLACE_COLUMN = "place"
 
 
 def place_names(events: Catalogue, x: Floats, y: Floats) -> list[str]:
-    """The name of the area that each point is in, or empty text. The points are in the coordinates of the events."""
+    """Each point's area, or else its nearest town, or else empty text. Points are in the coordinates of the events."""
+    names = _area_names(events, x, y)
+    if events.projection is None or len(names) == 0:
+        return names
+    lon, lat = events.projection.inverse(x, y)
+    return [name or by_nearest_town(lon[point], lat[point]) for point, name in enumerate(names)]
+
+
+def _area_names(events: Catalogue, x: Floats, y: Floats) -> list[str]:
     areas = events.areas
     if areas is None:
         return [""] * len(x)

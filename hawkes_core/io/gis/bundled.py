@@ -4,9 +4,11 @@ import json
 import re
 import unicodedata
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events.regions.boundary import only_polygons
@@ -64,6 +66,20 @@ def near(x: float, y: float) -> list[str]:
     """The regions whose boxes hold a place, Chicago first."""
     boxes = {CHICAGO: CHICAGO_BOX, **_country_boxes()}
     return [name for name, (west, south, east, north) in boxes.items() if west <= x <= east and south <= y <= north]
+
+
+@cache
+def land() -> NDArray[Any]:
+    """Every polygon of every country, in degrees. They are for drawing, and need not be valid."""
+    parts = [rings for country in _countries().values() for rings in country]
+    shapes = np.array([polygon([_ring(numbers) for numbers in rings]) for rings in parts])
+    return globe.without_jumps(shapes)[0]
+
+
+@cache
+def lakes() -> NDArray[Any]:
+    """The large lakes as polygons, which the countries cover. Their shores are good to a few km."""
+    return np.array([polygon([shore]) for shore in _each_line("lakes")])
 
 
 def _plain(text: str) -> str:
