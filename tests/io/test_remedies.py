@@ -11,9 +11,10 @@ from click.testing import CliRunner
 from benchmarks.flaws import as_advised, exported
 from benchmarks.remedies import outcome
 from benchmarks.worlds import simulate_world
-from hawkes_core import HawkesError, Project, fit, open_project, shares
+from hawkes_core import HawkesError, Project, fit, open_project
 from hawkes_core.analysis.findings import findings
 from hawkes_core.analysis.near_repeats import near_repeats
+from hawkes_core.analysis.shares.estimate import stated_shares
 from hawkes_core.analysis.shares.limit import read_limit
 from hawkes_core.cli.commands.inspect import command as inspect
 from hawkes_core.io import DataOptions, load
@@ -154,7 +155,7 @@ def test_nothing_finer_than_the_step_or_the_towns_is_reported(weekly):
     span = weekly.split.fit
     assert weekly.summary()[["mean_delay", "median_delay"]].min(axis=None) >= 7 * (1 - 1e-9)
     assert near_repeats(catalogue, span, shuffles=39).bands.delays[0] >= 7
-    sentence = findings(weekly.model, catalogue, span, shares(weekly, within=7))[0]
+    sentence = findings(weekly.model, catalogue, span, stated_shares(weekly.model, catalogue, span, within=7))[0]
     assert "within 7 days (the times show nothing finer)" in sentence and "too near it" in sentence
     assert any(warning.startswith("Places repeat") for warning in weekly.warnings)
     with pytest.raises(HawkesError, match="nothing finer than about 7 days"):
