@@ -98,7 +98,7 @@ def restore_events(record: Record) -> Catalogue:
         projection=projection,
         length_unit=record.text("length_unit"),
         min_scale=record.number("min_scale", 0) if record.has("min_scale") else None,
-        time_step=record.positive("time_step") if record.has("time_step") else None,
+        time_step=None if record.values.get("time_step") is None else record.positive("time_step"),
         name=record.text("name"),
         areas=layers.restore_areas(record, "areas", window),
         covariate_areas=layers.restore_areas(record, "covariate_areas", window),
