@@ -3,17 +3,14 @@
 import base64
 import datetime
 import hashlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from importlib import metadata, resources
 
-from hawkes_core.analysis.comparison.labels import method_label
-from hawkes_core.analysis.comparison.verdict import verdict
 from hawkes_core.analysis.excitation import wording
-from hawkes_core.report import about, areas, charts, excitation, magnitudes, parameters, results, shares
-from hawkes_core.report.analyses import Analyses, analyse
+from hawkes_core.report import about, answer, areas, charts, excitation, magnitudes, parameters, results, shares
+from hawkes_core.report.analyses import analyse
 from hawkes_core.report.markup import Html, join, note, tag
 from hawkes_core.report.subject import ReportSubject
-from hawkes_core.text import counted
 
 _ANALYSES_SHARE = 0.85
 """Their part of the progress bar. Drawing has the rest."""
@@ -50,27 +47,12 @@ def render(
         "body",
         tag("h1", subject.title),
         note(f"{len(subject.catalogue):,} events. {made}"),
-        tag("div", *_summary(subject, analyses), class_="summary"),
+        tag("div", *answer.opening(subject, analyses), class_="summary"),
         tag("nav", *(tag("a", title, href=f"#{_anchor(title)}") for title in written)),
         *(tag("section", tag("h2", title), content, id=_anchor(title)) for title, content in written.items()),
         charts.scripts(),
     )
     return f"<!doctype html>\n{tag('html', _head(subject.title), body, lang='en')}\n".encode("utf-8", "replace")
-
-
-def _summary(subject: ReportSubject, analyses: Analyses) -> Iterator[Html]:
-    yield from excitation.headline(analyses)
-    if subject.split.test is not None:
-        first, *rest = verdict(analyses.board, len(subject.split.test))
-        yield tag("p", tag("strong", first), " ", " ".join(rest))
-    best = subject.ranked[0].method
-    if best in analyses.diagnoses:
-        yield tag(
-            "p", f"Diagnostics of {method_label(best)}: ", tag("strong", analyses.diagnoses[best].verdict.headline)
-        )
-    if count := len(about.warnings(subject)):
-        link = tag("a", f"{counted(count, 'warning')} about these events and fits", href="#caveats")
-        yield tag("p", "Read the ", link, " before relying on the numbers.")
 
 
 def _head(title: str) -> Html:

@@ -14,33 +14,12 @@ from hawkes_core.plots import triggering
 from hawkes_core.plots.excitation import cell_writer, matrix_figure
 from hawkes_core.report.analyses import Analyses
 from hawkes_core.report.charts import HALF, WIDTH, chart
-from hawkes_core.report.markup import Html, bullets, note, table, tag
+from hawkes_core.report.markup import Html, note, table, tag
 
 _MOST_PAIRS = 16
 _MANY_TYPES = 8
 _PANELS_FOR_MANY_TYPES = 2
 """More matrices of many types would not fit on a printed page."""
-
-
-def headline(analyses: Analyses) -> Iterator[Html]:
-    """The leading method's findings, for the top of the report."""
-    summary = analyses.excitation
-    lead = summary.lead
-    if not summary.methods:
-        yield tag("p", "No method with triggering was fitted, so this report says nothing about what follows what.")
-        return
-    if lead is None:
-        yield tag("p", "The fits with triggering were stopped before the end, so no findings are drawn from them.")
-        return
-    first, *rest = summary.findings(lead)
-    yield tag("p", f"According to {method_label(lead)}: ", tag("strong", first))
-    yield bullets(rest)
-    if disagreement := summary.disagreement():
-        yield tag("p", disagreement, class_="warning")
-    if lead in summary.intervals:
-        yield note(" ".join(["Ranges are 95% intervals.", *summary.intervals[lead].notes]))
-    else:
-        yield note(f"Apart from the prompt share, these numbers have no intervals. {analyses.no_intervals[lead]}")
 
 
 def matrices(analyses: Analyses) -> Iterator[Html]:

@@ -49,7 +49,7 @@ class App:
 
     def go(self, title):
         self.page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
-        self.page.get_by_role("heading", name=title, level=1).wait_for()
+        self.page.get_by_role("heading", name="Hawkes Lab" if title == "Data" else title, level=1).wait_for()
         return self.settle()
 
     def button(self, name):

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from hawkes_core.analysis.comparison.fit_plan import FitPlan, seconds_or_refusal
-from hawkes_core.estimators import FitResult, FitSettings
+from hawkes_core.estimators import METHODS, FitResult, FitSettings
 from hawkes_core.ui.components import messages
 from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
@@ -20,6 +20,11 @@ def plan(workspace: Workspace, methods: Sequence[str], settings: FitSettings) ->
         ask = partial(seconds_or_refusal, workspace.catalogue, method, settings)
         answers[method] = workspace.cached(("seconds", method, settings), ask, uses_fits=False)
     return FitPlan(answers)
+
+
+def usual_plan(workspace: Workspace) -> FitPlan:
+    """For a fit in one click: the methods and settings of the latest fit, or the defaults."""
+    return plan(workspace, workspace.methods or tuple(METHODS)[:1], workspace.settings)
 
 
 def describe(plan: FitPlan) -> str:

@@ -20,10 +20,20 @@ class PageEntry(NamedTuple):
     icon: str
     purpose: str = ""
     """A line under the title."""
+    heading: str = ""
+    """In place of the title, at the top of the page."""
 
 
 PAGES = (
-    PageEntry("1. Get events", "data", "Data", "table"),
+    PageEntry(
+        "1. Get events",
+        "data",
+        "Data",
+        "table",
+        "Do earthquakes, crimes or cases set each other off? Pick a sample or open your own events, and see how many "
+        "follow an earlier one, how soon and how far away.",
+        heading="Hawkes Lab",
+    ),
     PageEntry(
         "1. Get events",
         "simulate",
@@ -38,6 +48,7 @@ PAGES = (
         "play_circle",
         "Train several methods on the same events, and see which predicts best.",
     ),
+    PageEntry("2. Fit and read", "answer", "Answer", "lightbulb"),
     PageEntry(
         "2. Fit and read",
         "excitation",
@@ -74,6 +85,11 @@ _STYLE = """<style>
 [data-testid="stFileUploaderDropzone"] {padding: 0 .75rem 0 0; min-height: 0; height: auto}
 [class*="st-key-remedy-"] button {min-height: 0; padding: 0; margin-top: 3px}
 .st-key-session {display: none}
+.st-key-heading h1 {padding: .5rem 0 .25rem}
+.st-key-heading [data-testid="stMarkdownContainer"] {margin-bottom: 0}
+.st-key-heading p {margin-bottom: 0}
+.st-key-next-steps a {border: 1px solid rgba(133, 139, 148, .4); padding: .2rem .7rem}
+@media (max-width: 640px) {[data-testid="stMainBlockContainer"] {padding-left: 1rem; padding-right: 1rem}}
 </style>"""
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke="#2E86C8" stroke-width="3">'
@@ -124,7 +140,8 @@ def enter(stem: str) -> Workspace:
         run()
         st.stop()
     entry = next(entry for entry in PAGES if entry.stem == stem)
-    st.title(entry.title, anchor=False)
-    if entry.purpose:
-        st.caption(entry.purpose)
+    with st.container(gap=None, key="heading"):
+        st.title(entry.heading or entry.title, anchor=False)
+        if entry.purpose:
+            st.markdown(entry.purpose)
     return session.current()

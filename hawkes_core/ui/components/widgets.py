@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import METHODS, FitResult
+from hawkes_core.estimators import FitResult
 from hawkes_core.events import Catalogue
 from hawkes_core.events.regions.naming import PLACE_COLUMN
 from hawkes_core.io.export import to_csv_bytes
@@ -89,7 +89,7 @@ def need_fits(workspace: Workspace) -> dict[str, FitResult]:
         return fits
     fit_status.show_errors(workspace)
     st.info("This page needs a fitted model, and these events have none yet.", icon=":material/info:")
-    plan = fit_status.plan(workspace, workspace.methods or tuple(METHODS)[:1], workspace.settings)
+    plan = fit_status.usual_plan(workspace)
     fit_status.show_refusals(plan)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(

@@ -13,7 +13,7 @@ from hawkes_core.io.gis.study import describe_area
 from hawkes_core.plots.maps.finished import events_map
 from hawkes_core.plots.timeline import timeline, type_counts
 from hawkes_core.text import counted
-from hawkes_core.ui.components import map_view, messages, notices, opening, widgets
+from hawkes_core.ui.components import answer_button, map_view, messages, notices, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.data import areas, download_panel, forms, magnitudes, region
@@ -45,8 +45,11 @@ def _show_draft(workspace: Workspace, draft: opening.Draft) -> None:
 def _show_data(workspace: Workspace) -> None:
     data = workspace.data
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(_headline(workspace), width="stretch")
-        st.page_link("pages/fit.py", label="Next: fit a model", icon=":material/arrow_forward:")
+        with st.container(gap=None):
+            st.markdown(_headline(workspace))
+            if data.source is not None and data.source.description:
+                st.caption(literal(data.source.description))
+        answer_button.show(workspace)
     tabs: dict[str, Callable[[], object]] = {"Overview": partial(_overview, workspace)}
     if data.source is not None and data.loaded is not None:
         edit = forms.Editing(workspace, data.source, data.options, data.loaded.table, data.loaded)
@@ -63,7 +66,7 @@ def _show_data(workspace: Workspace) -> None:
         tabs[messages.AREAS_TAB] = partial(areas.show, workspace, None)
     tabs["Magnitudes"] = partial(magnitudes.show, workspace)
     _tabs(tabs | {"Table of events": partial(_events, data.catalogue)}, "data-tab")
-    about = [data.source.description if data.source else "", data.credit and f"Source: {data.credit}", data.notice]
+    about = [data.credit and f"Source: {data.credit}", data.notice]
     if any(about):
         st.caption("  \n".join(literal(text) for text in about if text))
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from hawkes_core.analysis.areas.rate_ratios import about_covariates, first_with_covariates
-from hawkes_core.analysis.comparison.board import baseline, score_table
+from hawkes_core.analysis.comparison.board import score_table
 from hawkes_core.analysis.comparison.fit_plan import FitPlan
 from hawkes_core.analysis.comparison.labels import list_methods, method_label
 from hawkes_core.analysis.comparison.ranking import leading, ranked
@@ -11,9 +11,7 @@ from hawkes_core.analysis.comparison.verdict import verdict
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitSettings
-from hawkes_core.plots.curves import training_curves
-from hawkes_core.text import ABOUT_NLL
-from hawkes_core.ui.components import evidence_job, fit_status, messages, notices, widgets
+from hawkes_core.ui.components import answer_button, evidence_job, fit_status, messages, notices, training
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.fit import leaderboard, settings_form
@@ -73,11 +71,13 @@ def _results(workspace: Workspace, busy: bool) -> None:
         )
         return
     # A refit's progress belongs beside its button, which is far down the page.
-    refitting = busy and bool(fits) and all(job.done for job in workspace.fit_jobs.values())
+    refitting = busy and bool(fits) and not training.is_scoring(workspace)
     if busy and not refitting:
-        _live(workspace)
+        training.live(workspace)
     if not fits:
         return
+    if not busy:
+        _finding(workspace)
     key = ("leaderboard", *fits.values())
     board = workspace.cached(key, lambda: score_table(list(fits.values()), workspace.data.truth))
     if refitting or not busy:
@@ -85,71 +85,28 @@ def _results(workspace: Workspace, busy: bool) -> None:
         assert test is not None
         first, *rest = verdict(board, len(test))
         st.markdown(f"**{first}** {' '.join(rest)}")
-        _curves(workspace)
+        training.curves(workspace)
     leaderboard.show(board)
     notices.of_fits(workspace, ranked(fits.values()), "fits")
     if not busy:
-        _headline(workspace)
         _covariates(workspace)
     _refit(workspace, busy)
     if refitting:
-        _live(workspace, curves=False)
+        training.live(workspace, with_curves=False)
 
 
-@st.fragment(run_every=0.8)
-def _live(workspace: Workspace, curves: bool = True) -> None:
-    if not workspace.fitting:
-        st.rerun()
-    fit_status.show_status(workspace)
-    if curves:
-        _curves(workspace)
-
-
-def _curves(workspace: Workspace) -> None:
-    running = {method: tuple(job.history) for method, job in workspace.fit_jobs.items() if not job.done}
-    finished = {method: result for method, result in workspace.fits.items() if method not in running}
-    histories = {method: result.history for method, result in finished.items()} | running
-    if not any(histories.values()):
-        return
-    catalogue = workspace.catalogue
-    settings = workspace.settings
-    poisson = workspace.cached(("baseline", settings), lambda: baseline(catalogue, settings), uses_fits=False)
-    picture = st.container()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        axis = st.segmented_control(
-            "Horizontal axis",
-            ["By step", "By seconds"],
-            default="By step",
-            required=True,
-            key="curve-axis",
-            label_visibility="collapsed",
-            persist_state="session",
-        )
-        st.caption(f"{ABOUT_NLL} A diamond marks the state kept.")
-    figure = training_curves(
-        {method: histories[method] for method in METHODS if method in histories},
-        {method: result.kept_step for method, result in finished.items()},
-        poisson,
-        by_seconds=axis == "By seconds",
-    )
-    with picture:
-        widgets.chart(figure, "curves", "Training and validation scores of each method as it trains")
-
-
-def _headline(workspace: Workspace) -> None:
-    """Its job starts here, so that the Excitation page usually finds the work done."""
+def _finding(workspace: Workspace) -> None:
+    """The answer's first sentence. Its job starts here, so that other pages usually find the work done."""
     fits = {result.method: result for result in ranked(workspace.fits.values())}
     lead = leading(fits.values())
     if lead is None:
         return
-    st.subheader(f"The finding, according to {method_label(lead.method)}", anchor=False)
-    if (evidence := evidence_job.evidence(workspace, fits)) is None:
-        return
-    summary = ExcitationSummary(fits.values(), workspace.data.truth, evidence=evidence)
-    first, *rest = summary.headline(lead.method)
-    st.markdown(f"**{literal(first)}** {literal(' '.join(rest))}")
-    if disagreement := summary.disagreement():
-        st.warning(literal(disagreement), icon=":material/call_split:")
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        with st.container():
+            if (evidence := evidence_job.evidence(workspace, fits)) is not None:
+                summary = ExcitationSummary(fits.values(), workspace.data.truth, evidence=evidence)
+                st.markdown(f"According to {method_label(lead.method)}: {literal(summary.headline(lead.method)[0])}")
+        answer_button.show(workspace)
 
 
 def _covariates(workspace: Workspace) -> None:
@@ -158,23 +115,17 @@ def _covariates(workspace: Workspace) -> None:
 
 
 def _refit(workspace: Workspace, busy: bool) -> None:
-    st.subheader("Next", anchor=False)
     plan = fit_status.plan(workspace, list(workspace.fits), workspace.settings)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.page_link("pages/excitation.py", label="See what triggers what", icon=":material/grid_on:")
-        st.button(
-            "Refit on all data",
-            icon=":material/all_inclusive:",
-            disabled=busy or not plan.methods,
-            on_click=workspace.start_fits,
-            args=(plan.methods,),
-            kwargs={"all_data": True},
-        )
-        st.caption(
-            "A refit also learns from the validation and test events. It suits maps and forecasts, and has no test "
-            "score; the leaderboard stays as it is.",
-            width="stretch",
-        )
+    st.button(
+        "Refit on all data",
+        icon=":material/all_inclusive:",
+        help="A refit also learns from the validation and test events. It suits maps and forecasts, and has no test "
+        "score; the leaderboard stays as it is.",
+        disabled=busy or not plan.methods,
+        on_click=workspace.start_fits,
+        args=(plan.methods,),
+        kwargs={"all_data": True},
+    )
     if refits := workspace.refits:
         labels = list_methods(refits)
         st.success(f"Refitted on all data: {labels}. Other pages now offer these too.", icon=":material/check:")

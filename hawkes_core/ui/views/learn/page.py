@@ -127,7 +127,7 @@ STEPS = {
         _mixture,
         "Set the share to 0%. Some dots still bunch together, by chance alone. Is the model fooled? It has an "
         "advantage over your eye: it also knows *when* each event happened.",
-        "excitation",
+        "answer",
         "See how much of your data is triggered",
     ),
     "4. Random features": Step(

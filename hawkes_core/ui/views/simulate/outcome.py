@@ -18,7 +18,7 @@ from hawkes_core.plots.maps.intensity import unit
 from hawkes_core.simulation import Simulation, Specification, simulate
 from hawkes_core.simulation.branching import MAX_EVENTS
 from hawkes_core.simulation.run import require_room
-from hawkes_core.ui.components import map_view, messages, widgets
+from hawkes_core.ui.components import answer_button, map_view, messages, widgets
 from hawkes_core.ui.state import model_choices
 from hawkes_core.ui.state.dataset import Data
 from hawkes_core.ui.state.workspace import Workspace
@@ -140,7 +140,7 @@ def show_run(workspace: Workspace, run: SimulationRun, *, stale: bool) -> None:
         st.warning(messages.shown(warning), icon=":material/warning:")
     _show_events(workspace, events, "simulate-map")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.page_link("pages/fit.py", label="Fit these events", icon=":material/play_circle:")
+        answer_button.show(workspace)
         st.page_link("pages/intensity_map.py", label="See the true intensity", icon=":material/map:")
     background, offspring = (
         np.bincount(events.types[part], minlength=events.n_types) for part in (~triggered, triggered)
