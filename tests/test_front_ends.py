@@ -104,6 +104,17 @@ def test_the_three_front_ends_give_the_same_headline(file, workspace, report):
         assert [sentence for sentence in sentences if sentence not in shown] == []
 
 
+def test_the_report_opens_with_the_answer_page_and_the_command_has_its_figures(file, workspace, report):
+    app = open_page("answer", workspace)
+    opening = html.unescape(report[report.index('<div class="summary">') : report.index("<nav>")])
+    assert re.search(r'class="lead">(.*?)</p>', opening)[1] == app.subheader[0].value.replace("\\", "")
+    figures = [metric.value.replace("\\", "") for metric in app.metric]
+    assert re.findall(r"</p><strong>(.*?)</strong>", opening) == figures
+    how_much, how_soon, how_far = figures
+    printed = run("fit", file, "-m", ",".join(FITTED))
+    assert f"About {how_much} of" in printed and f"half within {how_soon}, half within {how_far}." in printed
+
+
 def test_the_report_takes_a_limit_and_refuses_a_bad_one_before_fitting(file):
     out = file.with_name("limited.html")
     refused = CliRunner().invoke(main, ["report", str(file), "--within", "3d", "--out", str(out)])

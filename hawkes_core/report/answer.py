@@ -2,8 +2,14 @@
 
 from collections.abc import Iterator
 
-from hawkes_core.analysis.comparison.labels import method_label
-from hawkes_core.analysis.excitation.answer import HOW_SURE_HEADING, Answer, Figure, Ground, why_no_answer
+from hawkes_core.analysis.excitation.answer import (
+    HOW_SURE_HEADING,
+    Answer,
+    Figure,
+    Ground,
+    about_the_map,
+    why_no_answer,
+)
 from hawkes_core.report import about
 from hawkes_core.report.analyses import Analyses
 from hawkes_core.report.maps import Sheet
@@ -27,12 +33,17 @@ def opening(subject: ReportSubject, analyses: Analyses) -> Iterator[Html]:
         tag("h3", HOW_SURE_HEADING),
         tag("ul", *map(_ground, answer.grounds(analyses.diagnoses.get(answer.method))), class_="grounds"),
         *_about_warnings(subject),
-        note(f"According to {method_label(answer.method)}, fitted to {len(answer.summary.span):,} of the events."),
+        note(answer.basis),
     )
-    # Without triggering the map would be that of the Map section again.
-    picture = [Sheet(answer.mapped_events()).events()] if answer.shows_triggering else []
-    yield tag("div", words, *picture, class_="beside")
+    yield tag("div", words, *_map(answer), class_="beside")
     yield from _other_findings(answer, analyses)
+
+
+def _map(answer: Answer) -> Iterator[Html]:
+    """Without triggering it would be that of the Map section again."""
+    if answer.shows_triggering:
+        events = answer.mapped_events()
+        yield tag("aside", Sheet(events).events(), note(about_the_map(events)))
 
 
 def _figure(figure: Figure) -> Html:

@@ -82,7 +82,7 @@ def test_a_live_fit_survives_a_page_switch_a_reload_and_a_disconnect_and_stays_p
     assert eventually(app, lambda: points.count() > drawn)
 
     app.page.get_by_test_id("stSidebarNav").get_by_text("Data", exact=True).click()
-    app.page.get_by_text("Next: fit a model").click()
+    app.button("See the answer").click()
     badge.wait_for()
     app.page.reload()
     badge.wait_for()
@@ -90,6 +90,8 @@ def test_a_live_fit_survives_a_page_switch_a_reload_and_a_disconnect_and_stays_p
     app.page.wait_for_function("sockets.length > 1 && sockets.at(-1).readyState === WebSocket.OPEN")
     assert "private.csv" in app.text
     app.button("Stop fit").click()
+    badge.wait_for(state="detached")
+    app.page.get_by_test_id("stSidebarNav").get_by_text("Fit", exact=True).click()
     app.wait_for("Stopped early")
 
     stranger = new_user()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hawkes_core.analysis.comparison.labels import TRUTH
+from hawkes_core.analysis.comparison.labels import TRUTH, list_methods, method_label
 from hawkes_core.analysis.comparison.verdict import NOT_RANKED, verdict
 from hawkes_core.analysis.declustering.origins import decluster
 from hawkes_core.analysis.excitation.headline import about_the_test
@@ -21,7 +21,7 @@ from hawkes_core.events import Catalogue
 from hawkes_core.text import percent
 
 HOW_SURE_HEADING = "How sure is that?"
-ORIGINS = ("Other events", "Probably prompt offspring")
+ORIGINS = ("Other events", "Prompt offspring")
 """What the map's two colours stand for."""
 _MORE_LIKELY_THAN_NOT = 0.5
 
@@ -68,6 +68,13 @@ class Answer:
         """The rest of the headline. What it says of the near-repeat test is among the grounds."""
         test = self._test().text
         return [sentence for sentence in self.summary.headline(self.method)[1:] if sentence != test]
+
+    @property
+    def basis(self) -> str:
+        n_events = len(self.summary.catalogue)
+        n_fitted = len(self.summary.span)
+        events = f"all {n_events:,}" if n_fitted == n_events else f"{n_fitted:,} of the {n_events:,}"
+        return f"According to {method_label(self.method)}. The numbers are for the fitted events, which are {events}."
 
     def figures(self) -> list[Figure]:
         """None without triggering, since a large number would pass for a finding."""
@@ -125,7 +132,11 @@ class Answer:
         lowest = percent(min(prompt))
         highest = percent(max(prompt))
         spread = lowest if lowest == highest else f"{lowest} to {highest}"
-        return Ground(title, f"The {len(prompt)} methods agree within their intervals on a prompt share of {spread}.")
+        text = f"The {len(prompt)} methods give {spread}, and their intervals overlap."
+        others = [method for method in self.summary.methods if method != self.method]
+        if warned := [method for method in others if self.summary.fits[method].warnings]:
+            text += f" There are warnings about {list_methods(warned)}."
+        return Ground(title, text)
 
     def _score(self) -> Ground:
         title = "On unseen events"
@@ -137,6 +148,14 @@ class Answer:
         background_does_as_well = not set(as_good_as_the_best) <= set(self.summary.methods)
         is_doubt = self.shows_triggering and background_does_as_well
         return Ground(title, verdict(self.board, len(test))[0], is_doubt)
+
+
+def about_the_map(mapped_events: Catalogue) -> str:
+    """For ``Answer.mapped_events``, where they show triggering."""
+    n_offspring = np.count_nonzero(mapped_events.types)
+    if n_offspring == 0:
+        return "The triggering is spread thinly: no single event is more likely a prompt offspring than not."
+    return f"Probably prompt offspring: {n_offspring:,} of {len(mapped_events):,} events. Close dots hide each other."
 
 
 def why_no_answer(summary: ExcitationSummary) -> str | None:

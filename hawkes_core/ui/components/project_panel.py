@@ -20,7 +20,7 @@ _MARK = " (project)"
 
 def show(workspace: Workspace) -> None:
     state = st.session_state
-    with st.container(horizontal=True, gap="small"):
+    with st.container(horizontal=True, gap="xsmall"):
         st.download_button(
             "Save project",
             lambda: _save(workspace),
@@ -28,10 +28,9 @@ def show(workspace: Workspace) -> None:
             "application/octet-stream",
             key="project-save",
             on_click="ignore",
-            icon=":material/save:",
             help="Download a project file with these events, their settings and every finished fit.",
         )
-        if st.button("Open project", icon=":material/folder_open:"):
+        if st.button("Open project"):
             state["project-choosing"] = True
     if state.get("project-choosing"):
         _choose(workspace)

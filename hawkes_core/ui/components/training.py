@@ -45,7 +45,7 @@ def curves(workspace: Workspace) -> None:
             label_visibility="collapsed",
             persist_state="session",
         )
-        st.caption("Lower is better. A diamond marks the state kept.", help=ABOUT_NLL, width="content")
+        st.caption("A diamond marks the state kept.", help=ABOUT_NLL, width="content")
     figure = training_curves(
         {method: histories[method] for method in METHODS if method in histories},
         {method: result.kept_step for method, result in finished.items()},

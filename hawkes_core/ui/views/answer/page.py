@@ -6,8 +6,14 @@ import streamlit as st
 
 from hawkes_core.analysis.areas.rate_ratios import about_covariates, first_with_covariates
 from hawkes_core.analysis.comparison.board import score_table
-from hawkes_core.analysis.comparison.labels import list_methods, method_label
-from hawkes_core.analysis.excitation.answer import HOW_SURE_HEADING, Answer, Figure, Ground, why_no_answer
+from hawkes_core.analysis.excitation.answer import (
+    HOW_SURE_HEADING,
+    Answer,
+    Figure,
+    Ground,
+    about_the_map,
+    why_no_answer,
+)
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose
 from hawkes_core.errors import HawkesError
@@ -52,7 +58,7 @@ def show(workspace: Workspace) -> None:
         if (with_covariates := first_with_covariates(answer.summary.fits.values())) is not None:
             st.markdown(literal(" ".join(about_covariates(with_covariates))))
         _how_sure(workspace, answer, None if slow is None else slow.diagnosis)
-    _next(answer)
+        _next(answer)
     _credit(workspace, answer)
 
 
@@ -111,7 +117,9 @@ def _figures(figures: list[Figure]) -> None:
 def _map(workspace: Workspace, answer: Answer, events: Catalogue) -> None:
     dark = map_view.dark()
     drawn = workspace.cached((answer, "map", dark), lambda: events_map(events, dark=dark, size=_MAP_PIXELS))
-    map_view.show(drawn, "answer-map")
+    map_view.show(drawn, f"answer-map-{answer.summary.catalogue.fingerprint}")
+    if answer.shows_triggering:
+        st.caption(about_the_map(events))
 
 
 def _how_sure(workspace: Workspace, answer: Answer, diagnosis: Diagnosis | None) -> None:
@@ -129,7 +137,7 @@ def _how_sure(workspace: Workspace, answer: Answer, diagnosis: Diagnosis | None)
 
 
 def _next(answer: Answer) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", key="next-steps"):
+    with st.container(horizontal=True, gap="xsmall", key="next-steps"):
         if answer.shows_triggering:
             st.page_link("pages/excitation.py", label="What follows what?", icon=":material/grid_on:")
         st.page_link("pages/intensity_map.py", label="Where are the hot spots?", icon=":material/map:")
@@ -139,11 +147,6 @@ def _next(answer: Answer) -> None:
 
 
 def _credit(workspace: Workspace, answer: Answer) -> None:
-    fits = answer.summary.fits
-    lines = [f"According to {method_label(answer.method)}, fitted to {len(answer.summary.span):,} of the events."]
-    if warned := [method for method, fit in fits.items() if fit.warnings and method != answer.method]:
-        lines.append(f"The Fit page has warnings about {list_methods(warned)}.")
     data = workspace.data
-    if data.credit:
-        lines.append(f"Source: {data.credit} {data.notice}")
-    st.caption(literal(" ".join(lines)))
+    source = f"Source: {data.credit}" if data.credit else ""
+    st.caption(literal(f"{answer.basis} {source} {data.notice}"))
