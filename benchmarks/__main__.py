@@ -17,6 +17,7 @@ ON_REQUEST = (
     "shocks",
     "near_repeats",
     "shares",
+    "regions",
     "remedies",
 )
 

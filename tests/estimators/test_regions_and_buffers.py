@@ -55,13 +55,13 @@ def test_excitation_is_recovered_in_a_thin_region_where_its_frame_fails():
 
 def test_the_buffer_triggers_and_is_not_scored(buffered, fitted):
     causes = buffered.causes()
-    target = len(buffered) - 1
-    delay = buffered.t[target] - causes.t[causes.t < buffered.t[target]]
-    squared = ((causes.x - buffered.x[target]) ** 2 + (causes.y - buffered.y[target]) ** 2)[: len(delay)]
-    by_hand = (EXCITATION * 2 * np.exp(-2 * delay - squared / (2 * SIGMA**2))).sum() / (2 * np.pi * SIGMA**2)
+    late = buffered.select(slice(-100, None))
+    delay = late.t[:, None] - causes.t
+    squared = (late.x[:, None] - causes.x) ** 2 + (late.y[:, None] - causes.y) ** 2
+    terms = EXCITATION * 2 * np.exp(-2 * np.abs(delay) - squared / (2 * SIGMA**2)) / (2 * np.pi * SIGMA**2)
     model = truth(buffered.window)
-    found = model.intensity(buffered, buffered.t[target], buffered.x[target], buffered.y[target], 0).triggered
-    assert found == pytest.approx(by_hand, rel=1e-3, abs=1e-6)
+    found = model.intensity(buffered, late.t, late.x, late.y, 0).triggered
+    assert found == pytest.approx((terms * (delay > 0)).sum(axis=1), rel=1e-3, abs=1e-5)
     assert model.expected_counts(buffered, [0, 500]).total.sum() == pytest.approx(len(buffered), rel=0.06)
     assert fitted.excitation[0, 0] == pytest.approx(EXCITATION, abs=0.05)
     assert fitted.background_rate[0] == pytest.approx(RATE_PER_AREA * buffered.window.area, rel=0.1)

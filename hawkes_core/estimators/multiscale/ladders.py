@@ -89,7 +89,10 @@ class Ladders:
 
 def choose_ladders(problem: Problem, pilot: Parameters) -> Ladders:
     """Ladders hold the ``pilot``, a quick fit of one kernel, so they lose little where one is the truth."""
-    diagonal = problem.events.window.diagonal
+    window = problem.events.window
+    # In a thin region a wide kernel has most of its mass outside, where no event checks it, and noise inflates its
+    # excitation. So the ladder goes by the diagonal of the region's frame, shrunk to the region's own area.
+    diagonal = window.diagonal * math.sqrt(window.area / window.frame.area)
     classes = source_classes(problem)
 
     # The pilot has a delay for each pair of types. Take their geometric mean, weighted by offspring.
