@@ -4,20 +4,26 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hawkes_core.analysis.quantities import has_offspring, offspring_by_magnitude, size_matters, source_counts
+from hawkes_core.analysis.quantities import (
+    has_offspring,
+    most_offspring_first,
+    offspring_by_magnitude,
+    size_matters,
+    source_counts,
+)
 from hawkes_core.analysis.shares.estimate import Shares
 from hawkes_core.analysis.shares.offspring import prompt_interval, prompt_model
 from hawkes_core.analysis.shares.reach import Reaches
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
-from hawkes_core.arrays import Floats
+from hawkes_core.arrays import Bools, Floats
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.text import rounded
 
 _MOST_PAIRS = 3
 """More sentences about pairs would bury the main one."""
-_WORTH_A_SENTENCE = 0.02
-"""A pair with fewer offspring per event is left to the matrix."""
+_WORTH_A_SENTENCE = 0.05
+"""A pair that explains less than this share of what the strongest one does is left to the matrix."""
 _ABOUT_ONE = 0.95
 """From this many offspring per event, a sentence counts them for each event instead of for every 100."""
 _FEW_SOURCES = 30
@@ -31,11 +37,16 @@ _SIZEABLE_RADIUS = 0.05
 
 
 def findings(
-    model: HawkesModel, catalogue: Catalogue, span: Span, shares: Shares, intervals: Intervals | None = None
+    model: HawkesModel,
+    catalogue: Catalogue,
+    span: Span,
+    shares: Shares,
+    intervals: Intervals | None = None,
+    clear: Bools | None = None,
 ) -> list[str]:
     """Plain text, for a model whose triggering the evidence supports. ``shares`` are those of the fitted ``span``.
 
-    With ``intervals``, sentences give ranges, and leave out what cannot be told from zero.
+    With ``intervals``, sentences give ranges. They leave out a pair whose range reaches zero, or that is not ``clear``.
     """
     prompt = prompt_model(model, shares)
     assert prompt.triggering is not None
@@ -45,8 +56,13 @@ def findings(
         excitation_bounds = prompt_interval(prompt.triggering.excitation, intervals["excitation"], shares)
         radius_bounds = prompt_interval(np.array(prompt.spectral_radius), intervals["spectral_radius"], shares)
     counts = source_counts(catalogue, span)
+    told = has_offspring(prompt, counts)
+    if clear is not None:
+        told = told & clear
+    if excitation_bounds is not None:
+        told = told & (excitation_bounds.low > 0)
     return [
-        *_about_pairs(model, prompt, catalogue.select(span.events), counts, shares, excitation_bounds),
+        *_about_pairs(model, prompt, catalogue.select(span.events), counts, shares, excitation_bounds, told),
         *_about_magnitudes(prompt.triggering),
         _about_chains(prompt.spectral_radius or 0.0, model.spectral_radius or 0.0, radius_bounds),
     ]
@@ -59,25 +75,22 @@ def _about_pairs(
     counts: Floats,
     shares: Shares,
     bounds: Interval | None,
+    told: Bools,
 ) -> Iterator[str]:
-    """The strongest pairs, among those that can be told from zero. ``catalogue`` holds the fitted events."""
+    """The pairs that explain most events, among those ``told`` from zero. ``catalogue`` holds the fitted events."""
     assert prompt.triggering is not None
     excitation = prompt.triggering.excitation
-    clear = has_offspring(prompt, counts)
-    if bounds is not None:
-        clear = clear & (bounds.low > 0)
-    strength = np.where(clear, excitation, 0.0)
     sources_are_alike = len(counts) > 1 and np.allclose(excitation, excitation[0], rtol=1e-6, atol=0)
-    if sources_are_alike and strength.any():
+    if sources_are_alike and told.any():
         yield (
             "This fit makes no difference between types: every 100 events are promptly followed by about "
             f"{rounded(100 * excitation[0].sum())} extra ones."
         )
         return
     reaches = Reaches(model, catalogue, shares)
-    for flat_index in np.argsort(-strength, axis=None, kind="stable")[:_MOST_PAIRS]:
-        pair = divmod(int(flat_index), len(counts))
-        if strength[pair] < _WORTH_A_SENTENCE:
+    explained = excitation * counts[:, None]
+    for pair in most_offspring_first(excitation, counts, told)[:_MOST_PAIRS]:
+        if explained[pair] < _WORTH_A_SENTENCE * explained[told].max():
             return
         yield (
             f"{_how_many(excitation[pair], catalogue, pair, bounds)}: {reaches.of_pair(pair).phrase}"
@@ -92,7 +105,7 @@ def _how_many(offspring: float, catalogue: Catalogue, pair: tuple[int, int], bou
         rate = f"Each {earlier} is promptly followed by about {rounded(offspring)}"
     else:
         per = 100
-        rate = f"Every 100 {earlier}s are promptly followed by about {100 * offspring:.0f}"
+        rate = f"Every 100 {earlier}s are promptly followed by about {rounded(100 * offspring)}"
     if bounds is not None:
         rate += f" ({rounded(per * bounds.low[pair])} to {rounded(per * bounds.high[pair])})"
     return f"{rate} extra {following}s"

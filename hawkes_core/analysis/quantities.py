@@ -26,6 +26,13 @@ def has_offspring(model: HawkesModel, counts: Floats) -> Bools:
     return (excitation >= MIN_EXCITATION) & (excitation * counts[:, None] >= MIN_OFFSPRING)
 
 
+def most_offspring_first(excitation: Floats, counts: Floats, among: Bools) -> list[tuple[int, int]]:
+    """The chosen pairs, by the events that they explain. Offspring per event would put a rare type's noise first."""
+    offspring = excitation * counts[:, None]
+    pairs = [(int(source), int(target)) for source, target in np.argwhere(among)]
+    return sorted(pairs, key=lambda pair: -offspring[pair])
+
+
 def pair_matrix(model: HawkesModel, counts: Floats, quantity: str) -> Floats:
     """[source, target]: ``mean_delay``, ``median_delay`` or ``median_distance``; NaN without offspring."""
     matrix = np.full((len(counts), len(counts)), np.nan)

@@ -10,13 +10,15 @@ from plotly.subplots import make_subplots
 
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.uncertainty.interval import Interval
-from hawkes_core.arrays import Floats
+from hawkes_core.arrays import Bools, Floats
+from hawkes_core.events.common_types import MOST_TOLD_APART
 from hawkes_core.plots.scales import log_ticks
 from hawkes_core.plots.text import plotly_text, shortened
-from hawkes_core.plots.theme import SEQUENTIAL, styled
+from hawkes_core.plots.theme import NEUTRAL, SEQUENTIAL, styled
 
 _CELLS_ACROSS = 16
 _ROW_GAP = 45
+_FADED = "rgba(133, 139, 148, 0.14)"
 
 
 def two_decimals(value: float) -> str:
@@ -35,17 +37,18 @@ def heatmaps(
     log: bool = False,
     days: bool = False,
     intervals: Mapping[str, Interval] | None = None,
+    clear: Mapping[str, Bools] | None = None,
 ) -> go.Figure:
     """One annotated panel per method. NaN leaves a cell blank. With ``days``, a log scale is labelled in durations.
 
-    A method's ``intervals`` go under its values where there is room, and a value whose interval reaches zero is
-    put in brackets.
+    A method's ``intervals`` go under its values where there is room. Where a method says which cells are ``clear``
+    of zero, the others are grey, and take no part in the colour scale.
     """
     count = len(matrices)
     size = len(type_names)
     rows = math.ceil(count / min(max(_CELLS_ACROSS // size, 1), 5))
     columns = math.ceil(count / rows)
-    panel = max(size * (44 if size <= 6 else 28), 130)
+    panel = max(size * (56 if size <= 4 else 44 if size <= 6 else 25), 130)
     inner = rows * panel + (rows - 1) * _ROW_GAP
     figure = make_subplots(
         rows,
@@ -58,26 +61,45 @@ def heatmaps(
     positions = list(range(size))
     letters = 125 // (size * columns)
     upright = letters >= min(max(len(word) for name in type_names for word in (name.split() or [""])), 14)
+    coloured = {
+        method: np.where((clear or {}).get(method, True), matrix, np.nan) for method, matrix in matrices.items()
+    }
     for index, (method, matrix) in enumerate(matrices.items()):
         row, column = divmod(index, columns)
         text, hover = _cells(matrix, (intervals or {}).get(method), write, roomy=size * columns <= 12 and size <= 6)
+        is_faded = np.isfinite(matrix) & np.isnan(coloured[method])
+        cells = {
+            "x": positions,
+            "y": positions,
+            "texttemplate": "%{text}",
+            "hoverinfo": "text",
+            "hoverongaps": False,
+            "xgap": 2,
+            "ygap": 2,
+            "textfont_size": 13 if size * columns <= 12 else 11,
+            "row": row + 1,
+            "col": column + 1,
+        }
+        labels = np.array([[f"{a} → {b}: {hover[u][v]}" for v, b in enumerate(names)] for u, a in enumerate(names)])
         figure.add_heatmap(
-            z=np.log10(matrix) if log else matrix,
-            x=positions,
-            y=positions,
-            text=text,
-            texttemplate="%{text}",
-            hovertext=[[f"{a} → {b}: {hover[u][v]}" for v, b in enumerate(names)] for u, a in enumerate(names)],
-            hoverinfo="text",
-            hoverongaps=False,
+            z=np.log10(coloured[method]) if log else coloured[method],
+            text=np.where(is_faded, "", text).tolist(),
+            hovertext=labels.tolist(),
             coloraxis="coloraxis",
-            xgap=2,
-            ygap=2,
             name=method_label(method),
-            textfont_size=13 if size * columns <= 12 else 11,
-            row=row + 1,
-            col=column + 1,
+            **cells,
         )
+        if is_faded.any():
+            # Among many types, the numbers of grey cells would hide the few that matter. They show on hovering.
+            figure.add_heatmap(
+                z=np.where(is_faded, 0.0, np.nan),
+                text=np.where(is_faded & (size <= MOST_TOLD_APART), text, "").tolist(),
+                textfont_color=NEUTRAL,
+                hovertext=np.char.add(labels, ". This pair cannot be told from zero").tolist(),
+                colorscale=[_FADED, _FADED],
+                showscale=False,
+                **cells,
+            )
         lowest = index + columns >= count
         figure.update_xaxes(
             ticktext=[_wrapped(name, letters) if upright else plotly_text(name, 25) for name in type_names],
@@ -98,7 +120,7 @@ def heatmaps(
         )
     axis = {"tickvals": positions, "showgrid": False, "zeroline": False, "fixedrange": True, "automargin": True}
     figure.update_xaxes(axis).update_yaxes(axis).update_annotations(font_size=14)
-    scale = _colour_axis(np.array(list(matrices.values())), unit, log, days)
+    scale = _colour_axis(np.array(list(coloured.values())), unit, log, days)
     scale["colorbar"] |= {"lenmode": "pixels", "len": min(inner + 40, 260), "y": 1, "yanchor": "top"}
     return styled(figure, inner + (105 if upright else 170), coloraxis=scale)
 
@@ -114,9 +136,6 @@ def _cells(
             low = write(interval.low[u, v])
             high = write(interval.high[u, v])
             hover[u][v] += f" (95%: {low} to {high})"
-            if interval.low[u, v] <= 0:
-                text[u][v] = f"[{text[u][v]}]"
-                hover[u][v] = f"{hover[u][v]}, cannot be told from zero"
             if roomy and len(low + high) <= 10:
                 text[u][v] += f'<br><span style="font-size:10px">{low}\N{EN DASH}{high}</span>'
     return text, hover

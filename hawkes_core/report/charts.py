@@ -6,6 +6,7 @@ from functools import cache
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from hawkes_core.plots.picture import name_picture, picture_script
 from hawkes_core.report.markup import Html, join, tag
 
 WIDTH = 960
@@ -14,8 +15,9 @@ HALF = WIDTH // 2 - 12
 _DRAW = """
 Promise.all([...document.querySelectorAll("[data-figure]")].map(place => {
   const figure = JSON.parse(place.dataset.figure);
+  figure.layout.meta.subtitle = document.querySelector("h1").textContent.replace(/[&<>$%]/g, " ");
   place.textContent = "";
-  return Plotly.newPlot(place, figure.data, figure.layout, {displayModeBar: false});
+  return Plotly.newPlot(place, figure.data, figure.layout, {modeBarButtons: [["toImage"]], displaylogo: false});
 })).then(() => document.body.classList.add("drawn"));
 """
 _AXIS = {
@@ -33,6 +35,7 @@ def chart(figure: go.Figure, description: str, width: int = WIDTH) -> Html:
     """The figure travels in an attribute, where it is escaped like all other text and can end no script."""
     figure.layout.template = {"layout": _LOOK}  # replaced, not merged: inside the app the default has dummy colours
     figure.layout.width = width
+    name_picture(figure, description)
     return tag(
         "div",
         f"{description}. This chart needs JavaScript.",
@@ -47,7 +50,7 @@ def chart(figure: go.Figure, description: str, width: int = WIDTH) -> Html:
 @cache
 def sources() -> tuple[str, ...]:
     """The page's only scripts."""
-    return get_plotlyjs(), _DRAW
+    return get_plotlyjs(), picture_script(), _DRAW
 
 
 def scripts() -> Html:

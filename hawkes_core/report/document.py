@@ -56,10 +56,10 @@ def render(
 
 
 def _head(title: str) -> Html:
-    """The policy lets the browser run our two scripts, and fetch nothing at all."""
+    """The policy lets the browser run our own scripts, and fetch nothing at all."""
     digests = (base64.b64encode(hashlib.sha256(source.encode()).digest()).decode() for source in charts.sources())
     scripts = " ".join(f"'sha256-{digest}'" for digest in digests)
-    policy = f"default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src {scripts}"
+    policy = f"default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; script-src {scripts}"
     return tag(
         "head",
         Html('<meta charset="utf-8"><meta name="viewport" content="width=1000"><link rel="icon" href="data:,">'),

@@ -99,8 +99,11 @@ def test_sentences_and_heatmaps_set_aside_what_cannot_be_told_from_zero():
     text = " ".join(sentences_of(model, one_pair))
     assert "about 30 (10 to 50) extra" in text and "1.9" not in text and "may or may not die out" in text
     assert "followed by" not in " ".join(sentences_of(model, known([[0, 0], [0, 0]])))
-    cells = heatmaps({"em": model.excitation}, "ab", "K", intervals={"em": one_pair["excitation"]}).data[0].text
-    assert cells[0][0].startswith("0.30<br>") and cells[0][1].startswith("[1.90]")
+    bounds = {"em": one_pair["excitation"]}
+    figure = heatmaps({"em": model.excitation}, "ab", "K", intervals=bounds, clear={"em": one_pair.above_zero})
+    coloured, grey = figure.data
+    assert coloured.text[0][0].startswith("0.30<br>") and coloured.text[0][1] == "" and np.isnan(coloured.z[0, 1])
+    assert grey.text[0][1].startswith("1.90") and figure.layout.coloraxis.cmax == 0.3
 
 
 def test_sentences_read_rows_as_causes_and_give_closed_form_medians():

@@ -132,7 +132,7 @@ def test_every_method_appears_in_every_view():
     with_background_matrix = {METHODS[method].label for method in METHODS.keys() - {"sd", "multiscale", "poisson"}}
     for title in MATRICES:
         checked(app.button_group(key="excitation-matrix").set_value(title).run())
-        panels = {trace["name"] for trace in chart(app, "matrices")["data"] if trace["type"] == "heatmap"}
+        panels = {trace["name"] for trace in chart(app, "matrices")["data"] if "name" in trace}
         assert panels == (with_background_matrix if title == "Background" else triggering)
     for table in ("By method", "By pair of types"):
         checked(app.button_group(key="excitation-table").set_value(table).run())
@@ -156,7 +156,7 @@ def test_simulated_data_shows_the_truth_beside_each_estimate():
     assert "Truth" in set(open_page("fit", workspace).dataframe[0].value["Method"])
     app = open_page("excitation", workspace)
     for key in ("matrices", "kernel-delay", "kernel-distance"):
-        assert [trace["name"] for trace in chart(app, key)["data"]] == ["Truth", "EM"]
+        assert [trace["name"] for trace in chart(app, key)["data"] if "name" in trace] == ["Truth", "EM"]
     assert {trace["name"] for trace in chart(app, "shares")["data"]} == {"Truth", "EM"}
     assert "The truth of this simulation is" in text_of(app)
     assert app.dataframe[0].value["Spectral radius"][0] == workspace.data.truth.spectral_radius
@@ -169,7 +169,11 @@ def test_quick_intervals_come_at_once_and_a_bootstrap_on_request():
     app = open_page("excitation", workspace)
 
     def panels_with_ranges():
-        return [trace["name"] for trace in chart(app, "matrices")["data"] if "95%" in trace["hovertext"][0][0]]
+        return [
+            each["name"]
+            for each in chart(app, "matrices")["data"]
+            if "name" in each and "95%" in each["hovertext"][0][0]
+        ]
 
     assert panels_with_ranges() == ["EM"] and "No error bars yet for Stochastic declustering" in text_of(app)
     checked(labelled(app.button, "Find intervals").click().run())

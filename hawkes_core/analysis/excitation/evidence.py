@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 from hawkes_core.analysis.comparison.labels import TRUTH, method_label
 from hawkes_core.analysis.comparison.ranking import leading, ranked
+from hawkes_core.analysis.excitation.pair_test import clear_pairs
 from hawkes_core.analysis.near_repeats import NearRepeats, near_repeats
 from hawkes_core.analysis.shares.estimate import Shares, natural_limit, shares, stated_shares
 from hawkes_core.errors import HawkesError
@@ -60,6 +61,10 @@ def gather_evidence(
         stopping.checkpoint()
         progress(step / n_steps, f"the prompt share by {method_label(fit.method)}")
         by_method[fit.method] = shares(fit, within)
+
+    if (lead := leading(fits)) is not None and catalogue.n_types > 1:
+        progress(len(finished) / n_steps, "the pairs of types")
+        clear_pairs(lead, within)  # which keeps its result for the sentences
 
     progress(len(finished) / n_steps, "the near-repeat test")
     tables = _tested.setdefault(catalogue, {})

@@ -12,8 +12,8 @@ from hawkes_core.analysis.excitation.background import about_aftermath, about_ba
 from hawkes_core.analysis.excitation.disagreement import disagreement
 from hawkes_core.analysis.excitation.evidence import Evidence
 from hawkes_core.analysis.excitation.headline import headline, rounded_background
+from hawkes_core.analysis.excitation.pair_test import clear_pairs
 from hawkes_core.analysis.excitation.wording import (
-    ABOUT_BRACKETS,
     BACKGROUND,
     MEDIAN_DELAY,
     PROMPT,
@@ -25,8 +25,9 @@ from hawkes_core.analysis.shares.estimate import Shares
 from hawkes_core.analysis.shares.offspring import prompt_interval, prompt_model
 from hawkes_core.analysis.shares.reach import Reach, Reaches
 from hawkes_core.analysis.uncertainty.interval import Interval, Intervals
-from hawkes_core.arrays import Floats
+from hawkes_core.arrays import Bools, Floats
 from hawkes_core.estimators import FitResult
+from hawkes_core.events.common_types import has_many_types
 from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.model.profiles import PairProfile, pair_profile
 from hawkes_core.text import describe_duration, percent
@@ -88,15 +89,47 @@ class ExcitationSummary:
 
     def findings(self, method: str) -> list[str]:
         """The headline, and then what the fit says about its prompt offspring, if the evidence shows any."""
-        sentences = self.headline(method)
-        if sentences and self.evidence is not None and self.evidence.shows_triggering(method):
-            if self.catalogue.n_types > 1:  # with one type, the sentence about its only pair says this
-                sentences.append(f"Prompt offspring of all types together: {self.reach(method).phrase}.")
-            intervals = self.intervals.get(method)
-            sentences += findings.findings(
-                self.models[method], self.catalogue, self.span, self.shares[method], intervals
-            )
-        return sentences
+        return [*self.headline(method), *self.about_offspring(method)]
+
+    def about_offspring(self, method: str) -> list[str]:
+        """Pairs, magnitudes and chains. There is nothing to say unless the evidence shows triggering."""
+        if not self.shows_triggering(method):
+            return []
+        sentences = []
+        if self.catalogue.n_types > 1:  # with one type, the sentence about its only pair says this
+            sentences.append(f"Prompt offspring of all types together: {self.reach(method).phrase}.")
+        model = self.models[method]
+        intervals = self.intervals.get(method)
+        clear = self.clear(method, PROMPT)
+        return sentences + findings.findings(model, self.catalogue, self.span, self.shares[method], intervals, clear)
+
+    def shows_triggering(self, method: str) -> bool:
+        return self.evidence is not None and method in self.shares and self.evidence.shows_triggering(method)
+
+    def clear(self, method: str, matrix: Matrix) -> Bools | None:
+        """[source, target]: the pairs that can be told from zero. None where that is not known, or is no question.
+
+        Among a few types, intervals decide. The pair test stands in for missing ones, and joins them among many types,
+        where one interval in forty would miss zero by luck.
+        """
+        if method == TRUTH or matrix == BACKGROUND or self.evidence is None or method not in self.shares:
+            return None
+        n_types = self.catalogue.n_types
+        if matrix == PROMPT and not self.shows_triggering(method):
+            return np.zeros((n_types, n_types), dtype=bool)
+        clear = np.ones((n_types, n_types), dtype=bool)
+        if method in self.intervals:
+            clear = self._prompt_bounds(method).low > 0 if matrix == PROMPT else self.intervals[method].above_zero
+        if n_types > 1 and (method not in self.intervals or has_many_types(self.catalogue)):
+            tested = clear_pairs(self.fits[method], self.evidence.within)
+            clear = clear & (tested.prompt if matrix == PROMPT else tested.total)
+        return clear
+
+    def panels(self, method: str | None) -> list[str]:
+        """The models whose matrices are shown at first: all, or with many types this method's and the truth's."""
+        if method is None or not has_many_types(self.catalogue):
+            return list(self.models)
+        return [name for name in self.models if name in (TRUTH, method)]
 
     def reach(self, method: str) -> Reach:
         """How soon and how far a method's prompt offspring come, all types together. It must have some."""
@@ -144,13 +177,10 @@ class ExcitationSummary:
             if matrix.quantity in intervals.quantities
         }
 
-    def caption(self, matrix: Matrix, *, brackets: bool = True) -> str:
-        """For the matrix as a picture or, without ``brackets``, as a plain table."""
+    def caption(self, matrix: Matrix) -> str:
         sentences = [matrix.caption]
         if matrix == PROMPT and self.evidence is not None:
             sentences.append(f"The time limit is {self._limit()}.")
-        if matrix.measure == "offspring" and brackets and self.bounds(matrix):
-            sentences.append(ABOUT_BRACKETS)
         if matrix != BACKGROUND:
             sentences += self.doubts()
         return " ".join(sentences)
@@ -160,16 +190,10 @@ class ExcitationSummary:
         return [UNSUPPORTED] if self.evidence is not None and self.evidence.test_finds_nothing else []
 
     def featured_pair(self, method: str) -> Pair | None:
-        """The pair with the most offspring in all, or None if no pair has more than a trace.
-
-        The most offspring per event would favour a rare type, whose kernel is the least well known.
-        """
-        offspring = self.triggerings[method].excitation * self.source_counts[:, None]
-        offspring[~quantities.has_offspring(self.models[method], self.source_counts)] = 0
-        if not offspring.any():
-            return None
-        source, target = np.unravel_index(offspring.argmax(), offspring.shape)
-        return int(source), int(target)
+        """The pair with the most offspring in all, or None if no pair has more than a trace."""
+        has_some = quantities.has_offspring(self.models[method], self.source_counts)
+        pairs = quantities.most_offspring_first(self.triggerings[method].excitation, self.source_counts, has_some)
+        return pairs[0] if pairs else None
 
     def profiles(self, pair: Pair) -> dict[str, PairProfile]:
         """A pair's kernels, for the models that give it more than a trace of offspring."""

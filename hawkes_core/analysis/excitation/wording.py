@@ -10,6 +10,7 @@ NEAR_REPEATS_HEADING = "Is there any triggering at all"
 BACKGROUND_HEADING = "The background over time"
 RHYTHM_HEADING = "Rhythm of the background"
 MATRICES_HEADING = "What follows what"
+LINKS_HEADING = "The strongest links"
 KERNELS_HEADING = "How soon and how far"
 MAGNITUDES_HEADING = "Prompt offspring by magnitude"
 ABOUT_SHARE_CURVES = (
@@ -30,7 +31,17 @@ ABOUT_KERNELS = (
     "The extra events after one earlier event, slow swells included, with distance averaged over all directions. On "
     "log axes, a straight slope is a slowly fading tail."
 )
-ABOUT_BRACKETS = "Ranges are 95% intervals. A value in [square brackets] cannot be told from zero."
+ABOUT_FADING = "Grey cells cannot be told from zero."
+ABOUT_TELLING = (
+    "A pair is told from zero if its 95% interval leaves zero out. Where there are no intervals yet, or many types, "
+    "the fit must also lose more without the pair than chance explains, allowing for the number of pairs."
+)
+ABOUT_LINKS = (
+    "The pairs that can be told from zero, by the fitted events that they explain as prompt offspring. Half of those "
+    "come within the delay, and half within the distance."
+)
+ABOUT_ONE_TYPE = f"Delays and distances include slow swells. Ranges are 95% intervals. {NOT_PROOF_OF_CAUSE}"
+NO_LINKS = "No single pair of types can be told from zero."
 _ABOUT_BLANKS = "Slow swells are included. A blank cell has next to no offspring, so its value would mean nothing."
 
 

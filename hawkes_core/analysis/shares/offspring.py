@@ -13,16 +13,19 @@ from hawkes_core.analysis.shares.estimate import Shares
 from hawkes_core.analysis.shares.prompt import prompt_fraction
 from hawkes_core.analysis.uncertainty.interval import Interval
 from hawkes_core.arrays import Floats
-from hawkes_core.model import HawkesModel
+from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.model.profiles import PairProfile
 
 
 def prompt_model(model: HawkesModel, shares: Shares) -> HawkesModel:
     """The model with its prompt offspring alone. Read counts and distances from it, but not delays or intensities."""
-    triggering = model.triggering
-    assert triggering is not None
-    amplitude = triggering.amplitude * prompt_fraction(triggering.full_rates, shares.within) * shares.kept
-    return replace(model, triggering=replace(triggering, amplitude=amplitude, horizon=np.inf, omori=None))
+    assert model.triggering is not None
+    return replace(model, triggering=prompt_kernel(model.triggering, shares.within, shares.kept))
+
+
+def prompt_kernel(triggering: Triggering, within: float, kept: float = 1.0) -> Triggering:
+    amplitude = triggering.amplitude * prompt_fraction(triggering.full_rates, within) * kept
+    return replace(triggering, amplitude=amplitude, horizon=np.inf, omori=None)
 
 
 def median_prompt_delay(profile: PairProfile, within: float) -> float:

@@ -11,15 +11,18 @@ from hawkes_core.analysis.areas.written import written_events
 from hawkes_core.analysis.comparison.board import STOPPED_MARK
 from hawkes_core.analysis.comparison.columns import explain_columns, written_table
 from hawkes_core.analysis.comparison.verdict import NOT_RANKED, verdict
-from hawkes_core.analysis.excitation import wording
+from hawkes_core.analysis.excitation import wording, written
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.excitation.wording import PROMPT, TRIGGERING, Matrix
 from hawkes_core.analysis.near_repeats import NearRepeats
 from hawkes_core.cli.fit_output.areas import FitByArea
 from hawkes_core.cli.terminal import first_rows
 from hawkes_core.estimators import FitResult
+from hawkes_core.events.common_types import has_many_types
 from hawkes_core.plots.near_repeats import ABOUT_MARKS, written_rows
 from hawkes_core.text import ABOUT_SPECTRAL_RADIUS
+
+_ABOUT_MARK = "A value after ? cannot be told from zero."
 
 
 def text(board: pd.DataFrame, excitation: ExcitationSummary, by_area: FitByArea | None) -> str:
@@ -92,28 +95,42 @@ def _near_repeats(table: NearRepeats) -> list[list[str]]:
 
 def _excitation(summary: ExcitationSummary) -> list[list[str]]:
     method = summary.methods[0]
+    if summary.catalogue.n_types == 1:
+        introduction = " ".join([f"Excitation. {wording.ABOUT_ONE_TYPE}", *summary.doubts()])
+        paragraphs = [[introduction], _aligned(written.one_type(summary, str))]
+    elif has_many_types(summary.catalogue):
+        paragraphs = [*_links(summary, method), ["With so many types, the matrices are left to --json and --out."]]
+    else:
+        paragraphs = _matrices(summary, method)
+    if warning := summary.stopped_warning():
+        paragraphs.append([warning])
+    radii = ", ".join(f"{name} {summary.fits[name].spectral_radius:.3f}" for name in summary.methods)
+    return [*paragraphs, [f"Spectral radius: {radii}. Slow swells are included.", ABOUT_SPECTRAL_RADIUS]]
+
+
+def _links(summary: ExcitationSummary, method: str) -> list[list[str]]:
+    if rows := written.links(summary, method):
+        return [[f"{wording.LINKS_HEADING}, by {method}. {wording.ABOUT_LINKS}"], _aligned(rows)]
+    return [[wording.NO_LINKS]] if method in summary.shares else []
+
+
+def _matrices(summary: ExcitationSummary, method: str) -> list[list[str]]:
     paragraphs = []
     if method in summary.shares:
-        paragraphs.append([f"Prompt offspring by {method}. {summary.caption(PROMPT, brackets=False)}"])
+        paragraphs.append([f"Prompt offspring by {method}. {summary.caption(PROMPT)} {_ABOUT_MARK}"])
         paragraphs.append(_matrix(summary, PROMPT, method))
-    introduction = [f"Excitation by {method}. {summary.caption(TRIGGERING, brackets=False)}"]
+    introduction = [f"Excitation by {method}. {summary.caption(TRIGGERING)}"]
     if method in summary.intervals:
         introduction.append(f"In brackets: 95% intervals from {summary.intervals[method].source}.")
-    if warning := summary.stopped_warning():
-        introduction.append(warning)
-    radii = ", ".join(f"{name} {summary.fits[name].spectral_radius:.3f}" for name in summary.methods)
-    about_radii = [f"Spectral radius: {radii}. Slow swells are included.", ABOUT_SPECTRAL_RADIUS]
-    return [*paragraphs, introduction, _matrix(summary, TRIGGERING, method), about_radii]
+    return [*paragraphs, introduction, _matrix(summary, TRIGGERING, method)]
 
 
 def _matrix(summary: ExcitationSummary, matrix: Matrix, method: str) -> list[str]:
-    values = summary.values(matrix)[method]
-    bounds = summary.bounds(matrix).get(method)
+    clear = summary.clear(method, matrix)
 
     def cell(pair: tuple[int, int]) -> str:
-        if bounds is None:
-            return f"{values[pair]:.3f}"
-        return f"{values[pair]:.3f} ({bounds.low[pair]:.3f} to {bounds.high[pair]:.3f})"
+        mark = "" if clear is None or clear[pair] else "? "
+        return mark + written.with_range(summary, method, matrix, pair, written.three_decimals)
 
     types = range(summary.catalogue.n_types)
     rows = [["", *(str(target + 1) for target in types)]]

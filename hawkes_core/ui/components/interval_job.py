@@ -42,12 +42,15 @@ def offer(workspace: Workspace, fits: Mapping[str, FitResult]) -> None:
     if missing := [result for result in _eligible(fits).values() if _found.get(result) is None]:
         wait = describe_wait(max(REPEATS * sum(map(_refit_seconds, missing)) / 2, 5))
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.button("Find intervals", icon=":material/straighten:", on_click=_start, args=(workspace, missing))
-            st.caption(
-                f"No error bars yet for {list_methods(result.method for result in missing)}, apart from the "
-                f"prompt share, so small values there may be chance. That can take about {wait}.",
-                width="stretch",
+            st.button(
+                "Find intervals",
+                icon=":material/straighten:",
+                on_click=_start,
+                args=(workspace, missing),
+                help="Refits each method to events simulated from it. The prompt share has its interval already.",
             )
+            methods = list_methods(result.method for result in missing)
+            st.caption(f"No error bars yet for {methods}. They take about {wait}.", width="stretch")
 
 
 def _eligible(fits: Mapping[str, FitResult]) -> dict[str, FitResult]:

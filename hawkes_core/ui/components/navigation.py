@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from hawkes_core.plots.picture import picture_script
 from hawkes_core.ui.components import sidebar, widgets
 from hawkes_core.ui.state import session, warmup
 from hawkes_core.ui.state.workspace import Workspace
@@ -122,6 +123,7 @@ def run() -> None:
         sidebar.show(workspace)
         with st.container(key="session"):
             session.hold()
+            st.html(f"<script>{picture_script()}</script>", unsafe_allow_javascript=True)
     token = _navigating.set(True)
     try:
         with widgets.explained(stop=False):

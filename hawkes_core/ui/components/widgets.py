@@ -1,6 +1,6 @@
 """Parts that several pages share."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,10 +11,13 @@ import streamlit as st
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
 from hawkes_core.events import Catalogue
+from hawkes_core.events.common_types import shown_order
 from hawkes_core.events.regions.naming import PLACE_COLUMN
 from hawkes_core.io.export import to_csv_bytes
+from hawkes_core.plots.picture import name_picture
 from hawkes_core.ui.components import fit_status, messages
 from hawkes_core.ui.components.text import literal
+from hawkes_core.ui.state import session
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -30,9 +33,21 @@ def explained(*, stop: bool = True) -> Iterator[None]:
             st.stop()
 
 
-def chart(figure: go.Figure, key: str, alt: str | None = None) -> None:
-    config = {"displaylogo": False, "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"]}
-    st.plotly_chart(figure, key=key, config=config, alt=alt)
+def chart(figure: go.Figure, key: str, title: str, *, of_the_events: bool = True, **options: Any) -> None:
+    """Every page shows its charts through this. ``options`` go to ``st.plotly_chart``.
+
+    ``title`` is read out by screen readers, and heads the picture that the camera button saves. A chart
+    ``of_the_events`` has their name below that.
+    """
+    name_picture(figure, title, session.current().data.title if of_the_events else "")
+    config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+    st.plotly_chart(figure, key=key, config=config, alt=title, **options)
+
+
+def written_table(rows: Sequence[Sequence[str]]) -> None:
+    """A few rows of plain text, of which the first is the header."""
+    header, *body = ([literal(cell) for cell in row] for row in rows)
+    st.table(pd.DataFrame(body, columns=header), hide_index=True, border="horizontal")
 
 
 def table(frame: pd.DataFrame, name: str, **options: Any) -> None:
@@ -119,7 +134,7 @@ def pick_type(label: str, catalogue: Catalogue, key: str, **options: Any) -> int
         return None
     index: int = st.selectbox(
         label,
-        range(-1, catalogue.n_types),
+        [-1, *shown_order(catalogue)],
         format_func=lambda index: "All types together" if index < 0 else catalogue.type_names[index],
         key=f"{key}-{catalogue.fingerprint}",
         persist_state="session",

@@ -3,24 +3,34 @@
 import streamlit as st
 
 from hawkes_core.analysis.comparison.labels import method_label
+from hawkes_core.analysis.excitation import wording
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
-from hawkes_core.ui.components import evidence_job, interval_job, messages, widgets
+from hawkes_core.ui.components import evidence_job, interval_job, messages, notices, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import model_choices
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.excitation import charts, parameters, tables
+from hawkes_core.ui.views.excitation import charts, matrices, parameters, tables
 
 
 def show(workspace: Workspace) -> None:
     summary, method = _choose(workspace)
-    _findings(workspace, summary, method)
-    charts.shares(workspace, summary)
-    charts.matrices(workspace, summary)
-    charts.kernels(workspace, summary, method)
-    charts.magnitudes(summary)
-    charts.background(workspace, summary, method)
-    tables.show(workspace, summary)
-    parameters.show(workspace, summary, method)
+    with st.container():  # one element whatever it holds, so that the tabs below keep their place
+        _findings(workspace, summary, method)
+    pairs, kernels, shares, background, numbers = st.tabs(
+        [wording.MATRICES_HEADING, wording.KERNELS_HEADING, wording.SHARES_HEADING, "Background", "Numbers"]
+    )
+    with pairs:
+        matrices.show(workspace, summary, method)
+    with kernels:
+        charts.kernels(workspace, summary, method)
+        charts.magnitudes(summary)
+    with shares:
+        charts.shares(workspace, summary, method)
+    with background:
+        charts.background(workspace, summary, method)
+    with numbers:
+        tables.show(workspace, summary)
+        parameters.show(workspace, summary, method)
 
 
 def _choose(workspace: Workspace) -> tuple[ExcitationSummary, str]:
@@ -58,18 +68,17 @@ def _choose(workspace: Workspace) -> tuple[ExcitationSummary, str]:
 
 
 def _findings(workspace: Workspace, summary: ExcitationSummary, method: str) -> None:
+    """The headline's first sentence, and what limits it. Each tab has its own sentences."""
     if warning := summary.stopped_warning():
         st.warning(warning, icon=":material/warning:")
-    sentences = workspace.cached((summary, "findings", method), lambda: summary.findings(method))
+    sentences = workspace.cached((summary, "headline", method), lambda: summary.headline(method))
     if not sentences:
         return
-    first, *rest = sentences
-    st.markdown("\n".join([f"**{literal(first)}**", *(f"- {literal(sentence)}" for sentence in rest)]))
-    if disagreement := workspace.cached((summary, "disagreement"), summary.disagreement):
-        st.warning(literal(disagreement), icon=":material/call_split:")
-    cautions = list(summary.fits[method].warnings)
-    if method in summary.intervals:
-        cautions += summary.intervals[method].notes
-    if cautions:
-        st.caption("  \n".join(f":orange[:material/warning:] {messages.shown(caution)}" for caution in cautions))
-    interval_job.offer(workspace, summary.fits)
+    st.markdown(f"**{literal(sentences[0])}**")
+    with st.container(gap="xxsmall"):
+        if disagreement := workspace.cached((summary, "disagreement"), summary.disagreement):
+            notices.line(literal(disagreement), None, "disagreement")
+        notices.of_fits(workspace, [summary.fits[method]], "excitation")
+        if method in summary.intervals:
+            for index, note in enumerate(summary.intervals[method].notes):
+                notices.line(messages.shown(note), None, f"intervals-{index}")

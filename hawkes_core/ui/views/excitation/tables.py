@@ -1,5 +1,6 @@
 """The Excitation page's tables of numbers."""
 
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from hawkes_core.analysis import quantities
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.excitation import wording
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
+from hawkes_core.events.common_types import shown_order
 from hawkes_core.text import ABOUT_SPECTRAL_RADIUS
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.state.workspace import Workspace
@@ -26,10 +28,19 @@ _FORMATS = {
     "Background": "%.3f",
     "Spectral radius": "%.3f",
 }
+_ABOUT_WIDTH = "A standard deviation of the triggering kernel, where one kernel serves all events."
+_HELP = {
+    "Low": "The low end of the 95% interval.",
+    "High": "The high end of the 95% interval.",
+    "Spectral radius": f"{ABOUT_SPECTRAL_RADIUS} Here it includes slow swells.",
+    "Long width": _ABOUT_WIDTH,
+    "Short width": _ABOUT_WIDTH,
+    "Bearing": "Of the kernel's long axis, clockwise from north.",
+}
+"""By a column's title without its unit."""
 
 
 def show(workspace: Workspace, summary: ExcitationSummary) -> None:
-    st.subheader("The numbers", anchor=False)
     makers = {_BY_METHOD: _by_method, "By pair of types": _by_pair, _RATES: _background_rates}
     if summary.intervals:
         makers[_INTERVALS] = _intervals
@@ -44,7 +55,7 @@ def show(workspace: Workspace, summary: ExcitationSummary) -> None:
     )
     frame = workspace.cached((summary, name), lambda: makers[name](summary))
     config = {
-        title: st.column_config.NumberColumn(format=_FORMATS.get(title, "%.3g"))
+        title: st.column_config.NumberColumn(format=_FORMATS.get(title, "%.3g"), help=_HELP.get(title.split(" (")[0]))
         for title in frame.select_dtypes("number").columns
     }
     widgets.table(frame, f"excitation-{name.lower().replace(' ', '-')}", column_config=config)
@@ -53,12 +64,6 @@ def show(workspace: Workspace, summary: ExcitationSummary) -> None:
         st.caption(" ".join([*sources, "These numbers include slow swells."]))
     if name == _RATES:
         st.caption("A level, a season and a rhythm multiply these rates, where a fit has them.")
-    if name == _BY_METHOD:
-        st.caption(
-            f"Low and high bound the prompt share's 95% interval. {ABOUT_SPECTRAL_RADIUS} Here it includes slow "
-            "swells. Widths are the triggering kernel's standard deviations, where one kernel serves "
-            "all events, and the bearing is that of its long axis, clockwise from north."
-        )
 
 
 def _by_method(summary: ExcitationSummary) -> pd.DataFrame:
@@ -89,7 +94,7 @@ def _by_pair(summary: ExcitationSummary) -> pd.DataFrame:
         "Background": summary.values(wording.BACKGROUND),
     }
     rows = []
-    for source, target in np.ndindex(catalogue.n_types, catalogue.n_types):
+    for source, target in product(shown_order(catalogue), repeat=2):
         for method in summary.triggerings:
             row: dict[str, Any] = {
                 "Earlier event": catalogue.type_names[source],

@@ -187,6 +187,6 @@ def show(workspace: Workspace) -> None:
         with st.spinner("Working it out. The first time after installing can take a minute."):
             finding, figure = step.run(value)
         st.markdown(finding)
-    widgets.chart(figure, f"learn-picture-{number}", finding.replace("*", ""))
+    widgets.chart(figure, f"learn-picture-{number}", titles[number], of_the_events=False)
     st.markdown(f"**Try it.** {step.task}")
     st.page_link(f"pages/{step.page}.py", label=step.link, icon=":material/arrow_outward:")

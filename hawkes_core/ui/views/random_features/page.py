@@ -50,14 +50,24 @@ def show(workspace: Workspace) -> None:
         grid = KernelGrid(covariance)
         drawn = approximations(grid, scheme, counts, workspace.kept.get(_SEED, 0))
     st.markdown(_finding(drawn), help=_ABOUT_THE_ERROR)
-    widgets.chart(plots.kernel_maps(grid, drawn, unit), "features-maps", "The exact kernel, approximations and errors")
+    widgets.chart(
+        plots.kernel_maps(grid, drawn, unit),
+        "features-maps",
+        "The exact kernel, approximations and errors",
+        of_the_events=False,
+    )
     width_x, width_y, correlation = widths_of(covariance)
     st.caption(f"Widths {width_x:.3g} in x and {width_y:.3g} in y ({literal(unit)}), correlation {correlation:.2f}.")
 
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("A cut through the middle", anchor=False)
-        widgets.chart(plots.cross_section(grid, drawn, unit), "features-section", "The kernel along its long axis")
+        widgets.chart(
+            plots.cross_section(grid, drawn, unit),
+            "features-section",
+            "The kernel along its long axis",
+            of_the_events=False,
+        )
     with right:
         _error_curve(workspace, covariance, drawn)
 
@@ -112,5 +122,5 @@ def _error_curve(workspace: Workspace, covariance: Floats, drawn: list[Approxima
     most = _USUAL_MOST_FEATURES if largest <= _USUAL_MOST_FEATURES else MOST_FEATURES
     key = ("features-errors", np.asarray(covariance).tobytes(), most)
     table = workspace.cached(key, lambda: error_by_count(covariance, most), uses_fits=False)
-    widgets.chart(plots.error_curve(table, drawn), "features-errors", "The error falls as D grows")
+    widgets.chart(plots.error_curve(table, drawn), "features-errors", "The error falls as D grows", of_the_events=False)
     widgets.download(lambda: table, "feature-errors")

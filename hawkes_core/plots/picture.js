@@ -1,0 +1,74 @@
+// Makes the camera button of every chart save a picture fit for a slide: 16:9, with a title, on a solid background.
+// The app and the report both load this. What it needs is in each figure's layout.meta: see picture.py.
+(() => {
+  if (window.savesSlidePictures) return;
+  window.savesSlidePictures = true;
+
+  const PIXELS_ACROSS = 1920;
+  const LEAST_HEIGHT = 450; // A chart is laid out this small and then enlarged, so that all its text doubles in size.
+  const BORDER = 22;
+  const TITLE_SIZE = 20;
+  const SUBTITLE_SIZE = 12;
+  const HEADING_HEIGHT = 62;
+  const LEGEND_HEIGHT = 30;
+
+  // The page's own colour, since a chart's lines and text were chosen to stand out from it.
+  function backgroundBehind(element) {
+    for (let node = element; node; node = node.parentElement) {
+      const colour = getComputedStyle(node).backgroundColor;
+      if (colour.startsWith("rgb(")) return colour;
+    }
+    return "white";
+  }
+
+  function slideLayout(chart) {
+    const layout = structuredClone(chart.layout);
+    const { title, subtitle } = layout.meta;
+    const margin = layout.margin;
+    const ink = getComputedStyle(chart).color;
+    const hasLegend = chart.querySelector(".legend") !== null;
+    const top = HEADING_HEIGHT + margin.t + (hasLegend ? LEGEND_HEIGHT / 2 : 0);
+    layout.height = Math.max(LEAST_HEIGHT, layout.height + HEADING_HEIGHT + BORDER);
+    layout.width = Math.round((layout.height * 16) / 9);
+    layout.margin = { l: margin.l + BORDER, r: margin.r + BORDER, t: top, b: margin.b + BORDER };
+    layout.paper_bgcolor = layout.plot_bgcolor = backgroundBehind(chart);
+    layout.font = { ...layout.font, family: "Arial, Helvetica, sans-serif", color: ink };
+    for (const name of Object.keys(chart._fullLayout).filter((key) => /^[xy]axis\d*$/.test(key))) {
+      const axis = (layout[name] ??= {});
+      axis.tickfont = { ...axis.tickfont, color: ink };
+      axis.title = { ...axis.title, font: { ...axis.title?.font, color: ink } };
+    }
+    layout.legend = { ...layout.legend, y: 1 - HEADING_HEIGHT / layout.height };
+    const enlarged = layout.height / LEAST_HEIGHT;
+    const widestThatFits = (1.9 * (layout.width - 2 * BORDER)) / title.length;
+    layout.title = {
+      text: title,
+      font: { size: Math.min(TITLE_SIZE * Math.sqrt(enlarged), widestThatFits), color: ink },
+      subtitle: { text: subtitle, font: { size: SUBTITLE_SIZE * Math.sqrt(enlarged), color: ink } },
+      x: BORDER / layout.width,
+      xanchor: "left",
+      y: 1 - (BORDER + TITLE_SIZE / 2) / layout.height,
+      yanchor: "top",
+    };
+    return layout;
+  }
+
+  function save(click) {
+    const chart = click.target.closest?.('.modebar-btn[data-title^="Download plot"]')?.closest(".js-plotly-plot");
+    if (!chart?.layout.meta?.title || !window.Plotly) return; // Plotly's own button then saves the chart as it is
+    click.stopPropagation();
+    const layout = slideLayout(chart);
+    window.Plotly.downloadImage(
+      { data: chart.data, layout },
+      {
+        format: "png",
+        filename: layout.meta.file,
+        width: layout.width,
+        height: layout.height,
+        scale: PIXELS_ACROSS / layout.width,
+      },
+    );
+  }
+
+  document.addEventListener("click", save, true);
+})();
