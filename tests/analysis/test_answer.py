@@ -38,7 +38,7 @@ def number(text):
 
 
 def test_the_reach_of_all_types_is_that_of_the_true_links():
-    """The rare type has the most offspring per event, and slow ones. Counting both kernels alike would give 0.6."""
+    """The rare type has the most offspring per event, and slow ones. Unweighted, the median would be 0.65."""
     world = Specification(
         duration=20_000,
         bbox=(0, 0, 100, 100),
