@@ -22,7 +22,7 @@ from benchmarks.workloads import PUBLISHED
 from hawkes_core import fit
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS
 from hawkes_core.io import load
-from hawkes_core.io.samples import DEFAULT_SAMPLE, SAMPLES
+from hawkes_core.io.samples import SAMPLES
 from tests.browser.driver import App, launch
 
 _SETTLING = 0.3
@@ -36,7 +36,7 @@ HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
 
 def run(data: Path) -> None:
     header("Work", "Measured")
-    with _server(data) as url, sync_playwright() as playwright:
+    with server(data) as url, sync_playwright() as playwright:
         browser = launch(playwright, shutil.which("chromium"))
         _five_users([App(browser, url) for _ in range(5)])
         if (data / PUBLISHED["Chicago, a year"].file).exists():
@@ -45,8 +45,9 @@ def run(data: Path) -> None:
 
 def _five_users(users: list[Any]) -> None:
     """The first fits alone, which also waits for the kernels to load."""
+    sample = SAMPLES["ridgecrest"]
     for user in users:
-        user.open("fit")
+        user.open().choose("Events", sample.title).go("Fit")
     users[0].button("Fit").click()
     users[0].wait_for("times as likely")
     users[0].go("Excitation").go("Fit")
@@ -55,7 +56,6 @@ def _five_users(users: list[Any]) -> None:
         user.button("Fit").click()
     switch = _seconds(partial(users[0].go, "Excitation"))
     users[0].go("Fit")
-    sample = SAMPLES[DEFAULT_SAMPLE]
     boards = []
     for user in users:
         user.wait_for("times as likely")
@@ -69,7 +69,7 @@ def _five_users(users: list[Any]) -> None:
     measured = (
         f"done in {total:.0f} s, {'same' if right else 'different'} scores as alone; a page switch {switch:.1f} s"
     )
-    row("Five users fit the default sample at once", measured)
+    row("Five users fit the Ridgecrest sample at once", measured)
 
 
 def _large(user: Any) -> None:
@@ -106,13 +106,13 @@ def _seconds(action: Callable[[], object]) -> float:
 
 
 @contextmanager
-def _server(data: Path) -> Iterator[str]:
+def server(data: Path | None = None) -> Iterator[str]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [str(Path(sys.executable).with_name("hawkes-lab")), "--port", str(port), "--no-browser"]
-    if data.is_dir():
+    if data is not None and data.is_dir():
         command += ["--data-dir", str(data)]
-    server = subprocess.Popen(command, env=os.environ | {"HAWKES_LAB_OFFLINE": "1"}, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(command, env=os.environ | {"HAWKES_LAB_OFFLINE": "1"}, stdout=subprocess.DEVNULL)
     try:
         for _ in range(300):
             with socket.socket() as client:
@@ -121,5 +121,5 @@ def _server(data: Path) -> Iterator[str]:
             time.sleep(0.2)
         yield f"http://127.0.0.1:{port}"
     finally:
-        server.kill()
-        server.wait()
+        process.kill()
+        process.wait()
