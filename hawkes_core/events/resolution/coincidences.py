@@ -74,8 +74,8 @@ def find_coincidences(events: Catalogue, rounding: Rounding, jitter: Jitter | No
     moved = _reach_of_moved_rows(in_own_step, np.minimum(in_later_step, in_next_moment), events.window.diagonal)
     if rounding.usual == 0 or (events.origin is not None and rounding.usual <= _FINE_STEP):
         reach = max(reach, moved)
-    n_meeting = np.count_nonzero(in_own_step <= reach)
-    n_by_chance = np.count_nonzero(in_later_step <= reach)
+    n_meeting = int(np.count_nonzero(in_own_step <= reach))
+    n_by_chance = int(np.count_nonzero(in_later_step <= reach))
     group = _groups(events, moment, reach)
     close_group = _groups(events, moment, moved) if moved > reach else group
     return Coincidences(group, reach, min(n_by_chance / max(n_meeting, 1), 1.0), close_group)

@@ -59,7 +59,7 @@ def calendar_heaps(ticks: Ints, origin: np.datetime64) -> list[Heap]:
     days = _local_midnights(ticks, heaps[-1]) or _bare_dates(ticks, heaps[-1])
     if not days:
         return heaps
-    dated = Heap(DAY, sum(heap.count for heap in days), np.any([heap.holds for heap in days], axis=0))
+    dated = Heap(DAY, sum(heap.n_rounded for heap in days), np.any([heap.holds for heap in days], axis=0))
     return [*heaps, *days, *_longer_heaps(ticks, origin, dated)]
 
 
@@ -77,7 +77,7 @@ def _local_midnights(ticks: Ints, finer: Heap) -> list[Heap]:
     holds = max(windows, key=np.count_nonzero)
     if holds.sum() < finer.holds.sum() or not stands_out(ticks, holds, finer, _ZONES / DAY, DAY):
         return []
-    return [Heap(DAY, finer.count, holds)]
+    return [Heap(DAY, finer.n_rounded, holds)]
 
 
 def _bare_dates(ticks: Ints, finer: Heap) -> list[Heap]:
@@ -93,7 +93,7 @@ def _bare_dates(ticks: Ints, finer: Heap) -> list[Heap]:
     clocks, counts = np.unique(clock[finer.holds], return_counts=True)
     sharp = clocks[counts > _SHARP_RATIO * _third_largest(counts)].tolist()
     heaped = {at for at in sharp if stands_out(ticks, clock == at, finer, finer.step / DAY, DAY)}
-    heaped |= {at for at in STAND_IN_CLOCKS if is_stand_in(np.count_nonzero(clock == at), usual_count(at, set()))}
+    heaped |= {at for at in STAND_IN_CLOCKS if is_stand_in(int(np.sum(clock == at)), usual_count(at, set()))}
     heaps = []
     for at in sorted(heaped):
         holds = clock == at
@@ -147,7 +147,7 @@ def _unless_by_chance(ticks: Ints, holds: Bools, finer: Heap, step: int) -> Heap
     chance = finer.step / step
     if not stands_out(ticks, holds, finer, chance, step):
         return None
-    return Heap(step, min(count_rounded(holds, finer, chance), finer.count), holds)
+    return Heap(step, min(count_rounded(holds, finer, chance), finer.n_rounded), holds)
 
 
 def _third_largest(counts: Ints) -> int:

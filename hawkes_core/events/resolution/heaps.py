@@ -24,7 +24,7 @@ _SAMPLE_SIZE = 20_000
 class Heap(NamedTuple):
     step: int
     """In ticks."""
-    count: float
+    n_rounded: float
     """The estimated number of times that were rounded to this step, or to a coarser one."""
     holds: Bools
     """The times that lie on the step, by rounding or by chance."""

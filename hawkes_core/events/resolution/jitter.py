@@ -52,7 +52,7 @@ def find_jitter(events: Catalogue) -> Jitter | None:
         return None
     sample = sample.select(np.sort(firsts))
     places = np.column_stack([sample.x, sample.y])
-    distances, neighbours = KDTree(places).query(places, k=list(range(2, _NEIGHBOURS + 2)))
+    distances, neighbours = map(np.asarray, KDTree(places).query(places, k=list(range(2, _NEIGHBOURS + 2))))
     candidates = []
     for length in _LINK_LENGTHS * np.median(distances[:, 0]):
         is_link = distances <= length

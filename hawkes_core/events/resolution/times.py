@@ -212,11 +212,11 @@ def _grids(heaps: list[Heap], ticks_per_unit: float) -> tuple[Grid, ...]:
     n_coarser = 0.0
     for step in sorted({heap.step for heap in heaps}, reverse=True):
         on_step = [heap for heap in heaps if heap.step == step]
-        count = sum(heap.count for heap in on_step)
+        count = sum(heap.n_rounded for heap in on_step)
         n_own = max(min(count, n_times) - n_coarser, 0.0)
         n_coarser += n_own
         for heap in on_step:
-            share = float(n_own / n_times * heap.count / count) if n_own > 1e-6 else 0.0
+            share = float(n_own / n_times * heap.n_rounded / count) if n_own > 1e-6 else 0.0
             length = step / ticks_per_unit if step > 1 else 0.0  # a time to the tick is exact
             grids.append(Grid(length, share, heap.holds, step * share))
     return tuple(reversed(grids))
