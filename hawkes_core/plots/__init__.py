@@ -1,1 +1,1 @@
-"""Results in, a plotly figure or a pydeck deck out."""
+"""Results in, a Plotly figure or a map's scene out."""

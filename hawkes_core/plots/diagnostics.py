@@ -2,13 +2,10 @@
 
 import numpy as np
 import plotly.graph_objects as go
-import pydeck as pdk
 from scipy.stats import kstwo, poisson
 
 from hawkes_core.analysis.residuals.diagnosis import ALL_TYPES, Diagnosis
 from hawkes_core.analysis.residuals.rescaling import Series
-from hawkes_core.analysis.residuals.space import deviance_residual
-from hawkes_core.plots.maps.base import BaseMap, Map
 from hawkes_core.plots.maps.grid import ColourScale
 from hawkes_core.plots.text import plotly_text
 from hawkes_core.plots.theme import NEUTRAL, rgb, styled, type_colours
@@ -130,39 +127,3 @@ def residual_scale() -> ColourScale:
     hues = np.where(along[:, None] < 0, rgb(_TOO_FEW), rgb(_TOO_MANY))
     colours = np.column_stack([hues, np.rint(240 * np.abs(along) ** 1.5)]).astype(np.uint8)
     return ColourScale(-_LIMIT, _LIMIT, "Fewer (blue) or more (orange) than expected, in standard errors", colours)
-
-
-def residual_map(found: Diagnosis, kind: int | None, *, dark: bool = False, size: tuple[int, int] = (900, 420)) -> Map:
-    """Each cell's deviance residual, with its counts as a tooltip."""
-    base = BaseMap(found.catalogue, dark, size)
-    window = found.catalogue.window
-    scale = residual_scale()
-    observed, expected = found.cells.of(kind)
-    residual = deviance_residual(observed, expected)
-    rows, columns = observed.shape
-    x, y = window.cell_edges((rows, columns))
-    cell_width, cell_height = window.cell_sides((rows, columns))
-    corners = base.positions(np.tile(x, rows + 1), np.repeat(y, columns + 1)).reshape(rows + 1, columns + 1, 2)
-    fills = scale.paint(residual)
-    cells = [
-        {
-            "corners": corners[[r, r, r + 1, r + 1], [c, c + 1, c + 1, c]].tolist(),
-            "fill": fills[r, c].tolist(),
-            "label": f"{observed[r, c]:,} happened, {expected[r, c]:,.2f} expected\nResidual {residual[r, c]:+.1f}",
-        }
-        for r, c in np.argwhere(window.cell_areas((rows, columns)) > 0)
-    ]
-    layer = pdk.Layer(
-        "PolygonLayer",
-        cells,
-        id="residuals",
-        get_polygon="corners",
-        get_fill_color="fill",
-        stroked=False,
-        pickable=True,
-    )
-    note = (
-        f"Deviance residuals in cells of {cell_width:.3g} by {cell_height:.3g} "
-        f"{found.catalogue.length_unit}. By chance up to one cell in twenty passes ±2, and hardly any ±4."
-    )
-    return base.draw(under=[layer], legends=[scale.legend()], notes=[note])

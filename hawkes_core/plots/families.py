@@ -1,25 +1,19 @@
-"""Declustering as pictures: the events' probabilities, and a family as a tree and as arcs on the map."""
-
-import math
+"""Declustering as pictures: the events' probabilities, and a family as a tree."""
 
 import numpy as np
 import plotly.graph_objects as go
-import pydeck as pdk
-from pydeck.types import String
 
 from hawkes_core.analysis.declustering.families import Family
 from hawkes_core.analysis.declustering.origins import Declustering
 from hawkes_core.arrays import Ints
 from hawkes_core.events import Catalogue
-from hawkes_core.plots.maps.base import BaseMap, Map
-from hawkes_core.plots.maps.points import event_labels, points_layer, points_legend
+from hawkes_core.plots.maps.points import event_labels
 from hawkes_core.plots.scales import log_ticks
 from hawkes_core.plots.text import plotly_text
 from hawkes_core.plots.theme import NEUTRAL, styled, type_colours, type_groups
 
 TREE_MEMBERS = 150
-MAP_MEMBERS = 1500
-_LIKELY = 0.5
+LIKELY_LINK = 0.5
 
 
 def probability_chart(found: Declustering) -> go.Figure:
@@ -89,7 +83,7 @@ def family_tree(family: Family, whole: Catalogue, height: int = 420) -> go.Figur
 
     figure = go.Figure()
     for likely, name in ((True, "Link at least 50% sure"), (False, "Less sure")):
-        linked = shown[1:][(family.link_probability[shown[1:]] >= _LIKELY) == likely]
+        linked = shown[1:][(family.link_probability[shown[1:]] >= LIKELY_LINK) == likely]
         parent = family.parent[linked]
         gap = np.full(len(linked), np.nan)
         figure.add_scatter(
@@ -100,7 +94,7 @@ def family_tree(family: Family, whole: Catalogue, height: int = 420) -> go.Figur
             mode="lines",
             line={"color": NEUTRAL, "width": 1.4 if likely else 0.8, "dash": "solid" if likely else "dot"},
         )
-    labels = _labels(family)
+    labels = member_labels(family)
     sizes = np.zeros(len(family))
     if events.magnitudes is not None and not np.isnan(events.magnitudes).all():
         sizes = np.nan_to_num(events.magnitudes - np.nanmin(events.magnitudes)).clip(0, 4)
@@ -129,7 +123,7 @@ def family_tree(family: Family, whole: Catalogue, height: int = 420) -> go.Figur
     return styled(figure, height, xaxis=xaxis, yaxis={"visible": False, "autorange": "reversed"})
 
 
-def _labels(family: Family) -> list[str]:
+def member_labels(family: Family) -> list[str]:
     labels = [
         f"{label}\nEvent {index + 1}" for label, index in zip(event_labels(family.events), family.members, strict=True)
     ]
@@ -138,58 +132,3 @@ def _labels(family: Family) -> list[str]:
         chance = family.link_probability[member]
         labels[member] += f"\nParent: event {parent}, {min(chance, 0.99):.0%} sure"
     return labels
-
-
-def family_map(base: BaseMap, family: Family) -> Map:
-    """Arcs that bend clockwise from parent to offspring, with the view on the family."""
-    shown = leading_members(family, MAP_MEMBERS)
-    events = family.events
-    places = base.positions(events.x, events.y)
-    linked = shown[1:]
-    labels = _labels(family)
-    start = places[family.parent[linked], None]
-    end = places[linked, None]
-    along = np.linspace(0, 1, 9)[:, None]
-    arcs = start + along * (end - start) + 0.6 * along * (1 - along) * (end - start)[..., ::-1] * [-1, 1]
-    rows = [
-        {
-            "path": arc,
-            "label": labels[member],
-            "width": 1.6 if family.link_probability[member] >= _LIKELY else 1,
-            "colour": [*base.ink, round(25 + 175 * family.link_probability[member])],
-        }
-        for member, arc in zip(linked.tolist(), arcs.round(6).tolist(), strict=True)
-    ]
-    paths = pdk.Layer(
-        "PathLayer",
-        rows,
-        id="arcs",
-        get_path="path",
-        get_color="colour",
-        get_width="width",
-        pickable=True,
-        width_units=String("pixels"),
-    )
-    dots = points_layer(base, events.select(np.isin(np.arange(len(family)), shown)), radius=3 + (len(shown) < 100))
-    founder = points_layer(base, events.select(slice(1)), radius=8, name="founder", rings=True)
-    wide, tall = (f"{float(f'{np.ptp(values):.2g}'):,g}" for values in (events.x, events.y))
-    notes = [
-        f"The family spans {wide} by {tall} {events.length_unit}. Arcs bend clockwise from parent to offspring, and "
-        "are fainter where the link is less sure."
-    ]
-    if len(shown) < len(family):
-        notes.append(f"The map shows {len(shown):,} of the {len(family):,} members.")
-    drawn = base.draw(
-        over=[paths, dots, founder], legends=[points_legend(base.catalogue, rings="First event")], notes=notes
-    )
-
-    xy = np.column_stack([events.x, events.y])[shown]
-    window = events.window
-    low, high = np.quantile(xy, [0.01, 0.99] if len(shown) > 100 else [0, 1], axis=0)
-    frame_low, frame_high = np.reshape(window.bounds, (2, 2))
-    share = ((high - low) / base.size).max() / ((frame_high - frame_low) / base.size).max()
-    middle = base.positions(*((low + high) / 2)[:, None])[0].tolist()
-    view = drawn.deck.initial_view_state
-    view["zoom"] -= math.log2(np.clip(1.1 * share, 1 / 32, 1))
-    view |= {"longitude": middle[0], "latitude": middle[1]} if base.geographic else {"target": [*middle, 0]}
-    return drawn

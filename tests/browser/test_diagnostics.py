@@ -8,7 +8,7 @@ from PIL import Image
 
 
 def coloured_share(app):
-    chart = app.page.locator('[data-testid="stDeckGlJsonChart"]:visible')
+    chart = app.page.locator("canvas.map:visible")
     for _ in range(40):
         pixels = np.array(Image.open(io.BytesIO(chart.screenshot())).convert("RGB")).astype(int)
         if share := np.mean(np.ptp(pixels, axis=2) > 40):

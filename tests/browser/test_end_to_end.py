@@ -19,7 +19,7 @@ window.WebSocket = class extends WebSocket { constructor(...a) { super(...a); so
 
 
 def map_pixels(app):
-    picture = app.page.get_by_test_id("stDeckGlJsonChart").first.screenshot()
+    picture = app.page.locator("canvas.map").first.screenshot()
     return np.asarray(Image.open(io.BytesIO(picture)).convert("RGB"), dtype=int).reshape(-1, 3)
 
 

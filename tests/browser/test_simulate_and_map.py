@@ -24,7 +24,7 @@ def test_edit_a_matrix_simulate_and_play_the_true_intensity(app):
     app.click("Simulate and use").wait_for("The current data is now")
 
     app.go("Intensity map")
-    chart = app.page.get_by_test_id("stDeckGlJsonChart")
+    chart = app.page.locator("canvas.map")
     for _ in range(40):
         red, _, blue = np.array(Image.open(io.BytesIO(chart.screenshot())).convert("RGB")).astype(int).T
         if (coloured := np.mean(red - blue > 30)) > 0.03:

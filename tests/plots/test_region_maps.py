@@ -9,8 +9,8 @@ from PIL import Image
 
 from hawkes_core.events import Catalogue
 from hawkes_core.events.regions.boundary import Boundary
+from hawkes_core.plots.maps import events_map
 from hawkes_core.plots.maps.base import BaseMap
-from hawkes_core.plots.maps.finished import events_map
 from hawkes_core.plots.maps.grid import ColourScale, bitmap_layer
 from hawkes_core.report.maps import Sheet
 
@@ -20,7 +20,7 @@ EVENTS = Catalogue.from_arrays([0, 1, 2], [0.5, 3, 4.5], [0.5, 3, 1], region=Bou
 
 def clear_share(text):
     encoded = text.split("base64,")[1].split('"')[0].rstrip("'")
-    opacity = np.asarray(Image.open(io.BytesIO(base64.b64decode(encoded))))[..., 3]
+    opacity = np.asarray(Image.open(io.BytesIO(base64.b64decode(encoded))).convert("RGBA"))[..., 3]
     return (opacity == 0).mean()
 
 
@@ -34,5 +34,5 @@ def test_a_map_draws_the_outline_with_its_hole_and_the_buffer():
 def test_nothing_is_painted_outside_the_region_in_the_app_or_the_report():
     scale = ColourScale.sequential(0, 1, "", dark=False)
     values = np.ones((4, 4))
-    assert clear_share(str(bitmap_layer(BaseMap(EVENTS), values, scale).image)) == 1 / 16
+    assert clear_share(bitmap_layer(BaseMap(EVENTS), values, scale).uri) == 1 / 16
     assert clear_share(Sheet(EVENTS).cells("", values, scale)) == 1 / 16

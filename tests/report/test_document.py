@@ -111,5 +111,9 @@ def test_the_map_stays_small_and_agrees_with_its_graticule_across_the_180th_meri
     drawing = sheet.events()
     assert len(drawing) < 400_000 and "of 100,000 events" in drawing and "175°W" in drawing
     np.testing.assert_allclose(sheet.pixels(events.x, events.y), sheet.from_degrees(lon, lat), atol=1e-6)
+    assert ">Auckland<" in drawing and "GeoNames" in sheet.credit
+    bar, km = re.search(r"v5h([\d.]+)v-5.*?>(\d+) km<", drawing).groups()
+    degrees = float(bar) / sheet.size[0] * 20
+    assert float(km) == pytest.approx(degrees * 111.32 * np.cos(np.radians(25)), rel=0.005)
     x, y = sheet.from_degrees([170, 190], [-10, -40])
     np.testing.assert_allclose([x, y], [[0, sheet.size[0]], [0, sheet.size[1]]], atol=1e-6)

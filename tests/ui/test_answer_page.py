@@ -23,7 +23,7 @@ def test_one_click_on_the_first_screen_fits_and_leads_to_the_answer():
     app = answer_page(finish(workspace))
     assert "promptly follow an earlier one" in app.subheader[0].value
     assert [metric.label for metric in app.metric] == ["How much is triggered?", "How soon?", "How far?"]
-    assert "Diagnostics:" in text_of(app) and app.get("deck_gl_json_chart")
+    assert "Diagnostics:" in text_of(app) and app.get("bidi_component")
 
     first_fit = workspace.fits["em"]
     checked(labelled(open_page("data", workspace).button, "See the answer").click().run())

@@ -1,6 +1,5 @@
 """The Simulate, Intensity map and Random features pages."""
 
-import datetime
 import json
 
 import pytest
@@ -19,13 +18,28 @@ def put(app, elements, label, value):
     return checked(labelled(elements, label).set_value(value).run())
 
 
-def deck(app):
-    return {layer["id"]: layer for layer in json.loads(app.get("deck_gl_json_chart")[0].proto.json)["layers"]}
+def sent(app):
+    """What the page gives its map."""
+    return json.loads(app.get("bidi_component")[0].proto.json)
+
+
+def frame(app):
+    return sent(app)["film"]["frames"][0]
+
+
+def layers(app):
+    return {layer["name"]: layer for layer in frame(app)["panes"][0]["layers"]}
 
 
 def colour_scale(app):
-    body = next(element.proto.body for element in app.get("html") if "Intensity" in element.proto.body)
-    return body.split("Events in this frame")[0]
+    return sent(app)["scene"]["legends"][0]
+
+
+def move_to(app, moment):
+    """As the map's own timeline does."""
+    workspace = app.session_state["workspace"]
+    workspace.kept["map-player"].moment = workspace.catalogue.model_time(moment)
+    return checked(app.run())
 
 
 def test_one_click_makes_the_librarys_simulation_current_and_another_undoes_it():
@@ -70,29 +84,41 @@ def test_the_map_asks_for_a_fit_unless_the_truth_is_known():
     assert "needs a fitted model" in text_of(open_page("intensity_map", workspace_of()))
     workspace = Workspace(sources.sample("one-way").read())
     app = open_page("intensity_map", workspace)
-    checked(app.slider[0].set_value(100.0).run())
+    move_to(app, 100.0)
     expected = workspace.data.truth.expected_counts(workspace.catalogue, [100, 101]).total.sum()
-    assert f"from t = 100:** the model expects {expected:.2g} events" in text_of(app)
+    assert frame(app)["when"].endswith("from t = 100")
+    assert frame(app)["finding"].startswith(f"the model expects {expected:.2g} events")
+
+
+def test_two_methods_stand_side_by_side_with_the_truth():
+    workspace = fitted(Workspace(sources.sample("one-way").read()), "em", "poisson")
+    app = open_page("intensity_map", workspace)
+    move_to(put(app, app.selectbox, "Compare with", "Poisson"), 100.0)
+    models = [workspace.fits["em"].model, workspace.fits["poisson"].model, workspace.data.truth]
+    for pane, model in zip(frame(app)["panes"], models, strict=True):
+        expected = model.expected_counts(workspace.catalogue, [100, 101]).total.sum()
+        assert pane["says"].startswith(f"expects {expected:.2g} events")
+    assert [pane["title"] for pane in frame(app)["panes"]][:2] == ["EM", "Poisson"]
 
 
 def test_the_colours_stay_while_the_time_the_part_and_the_method_change():
     workspace = fitted(workspace_of(clustered_frame(AWKWARD)), "em", "poisson")
     app = open_page("intensity_map", workspace)
-    first, images = colour_scale(app), {deck(app)["values"]["image"]}
+    first, images = colour_scale(app), {layers(app)["values"]["uri"]}
     for change in (
-        lambda: checked(app.button("map-next").click().run()),
-        lambda: checked(app.slider[0].set_value(datetime.datetime(2021, 3, 4)).run()),
+        lambda: move_to(app, "2021-06-01"),
+        lambda: move_to(app, "2021-03-04"),
         lambda: put(app, app.selectbox, "Part", "triggered"),
         lambda: put(app, app.selectbox, "Method", "Poisson"),
     ):
         assert colour_scale(change()) == first
-        images.add(deck(app)["values"]["image"])
-    assert len(images) == 5 and "from 2021-03-04" in text_of(app) and "no peak" in text_of(app)
+        images.add(layers(app)["values"]["uri"])
+    assert len(images) == 5 and "from 2021-03-04" in frame(app)["when"] and "no peak" in text_of(app)
     put(app, app.selectbox, "Type", 3)
     jump = labelled(app.selectbox, "Busiest moments").options[0]
-    rows = deck(put(app, app.selectbox, "Busiest moments", jump))["events"]["data"]
-    assert jump == f"{rows[0]['label'][:10]}: {len(rows)} events"
-    assert "times their average rate" in text_of(put(app, app.toggle, "One instant", True))
+    rows = layers(put(app, app.selectbox, "Busiest moments", jump))["events"]["tooltips"]
+    assert jump == f"{rows[0][:10]}: {len(rows)} events"
+    assert "times their average rate" in frame(put(app, app.toggle, "One instant", True))["finding"]
 
 
 def test_random_features_redraw_and_take_a_fitted_kernel():

@@ -1,5 +1,5 @@
-"""Maps: a base, the layers that go on it, and the finished combinations."""
+"""Maps: a base, the layers that go on it, and the finished scenes. The names here give decks for notebooks."""
 
-from hawkes_core.plots.maps.finished import Map, events_map, grid_map
+from hawkes_core.plots.maps.notebook import Map, events_map, grid_map
 
 __all__ = ["Map", "events_map", "grid_map"]

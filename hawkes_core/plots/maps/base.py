@@ -1,50 +1,25 @@
-"""The base map: one catalogue's window on screen, in degrees or on a plane, ready for layers."""
+"""The base map: one catalogue's window, in degrees or on a plane, and the scenes that are drawn on it."""
 
-import json
 import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-import pydeck as pdk
 from numpy.typing import ArrayLike
-from pydeck.bindings.json_tools import default_serialize
-from pydeck.types import String
 
 from hawkes_core.arrays import Floats
-from hawkes_core.events import Catalogue
+from hawkes_core.events import Catalogue, Window
 from hawkes_core.events.window import Box
-from hawkes_core.plots.maps.outlines import attribute_outlines, outlines, shows_chicago
+from hawkes_core.plots.maps.layers import Layer, Path
+from hawkes_core.plots.maps.legends import Legend
 from hawkes_core.plots.maps.region import region_outline
 
-_PLANE = 500.0
-"""A plane is scaled to this size, since the browser's 32-bit floats cannot hold just any coordinates."""
-_LAST_LATITUDE = 85.0
-_FOLDED_NOTICE = (
-    '<details style="font-size:13px;opacity:.7;flex-basis:100%"><summary>Notice from the City of Chicago</summary>'
-    "{}</details>"
-)
-
-
-@dataclass(frozen=True)
-class Map:
-    """A deck and what must be shown with it."""
-
-    deck: pdk.Deck
-    height: int
-    legends: tuple[str, ...] = ()
-    """HTML, with users' text escaped."""
-    notes: tuple[str, ...] = ()
-    """Plain text: thinning, units and credits."""
-
-
-class _CompactDeck(pdk.Deck):
-    def to_json(self) -> str:
-        """Without indentation it is a third of the size and ten times as quick."""
-        return json.dumps(self, default=default_serialize, separators=(",", ":"), allow_nan=False)
+PLANE = 500.0
+"""A plane's longer side is scaled to this, since the browser's 32-bit floats cannot hold just any coordinates."""
+LAST_LATITUDE = 85.0
+"""Web maps end here, since Mercator's projection never reaches the poles."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +29,21 @@ class BaseMap:
     catalogue: Catalogue
     dark: bool = False
     size: tuple[int, int] = (900, 480)
-    """The pixels that the window is first zoomed to fit."""
+    """Pixels, for a notebook. In the app a map takes its size from the screen."""
 
     @property
     def geographic(self) -> bool:
         return self.catalogue.projection is not None
+
+    @property
+    def uses_tiles(self) -> bool:
+        return self.geographic and os.environ.get("HAWKES_LAB_OFFLINE", "0") in ("", "0")
+
+    @property
+    def axes_note(self) -> str:
+        """For a plane."""
+        unit = self.catalogue.length_unit
+        return f"x runs across and y up, in {'their own units' if unit == 'units' else unit}."
 
     @property
     def ink(self) -> list[int]:
@@ -67,126 +52,81 @@ class BaseMap:
     @cached_property
     def bounds(self) -> Box:
         """The window in map coordinates. Across the 180th meridian its longitudes run on past it."""
+        return self.box_of(self.catalogue.window)
+
+    @cached_property
+    def outline(self) -> list[Path]:
+        """The rings of the region, or the one of the box."""
+        rings = region_outline(self.catalogue.window) or self.catalogue.window.rings()
+        return [self.positions(*ring.T).tolist() for ring in rings]
+
+    @cached_property
+    def plane_unit(self) -> float:
+        """On a plane, the length of one map unit in the catalogue's own."""
         left, bottom, right, top = self.catalogue.window.bounds
-        corners = self.positions([left, right], [bottom, top])
-        return (float(corners[0, 0]), float(corners[0, 1]), float(corners[1, 0]), float(corners[1, 1]))
+        return (max(right - left, top - bottom) or 1.0) / PLANE
 
     def positions(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """[point, 2] in map coordinates, from the catalogue's x and y."""
         projection = self.catalogue.projection
         if projection is None:
-            left, bottom, right, top = self.catalogue.window.bounds
-            longer_side = max(right - left, top - bottom) or 1.0
+            left, bottom, _, _ = self.catalogue.window.bounds
             offsets = np.column_stack([np.subtract(x, left), np.subtract(y, bottom)])
-            return (offsets * _PLANE / longer_side).round(3)
+            return (offsets / self.plane_unit).round(4)
         lon, lat = projection.inverse(x, y, wrap=False)
         turns = 360 if projection.middle_longitude > 180 else 0
-        return np.column_stack([lon - turns, lat.clip(-_LAST_LATITUDE, _LAST_LATITUDE)]).round(6)
+        return np.column_stack([lon - turns, lat.clip(-LAST_LATITUDE, LAST_LATITUDE)]).round(6)
+
+    def places(self, across: ArrayLike, up: ArrayLike) -> tuple[Floats, Floats]:
+        """The inverse of :meth:`positions`. What lies beyond the window's frame is moved onto its edge."""
+        west, south, east, north = self.bounds
+        left, bottom, right, top = self.catalogue.window.bounds
+        x = np.interp(np.asarray(across, dtype=float), [west, east], [left, right])  # longitude is linear in x too
+        up = np.clip(np.asarray(up, dtype=float), south, north)
+        projection = self.catalogue.projection
+        if projection is None:
+            return x, np.interp(up, [south, north], [bottom, top])
+        _, y = projection.forward(np.zeros(up.shape), up)
+        return x, y.clip(bottom, top)
+
+    def box_of(self, window: Window) -> Box:
+        """A window's frame in map coordinates."""
+        left, bottom, right, top = window.bounds
+        west, south, east, north = self.positions([left, right], [bottom, top]).ravel().tolist()
+        return west, south, east, north
+
+    def window_of(self, box: Box) -> Window:
+        """The part of the window's frame that a box in map coordinates covers. It may have no area."""
+        x, y = self.places(box[::2], box[1::2])
+        return Window(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
 
     def draw(
         self,
+        layers: Sequence[Layer],
         *,
-        under: Sequence[pdk.Layer] = (),
-        over: Sequence[pdk.Layer] = (),
-        legends: Sequence[str] = (),
+        legends: Sequence[Legend] = (),
         notes: Sequence[str] = (),
-    ) -> Map:
-        """Bitmaps go ``under`` the outlines and marks ``over`` them. A pickable row's ``label`` is its tooltip."""
-        tiles = self.geographic and os.environ.get("HAWKES_LAB_OFFLINE", "0") in ("", "0")
-        lines = []
-        credits = []
-        if self.geographic:
-            lines = [self._paths("outlines", outlines(self.bounds), 70 if shows_chicago(self.bounds) else 120)]
-            attribution = attribute_outlines(self.bounds)
-            if attribution.credit:
-                credits = [f"Outlines: {attribution.credit}."]
-            if attribution.notice:
-                legends = [*legends, _FOLDED_NOTICE.format(attribution.notice)]
-            view = pdk.View(type="MapView", controller={"dragRotate": False}, repeat=True)
-        else:
-            unit = self.catalogue.length_unit
-            credits = [f"x runs across and y up, in {'their own units' if unit == 'units' else unit}."]
-            view = pdk.View(type="OrthographicView", controller=True, flipY=False)
-        deck = _CompactDeck(
-            [*under, *lines, *self._frame(), *over],
-            views=[view],
-            initial_view_state=self._view_state(),
-            map_provider="carto" if tiles else None,
-            **({"map_style": "dark" if self.dark else "light"} if tiles else {}),
-            tooltip={"text": "{label}", "style": {"fontSize": "13px", "borderRadius": "6px", "color": "#fff"}},
-        )
-        return Map(deck, self.size[1], tuple(legends), (*notes, *credits))
+        action: Window | None = None,
+    ) -> "Scene":
+        return Scene(self, tuple(layers), tuple(legends), tuple(notes), None if action is None else self.box_of(action))
 
-    def _paths(self, name: str, paths: Sequence[Any], alpha: int, width: float = 1) -> pdk.Layer:
-        rows = [{"path": path} for path in paths]
-        return pdk.Layer(
-            "PathLayer",
-            rows,
-            id=name,
-            get_path="path",
-            get_color=[*self.ink, alpha],
-            get_width=width,
-            width_units=String("pixels"),
-        )
 
-    def _frame(self) -> list[pdk.Layer]:
-        """The window's edge, and a labelled grid: the only guide to scale on a plane or far from any coast."""
-        west, south, east, north = self.bounds
-        across = self._ticks(0)
-        up = self._ticks(1)
-        grid = [[[x, south], [x, north]] for x, _ in across] + [[[west, y], [east, y]] for y, _ in up]
-        labels = [{"at": [x, south], "text": text, "anchor": "middle", "offset": [0, 12]} for x, text in across]
-        labels += [{"at": [west, y], "text": text, "anchor": "end", "offset": [-6, 0]} for y, text in up]
-        edge = [[west, south], [east, south], [east, north], [west, north], [west, south]]
-        text = pdk.Layer(
-            "TextLayer",
-            labels,
-            id="ticks",
-            get_position="at",
-            get_text="text",
-            get_text_anchor="anchor",
-            get_pixel_offset="offset",
-            get_size=12,
-            get_color=[*self.ink, 230],
-            character_set=String("auto"),
-            font_family=String("sans-serif"),
-            font_settings={"fontSize": 24},
-            background=True,
-            get_background_color=[22, 22, 22, 170] if self.dark else [255, 255, 255, 190],
-        )
-        rings = [self.positions(*ring.T).tolist() for ring in region_outline(self.catalogue.window)]
-        window = self._paths("window", rings, 220, width=1.8) if rings else self._paths("window", [edge], 170)
-        return [self._paths("grid", grid, 28), window, text]
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A map's own content. Land, towns and the window's outline are added by whatever shows it."""
 
-    def _ticks(self, axis: int) -> list[tuple[float, str]]:
-        """Round values along one side, as (map coordinate, label)."""
-        first, last = self.bounds[axis::2]
-        low, high = (first, last) if self.geographic else self.catalogue.window.bounds[axis::2]
-        if high <= low or last <= first:
-            return []
-        pixels = self._extent()[axis] * 2 ** self._zoom()
-        values = round_values(low, high, pixels / (70 if self.geographic and axis == 0 else 55))
-        places = first + (values - low) / (high - low) * (last - first)
-        labels = [_degrees(value, axis) if self.geographic else f"{value:.10g}" for value in values]
-        return list(zip(places.tolist(), labels, strict=True))
-
-    def _extent(self) -> tuple[float, float]:
-        """The window's pixels at zoom 0, where the world is 512 wide."""
-        west, south, east, north = self.bounds
-        if not self.geographic:
-            return east - west, north - south
-        return (east - west) * 512 / 360, (_mercator(north) - _mercator(south)) * 512 / math.tau
-
-    def _zoom(self) -> float:
-        wide, tall = self._extent()
-        return min(-math.log2(max(wide / (self.size[0] - 110), tall / (self.size[1] - 50), 1e-9)), 16.0)
-
-    def _view_state(self) -> dict[str, Any]:
-        west, south, east, north = self.bounds
-        if not self.geographic:
-            return {"target": [(west + east) / 2, (south + north) / 2, 0], "zoom": self._zoom()}
-        latitude = math.degrees(math.atan(math.sinh((_mercator(south) + _mercator(north)) / 2)))
-        return {"longitude": (west + east) / 2, "latitude": latitude, "zoom": max(self._zoom(), 0.0)}
+    base: BaseMap
+    layers: tuple[Layer, ...]
+    legends: tuple[Legend, ...] = ()
+    notes: tuple[str, ...] = ()
+    """Plain text."""
+    action: Box | None = None
+    """Where most is going on, which one click zooms to."""
+    opens_on_action: bool = False
+    close_up: Box | None = None
+    """Where the camera is, if that is known. Small towns are named there, or else around the action."""
+    names_areas: bool = False
+    """Whether the catalogue's areas are labelled, in place of the towns."""
 
 
 def round_values(low: float, high: float, most: float) -> Floats:
@@ -199,11 +139,13 @@ def round_values(low: float, high: float, most: float) -> Floats:
     return step * np.arange(math.ceil(low / step - 1e-4), math.floor(high / step + 1e-4) + 1) + 0.0
 
 
-def _mercator(latitude: float) -> float:
-    return math.asinh(math.tan(math.radians(latitude)))
+def mercator(latitude: ArrayLike) -> Floats:
+    """How far up a web map a latitude is, in degrees of longitude."""
+    return np.asarray(np.degrees(np.arcsinh(np.tan(np.radians(latitude)))))
 
 
-def _degrees(value: float, axis: int) -> str:
-    value = round(value if axis else (value + 180) % 360 - 180, 8)
-    side = "" if abs(value) in (0, 180) else ("EW", "NS")[axis][int(value < 0)]
+def degrees_label(value: float, sides: str) -> str:
+    """Such as '175°W'. ``sides`` is 'EW' or 'NS'."""
+    value = round((value + 180) % 360 - 180, 8)
+    side = "" if abs(value) in (0, 180) else sides[int(value < 0)]
     return f"{abs(value):.10g}°{side}"

@@ -5,17 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import plotly.graph_objects as go
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
-from hawkes_core.plots.theme import NEUTRAL, styled
+from hawkes_core.events.clock import to_days
+from hawkes_core.plots.maps.base import round_values
 from hawkes_core.text import counted, describe_duration
 
 _MINUTE = 1 / 1440
 _CALENDAR = (_MINUTE / 60, _MINUTE, 10 * _MINUTE, 1 / 24, 1 / 4, 1.0, 7.0, 30.0, 365.0, 3650.0, 36500.0)
 _MOST_FRAMES = 200_000
-_MOST_BARS = 250
+_MOST_BARS = 500
+_MOST_TICKS = 10
 
 
 def frame_lengths(catalogue: Catalogue) -> tuple[list[float], float]:
@@ -74,6 +75,32 @@ class Frames:
             counts[max(frame - apart, 0) : frame + apart + 1] = 0
         return found
 
+    def bars(self, type_index: int | None) -> tuple[int, Ints]:
+        """How many frames share a bar of the timeline, and their counts [bar, frame in it]."""
+        counts = self.counts(type_index)
+        return self._per_bar, np.pad(counts, (0, -len(counts) % self._per_bar)).reshape(-1, self._per_bar)
+
+    @property
+    def bar_edges(self) -> Floats:
+        return np.r_[self.catalogue.start, self.starts[self._per_bar :: self._per_bar], self.catalogue.end]
+
+    def ticks(self) -> list[tuple[float, str]]:
+        """Round times for the timeline, each as its distance from the start in frames, and its label."""
+        catalogue = self.catalogue
+        if catalogue.origin is None:
+            times = round_values(catalogue.start, catalogue.end, _MOST_TICKS)
+            labels = [f"{t:,.10g}" for t in times]
+        else:
+            moments = _round_moments(*catalogue.clock_times([catalogue.start, catalogue.end]))
+            times = to_days(moments, catalogue.origin)
+            labels = [f"{text}:00" if len(text) == len("2020-01-31T14") else text for text in moments.astype(str)]
+        positions = ((times - self.starts[0]) / self.length).tolist()
+        return [(position, label.replace("T", " ")) for position, label in zip(positions, labels, strict=True)]
+
+    @property
+    def _per_bar(self) -> int:
+        return math.ceil(len(self) / _MOST_BARS)
+
     @property
     def decimals(self) -> int:
         """Enough to tell the starts of frames apart on a numeric axis."""
@@ -91,35 +118,11 @@ class Frames:
         return np.r_[0, inner, len(self.catalogue)]
 
 
-def timeline(frames: Frames, frame: int, kind: int | None) -> go.Figure:
-    """Counts through time with the frame marked. A bar's ``customdata`` is the fullest frame in it."""
-    counts = frames.counts(kind)
-    catalogue = frames.catalogue
-    per_bar = math.ceil(len(frames) / _MOST_BARS)
-    bars = np.pad(counts, (0, -len(counts) % per_bar)).reshape(-1, per_bar)
-    firsts = per_bar * np.arange(len(bars))
-    middles = catalogue.clock_times(frames.starts[firsts] + per_bar * frames.length / 2)
-    solid = {"marker": {"opacity": 1}}
-    figure = go.Figure(
-        go.Bar(
-            x=middles,
-            y=bars.sum(axis=1),
-            customdata=(firsts + bars.argmax(axis=1)).tolist(),
-            marker_color=NEUTRAL,
-            marker_line_width=0,
-            selected=solid,
-            unselected=solid,
-            hovertemplate="%{y:,} events<extra></extra>",
-        )
-    )
-    now = catalogue.clock_times(sum(frames.period(frame)) / 2).item()
-    figure.add_shape(type="line", x0=now, x1=now, y0=0, y1=1, yref="paper", line={"color": "#D55E00", "width": 2})
-    return styled(
-        figure,
-        170,
-        bargap=0,
-        hovermode="x",
-        margin_t=6,
-        yaxis={"title": "Events", "fixedrange": True},
-        xaxis={"title": "Time" if catalogue.origin is None else None, "fixedrange": True},
-    )
+def _round_moments(first: np.datetime64, last: np.datetime64) -> np.ndarray:
+    """Whole years, or else the largest unit of which the period has a few."""
+    for unit in ("Y", "M", "D", "h", "m", "s"):
+        whole = f"datetime64[{unit}]"
+        moments = np.arange(first.astype(whole) + 1, last.astype(whole) + 1)
+        if len(moments) >= 3:
+            break
+    return moments[:: max(math.ceil(len(moments) / _MOST_TICKS), 1)]

@@ -29,6 +29,13 @@ def average_intensity(catalogue: Catalogue, kind: int | None) -> float:
     return max(float(count), 0.5) / (catalogue.window.area * (catalogue.end - catalogue.start))
 
 
+def triggered_share(triggered: float, total: float) -> str:
+    """A kernel's slow part may only stand in for hot spots that drift, so not all of it is called triggered."""
+    share = triggered / total if total > 0 else 0.0
+    amount = "over 99%" if share > 0.99 else "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
+    return f"{amount} of them triggered or in slow swells"
+
+
 @dataclass(frozen=True, eq=False)
 class Surface:
     """Mean intensities [type, row, column] in the cells of a catalogue's window. ``kind`` None is all types."""
@@ -51,15 +58,10 @@ class Surface:
         by_type: Floats = getattr(self.parts, part)
         return by_type.sum(axis=0) if kind is None else by_type[kind]
 
-    def rate(self, part: str, kind: int | None) -> float:
-        """Events per unit of time in the whole window."""
-        rows, columns = self._shape
-        return float((self.values(part, kind) * self.catalogue.window.cell_areas((rows, columns))).sum())
-
     def table(self, kind: int | None, cells: Ints | None = None) -> pd.DataFrame:
         """The centre and the intensities of each cell of the window, or of some by their flat index."""
         projection = self.catalogue.projection
-        rows, columns = self._shape
+        rows, columns = self.shape
         cells = np.flatnonzero(self.catalogue.window.cell_areas((rows, columns))) if cells is None else cells
         x, y = self.catalogue.window.cell_points(cells, (rows, columns))
         place: dict[str, Floats] = {"x": x, "y": y}
@@ -73,29 +75,16 @@ class Surface:
         values = self.values(part, kind)
         lowest = np.nanmin(blank_outside(self.catalogue.window, values))
         distinct = values > max(lowest * 1.01, values.max() * 1e-6)
-        cells = np.flatnonzero((values == maximum_filter(values, max(self._shape) // 20)) & distinct)
+        cells = np.flatnonzero((values == maximum_filter(values, max(self.shape) // 20)) & distinct)
         cells = cells[np.argsort(-values.ravel()[cells], kind="stable")[:most]]
-        rows, columns = self._shape
+        rows, columns = self.shape
         centres = self.catalogue.window.cell_points(cells, (rows, columns))
         return with_place_names(self.table(kind, cells), self.catalogue, *centres)
 
     @property
-    def _shape(self) -> tuple[int, ...]:
-        return self.parts.background.shape[1:]
-
-
-def still_triggering(model: HawkesModel, frames: Frames, frame: int, kind: int | None) -> Catalogue | None:
-    """Recent events from before the frame that explain its bright spots: up to 40, with over 0.02 offspring in it."""
-    if model.triggering is None:
-        return None
-    start, end = frames.period(frame)
-    before = int(frames.counts()[:frame].sum())
-    recent = slice(max(before - 5000, 0), before)
-    past = frames.catalogue.select(recent)
-    parents = model.triggering.parents(frames.catalogue).take(recent)
-    offspring = model.triggering.offspring(parents, start - past.t, end - past.t)
-    offspring = offspring.sum(axis=1) if kind is None else offspring[:, kind]
-    return past.select(offspring > np.sort(np.r_[np.full(41, 0.02), offspring])[-41])
+    def shape(self) -> tuple[int, int]:
+        _, rows, columns = self.parts.background.shape
+        return rows, columns
 
 
 def highest_ratio(models: Iterable[HawkesModel], frames: Frames) -> float:

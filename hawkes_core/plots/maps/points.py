@@ -1,20 +1,21 @@
 """Events as points with tooltips, and their legend."""
 
-import html
 import math
 
 import numpy as np
-import pydeck as pdk
-from pydeck.types import String
 
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
 from hawkes_core.plots.maps.base import BaseMap
+from hawkes_core.plots.maps.layers import Dots
+from hawkes_core.plots.maps.legends import Entry, Key
 from hawkes_core.plots.theme import rgb, type_colours, type_groups
 
 MOST_POINTS = 5000
 MOST_BUFFER_POINTS = 2000
 BUFFER_NOTE = "Grey dots are events in the buffer. They can trigger others, but are not scored."
+_RING_COLOUR = "#00A9BD"
+"""Unlike any type's colour, and any on a colour scale."""
 
 
 def thin(events: Catalogue, most: int = MOST_POINTS) -> tuple[Catalogue, tuple[str, ...]]:
@@ -61,64 +62,43 @@ def _radii(events: Catalogue, whole: Catalogue, radius: float) -> Floats:
 
 
 def points_layer(
-    base: BaseMap, events: Catalogue, *, radius: float | None = None, name: str = "events", rings: bool = False
-) -> pdk.Layer:
+    base: BaseMap,
+    events: Catalogue,
+    *,
+    radius: float | None = None,
+    name: str = "events",
+    rings: bool = False,
+    tooltips: list[str] | None = None,
+) -> Dots:
     """:func:`thin` the events first. Larger events are drawn on top, and ``rings`` are hollow."""
     radius = radius or float(np.interp(len(events), [300, 3000], [3.2, 2.2]))
     radii = _radii(events, base.catalogue, radius)
     order = np.argsort(radii, kind="stable")
-    fills = [[*rgb(colour), 0 if rings else 215] for colour in type_colours(base.catalogue)]
-    places = base.positions(events.x, events.y).tolist()
-    labels = event_labels(events)
-    sizes = radii.round(1).tolist()
-    types = events.types.tolist()
-    rows = [{"at": places[i], "fill": fills[types[i]], "r": sizes[i], "label": labels[i]} for i in order.tolist()]
-    edge = [14, 17, 23, 200] if base.dark else [255, 255, 255, 220]
-    return pdk.Layer(
-        "ScatterplotLayer",
-        rows,
-        id=name,
-        get_position="at",
-        get_fill_color="fill",
-        get_radius="r",
-        radius_units=String("pixels"),
-        stroked=True,
-        get_line_width=1.3 if rings else 0.7,
-        line_width_units=String("pixels"),
-        get_line_color=[0, 190, 210, 255] if rings else edge,
-        pickable=True,
+    tooltips = event_labels(events) if tooltips is None else tooltips
+    palette = [[*rgb(_RING_COLOUR), 255] if rings else [*rgb(colour), 215] for colour in type_colours(base.catalogue)]
+    return Dots(
+        name,
+        positions=base.positions(events.x, events.y)[order].tolist(),
+        radii=radii[order].round(1).tolist(),
+        palette=palette,
+        colours=events.types[order].tolist(),
+        tooltips=[tooltips[event] for event in order.tolist()] if tooltips else [],
+        hollow=rings,
     )
 
 
-def buffer_layer(base: BaseMap, outside: Catalogue) -> pdk.Layer:
+def buffer_layer(base: BaseMap, outside: Catalogue) -> Dots:
     """The events in a region's buffer, small and grey."""
     shown, _ = thin(outside, MOST_BUFFER_POINTS)
-    return pdk.Layer(
-        "ScatterplotLayer",
-        [{"at": at} for at in base.positions(shown.x, shown.y).tolist()],
-        id="buffer",
-        get_position="at",
-        get_fill_color=[*base.ink, 80],
-        get_radius=1.8,
-        radius_units=String("pixels"),
-    )
+    positions = base.positions(shown.x, shown.y).tolist()
+    return Dots("buffer", positions, [1.8] * len(shown), [[*base.ink, 80]], [0] * len(shown), [])
 
 
-def points_legend(events: Catalogue, title: str = "", rings: str = "") -> str:
+def points_legend(events: Catalogue, title: str = "", rings: str = "") -> Key:
     """``events`` is the whole catalogue, which decides the colours."""
-    entries = "".join(
-        f'<span style="margin-right:14px;display:inline-block"><span style="display:inline-block;width:10px;'
-        f'height:10px;border-radius:50%;margin-right:5px;background:{group.colour}"></span>'
-        f"{html.escape(group.name)}</span>"
-        for group in type_groups(events)
-    )
+    entries = [Entry(group.name, group.colour) for group in type_groups(events)]
     if rings:
-        entries += (
-            '<span style="margin-right:14px;display:inline-block"><span style="display:inline-block;width:10px;'
-            'height:10px;border-radius:50%;margin-right:5px;border:1.5px solid rgb(0,190,210)"></span>'
-            f"{html.escape(rings)}</span>"
-        )
+        entries.append(Entry(rings, _RING_COLOUR, hollow=True))
     if events.magnitudes is not None:
-        entries += '<span style="opacity:.7;display:inline-block">Size shows magnitude</span>'
-    heading = f"<div>{html.escape(title)}</div>" if title else ""
-    return f'<div style="font-size:13px;flex:1 1 240px">{heading}{entries}</div>'
+        entries.append(Entry("Size shows magnitude"))
+    return Key(title, entries)

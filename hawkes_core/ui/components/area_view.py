@@ -12,8 +12,7 @@ from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.ui.components import map_view, messages, widgets
 
 HEIGHT = 420
-"""Of the map, and of the table beside it."""
-_MAP_WIDTH = 480
+"""Of the table beside the map."""
 
 
 def ask_for_areas() -> None:
@@ -27,7 +26,7 @@ def ask_for_areas() -> None:
 
 
 def show_map(events: Catalogue, counts: pd.Series, what: str, key: str) -> None:
-    base = BaseMap(events, map_view.dark(), (_MAP_WIDTH, HEIGHT))
+    base = BaseMap(events, map_view.dark())
     map_view.show(area_map(base, counts, what), f"{key}-{events.fingerprint}", f"Map by area: {what}")
 
 

@@ -27,7 +27,6 @@ from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 
 JOB = "answer"
-_MAP_PIXELS = (400, 440)
 _ABOUT_THE_SHARE = (
     "An event is a prompt offspring if an earlier one nearby raised its chance, within a time limit that you can "
     f"change on the Excitation page. {NOT_PROOF_OF_CAUSE}"
@@ -116,7 +115,7 @@ def _figures(figures: list[Figure]) -> None:
 
 def _map(workspace: Workspace, answer: Answer, events: Catalogue) -> None:
     dark = map_view.dark()
-    drawn = workspace.cached((answer, "map", dark), lambda: events_map(events, dark=dark, size=_MAP_PIXELS))
+    drawn = workspace.cached((answer, "map", dark), lambda: events_map(events, dark=dark))
     map_view.show(drawn, f"answer-map-{answer.summary.catalogue.fingerprint}")
     if answer.shows_triggering:
         st.caption(about_the_map(events))

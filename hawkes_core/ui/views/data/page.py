@@ -6,17 +6,14 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from hawkes_core.errors import HawkesError
-from hawkes_core.events import Catalogue, Region, Split
+from hawkes_core.events import Catalogue, Region
 from hawkes_core.io import Loaded
 from hawkes_core.io.gis.study import describe_area
-from hawkes_core.plots.maps.finished import events_map
-from hawkes_core.plots.timeline import timeline, type_counts
 from hawkes_core.text import counted
-from hawkes_core.ui.components import answer_button, map_view, messages, notices, opening, widgets
+from hawkes_core.ui.components import answer_button, messages, notices, opening, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
-from hawkes_core.ui.views.data import areas, download_panel, forms, magnitudes, region
+from hawkes_core.ui.views.data import areas, download_panel, forms, magnitudes, overview, region
 
 _ROWS_SHOWN = 2000
 
@@ -50,11 +47,12 @@ def _show_data(workspace: Workspace) -> None:
             if data.source is not None and data.source.description:
                 st.caption(literal(data.source.description))
         answer_button.show(workspace)
-    tabs: dict[str, Callable[[], object]] = {"Overview": partial(_overview, workspace)}
+    tabs: dict[str, Callable[[], object]] = {"Overview": partial(overview.show, workspace, None)}
     if data.source is not None and data.loaded is not None:
         edit = forms.Editing(workspace, data.source, data.options, data.loaded.table, data.loaded)
         _notices(edit, data.loaded)
         tabs |= {
+            "Overview": partial(overview.show, workspace, edit),
             messages.FILTERS_TAB: partial(_above_overview, forms.filters, edit),
             messages.REGION_TAB: partial(_above_overview, region.show, edit),
             messages.AREAS_TAB: partial(areas.show, workspace, edit),
@@ -114,36 +112,7 @@ def _notices(edit: forms.Editing, loaded: Loaded) -> None:
 
 def _above_overview(form: Callable[[forms.Editing], None], edit: forms.Editing) -> None:
     form(edit)
-    _overview(edit.workspace)
-
-
-def _overview(workspace: Workspace) -> None:
-    catalogue = workspace.catalogue
-    dark = map_view.dark()
-    split = None
-    try:
-        split = workspace.settings.split(catalogue)
-    except HawkesError as error:
-        st.warning(f"These events cannot be fitted as they are. {messages.shown(error)}", icon=":material/block:")
-    cached = partial(workspace.cached, uses_fits=False)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        map_view.show(cached(("map", dark), lambda: events_map(catalogue, dark=dark, size=(510, 380))), "data-map")
-    with right:
-        widgets.chart(
-            cached(("timeline", split), lambda: timeline(catalogue, split, 260)), "timeline", "Events over time"
-        )
-        widgets.chart(cached("counts", lambda: type_counts(catalogue)), "counts", "Events by type")
-        if split is not None:
-            st.caption(_spans(split))
-
-
-def _spans(split: Split) -> str:
-    history = f"The first {split.fit.first:,} events are history only. " if split.fit.first else ""
-    return (
-        f"{history}Methods learn from {len(split.fit):,} events; the next "
-        f"{len(split.validation or ()):,} validate and the last {len(split.test or ()):,} test."
-    )
+    overview.show(edit.workspace, edit)
 
 
 def _dropped(loaded: Loaded) -> None:

@@ -6,7 +6,8 @@ import streamlit as st
 
 from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose, diagnose_model
 from hawkes_core.analysis.residuals.verdict import CHECKS, LEVEL
-from hawkes_core.plots.diagnostics import counts_chart, qq_chart, residual_map
+from hawkes_core.plots.diagnostics import counts_chart, qq_chart
+from hawkes_core.plots.maps.residuals import residual_map
 from hawkes_core.text import p_value
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer

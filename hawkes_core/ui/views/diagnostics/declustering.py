@@ -3,13 +3,16 @@
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from hawkes_core.analysis.declustering import wording
 from hawkes_core.analysis.declustering.families import Family, family_table, largest_families
 from hawkes_core.analysis.declustering.origins import Declustering, decluster
-from hawkes_core.plots.families import TREE_MEMBERS, family_map, family_tree, probability_chart, running_count_chart
+from hawkes_core.events.regions.naming import PLACE_COLUMN
+from hawkes_core.plots.families import TREE_MEMBERS, family_tree, probability_chart, running_count_chart
 from hawkes_core.plots.maps.base import BaseMap
+from hawkes_core.plots.maps.family import family_map
 from hawkes_core.plots.maps.points import time_labels
 from hawkes_core.text import describe_duration, expected_count
 from hawkes_core.ui.components import evidence_job, map_view, widgets
@@ -90,14 +93,16 @@ def _counts(origins: Declustering) -> None:
 
 def _families(origins: Declustering, families: list[Family], label: str) -> None:
     events = origins.catalogue
+    table = family_table(families)
 
     def describe(rank: int) -> str:
         members = families[rank].events
-        return f"{rank + 1}. {len(members):,} events from {time_labels(events, members.t[:1])[0]}"
+        text = f"{rank + 1}. {len(members):,} events from {time_labels(events, members.t[:1])[0]}"
+        return f"{text}, {table.loc[rank, PLACE_COLUMN]}".removesuffix(", ") if PLACE_COLUMN in table else text
 
     key = f"declustering-family-{events.fingerprint}-{label}-{origins.slow_as_offspring}-{len(families)}"
     family = families[
-        st.selectbox("Family", range(len(families)), format_func=describe, key=key, persist_state="session", width=380)
+        st.selectbox("Family", range(len(families)), format_func=describe, key=key, persist_state="session", width=560)
     ]
     later = len(family) - 1
     lasted = describe_duration(float(np.ptp(family.events.t)), events.origin is not None)
@@ -113,14 +118,13 @@ def _families(origins: Declustering, families: list[Family], label: str) -> None
             which = "have most descendants" if events.magnitudes is None else "are largest, or lead to one that is"
             st.caption(f"The tree shows the {TREE_MEMBERS} members that {which}.")
     with right:
-        drawn = family_map(BaseMap(events, map_view.dark(), (500, 420)), family)
+        drawn = family_map(BaseMap(events, map_view.dark()), family)
         map_view.show(drawn, f"declustering-map-{family.members[0]}-{len(family)}", "The family's links on the map")
-    _table(origins, families)
+    _table(origins, table)
 
 
-def _table(origins: Declustering, families: list[Family]) -> None:
+def _table(origins: Declustering, table: pd.DataFrame) -> None:
     events = origins.catalogue
-    table = family_table(families)
     column = st.column_config
     shown = table.drop(columns=["family_id", "t", "time", "magnitude"], errors="ignore")
     shown.insert(0, "rank", np.arange(len(table)) + 1)
@@ -146,7 +150,7 @@ def _table(origins: Declustering, families: list[Family]) -> None:
             "Links right", format="%.0f%%", help="The expected share of members whose true parent is the one drawn."
         ),
     }
-    st.dataframe(shown, hide_index=True, column_config=config, height=min(38 + 35 * len(shown), 283), placeholder="")
+    widgets.table_of_places(shown, config, height=min(38 + 35 * len(shown), 283), placeholder="")
     rivals = "the background" if origins.slow_as_offspring else "the background and slow swells together"
     st.caption(
         f"An event is linked to its most likely parent when that one is likelier than {rivals}. In a dense "

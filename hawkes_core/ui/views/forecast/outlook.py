@@ -116,9 +116,7 @@ def cautions(result: Forecast) -> None:
 
 
 def base_map(events: Catalogue) -> BaseMap:
-    aspect = events.window.aspect
-    height = 560 if aspect > 2 else int(min(max(480 * aspect + 70, 300), 400))
-    return BaseMap(events, map_view.dark(), (590, height))
+    return BaseMap(events, map_view.dark())
 
 
 def pick_type(events: Catalogue) -> int | None:

@@ -23,8 +23,6 @@ from hawkes_core.ui.state import model_choices
 from hawkes_core.ui.state.dataset import Data
 from hawkes_core.ui.state.workspace import Workspace
 
-_MAP_SIZE = (500, 300)
-
 
 @dataclass(frozen=True)
 class SimulationRequest:
@@ -115,7 +113,7 @@ def show_background(source: Specification) -> None:
     high = max(float(values.max()), 2 * float(values.mean()))
     scale = ColourScale.sequential(0.0, high, f"Background: {unit(frame)}", dark=dark)
     st.markdown("**Where background events will fall**")
-    map_view.show(grid_map(BaseMap(frame, dark, (500, 340)), values, scale), "simulate-background", "The background")
+    map_view.show(grid_map(BaseMap(frame, dark), values, scale), "simulate-background", "The background")
 
 
 def show_original(workspace: Workspace, events: Catalogue) -> None:
@@ -125,7 +123,7 @@ def show_original(workspace: Workspace, events: Catalogue) -> None:
 
 def _show_events(workspace: Workspace, events: Catalogue, key: str) -> None:
     dark = map_view.dark()
-    draw = partial(events_map, events, dark=dark, size=_MAP_SIZE)
+    draw = partial(events_map, events, dark=dark)
     map_view.show(workspace.cached(("simulate-map", events.fingerprint, dark), draw, uses_fits=False), key)
 
 
