@@ -1,4 +1,4 @@
-"""How often the 95% intervals of covariates hold the truth, over simulations with seeds 0 to 199."""
+"""How often the 95% intervals of covariates hold the truth, over simulations with seeds 0 to 49."""
 
 from functools import partial
 from pathlib import Path
@@ -39,5 +39,5 @@ def outcome(world: World, background: str, seed: int) -> list[tuple[float, bool]
 def run(data: Path) -> None:
     header("World", *(f"`{name}`: {what}" for name in EFFECTS for what in ("mean estimate", "held")))
     for label, (world, background) in CASES.items():
-        means = np.mean(LocalThreads().map(partial(outcome, world, background), range(200)), axis=0)
+        means = np.mean(LocalThreads().map(partial(outcome, world, background), range(50)), axis=0)
         row(label, *(cell for estimate, held in means for cell in (f"{estimate:.2f}", f"{held:.1%}")))

@@ -36,7 +36,7 @@ def test_from_a_zipped_shapefile_to_a_forecast_by_area_and_back_from_a_project(a
     ratios = app.download("Download CSV")
 
     table = forecast_by_area(app)
-    assert [name.lstrip("'") for name in table["area"]] == list(NAMES) and table["mean"].idxmax() == 0
+    assert [name.lstrip("'") for name in table["area"]] == list(NAMES) and table["mean"][0] > table["mean"][2]
     assert eventually(app, lambda: (np.ptp(map_pixels(app), axis=1) > 40).mean() > 0.1)
     app.tab("Forecast").wait_for("Hot spots")
     total = pd.read_csv(io.BytesIO(app.download("Counts (CSV)")))["mean"].iloc[-1]

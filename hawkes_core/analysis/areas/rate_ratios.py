@@ -81,14 +81,14 @@ def _ratios(effect: Effect) -> list[float]:
 
 
 def _written(ratio: float) -> str:
-    """Two significant digits, or three from 1 to 2, where the difference from 1 is what matters."""
+    """Two decimals from 0.1 to 10, since the difference from 1 is what matters."""
     if ratio > _ENORMOUS:
         return f"over {_ENORMOUS:,.0f}"
     if ratio < 1 / _ENORMOUS:
         return f"under {1 / _ENORMOUS:g}"
     if ratio >= 10:
         return f"{ratio:,.0f}"
-    return f"{ratio:#.3g}" if 1 <= ratio < 2 else f"{ratio:#.2g}"
+    return f"{ratio:#.3g}" if ratio >= 1 else f"{ratio:#.2g}"
 
 
 def _sentence(effect: Effect, result: FitResult) -> str:

@@ -1,5 +1,8 @@
 """Parts that the pages with a table by area share."""
 
+from collections.abc import Mapping
+from typing import Any, Literal
+
 import pandas as pd
 import streamlit as st
 
@@ -11,8 +14,8 @@ from hawkes_core.plots.maps.areas import area_map
 from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.ui.components import map_view, messages, widgets
 
-HEIGHT = 420
-"""Of the table beside the map."""
+_HEIGHT = 420
+_ROW_HEIGHT = 28
 
 
 def ask_for_areas() -> None:
@@ -35,12 +38,19 @@ def show_counts(table: pd.DataFrame, events: Catalogue) -> None:
     parts = ("background", "triggered", "prompt", "slow")
     config = {
         "area": st.column_config.TextColumn("Area"),
-        "size": st.column_config.NumberColumn(f"Size ({size_unit(events)})", format="%.4g"),
+        "size": st.column_config.NumberColumn(f"Size ({size_unit(events)})", format="localized"),
         "events": st.column_config.NumberColumn("Events", format="%,d"),
         **{part: st.column_config.NumberColumn(part.capitalize(), format="%,.1f") for part in parts},
     }
     shown = highest_first(table, areas_of(events), "events")
-    st.dataframe(shown, hide_index=True, column_config=config, height=HEIGHT, row_height=28)
+    show_table(shown.assign(size=[float(f"{size:.4g}") for size in shown["size"]]), config)
+
+
+def show_table(table: pd.DataFrame, config: Mapping[str, Any]) -> None:
+    """No taller than the map beside it."""
+    is_long = (len(table) + 1) * _ROW_HEIGHT > _HEIGHT
+    height: int | Literal["content"] = _HEIGHT if is_long else "content"
+    st.dataframe(table, hide_index=True, column_config=config, height=height, row_height=_ROW_HEIGHT)
 
 
 def downloads(table: pd.DataFrame, events: Catalogue, name: str) -> None:

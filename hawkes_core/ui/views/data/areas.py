@@ -90,7 +90,7 @@ def _describe(workspace: Workspace, events: Catalogue, areas: Areas) -> None:
     about = "The Areas and Forecast pages now give results by area."
     if events.covariate_areas is not None and (columns := events.covariate_areas.columns):
         quoted = listed(f"'{name}'" for name in columns)
-        about += f" Its numbers are {quoted}. To let any of them drive the background, choose --covariate."
+        about += f" The layer has numbers in {quoted}. To let any drive the background, choose --covariate."
     st.markdown(f"**{counted(len(areas), 'area')}** from {literal(areas.name)}. {messages.shown(about)}")
     noticed, notices = workspace.kept.get(_NOTICES, (None, []))
     if noticed is areas:

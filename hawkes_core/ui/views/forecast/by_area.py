@@ -24,12 +24,13 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         type_index = widgets.pick_type("Type", events, "forecast-area-type")
         table = workspace.cached(("forecast-by-area", result.area_runs, type_index), lambda: result.by_area(type_index))
         shown = written_counts(highest_first(table, events.areas, "mean"), result.runs)
-        st.dataframe(
-            shown, hide_index=True, column_config=outlook.COUNT_COLUMNS, height=area_view.HEIGHT, row_height=28
-        )
+        area_view.show_table(shown, outlook.COUNT_COLUMNS)
         st.caption(ABOUT_AREA_INTERVALS)
         area_view.downloads(table, events, "forecast_areas")
     with picture:
         area_view.show_map(events, table["mean"], "Expected events", "forecast-area-map")
     with finding:
-        outlook.lead([*about_areas(result, table), about_forecast(result)[0]])
+        sentences = about_areas(result, table)
+        if type_index is None:
+            sentences.append(about_forecast(result)[0])
+        outlook.lead(sentences)
