@@ -5,6 +5,7 @@ import pandas as pd
 
 from hawkes_core.analysis.areas.tables import areas_of, zone_table
 from hawkes_core.analysis.declustering.origins import decluster
+from hawkes_core.arrays import Floats, Ints
 from hawkes_core.estimators import FitResult
 from hawkes_core.events.regions.areas import Areas
 from hawkes_core.text import counted, percent
@@ -35,7 +36,7 @@ def by_area(result: FitResult, within: float | None = None) -> pd.DataFrame:
     areas = areas_of(events)
     origins = decluster(result, within=within)
     numbers = areas.locate(events.x, events.y)
-    columns = {
+    columns: dict[str, Floats | Ints] = {
         "events": areas.totals(numbers).astype(np.int64),
         "background": areas.totals(numbers, origins.background_probability),
         "triggered": areas.totals(numbers, 1 - origins.background_probability),

@@ -75,7 +75,7 @@ class Design:
             b_eq=np.zeros(len(occupied)),
             bounds=(None, None),
         )
-        if search.success and -search.fun > 0.5:  # the sum is either 0 or at least 1
+        if search.x is not None and (empty @ search.x).sum() > 0.5:  # the sum is either 0 or at least 1
             raise HawkesError(
                 f"All the events to be fitted lie in areas at one extreme of {self._involved(search.x[1:])}, so the "
                 "rate ratio would be zero or infinite. This is called separation. Leave out the covariate, or cut "

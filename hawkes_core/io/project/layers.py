@@ -77,5 +77,7 @@ def restore_effects(fit: Record) -> dict[str, Effect]:
     effects = {}
     for record in fit.records("covariates", _MOST_COVARIATES):
         step = Step(record.positive("step"), record.text("step_words"))
-        effects[record.text("name")] = Effect(*map(record.number, ("effect", "low", "high")), step)
+        effects[record.text("name")] = Effect(
+            record.number("effect"), record.number("low"), record.number("high"), step
+        )
     return effects
