@@ -125,8 +125,8 @@ def test_random_features_redraw_and_take_a_fitted_kernel():
     workspace = fitted(workspace_of(), "em", "poisson")
     app = open_page("random_features", workspace)
     before = text_of(app)
-    assert "widths 3 in x and 1 in y (units), correlation 0.80" in before
+    assert "Widths 3 in x and 1 in y (units), correlation 0.80" in before
     assert text_of(press(app, "Redraw")) != before
     width = workspace.fits["em"].model.triggering.covariances[0, 0, 0] ** 0.5
     assert labelled(app.selectbox, "Kernel").options[1:] == ["EM"]
-    assert f"widths {width:.3g} in x" in text_of(put(app, app.selectbox, "Kernel", "EM"))
+    assert f"Widths {width:.3g} in x" in text_of(put(app, app.selectbox, "Kernel", "EM"))

@@ -1,7 +1,7 @@
 // What tells where and how large: the grid of coordinates and the scale bar.
 
 const KM_PER_DEGREE = 111.32; // of longitude, at the equator
-const GRID_SPACING = 110; // the fewest pixels between two lines
+const GRID_SPACING = 80; // the fewest pixels between two lines
 const LONGEST_BAR = 130; // pixels
 
 /** The largest of 1, 2 and 5 times a power of ten that is no more than the value. */

@@ -3,7 +3,7 @@
 const LEGEND_ROOM = 250; // pixels on the left, when the legends float over the map
 const HEIGHT_SHARES = { least: 0.6, leastPlaying: 0.42, most: 0.86 }; // of the browser window
 const LOWEST_MAP = 280; // pixels
-const WRAPS_BELOW = 850; // pixels of width, below which a frame's finding may need two lines
+const WRAPS_BELOW = 850; // pixels of width, below which a finding may need two lines, and tools would cover the region
 const NARROW_BELOW = 560; // and below which the map is laid out for a phone
 const FLIGHT_MS = 450;
 const REST_MS = 200; // the camera is at rest when it has not moved for this long
@@ -19,12 +19,12 @@ class MapView {
     this.root = add(parent, "div", "hawkes-map");
     this.caption = add(this.root, "div", "caption");
     const body = add(this.root, "div", "body");
+    this.addTools(body);
     this.stage = add(body, "div", "stage");
     this.canvas = add(this.stage, "canvas", "map");
     this.canvas.tabIndex = 0;
     this.canvas.setAttribute("role", "img");
     this.legends = add(body, "div", "legends");
-    this.addTools();
     this.tooltip = add(this.stage, "div", "tooltip");
     this.message = add(this.stage, "div", "message");
     this.controls = add(this.root, "div", "controls");
@@ -54,8 +54,8 @@ class MapView {
     document.fonts.ready.then(this.onResize);
   }
 
-  addTools() {
-    this.tools = add(this.stage, "div", "tools");
+  addTools(parent) {
+    this.tools = add(parent, "div", "tools");
     const row = add(this.tools, "div", "row");
     const column = add(this.tools, "div", "column");
     this.boxButton = addButton(row, "box", "Set the box", () => this.setStretching(!this.isStretching), true);
@@ -105,6 +105,7 @@ class MapView {
     this.canvas.setAttribute("aria-label", data.alt);
     this.root.classList.toggle("plays", Boolean(data.film));
     this.root.classList.toggle("takes-clicks", data.takesClicks);
+    this.root.classList.toggle("takes-box", data.takesBox);
     this.boxButton.hidden = !data.takesBox;
     this.hint.hidden = !data.film;
     showLegends(this.legends, scene.legends);
@@ -203,7 +204,8 @@ class MapView {
     this.root.classList.toggle("floats", this.legendsFloat);
     this.root.classList.toggle("wraps", width < WRAPS_BELOW && count === 1);
     this.root.classList.toggle("narrow", width < NARROW_BELOW);
-    this.tools.style.top = `${8 + (count > 1 ? HEADER_HEIGHT : 0)}px`;
+    this.root.classList.toggle("compares", count > 1);
+    this.root.classList.toggle("tools-above", count > 1 || width < (this.data.film ? NARROW_BELOW : WRAPS_BELOW));
 
     const contents = this.root.lastElementChild.getBoundingClientRect().bottom - this.root.getBoundingClientRect().top;
     const opened = this.notice.open ? this.noticeText.offsetHeight : 0;
@@ -409,6 +411,7 @@ class MapView {
     }
     clearTimeout(this.messageTimer);
     this.message.textContent = text;
+    this.message.style.top = "";
     if (milliseconds) {
       this.messageTimer = setTimeout(() => this.say(""), milliseconds);
     }
@@ -437,6 +440,7 @@ class MapView {
         this.send("box", { box, id: Math.random() });
       };
       add(this.message, "button", "", "Cancel").onclick = () => this.setStretching(false);
+      this.message.style.top = `${clamp(Math.min(from[1], to[1]) - 50, 8, this.area.height - 50)}px`;
     }
   }
 }
