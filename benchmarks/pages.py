@@ -27,11 +27,8 @@ from tests.browser.driver import App, launch
 
 _SETTLING = 0.3
 """The driver waits this long to be sure that a page has settled."""
-_NO_WEBGL = """const context = HTMLCanvasElement.prototype.getContext;
-HTMLCanvasElement.prototype.getContext = function (kind, ...rest) {
-    return kind.startsWith("webgl") ? null : context.call(this, kind, ...rest);
-};"""
-"""Leaves the server's and the page's own time, without what a GPU would do."""
+_PLAYED_FRAMES = 30
+_SHOWN_FRAME = "Number(document.querySelector('.hawkes-map .timeline').ariaValueNow)"
 
 
 def run(data: Path) -> None:
@@ -81,22 +78,23 @@ def _large(user: Any) -> None:
     user.button("Fit").click()
     user.wait_for("times as likely", timeout=900)
     pages = ("Excitation", "Intensity map", "Data", "Fit")
-    drawn = _time_pages(user, pages)
-    user.page.add_init_script(_NO_WEBGL)
-    user.open("fit")
-    for name, (seconds, undrawn) in zip(
-        (*pages, "the next map frame"), zip(drawn, _time_pages(user, pages), strict=True), strict=True
-    ):
-        measured = f"{seconds:.1f} s; {undrawn:.1f} s with WebGL off"
-        row(f"To {name}, 265,000 events of 20 types", measured)
-
-
-def _time_pages(user: Any, pages: tuple[str, ...]) -> list[float]:
-    """Medians of three visits, then of five frames."""
     visits = [[_seconds(partial(user.go, page)) for page in pages] for _ in range(3)]
+    for page, seconds in zip(pages, zip(*visits, strict=True), strict=True):
+        row(f"To {page}, 265,000 events of 20 types", f"{median(seconds):.1f} s")
+    row("Playing the map at top speed, 265,000 events of 20 types", f"{_frames_a_second(user):.1f} frames a second")
+
+
+def _frames_a_second(user: Any) -> float:
+    """From the middle of the period, where a frame has an average history. Filling the buffer is included."""
     user.go("Intensity map")
-    frame = median(_seconds(partial(user.click, "Next")) for _ in range(5))
-    return [*map(median, zip(*visits, strict=True)), frame]
+    user.page.get_by_role("slider", name="Time").click()
+    user.page.get_by_label("Speed").select_option("8")
+    user.settle()
+    last = user.page.evaluate(_SHOWN_FRAME) + _PLAYED_FRAMES
+    began = time.perf_counter()
+    user.button("Play").click()
+    user.page.wait_for_function(f"{_SHOWN_FRAME} >= {last}", timeout=300_000)
+    return _PLAYED_FRAMES / (time.perf_counter() - began)
 
 
 def _seconds(action: Callable[[], object]) -> float:

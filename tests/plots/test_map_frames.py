@@ -52,18 +52,29 @@ def test_a_wide_kernel_is_right_far_into_its_tail(width):
     np.testing.assert_allclose(picture.ravel()[distance < 3.5], exact[distance < 3.5], rtol=0.3)
 
 
+@pytest.mark.parametrize("width", [0.001, 0.5])
+def test_many_kernels_in_and_around_the_view_give_the_sum_of_their_pictures(width):
+    x, y = np.random.default_rng(0).uniform(-0.3, 10.3, (2, 4000))
+    spots = Spots(x, y, np.ones((4000, 1)), width**2 * np.eye(2), None)
+    halves = [
+        Spots(x[half], y[half], spots.weights[half], spots.covariance, None) for half in np.split(np.arange(4000), 2)
+    ]
+    together, apart = (paint(groups, SQUARE, (100, 100), 1, 1e-9) for groups in ([spots], halves))
+    np.testing.assert_allclose(together, apart, rtol=0.02, atol=0.01 * apart.mean())
+
+
 @pytest.mark.parametrize("type_index", [None, 1])
 @pytest.mark.parametrize("view", [SQUARE, Window(2, 3, 4, 5)])
 def test_a_picture_and_a_close_up_show_the_models_intensity(type_index, view):
     events, model = example(bbox=SQUARE.bounds)
     painter = Painter(model, events, type_index)
     moment = painter.moment(6, 7, instant=True)
-    x, y = view.cell_points(np.arange(120 * 120), (120, 120))
+    x, y = view.cell_points(np.arange(160 * 160), (160, 160))
     types = [0, 1] if type_index is None else [type_index]
     exact = model.intensity(events, 7, x[::7, None], y[::7, None], types)
     for part in ("background", "triggered", "total"):
         values = getattr(exact, part).sum(axis=1)
-        picture = painter.picture(moment, part, view, (120, 120)).ravel()[::7]
+        picture = painter.picture(moment, part, view, (160, 160)).ravel()[::7]
         np.testing.assert_allclose(picture, values, rtol=0.05, atol=0.01 * values.max())
 
 

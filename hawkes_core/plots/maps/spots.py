@@ -1,7 +1,7 @@
 """Weighted Gaussians as a picture in which each looks round, at any zoom.
 
 The exact means in a grid's cells do not: a Gaussian that is narrower than a cell fills one cell, which a screen then
-smears into a diamond. So narrow ones are widened here to just over a cell. They keep their mass.
+smears into a diamond. So narrow ones are widened here to a cell and a half. They keep their mass.
 """
 
 import math
@@ -15,14 +15,16 @@ from hawkes_core.arrays import Floats
 from hawkes_core.events import Window
 from hawkes_core.events.window import Shape
 
-NARROWEST = 1.15
-"""In cells. From this standard deviation on, the grid no longer shows in a Gaussian's outline."""
+_NARROWEST = 1.501
+"""A standard deviation in cells. The grid no longer shows in such an outline, and ``rasterise`` can blur it."""
+_FEWEST_BLURRED = 3000
+"""Blurring costs the same for any number of Gaussians. Fewer than this are quicker painted one by one."""
 _COARSE_WIDTH = 2
 """A wider Gaussian goes on a grid so coarse that it is two to four cells wide there, so its cost does not grow."""
 _REACH = 6
 """In standard deviations. A Gaussian that is further from the view adds under 1e-7 of its peak to it."""
-_MARGIN = 2
-"""Coarse cells around the view, which cubic interpolation reads."""
+_MARGIN = 2 * _COARSE_WIDTH * _REACH
+"""Cells around the view. They hold every Gaussian in reach, since only those on the grid can be blurred."""
 
 
 class Spots(NamedTuple):
@@ -42,13 +44,19 @@ def paint(groups: Iterable[Spots], view: Window, shape: Shape, n_channels: int, 
     cell = max(view.cell_sides(shape))
     by_level: dict[int, Floats] = {}
     for spots in groups:
-        for level, part in _by_level(_visible(_widened(spots, NARROWEST * cell), view, faintest), cell):
+        for level, part in _by_level(_visible(_widened(spots, _NARROWEST * cell), view, faintest), cell):
             grid, grid_shape = _coarse_grid(view, shape, level)
-            density = grid.rasterise(part.x, part.y, part.weights, part.covariance, part.scale, grid_shape)
+            scale = part.scale
+            if scale is None and len(part.x) < _FEWEST_BLURRED:
+                scale = np.ones(len(part.x))  # Gaussians with scales are painted
+            density = grid.rasterise(part.x, part.y, part.weights, part.covariance, scale, grid_shape)
             by_level[level] = by_level.get(level, 0) + density
     picture = np.zeros((n_channels, *shape))
     for level, density in by_level.items():
-        picture += density if level == 0 else [_enlarged(channel, shape, level, faintest) for channel in density]
+        if level == 0:
+            picture += density[:, _MARGIN:-_MARGIN, _MARGIN:-_MARGIN]
+        else:
+            picture += [_enlarged(channel, shape, level, faintest) for channel in density]
     return picture
 
 
@@ -84,8 +92,6 @@ def _some(spots: Spots, keep: np.ndarray) -> Spots:
 
 
 def _coarse_grid(view: Window, shape: Shape, level: int) -> tuple[Window, Shape]:
-    if level == 0:
-        return view, shape
     rows, columns = (math.ceil(count / 2**level) + 2 * _MARGIN for count in shape)
     width, height = (side * 2**level for side in view.cell_sides(shape))
     left, bottom, _, _ = view.bounds
