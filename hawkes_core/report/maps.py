@@ -109,7 +109,9 @@ class Sheet:
         repeat = max(600 // max(values.shape), 1)  # or a viewer would blur a few large cells
         pixels = blank_outside(self.catalogue.window, values.repeat(repeat, 0).repeat(repeat, 1))
         image = tag("image", href=scale.picture(pixels[::-1]), width="100%", height="100%", preserveAspectRatio="none")
-        return self._figure(title, [image, self._borders], [Html(scale.legend())])
+        # A scale that goes below zero has a blue side, which the sea would be mistaken for.
+        plain = tag("rect", width="100%", height="100%", fill=_LAND) if scale.low < 0 else Html()
+        return self._figure(title, [plain, image, self._borders], [Html(scale.legend())])
 
     def areas(self, title: str, shading: Shading) -> Html:
         """Each area in one colour, with its name as a tooltip."""

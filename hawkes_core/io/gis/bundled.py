@@ -112,7 +112,7 @@ def _ring(numbers: list[int]) -> Floats:
 
 @cache
 def _country_boxes() -> dict[str, tuple[float, ...]]:
-    boxes = {}
+    boxes: dict[str, tuple[float, ...]] = {}
     for name, parts in _countries().items():
         lon, lat = _ring([number for rings in parts for number in rings[0]]).T
         boxes[name] = (lon.min(), lat.min(), lon.max(), lat.max())

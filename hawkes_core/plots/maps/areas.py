@@ -79,4 +79,5 @@ def area_map(base: BaseMap, counts: pd.Series, what: str) -> Scene:
     )
     least = _SMALLEST_VIEW * areas.window.diagonal
     busiest = at_least(Window(*areas.shapes[shading.densities.argmax()].bounds), least, least)
-    return replace(base.draw([layer], legends=[shading.scale.ramp()], action=busiest), names_areas=True)
+    scene = base.draw([layer], legends=[shading.scale.ramp()], action=busiest)
+    return replace(scene, named_areas=tuple(np.argsort(-shading.densities, kind="stable").tolist()))

@@ -125,8 +125,8 @@ class Scene:
     opens_on_action: bool = False
     close_up: Box | None = None
     """Where the camera is, if that is known. Small towns are named there, or else around the action."""
-    names_areas: bool = False
-    """Whether the catalogue's areas are labelled, in place of the towns."""
+    named_areas: tuple[int, ...] = ()
+    """Areas of the catalogue that are labelled in place of the towns. Earlier ones get the room."""
 
 
 def round_values(low: float, high: float, most: float) -> Floats:

@@ -30,7 +30,7 @@ def scene_data(scene: Scene) -> dict[str, Any]:
     base = scene.base
     left, bottom, _, _ = base.catalogue.window.bounds
     unit = base.catalogue.length_unit
-    plane = {"origin": [left, bottom], "unit": base.plane_unit, "unitName": "" if unit == "units" else unit}
+    plane = {"origin": [left, bottom], "unit": base.plane_unit, "unitName": unit}
     credit, notice = attribute_ground(base.bounds) if base.geographic else ("", "")
     return {
         "window": repr((base.bounds, base.catalogue.window.identity)),
@@ -61,7 +61,6 @@ def _tiles() -> dict[str, str]:
 
 def _ground(scene: Scene) -> dict[str, Any]:
     base = scene.base
-    names_areas = scene.names_areas
     close_up = scene.close_up or scene.action
     areas = base.catalogue.areas
     sheets = []
@@ -76,11 +75,11 @@ def _ground(scene: Scene) -> dict[str, Any]:
     if areas is not None:
         districts = [ring for _, rings in placed_outlines(base) for ring in rings]
     return {
-        "id": repr((areas and areas.identity, names_areas, close_up)),
+        "id": repr((areas and areas.identity, scene.named_areas, close_up)),
         "sheets": sheets,
         "districts": districts,
-        "towns": [] if names_areas else towns,
-        "areas": _area_labels(base, areas) if areas is not None and names_areas else [],
+        "towns": [] if scene.named_areas else towns,
+        "areas": [] if areas is None else _area_labels(base, areas, scene.named_areas),
     }
 
 
@@ -92,10 +91,9 @@ def _towns(bounds: Box, close_up: Box | None) -> list[Label]:
     return list({(town.name, *town.position): town for town in towns}.values())
 
 
-def _area_labels(base: BaseMap, areas: Areas) -> list[Label]:
-    """The largest areas come first."""
+def _area_labels(base: BaseMap, areas: Areas, numbers: Iterable[int]) -> list[Label]:
     positions = base.positions(*_middles(areas).T).tolist()
-    return [Label(areas.names[number], positions[number]) for number in (-areas.sizes).argsort().tolist()]
+    return [Label(areas.names[number], positions[number]) for number in numbers]
 
 
 @lru_cache(maxsize=4)

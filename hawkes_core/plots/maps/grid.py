@@ -99,7 +99,7 @@ def _tick_label(value: float, plain: bool) -> str:
     if plain or value == 0:
         return f"{float(f'{value:.3g}'):,g}"
     digits, exponent = f"{value:.1e}".split("e")
-    factor = "" if digits == "1.0" else f"{digits}\N{MULTIPLICATION SIGN}"
+    factor = "" if digits == "1.0" else f"{digits.removesuffix('.0')}\N{MULTIPLICATION SIGN}"
     return f"{factor}10{str(int(exponent)).translate(_RAISED)}"
 
 

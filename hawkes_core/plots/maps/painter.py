@@ -98,7 +98,7 @@ class Painter:
                 weights = anchors.weight[:, None] * amplitude[anchors.kind]
                 groups.append(Spots(anchors.x, anchors.y, weights, covariance, anchors.scale))
         picture = paint(groups, view, shape, self.catalogue.n_types, self._faintest)
-        relative = np.ones(shape)
+        relative: Floats = np.ones(shape)
         if background.covariate_map is not None:
             centres = view.cell_points(np.arange(relative.size), shape)
             relative = background.covariate_map.at(*centres).reshape(shape)

@@ -10,6 +10,9 @@ from hawkes_core.plots.maps.base import BaseMap, Scene
 from hawkes_core.plots.maps.grid import cell_polygons
 from hawkes_core.plots.maps.layers import Shapes
 
+_PLAIN_GROUND = {False: [250, 250, 248, 235], True: [40, 44, 51, 235]}
+"""By whether the theme is dark."""
+
 
 def residual_map(diagnosis: Diagnosis, type_index: int | None, *, dark: bool = False) -> Scene:
     """Each cell's deviance residual, with its counts as a tooltip."""
@@ -31,4 +34,6 @@ def residual_map(diagnosis: Diagnosis, type_index: int | None, *, dark: bool = F
         f"Deviance residuals in cells of {width:.3g} by {height:.3g} {diagnosis.catalogue.length_unit}. "
         "By chance up to one cell in twenty passes ±2, and hardly any ±4."
     )
-    return base.draw([layer], legends=[scale.ramp()], notes=[note], action=action_in_cells(window, residual**2))
+    # The sea would be mistaken for the scale's blue, so inside the window only its coast is left.
+    plain = Shapes("plain", [base.outline], [_PLAIN_GROUND[dark]], [])
+    return base.draw([plain, layer], legends=[scale.ramp()], notes=[note], action=action_in_cells(window, residual**2))

@@ -39,13 +39,15 @@ def show(
     key: str,
     alt: str = "Map of the events",
     *,
+    finding: str = "",
     on_click: Callable[[Click], None] | None = None,
     on_box: Callable[[Window], None] | None = None,
     playing: Playing | None = None,
 ) -> None:
     """The map fills its container's width, and keeps its camera for as long as ``key`` and the window stay the same.
 
-    ``alt`` also heads a saved picture. ``on_box`` adds a tool for drawing a box. Callbacks run before the page does.
+    ``alt`` also heads a saved picture, with the events' name and ``finding`` below it. ``on_box`` adds a tool for
+    drawing a box. Callbacks run before the page does.
     """
     base = drawn.base
     data = session.current().data
@@ -81,6 +83,8 @@ def show(
             "film": None if playing is None else playing.film,
             "takesClicks": on_click is not None,
             "takesBox": on_box is not None,
+            "finding": finding,
+            "eventsTitle": data.title if shows_current_events else "",
             "eventsCredit": data.credit if shows_current_events else "",
             "eventsNotice": data.notice if shows_current_events else "",
         },

@@ -84,7 +84,7 @@ function scaleBar(viewport, world, plane) {
   const length = roundBelow(perPixel * Math.min(LONGEST_BAR, viewport.pane.width / 3));
   const unit = plane ? plane.unitName : "km";
   const text = unit === "km" && length < 1 ? `${plainNumber(1000 * length)} m` : `${plainNumber(length)} ${unit}`;
-  return { pixels: length / perPixel, text: text.trim() };
+  return { pixels: length / perPixel, text: text === "1 units" ? "1 unit" : text };
 }
 
 /** Adds the room that it uses to `taken`. */

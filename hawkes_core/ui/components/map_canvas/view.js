@@ -372,12 +372,13 @@ class MapView {
   save() {
     const fitted = this.aim.box ? this.world.rectangle(this.aim.box) : this.world.window;
     const seen = this.aim.camera ? new Viewport(this.panes[0], this.camera).seen : fitted;
-    const { eventsCredit, eventsNotice, alt, key } = this.data;
+    const { finding, eventsTitle, eventsCredit, eventsNotice, alt, key } = this.data;
     const frame = this.frame;
-    const shown = frame ? [frame.when, frame.finding].filter(Boolean).join(": ") : "";
+    const shown = frame ? [frame.when, frame.finding].filter(Boolean).join(": ") : finding;
+    const subtitle = [eventsTitle, shown].filter(Boolean).join(". ");
     const credits = [eventsCredit && `Events: ${eventsCredit}`, this.credits].filter(Boolean).join(" ");
     const small = [this.allNotes, credits, ...new Set([this.scene.notice, eventsNotice])];
-    const slide = slideOf(this.map, seen, [alt, shown], small);
+    const slide = slideOf(this.map, seen, [alt, subtitle], small);
     savePicture(slide, key.split("-map")[0].concat("-map"));
   }
 

@@ -98,7 +98,8 @@ def _families(origins: Declustering, families: list[Family], label: str) -> None
     def describe(rank: int) -> str:
         members = families[rank].events
         text = f"{rank + 1}. {len(members):,} events from {time_labels(events, members.t[:1])[0]}"
-        return f"{text}, {table.loc[rank, PLACE_COLUMN]}".removesuffix(", ") if PLACE_COLUMN in table else text
+        place = table[PLACE_COLUMN].iloc[rank] if PLACE_COLUMN in table else ""
+        return f"{text}, {place}" if place else text
 
     key = f"declustering-family-{events.fingerprint}-{label}-{origins.slow_as_offspring}-{len(families)}"
     family = families[

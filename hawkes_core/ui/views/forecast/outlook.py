@@ -77,7 +77,8 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         grid_downloads(result.cells, "forecast_grid", result.to_dict)
     with picture:
         drawn = probability_map(base_map(events), result, kind, with_events=with_events)
-        map_view.show(drawn, f"forecast-map-{events.fingerprint}", "Map of the chance of an event, with hot spots")
+        title = f"Chance of {an_event(events, kind)}, with hot spots"
+        map_view.show(drawn, f"forecast-map-{events.fingerprint}", title, finding=about_forecast(result)[0])
     left, right = st.columns(2, gap="medium")
     with left:
         _hot_spots(result, kind)
@@ -117,6 +118,11 @@ def cautions(result: Forecast) -> None:
 
 def base_map(events: Catalogue) -> BaseMap:
     return BaseMap(events, map_view.dark())
+
+
+def an_event(events: Catalogue, type_index: int | None) -> str:
+    """For the title of a map, which a saved picture shows without the page's controls."""
+    return "an event" if type_index is None else f"an event of type “{events.type_names[type_index]}”"
 
 
 def pick_type(events: Catalogue) -> int | None:

@@ -43,9 +43,8 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         widgets.download(change.summary, "what_if_counts", "Counts (CSV)")
     with picture:
         drawn = change_map(outlook.base_map(forecast.basis.events), change, kind)
-        map_view.show(
-            drawn, f"what-if-map-{forecast.basis.events.fingerprint}", "Map of the rise in the chance of an event"
-        )
+        title = f"Rise in the chance of {outlook.an_event(forecast.basis.events, kind)} after the added one"
+        map_view.show(drawn, f"what-if-map-{forecast.basis.events.fingerprint}", title)
     st.caption(
         "The event is added at the start and is not itself counted. The model learned which events follow which, so "
         "this shows what tends to follow such an event, not what preventing one would achieve."
