@@ -12,6 +12,7 @@ ON_REQUEST = (
     "scores",
     "coverage",
     "calibration",
+    "verdicts",
     "forecasts",
     "backtests",
     "shocks",

@@ -45,9 +45,14 @@ def diagnostics(analyses: Analyses) -> Iterator[Html]:
         best = next(iter(diagnoses))
         yield from _diagnosis(best, diagnoses[best])
         if len(diagnoses) > 1:
-            header = ["Method", *(check.name for check in diagnoses[best].checks)]
+            header = ["Method", *(use.name.capitalize() for use in diagnoses[best].uses)]
+            header += [check.name for check in diagnoses[best].checks]
             rows = [
-                [method_label(method), *(check.result for check in diagnosis.checks)]
+                [
+                    method_label(method),
+                    *(use.grade for use in diagnosis.uses),
+                    *(check.result for check in diagnosis.checks),
+                ]
                 for method, diagnosis in diagnoses.items()
             ]
             yield tag("h3", "The same checks for every method")
@@ -59,6 +64,8 @@ def diagnostics(analyses: Analyses) -> Iterator[Html]:
 def _diagnosis(method: str, diagnosis: Diagnosis) -> Iterator[Html]:
     verdict = diagnosis.verdict
     yield tag("p", f"{method_label(method)}: ", tag("strong", verdict.headline))
+    uses = [(use.name.capitalize(), tag("strong", use.grade), use.reason) for use in diagnosis.uses]
+    yield table(["Can you use", "Answer", "Why"], uses, text_columns=3)
     rows = [(check.name, check.result, check.finding, p_value(check.p)) for check in diagnosis.checks]
     yield table(["Check", "Result", "Finding", "p"], rows, text_columns=3)
     yield from map(note, verdict.notes)

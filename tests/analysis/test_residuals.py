@@ -108,16 +108,18 @@ def test_other_steps_are_found(record, widths):
 
 def test_clusters_that_hide_in_time_are_caught_in_space():
     found = diagnose(fit(run_of(WORLDS["busy"]).catalogue, "poisson"))
-    assert results(found)["Clusters"] == "misfit" and "cluster more" in found.verdict.headline
+    assert results(found)["Clusters"] == "misfit" and "cluster more" in found.uses.share.reason
+    assert found.verdict.level == "poor" and found.verdict.headline.startswith("Do not rely on the share")
     assert "no triggering" in " ".join(found.verdict.advice)
 
 
 def test_each_fault_is_named():
     run = run_of(WORLDS["one-way"])
     low = diagnose_model(WORLDS["one-way"].replace(background_rate=(0.7, 0.3)).model(), run.catalogue)
-    assert results(low)["Number"] == "misfit" and "too few" in low.verdict.headline
+    assert results(low)["Number"] == "misfit" and "too few" in low.checks[0].fault
+    assert low.uses.forecasts.grade == "unreliable"
     moved = diagnose_model(WORLDS["one-way"].replace(hot_spots=((5, 3), (14, 9))).model(), run.catalogue)
-    assert results(moved)["Places"] == "misfit"
+    assert results(moved)["Places"] == "misfit" and moved.uses.map.grade == "unreliable"
     observed, expected = moved.cells.of(None)
     row, column = np.unravel_index(deviance_residual(observed, expected).argmin(), observed.shape)
     assert (row > len(observed) / 2) == (column > observed.shape[1] / 2)
@@ -151,6 +153,19 @@ def test_a_tiny_misfit_of_many_events_is_called_small():
     flat = Specification(duration=100, background_rate=400)
     verdict = diagnose_model(flat.replace(background_rate=416).model(), run_of(flat).catalogue).verdict
     assert verdict.level == "small" and "the model expects 41,600" in verdict.evidence[0]
+    assert verdict.headline.endswith("You can use the share, the map and the forecasts.")
+
+
+def test_sizes_recover_planted_errors_and_each_spoils_its_own_use():
+    left = Specification(
+        duration=100, background_rate=100, hot_spots=[[-0.5, 0], [0.5, 0]], hot_spot_covariance=0.005
+    ).replace(hot_spot_shares=[[0.8], [0.2]])
+    events = run_of(left).catalogue
+    moved = diagnose_model(left.replace(hot_spot_shares=[[0.65], [0.35]]).model(), events)
+    assert moved.sizes.misplaced == pytest.approx(0.15, abs=0.02) and moved.uses.map.grade == "rough"
+    more = diagnose_model(left.replace(background_rate=140).model(), events)
+    assert more.sizes.count_error == pytest.approx(0.4, abs=0.04) and more.sizes.misplaced < 0.02
+    assert [use.grade for use in more.uses] == ["usable", "usable", "unreliable"]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -166,6 +181,7 @@ def test_every_method_is_checked_the_same_way_each_time(method):
 def test_fitted_events_are_labelled_and_few_events_give_no_verdict():
     result = fit(worlds.small(), "poisson", FitSettings(all_data=True))
     assert residual_ks_p(result) is None and diagnose(result).verdict.notes[0].startswith("In-sample")
+    assert "usable" not in (diagnose(result).uses.map.grade, diagnose(result).uses.forecasts.grade)
     with pytest.raises(HawkesError, match="no test span"):
         diagnose(result, "test")
     events = run_of(SPARSE).catalogue

@@ -33,7 +33,7 @@ def test_the_verdict_follows_the_method_and_the_span():
     labelled(app.selectbox, "Type in the pictures").set_value(1)
     labelled(app.selectbox, "Method").set_value("Poisson")
     text = text_of(settled(app, workspace))
-    assert "does not fit" in text and "What to try" in text and "In-sample" in text
+    assert "Do not rely on the share" in text and "Fit a method that has" in text and "In-sample" in text
     assert "takes every event as background" in text_of(settled(app, workspace, "Declustering"))
 
 

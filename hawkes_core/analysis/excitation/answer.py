@@ -100,7 +100,8 @@ class Answer:
         grounds = [self._test(), self._other_methods(), self._score()]
         if diagnosis is not None:
             checked = diagnosis.verdict
-            grounds.append(Ground("Diagnostics", checked.headline, is_doubt=checked.level in ("poor", "unknown")))
+            is_doubt = checked.level in ("poor", "unknown") or diagnosis.uses.share.grade != "usable"
+            grounds.append(Ground("Diagnostics", checked.headline, is_doubt))
         return grounds
 
     def mapped_events(self) -> Catalogue:

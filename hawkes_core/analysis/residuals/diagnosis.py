@@ -8,10 +8,14 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from hawkes_core.analysis.quantities import expected_events
+from hawkes_core.analysis.residuals.checks import Check, check_clusters, run_checks
 from hawkes_core.analysis.residuals.rescaling import TimeResiduals, time_residuals
+from hawkes_core.analysis.residuals.sizes import Sizes, measure
 from hawkes_core.analysis.residuals.space import Cells, Closeness, closeness, count_cells
 from hawkes_core.analysis.residuals.spreading import spread
-from hawkes_core.analysis.residuals.verdict import Check, Verdict, judge, run_checks
+from hawkes_core.analysis.residuals.uses import Uses, grade_uses
+from hawkes_core.analysis.residuals.verdict import Verdict, judge
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
 from hawkes_core.events import Catalogue, Span
@@ -19,7 +23,11 @@ from hawkes_core.events.resolution.places import place_resolution
 from hawkes_core.model import HawkesModel
 
 ALL_TYPES = "All types"
+_MOST_FITTED = 8000
+"""The share is judged on this many of the latest fitted events. Chance then moves a share by about half a point."""
 _Progress = Callable[[float, str], object]
+_NO_SIZES = Sizes(0.0, 0.0, 0.0)
+_NOT_CHECKED = Check("Clusters")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +43,9 @@ class Diagnosis:
     rounding: dict[float, float]
     """The share of times rounded to each step."""
     checks: tuple[Check, ...]
+    sizes: Sizes = _NO_SIZES
+    fitted_clusters: Check = _NOT_CHECKED
+    """The check of clusters on the fitted events, which the prompt share describes."""
 
     @property
     def ks_p(self) -> float | None:
@@ -42,8 +53,22 @@ class Diagnosis:
         return self.time.ks_p
 
     @cached_property
+    def uses(self) -> Uses:
+        """The ``share``, the ``map`` and the ``forecasts``, each with a ``grade`` and its ``reason``."""
+        return grade_uses(self.checks, self.fitted_clusters, self.sizes, len(self.span), in_sample=self.in_sample)
+
+    @cached_property
     def verdict(self) -> Verdict:
-        return judge(self.checks, self.model, self.catalogue, len(self.span), self.in_sample, self.rounding)
+        return judge(
+            self.checks,
+            self.fitted_clusters,
+            self.uses,
+            self.model,
+            self.catalogue,
+            len(self.span),
+            self.in_sample,
+            self.rounding,
+        )
 
     def summary(self) -> pd.DataFrame:
         """One row per check. ``p`` allows for the tests within a check, and ``result`` for the number of checks."""
@@ -88,7 +113,8 @@ def diagnose(
     Returns
     -------
     Diagnosis
-        ``verdict`` is the outcome in plain words, ``summary()`` has each check, and ``by_type()`` each type.
+        ``verdict`` is the outcome in plain words, and ``uses`` says whether the share, the map and the forecasts can
+        be used. ``summary()`` has each check, and ``by_type()`` each type.
     """
     if not isinstance(result, FitResult):
         raise HawkesError(f"A diagnosis needs a fit, but was given a {type(result).__name__}. Call fit first.")
@@ -145,14 +171,35 @@ def _diagnose(
     in_sample = span == fitted
     report(0.0, "allowing for rounded times")
     drawn = spread(model, events, span, rng)
-    report(0.4, "rescaling time")
+    report(0.2, "rescaling time")
     step = _bar_step(drawn.shares)
     time = time_residuals(drawn.model, drawn.events, drawn.span, step)
-    report(0.6, "counting by place")
+    report(0.3, "counting by place")
     cells = count_cells(drawn.model, drawn.events, drawn.span, min_scale)
-    report(0.8, "looking for missed clusters")
+    report(0.4, "looking for missed clusters")
     close = closeness(drawn.model, drawn.events, drawn.span, time.series[0].expected, (3 * min_scale, step), rng)
     # What a fit expects is itself estimated, from so many events, and that error adds to the count's own.
     inflation = 1.0 if fitted is None or in_sample else 1 + len(span) / len(fitted)
-    checks = run_checks(model, events, time, cells, close, inflation)
-    return Diagnosis(model, events, drawn.span, in_sample, time, cells, close, drawn.shares, checks)
+    sizes = measure(drawn.model, drawn.events, drawn.span, time, cells, inflation)
+    checks = run_checks(model, events, time, cells, close, inflation, sizes)
+    if fitted is None:
+        fitted_clusters = checks[-1]
+    else:
+        report(0.5, "checking the share")
+        fitted_clusters = _check_fitted_clusters(model, events, fitted, min_scale, generator(seed))
+    return Diagnosis(
+        model, events, drawn.span, in_sample, time, cells, close, drawn.shares, checks, sizes, fitted_clusters
+    )
+
+
+def _check_fitted_clusters(
+    model: HawkesModel, events: Catalogue, span: Span, min_scale: float, rng: np.random.Generator
+) -> Check:
+    if len(span) > _MOST_FITTED:
+        start = float(events.t[span.stop - _MOST_FITTED])
+        if span.start < start < span.end:
+            span = Span(int(np.searchsorted(events.t, start)), span.stop, start, span.end)
+    drawn = spread(model, events, span, rng)
+    expected = expected_events(drawn.model, drawn.events, drawn.span)
+    close = closeness(drawn.model, drawn.events, drawn.span, expected, (3 * min_scale, _bar_step(drawn.shares)), rng)
+    return check_clusters(close, len(span), model, events, inflation=1.0)

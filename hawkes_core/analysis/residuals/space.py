@@ -60,11 +60,16 @@ class Cells:
             return self.observed.sum(axis=0), self.expected.sum(axis=0)
         return self.observed[kind], self.expected[kind]
 
+    def blocks(self) -> tuple[Floats, Floats]:
+        """[block]: the observed counts of all types, and the expected ones scaled to the same total."""
+        observed, expected = (_joined(counts, _BLOCK).ravel() for counts in self.of(None))
+        return observed, expected * observed.sum() / expected.sum()
+
     def pearson(self) -> tuple[float, int]:
         """Chi-square and degrees of freedom of the blocks' shares. Blocks that expect few events are pooled."""
-        observed, expected = (_joined(counts, _BLOCK).ravel() for counts in self.of(None))
+        observed, expected = self.blocks()
         order = np.argsort(expected, kind="stable")
-        expected = expected[order] * observed.sum() / expected.sum()
+        expected = expected[order]
         observed = observed[order]
         too_small = np.searchsorted(expected, _LEAST_EXPECTED)
         needed_for_a_pool = np.searchsorted(expected.cumsum(), _LEAST_EXPECTED) + 1

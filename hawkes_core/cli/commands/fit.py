@@ -7,8 +7,10 @@ from pathlib import Path
 import click
 
 from hawkes_core.analysis.comparison.board import score_table
+from hawkes_core.analysis.comparison.ranking import leading
 from hawkes_core.analysis.excitation.evidence import Evidence, gather_evidence
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
+from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose
 from hawkes_core.analysis.uncertainty import Intervals, intervals
 from hawkes_core.cli.fit_output import areas, files, printed
 from hawkes_core.cli.fit_output.as_json import json_object
@@ -61,6 +63,7 @@ def command(
         batch.run(stop)
         evidence = _find_evidence(batch.fits, limit, stop) if batch.fits else None
         bounds = _find_intervals(batch.fits, executor, stop) if with_intervals else None
+        diagnosis = None if as_json else _check_leading(batch.fits, stop)
         interrupted = stop()
         if batch.fits:
             board = score_table(batch.fits)
@@ -76,7 +79,7 @@ def command(
                     click.echo(json.dumps(numbers, allow_nan=False))
                 else:
                     summary = ExcitationSummary(batch.fits, intervals=bounds, evidence=evidence)
-                    click.echo(printed.text(board, summary, by_area))
+                    click.echo(printed.text(board, summary, by_area, diagnosis))
     batch.exit_unless_complete(interrupted)
 
 
@@ -87,6 +90,23 @@ def _find_evidence(fits: list[FitResult], limit: float | None, stop: Callable[[]
         with stopping.stoppable(stop):
             return gather_evidence(fits, within=limit, progress=lambda _, doing: status.update(f"Working out {doing}"))
     except stopping.Stopped:
+        return None
+    finally:
+        status.clear()
+
+
+def _check_leading(fits: list[FitResult], stop: Callable[[], bool]) -> Diagnosis | None:
+    """None without a leading fit, and after Ctrl-C. A failure does not cost the fits."""
+    if stop() or (lead := leading(fits)) is None:
+        return None
+    status = Status()
+    try:
+        with stopping.stoppable(stop):
+            return diagnose(lead, progress=lambda _, doing: status.update(f"Diagnostics: {doing}"))
+    except stopping.Stopped:
+        return None
+    except HawkesError as error:
+        status.say(f"{lead.method}: not checked. {error}")
         return None
     finally:
         status.clear()

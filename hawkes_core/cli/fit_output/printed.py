@@ -15,6 +15,7 @@ from hawkes_core.analysis.excitation import wording, written
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.excitation.wording import PROMPT, TRIGGERING, Matrix
 from hawkes_core.analysis.near_repeats import NearRepeats
+from hawkes_core.analysis.residuals.diagnosis import Diagnosis
 from hawkes_core.cli.fit_output.areas import FitByArea
 from hawkes_core.cli.terminal import first_rows
 from hawkes_core.estimators import FitResult
@@ -25,7 +26,9 @@ from hawkes_core.text import ABOUT_SPECTRAL_RADIUS
 _ABOUT_MARK = "A value after ? cannot be told from zero."
 
 
-def text(board: pd.DataFrame, excitation: ExcitationSummary, by_area: FitByArea | None) -> str:
+def text(
+    board: pd.DataFrame, excitation: ExcitationSummary, by_area: FitByArea | None, diagnosis: Diagnosis | None
+) -> str:
     any_fit = next(iter(excitation.fits.values()))
     test = any_fit.split.test
     paragraphs = [
@@ -35,6 +38,9 @@ def text(board: pd.DataFrame, excitation: ExcitationSummary, by_area: FitByArea 
         explain_columns(board),
     ]
     paragraphs += _headline(excitation)
+    if diagnosis is not None:
+        uses = [f"- {use.name.capitalize()}: {use.grade}. {use.reason}" for use in diagnosis.uses]
+        paragraphs.append([f"Diagnostics of {excitation.lead}: {diagnosis.verdict.headline}", *uses])
     if (lead := first_with_covariates(excitation.fits.values())) is not None:
         paragraphs.append(
             [f"Covariates, according to {lead.method}:", *(f"- {line}" for line in about_covariates(lead))]

@@ -1,0 +1,90 @@
+"""What the misfits mean for the user's questions: can they use the share, the map and the forecasts?"""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from hawkes_core.analysis.residuals.checks import MISFIT, UNTESTED, Check
+from hawkes_core.analysis.residuals.sizes import CLUSTER_LIMITS, COUNT_LIMITS, PLACE_LIMITS, Limits, Sizes
+from hawkes_core.text import percent
+
+Grade = Literal["usable", "rough", "unreliable", "not checked"]
+EVENTS_FOR_A_PASS = 30
+"""Fewer events can show a gross misfit, but finding none in them says nothing."""
+_TOO_FEW = "There are too few events to tell."
+_ONLY_IN_SAMPLE = "It fits the events that it has seen, which says little. Only a test span can check this."
+
+
+class Use(NamedTuple):
+    name: str
+    grade: Grade
+    reason: str
+    """With the size of the misfit."""
+
+    @property
+    def is_in_doubt(self) -> bool:
+        return self.grade in ("rough", "unreliable")
+
+
+class Uses(NamedTuple):
+    share: Use
+    map: Use
+    forecasts: Use
+
+
+def grade_uses(checks: Sequence[Check], fitted_clusters: Check, sizes: Sizes, count: int, *, in_sample: bool) -> Uses:
+    """The share describes the fitted events, so their clusters judge it, whichever span the ``checks`` are of.
+
+    That span has ``count`` events.
+    """
+    by_name = {check.name: check for check in checks}
+    predictions = [_map(by_name["Places"]), _forecasts(by_name, sizes)]
+    if in_sample or count < EVENTS_FOR_A_PASS:
+        reason = _ONLY_IN_SAMPLE if in_sample else _TOO_FEW
+        predictions = [Use(use.name, "not checked", reason) if use.grade == "usable" else use for use in predictions]
+    return Uses(_share(fitted_clusters), *predictions)
+
+
+def _grade(size: float, limits: Limits) -> Grade:
+    if size >= limits.unreliable:
+        return "unreliable"
+    return "rough" if size >= limits.rough else "usable"
+
+
+def _share(clusters: Check) -> Use:
+    name = "the share"
+    if clusters.result == UNTESTED:
+        return Use(name, "not checked", clusters.finding)
+    if not clusters.fails:
+        return Use(name, "usable", "The fitted events cluster as the model expects, within chance.")
+    points = round(100 * clusters.size)
+    amount = "a point or less" if points <= 1 else f"{points} points"
+    reason = f"The fitted {clusters.fault}, by {amount}. The prompt share may be off by about as much."
+    return Use(name, _grade(clusters.size, CLUSTER_LIMITS), reason)
+
+
+def _map(places: Check) -> Use:
+    name = "the map"
+    if places.result == UNTESTED:
+        return Use(name, "not checked", _TOO_FEW)
+    if not places.fails:
+        return Use(name, "usable", "Events fall where the model expects them, within chance.")
+    return Use(name, _grade(places.size, PLACE_LIMITS), places.finding)
+
+
+def _forecasts(checks: dict[str, Check], sizes: Sizes) -> Use:
+    name = "the forecasts"
+    if checks["Number"].result == UNTESTED:
+        return Use(name, "not checked", _TOO_FEW)
+    reason = "Counts keep pace with the model, within chance."
+    if checks["Number"].fails or checks["Trend"].fails:
+        reason = f"Beyond chance, counts over time are off by {percent(sizes.count_error)}."
+        grade = _grade(sizes.compounded_error, COUNT_LIMITS)
+        if grade != "usable":
+            if grade != _grade(sizes.count_error, COUNT_LIMITS):
+                reason += " Triggering compounds that in a forecast."
+            return Use(name, grade, reason)
+    # The total can be right while a type's count, or the timing of bursts, is not.
+    for check in checks.values():
+        if check.result == MISFIT and check.name != "Places":
+            return Use(name, "rough", f"The total over long periods holds, but {check.fault}.")
+    return Use(name, "usable", reason)
