@@ -29,6 +29,9 @@ _ABOUT_ONE = 0.95
 _FEW_SOURCES = 30
 _FEW_OFFSPRING = 20
 """A pair that rests on fewer earlier events, or on fewer offspring in all, comes with a caution."""
+_RARE_SHARE = 0.05
+_NEARLY_ALL = 0.9
+"""A type with under the first share of the events is named if it alone gives the second share of the radius."""
 _QUICK_RADIUS = 0.4
 _SLOW_RADIUS = 0.8
 """A chain has about 1 / (1 - radius) events: under 2 below the first of these, and over 5 above the second."""
@@ -64,7 +67,8 @@ def findings(
     return [
         *_about_pairs(model, prompt, catalogue.select(span.events), counts, shares, excitation_bounds, told),
         *_about_magnitudes(prompt.triggering),
-        _about_chains(prompt.spectral_radius or 0.0, model.spectral_radius or 0.0, radius_bounds),
+        _about_chains(prompt.spectral_radius or 0.0, model.spectral_radius or 0.0, radius_bounds)
+        + _about_a_rare_driver(prompt, counts),
     ]
 
 
@@ -156,6 +160,16 @@ def _about_chains(radius: float, total_radius: float, bounds: Interval | None) -
     if total_radius - radius >= _SIZEABLE_RADIUS or total_radius >= 1:
         sentence += f" With slow swells included it is {_written_radius(total_radius)}."
     return sentence
+
+
+def _about_a_rare_driver(prompt: HawkesModel, counts: Floats) -> str:
+    """The radius is that of the longest chains, so one rare type that repeats itself can set it for all."""
+    assert prompt.excitation is not None
+    driver = int(prompt.excitation.diagonal().argmax())
+    sets_the_radius = prompt.excitation[driver, driver] > _NEARLY_ALL * (prompt.spectral_radius or 0.0)
+    if not sets_the_radius or counts[driver] > _RARE_SHARE * counts.sum():
+        return ""
+    return f" That comes from the rare “{prompt.type_names[driver]}” events following each other."
 
 
 def _written_radius(radius: float) -> str:

@@ -46,6 +46,7 @@ _MOST_SLOW_SHARE = 1 / 3
 _MORE_STEPS = 2000
 """Four times the most that any method takes by default."""
 
+DRIFT_KINDS = ("fading-activity", "growing-activity")
 FOLLOW_THE_RATE = Remedy("Let the background follow the recent rate", {"level": "changing"})
 _LET_LEVEL_CHANGE = Remedy("Let the background change", {"level": "auto"})
 
@@ -151,7 +152,7 @@ def _about_drift(problem: Problem, model: HawkesModel, method: Method) -> Iterat
     message = (
         f"In the last third of the time fitted or validated, the model expects {expected:,.0f} events and "
         f"{happened:,} happened: activity is {trend}{example}. {background} that, so the split into "
-        f"background and triggering is unreliable. {advice}"
+        f"background and triggering is in doubt. {advice}"
     )
     yield Notice(f"{trend}-activity", message, remedy)
 

@@ -9,8 +9,7 @@
   const BORDER = 22;
   const TITLE_SIZE = 20;
   const SUBTITLE_SIZE = 12;
-  const HEADING_HEIGHT = 62;
-  const LEGEND_HEIGHT = 30;
+  const HEADING_HEIGHT = 90;
 
   // The page's own colour, since a chart's lines and text were chosen to stand out from it.
   function backgroundBehind(element) {
@@ -26,11 +25,11 @@
     const { title, subtitle } = layout.meta;
     const margin = layout.margin;
     const ink = getComputedStyle(chart).color;
-    const hasLegend = chart.querySelector(".legend") !== null;
-    const top = HEADING_HEIGHT + margin.t + (hasLegend ? LEGEND_HEIGHT / 2 : 0);
     layout.height = Math.max(LEAST_HEIGHT, layout.height + HEADING_HEIGHT + BORDER);
+    const enlarged = Math.sqrt(layout.height / LEAST_HEIGHT); // A tall chart's heading must not shrink with it.
+    const heading = HEADING_HEIGHT * enlarged;
     layout.width = Math.round((layout.height * 16) / 9);
-    layout.margin = { l: margin.l + BORDER, r: margin.r + BORDER, t: top, b: margin.b + BORDER };
+    layout.margin = { l: margin.l + BORDER, r: margin.r + BORDER, t: margin.t + heading, b: margin.b + BORDER };
     layout.paper_bgcolor = layout.plot_bgcolor = backgroundBehind(chart);
     layout.font = { ...layout.font, family: "Arial, Helvetica, sans-serif", color: ink };
     for (const name of Object.keys(chart._fullLayout).filter((key) => /^[xy]axis\d*$/.test(key))) {
@@ -38,16 +37,15 @@
       axis.tickfont = { ...axis.tickfont, color: ink };
       axis.title = { ...axis.title, font: { ...axis.title?.font, color: ink } };
     }
-    layout.legend = { ...layout.legend, y: 1 - HEADING_HEIGHT / layout.height };
-    const enlarged = layout.height / LEAST_HEIGHT;
-    const widestThatFits = (1.9 * (layout.width - 2 * BORDER)) / title.length;
+    layout.legend = { ...layout.legend, y: 1 - heading / layout.height };
+    const widestThatFits = (1.8 * (layout.width - 2 * BORDER)) / title.length;
     layout.title = {
       text: title,
-      font: { size: Math.min(TITLE_SIZE * Math.sqrt(enlarged), widestThatFits), color: ink },
-      subtitle: { text: subtitle, font: { size: SUBTITLE_SIZE * Math.sqrt(enlarged), color: ink } },
+      font: { size: Math.min(TITLE_SIZE * enlarged, widestThatFits), color: ink },
+      subtitle: { text: subtitle, font: { size: SUBTITLE_SIZE * enlarged, color: ink } },
       x: BORDER / layout.width,
       xanchor: "left",
-      y: 1 - (BORDER + TITLE_SIZE / 2) / layout.height,
+      y: 1 - (BORDER * enlarged) / layout.height,
       yanchor: "top",
     };
     return layout;

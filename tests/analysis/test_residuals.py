@@ -18,6 +18,8 @@ from hawkes_core.analysis.residuals.spreading import draw_steps
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS
 from hawkes_core.events import Span
+from hawkes_core.io import load
+from hawkes_core.io.samples import SAMPLES
 from hawkes_core.simulation import Specification
 from tests import worlds
 
@@ -194,3 +196,9 @@ def test_an_absurd_model_gives_a_verdict_not_a_hang():
     wild = replace(run.model, triggering=replace(run.model.triggering, amplitude=np.full((1, 1, 1, 1), 1e6)))
     found = diagnose_model(wild, run.catalogue)
     assert found.verdict.level == "poor" and results(found)["Clusters"] == "not tested"
+
+
+def test_a_share_without_its_main_shock_is_unreliable_however_well_the_model_fits():
+    diagnosis = diagnose(fit(load(SAMPLES["ridgecrest"].path).catalogue, "em"))
+    assert diagnosis.fitted_clusters.result != "misfit"
+    assert diagnosis.uses.share.grade == "unreliable" and "main shock" in diagnosis.uses.share.reason

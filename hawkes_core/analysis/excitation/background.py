@@ -54,7 +54,7 @@ def about_aftermath(model: HawkesModel, catalogue: Catalogue, span: Span) -> lis
     if by_part.argmax() > 0 or by_part[-1] > _FADED * by_part[0]:
         return []
     return [
-        "That background fades steeply from the start, as it does after a main shock that came before the first "
+        "The background fades steeply from the start, as it does after a main shock that came before the first "
         "event. The aftershocks of such a shock count as background here, because their parent is not in the data."
     ]
 

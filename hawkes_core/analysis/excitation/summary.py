@@ -84,14 +84,16 @@ class ExcitationSummary:
         """The sentences about the shares, the main one first. A stopped fit gives none."""
         if self.evidence is None or method not in self.shares:
             return []
-        aftermath = about_aftermath(self.models[method], self.catalogue, self.span)
-        return headline(self.evidence, method, self.catalogue, aftermath)
+        return headline(self.evidence, method, self.catalogue, self.about_aftermath(method))
+
+    def about_aftermath(self, method: str) -> list[str]:
+        return about_aftermath(self.models[method], self.catalogue, self.span)
 
     def findings(self, method: str) -> list[str]:
         """The headline, and then what the fit says about its prompt offspring, if the evidence shows any."""
         return [*self.headline(method), *self.about_offspring(method)]
 
-    def about_offspring(self, method: str) -> list[str]:
+    def about_offspring(self, method: str, *, pairs: bool = True) -> list[str]:
         """Pairs, magnitudes and chains. There is nothing to say unless the evidence shows triggering."""
         if not self.shows_triggering(method):
             return []
@@ -100,7 +102,7 @@ class ExcitationSummary:
             sentences.append(f"Prompt offspring of all types together: {self.reach(method).phrase}.")
         model = self.models[method]
         intervals = self.intervals.get(method)
-        clear = self.clear(method, PROMPT)
+        clear = self.clear(method, PROMPT) if pairs else np.zeros_like(self.triggerings[method].excitation, dtype=bool)
         return sentences + findings.findings(model, self.catalogue, self.span, self.shares[method], intervals, clear)
 
     def shows_triggering(self, method: str) -> bool:

@@ -1,7 +1,7 @@
 """Whether a model describes the events: ``diagnose(result).verdict``."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -14,7 +14,7 @@ from hawkes_core.analysis.residuals.rescaling import TimeResiduals, time_residua
 from hawkes_core.analysis.residuals.sizes import Sizes, measure
 from hawkes_core.analysis.residuals.space import Cells, Closeness, closeness, count_cells
 from hawkes_core.analysis.residuals.spreading import spread
-from hawkes_core.analysis.residuals.uses import Uses, grade_uses
+from hawkes_core.analysis.residuals.uses import Use, Uses, doubt_about_the_share, grade_uses
 from hawkes_core.analysis.residuals.verdict import Verdict, judge
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
@@ -46,6 +46,8 @@ class Diagnosis:
     sizes: Sizes = _NO_SIZES
     fitted_clusters: Check = _NOT_CHECKED
     """The check of clusters on the fitted events, which the prompt share describes."""
+    share_doubt: Use | None = None
+    """What the fit itself shows against its share."""
 
     @property
     def ks_p(self) -> float | None:
@@ -55,7 +57,14 @@ class Diagnosis:
     @cached_property
     def uses(self) -> Uses:
         """The ``share``, the ``map`` and the ``forecasts``, each with a ``grade`` and its ``reason``."""
-        return grade_uses(self.checks, self.fitted_clusters, self.sizes, len(self.span), in_sample=self.in_sample)
+        return grade_uses(
+            self.checks,
+            self.fitted_clusters,
+            self.sizes,
+            len(self.span),
+            in_sample=self.in_sample,
+            share_doubt=self.share_doubt,
+        )
 
     @cached_property
     def verdict(self) -> Verdict:
@@ -124,7 +133,8 @@ def diagnose(
     if span == "test" and split.test is None:
         raise HawkesError("A fit on all data has no test span. Check its fitted events, or fit with a test span.")
     chosen = split.fit if span == "fit" or split.test is None else split.test
-    return _diagnose(result.model, result.catalogue, chosen, split.fit, result.limits.min_scale, seed, progress)
+    diagnosis = _diagnose(result.model, result.catalogue, chosen, split.fit, result.limits.min_scale, seed, progress)
+    return replace(diagnosis, share_doubt=doubt_about_the_share(result))
 
 
 def diagnose_model(

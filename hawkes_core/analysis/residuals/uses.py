@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from hawkes_core.analysis.excitation.background import about_aftermath
 from hawkes_core.analysis.residuals.checks import MISFIT, UNTESTED, Check
 from hawkes_core.analysis.residuals.sizes import CLUSTER_LIMITS, COUNT_LIMITS, PLACE_LIMITS, Limits, Sizes
+from hawkes_core.estimators import FitResult
+from hawkes_core.estimators.cautions import DRIFT_KINDS
 from hawkes_core.text import percent
 
 Grade = Literal["usable", "rough", "unreliable", "not checked"]
 EVENTS_FOR_A_PASS = 30
 """Fewer events can show a gross misfit, but finding none in them says nothing."""
+_SHARE = "the share"
 _TOO_FEW = "There are too few events to tell."
 _ONLY_IN_SAMPLE = "It fits the events that it has seen, which says little. Only a test span can check this."
 
@@ -31,17 +35,42 @@ class Uses(NamedTuple):
     forecasts: Use
 
 
-def grade_uses(checks: Sequence[Check], fitted_clusters: Check, sizes: Sizes, count: int, *, in_sample: bool) -> Uses:
+def grade_uses(
+    checks: Sequence[Check],
+    fitted_clusters: Check,
+    sizes: Sizes,
+    count: int,
+    *,
+    in_sample: bool,
+    share_doubt: Use | None,
+) -> Uses:
     """The share describes the fitted events, so their clusters judge it, whichever span the ``checks`` are of.
 
-    That span has ``count`` events.
+    That span has ``count`` events. A ``share_doubt`` stands unless the clusters give a worse grade.
     """
     by_name = {check.name: check for check in checks}
     predictions = [_map(by_name["Places"]), _forecasts(by_name, sizes)]
     if in_sample or count < EVENTS_FOR_A_PASS:
         reason = _ONLY_IN_SAMPLE if in_sample else _TOO_FEW
         predictions = [Use(use.name, "not checked", reason) if use.grade == "usable" else use for use in predictions]
-    return Uses(_share(fitted_clusters), *predictions)
+    share = _share(fitted_clusters)
+    if share_doubt is not None and share.grade != "unreliable":
+        share = share_doubt
+    return Uses(share, *predictions)
+
+
+def doubt_about_the_share(result: FitResult) -> Use | None:
+    """A model can describe the events well and still divide them wrongly. No residual shows that, but a fit may."""
+    if result.model.triggering is None:
+        return None
+    if about_aftermath(result.model, result.catalogue, result.split.fit):
+        reason = "The events seem to start after a main shock, whose aftershocks then count as background."
+        return Use(_SHARE, "unreliable", reason)
+    if any(notice.kind in DRIFT_KINDS for notice in result.notices):
+        return Use(
+            _SHARE, "rough", "The rate of the fitted events drifts in a way that the background does not follow."
+        )
+    return None
 
 
 def _grade(size: float, limits: Limits) -> Grade:
@@ -51,7 +80,7 @@ def _grade(size: float, limits: Limits) -> Grade:
 
 
 def _share(clusters: Check) -> Use:
-    name = "the share"
+    name = _SHARE
     if clusters.result == UNTESTED:
         return Use(name, "not checked", clusters.finding)
     if not clusters.fails:
@@ -86,5 +115,5 @@ def _forecasts(checks: dict[str, Check], sizes: Sizes) -> Use:
     # The total can be right while a type's count, or the timing of bursts, is not.
     for check in checks.values():
         if check.result == MISFIT and check.name != "Places":
-            return Use(name, "rough", f"The total over long periods holds, but {check.fault}.")
+            return Use(name, "rough", f"The total over long periods holds, but not its detail. {check.finding}")
     return Use(name, "usable", reason)

@@ -53,9 +53,10 @@ def judge(
 
     failed = [check for check in checks if check.fails]
     reported = [check for check in failed if check.result == MISFIT]
-    if uses.share.is_in_doubt and not any(check.name == "Clusters" for check in reported):
+    if fitted_clusters.result == MISFIT and not any(check.name == "Clusters" for check in reported):
         reported.append(fitted_clusters)
-    if reported := reported or failed:
+    reported = reported or failed
+    if reported or uses.share.is_in_doubt:
         advice = tuple(dict.fromkeys(line for each in reported for line in (each.advice, each.further_advice) if line))
         if any(check.name in ("Gaps", "Clusters") for check in reported) and _too_coarse(model, rounding):
             advice = (_FINER_TIMES, *advice)

@@ -25,6 +25,10 @@ _RULES: dict[str, Literal["random", "likely"]] = {
     "At random, with its chance of not being an offspring": "random",
     "If it is probably not an offspring": "likely",
 }
+_ABOUT_FAMILIES = (
+    "An event is linked to its most likely parent when that one is likelier than the background, together with any "
+    "slow swells that do not count as offspring. In a dense sequence the family can be sure while most links are not."
+)
 
 
 def show(workspace: Workspace, choice: Choice, label: str, seed: int) -> None:
@@ -38,7 +42,7 @@ def show(workspace: Workspace, choice: Choice, label: str, seed: int) -> None:
     events = workspace.catalogue
     within = None if choice.fit is None else evidence_job.chosen_limit(workspace, {label: choice.fit})
     overview = st.container()
-    st.subheader("Largest families", anchor=False)
+    st.subheader("Largest families", anchor=False, help=_ABOUT_FAMILIES)
     slow_as_offspring = st.toggle(
         "Count slow swells as offspring",
         key="declustering-slow",
@@ -71,14 +75,16 @@ def _overview(origins: Declustering) -> None:
     chance = origins.prompt_probability
     st.markdown(
         f"**{wording.headline(origins)}** {np.mean(chance >= 0.9):.0%} are clearly prompt offspring and "
-        f"{np.mean(chance <= 0.1):.0%} clearly not (90% sure or more)."
+        f"{np.mean(chance <= 0.1):.0%} clearly not (90% sure or more).",
+        help=" ".join(wording.notes(origins)),
     )
-    st.caption(" ".join(wording.notes(origins)))
     if caution := wording.caution(origins):
         st.warning(caution, icon=":material/warning:")
     left, right = st.columns(2, gap="medium")
     with left:
-        widgets.chart(probability_chart(origins), "declustering-chances", "Histogram of prompt probabilities")
+        widgets.chart(
+            probability_chart(origins), "declustering-chances", "How likely each event is to be a prompt offspring"
+        )
     with right:
         widgets.chart(
             running_count_chart(origins), "declustering-running", "Running count of all and background events"
@@ -152,11 +158,6 @@ def _table(origins: Declustering, table: pd.DataFrame) -> None:
         ),
     }
     widgets.table_of_places(shown, config, height=min(38 + 35 * len(shown), 283), placeholder="")
-    rivals = "the background" if origins.slow_as_offspring else "the background and slow swells together"
-    st.caption(
-        f"An event is linked to its most likely parent when that one is likelier than {rivals}. In a dense "
-        "sequence the family can be sure while most single links are not."
-    )
     widgets.download(lambda: table, "families")
 
 

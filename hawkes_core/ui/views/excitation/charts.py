@@ -26,7 +26,8 @@ def shares(workspace: Workspace, summary: ExcitationSummary, method: str) -> Non
         return
     if summary.shares:
         test = about_the_test(evidence, method) if method in summary.shares else None
-        rest = [sentence for sentence in summary.headline(method)[1:] if sentence != test]
+        said_elsewhere = [test, *summary.about_aftermath(method)]
+        rest = [sentence for sentence in summary.headline(method)[1:] if sentence not in said_elsewhere]
         st.markdown(literal(" ".join(rest)))
         st.subheader("The share by delay", anchor=False, help=wording.ABOUT_SHARE_CURVES)
         figure = workspace.cached((summary, "shares"), lambda: share_curves(summary.shares, summary.catalogue))

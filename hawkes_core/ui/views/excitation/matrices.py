@@ -14,15 +14,19 @@ from hawkes_core.ui.state.workspace import Workspace
 
 
 def show(workspace: Workspace, summary: ExcitationSummary, method: str) -> None:
+    lists_links = has_many_types(summary.catalogue)  # which then need no sentences
     with st.spinner("Testing the pairs of types"):
-        sentences = workspace.cached((summary, "offspring", method), lambda: summary.about_offspring(method))
+        sentences = workspace.cached(
+            (summary, "offspring", method), lambda: summary.about_offspring(method, pairs=not lists_links)
+        )
+        summary.clear(method, wording.PROMPT)  # slow the first time, so it belongs under the spinner
     if sentences:
         st.markdown("\n".join(f"- {literal(sentence)}" for sentence in sentences))
     if summary.catalogue.n_types == 1:
         widgets.written_table(written.one_type(summary, method_label))
         st.caption(" ".join([wording.ABOUT_ONE_TYPE, *summary.doubts()]))
     else:
-        if has_many_types(summary.catalogue):
+        if lists_links:
             _links(workspace, summary, method)
         _matrix(workspace, summary, method)
     interval_job.offer(workspace, summary.fits)

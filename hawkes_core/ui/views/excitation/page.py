@@ -76,6 +76,8 @@ def _findings(workspace: Workspace, summary: ExcitationSummary, method: str) -> 
         return
     st.markdown(f"**{literal(sentences[0])}**")
     with st.container(gap="xxsmall"):
+        for caution in workspace.cached((summary, "aftermath", method), lambda: summary.about_aftermath(method)):
+            notices.line(literal(caution), None, "aftermath")
         if disagreement := workspace.cached((summary, "disagreement"), summary.disagreement):
             notices.line(literal(disagreement), None, "disagreement")
         notices.of_fits(workspace, [summary.fits[method]], "excitation")
