@@ -7,12 +7,20 @@ import numpy as np
 import pandas as pd
 
 from hawkes_core.arrays import Ints
+from hawkes_core.declarations import notices
 from hawkes_core.declarations.notices import Notice as Notice
-from hawkes_core.declarations.notices import Remedy as Remedy
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.io.options import DataOptions
 from hawkes_core.io.table import RawTable
+
+
+class Remedy(notices.Remedy):
+    """A change of data options, with a label for its button."""
+
+    def apply(self, options: DataOptions) -> DataOptions:  # type: ignore[override]
+        return super().apply(options)
+
 
 SPREAD_TIMES = Remedy("Spread the times within their rounding", {"spread_times": True})
 

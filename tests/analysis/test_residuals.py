@@ -187,8 +187,12 @@ def test_fitted_events_are_labelled_and_few_events_give_no_verdict():
     with pytest.raises(HawkesError, match="no test span"):
         diagnose(result, "test")
     events = run_of(SPARSE).catalogue
-    last = fit(events, "poisson", FitSettings(test_start=float(events.t[-1])))
+    one_event = FitSettings(test_start=float(events.t[-1]))
+    last = fit(events, "em", one_event)
     assert residual_ks_p(last) is None and diagnose(last).verdict.level == "unknown"
+    # The share is judged on the fitted events, which are plenty to show that Poisson misses their clusters.
+    grades = [use.grade for use in diagnose(fit(events, "poisson", one_event)).uses]
+    assert grades == ["unreliable", "not checked", "not checked"]
 
 
 def test_an_absurd_model_gives_a_verdict_not_a_hang():

@@ -66,5 +66,5 @@ def labelled(elements, label):
 
 
 def text_of(app):
-    kinds = (app.markdown, app.caption, app.text, app.info, app.success, app.warning, app.error)
+    kinds = (app.subheader, app.markdown, app.caption, app.text, app.info, app.success, app.warning, app.error)
     return "\n".join(element.value for kind in kinds for element in kind).replace("\\", "").replace("\u2060", "")

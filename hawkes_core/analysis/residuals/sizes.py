@@ -28,7 +28,7 @@ class Limits(NamedTuple):
 CLUSTER_LIMITS = Limits(0.05, 0.10)
 """The prompt share is typically off by about as much as the gap in clustering."""
 PLACE_LIMITS = Limits(0.10, 0.20)
-"""From these on, the map's hottest tenth typically catches 5% to 10%, and about 20%, fewer events than the true map's."""
+"""From these on, the map's hottest tenth typically catches about 7% and 20% fewer events than the truth's."""
 COUNT_LIMITS = Limits(0.10, 0.25)
 """Forecast counts are typically off by about as much as the compounded count error, or somewhat less."""
 PERIODS = 5

@@ -7,8 +7,9 @@ import click
 
 from hawkes_core.cli.options.declared import Command, with_flags
 from hawkes_core.declarations.fields import declarations
+from hawkes_core.declarations.notices import Notice, Remedy
 from hawkes_core.estimators import FitSettings
-from hawkes_core.io import DataOptions, Loaded, Notice, Remedy, load
+from hawkes_core.io import DataOptions, Loaded, load
 
 
 def data_options(command: Command) -> Command:

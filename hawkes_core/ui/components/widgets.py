@@ -33,15 +33,15 @@ def explained(*, stop: bool = True) -> Iterator[None]:
             st.stop()
 
 
-def chart(figure: go.Figure, key: str, title: str, *, of_the_events: bool = True, **options: Any) -> None:
+def chart(figure: go.Figure, key: str, alt: str | None = None, *, of_the_events: bool = True, **options: Any) -> None:
     """Every page shows its charts through this. ``options`` go to ``st.plotly_chart``.
 
-    ``title`` is read out by screen readers, and heads the picture that the camera button saves. A chart
+    ``alt`` is read out by screen readers, and heads the picture that the camera button saves. A chart
     ``of_the_events`` has their name below that.
     """
-    name_picture(figure, title, session.current().data.title if of_the_events else "")
+    name_picture(figure, alt or key, session.current().data.title if of_the_events else "")
     config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
-    st.plotly_chart(figure, key=key, config=config, alt=title, **options)
+    st.plotly_chart(figure, key=key, config=config, alt=alt, **options)
 
 
 def written_table(rows: Sequence[Sequence[str]]) -> None:
