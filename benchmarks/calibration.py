@@ -46,7 +46,7 @@ def recorded(events: Catalogue, shares: dict[int, float], seed: int) -> Catalogu
 
 
 def _rejections(found: Diagnosis) -> list[bool]:
-    return [found.ks_p is not None and found.ks_p < 0.05, found.verdict.level in ("small", "poor")]
+    return [found.ks_p is not None and found.ks_p < 0.05, any(check.fails for check in found.checks)]
 
 
 def rejected(world: str, seed: int) -> list[list[bool]]:

@@ -79,12 +79,23 @@ def _grade(size: float, limits: Limits) -> Grade:
     return "rough" if size >= limits.rough else "usable"
 
 
+def _within_chance(claim: str, size: float, limits: Limits) -> str:
+    """For a check that passes. With few events it may do so although the misfit looks sizeable."""
+    if size < limits.rough:
+        return f"{claim}, within chance."
+    return f"{claim}, within chance. So few events cannot rule out an error of {percent(size)} or more."
+
+
 def _share(clusters: Check) -> Use:
     name = _SHARE
     if clusters.result == UNTESTED:
         return Use(name, "not checked", clusters.finding)
     if not clusters.fails:
-        return Use(name, "usable", "The fitted events cluster as the model expects, within chance.")
+        return Use(
+            name,
+            "usable",
+            _within_chance("The fitted events cluster as the model expects", clusters.size, CLUSTER_LIMITS),
+        )
     points = round(100 * clusters.size)
     amount = "a point or less" if points <= 1 else f"{points} points"
     reason = f"The fitted {clusters.fault}, by {amount}. The prompt share may be off by about as much."
@@ -96,7 +107,9 @@ def _map(places: Check) -> Use:
     if places.result == UNTESTED:
         return Use(name, "not checked", _TOO_FEW)
     if not places.fails:
-        return Use(name, "usable", "Events fall where the model expects them, within chance.")
+        return Use(
+            name, "usable", _within_chance("Events fall where the model expects them", places.size, PLACE_LIMITS)
+        )
     return Use(name, _grade(places.size, PLACE_LIMITS), places.finding)
 
 
@@ -104,7 +117,7 @@ def _forecasts(checks: dict[str, Check], sizes: Sizes) -> Use:
     name = "the forecasts"
     if checks["Number"].result == UNTESTED:
         return Use(name, "not checked", _TOO_FEW)
-    reason = "Counts keep pace with the model, within chance."
+    reason = _within_chance("Counts keep pace with the model", sizes.compounded_error, COUNT_LIMITS)
     if checks["Number"].fails or checks["Trend"].fails:
         reason = f"Beyond chance, counts over time are off by {percent(sizes.count_error)}."
         grade = _grade(sizes.compounded_error, COUNT_LIMITS)

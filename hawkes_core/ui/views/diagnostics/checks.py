@@ -67,7 +67,7 @@ def _verdict(workspace: Workspace, diagnosis: Diagnosis, fit: FitResult | None) 
     if diagnosis.in_sample:
         st.caption(verdict.notes[0])
     if verdict.advice:
-        with st.expander("What to try", expanded=verdict.level in ("poor", "unknown"), icon=":material/build:"):
+        with st.expander("What to try", expanded=verdict.level == "unknown", icon=":material/build:"):
             st.markdown("\n".join(f"- {messages.shown(line)}" for line in verdict.advice))
             if (
                 fit is not None
