@@ -19,6 +19,8 @@ ON_REQUEST = (
     "near_repeats",
     "shares",
     "regions",
+    "covariates",
+    "areas",
     "remedies",
 )
 

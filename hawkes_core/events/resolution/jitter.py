@@ -32,6 +32,8 @@ _MOST_ALONE = 0.1
 _LASTING_SHARE = 1 / 3
 _MOST_ALONE_IF_BRIEF = 0.02
 """A site lasts this share of the period. Briefer clouds may be families, but those come with lone events."""
+_FEWEST_IF_BRIEF = 5
+"""Places in a brief cloud, on average. An event and its one or two offspring are a family, not a site."""
 _CLOSER_DEVIATIONS = 3.0
 _CLOSER_LOGARITHM = 0.1
 """Distances are shorter than jitter would make them when they are so by this many standard errors, and by a tenth."""
@@ -95,7 +97,8 @@ def _as_jitter(places: Floats, t: Floats, site: Ints) -> Jitter | None:
     lifetime = _median_lifetime(t[in_cloud], cloud)
     if lifetime == 0:  # such clouds are the rows of single incidents
         return None
-    if lifetime < _LASTING_SHARE * np.ptp(t) and np.mean(~in_cloud) > _MOST_ALONE_IF_BRIEF:
+    is_brief = lifetime < _LASTING_SHARE * np.ptp(t)
+    if is_brief and (np.mean(~in_cloud) > _MOST_ALONE_IF_BRIEF or sizes.mean() < _FEWEST_IF_BRIEF):
         return None
     if _has_pattern(t[in_cloud], places, centres[cloud], offsets, cloud):
         return None
