@@ -10,6 +10,7 @@
   const TITLE_SIZE = 20;
   const SUBTITLE_SIZE = 12;
   const HEADING_HEIGHT = 90;
+  const LEGEND_HEIGHT = 50;
 
   // The page's own colour, since a chart's lines and text were chosen to stand out from it.
   function backgroundBehind(element) {
@@ -30,6 +31,11 @@
     const heading = HEADING_HEIGHT * enlarged;
     layout.width = Math.round((layout.height * 16) / 9);
     layout.margin = { l: margin.l + BORDER, r: margin.r + BORDER, t: margin.t + heading, b: margin.b + BORDER };
+    if (layout.showlegend === false && layout.barmode === "stack" && chart.data.length > 1) {
+      layout.showlegend = true; // On the page, another chart is the key to these colours.
+      layout.legend = { ...layout.legend, traceorder: "normal" };
+      layout.margin.t += LEGEND_HEIGHT;
+    }
     layout.paper_bgcolor = layout.plot_bgcolor = backgroundBehind(chart);
     layout.font = { ...layout.font, family: "Arial, Helvetica, sans-serif", color: ink };
     for (const name of Object.keys(chart._fullLayout).filter((key) => /^[xy]axis\d*$/.test(key))) {

@@ -75,14 +75,10 @@ def _pair_kernels(summary: ExcitationSummary, pair: Pair) -> Iterator[Html]:
 
 
 def _links(summary: ExcitationSummary) -> Iterator[Html]:
-    if summary.lead is None or not summary.shows_triggering(summary.lead):
-        return
-    yield tag("h3", f"{wording.LINKS_HEADING}, by {method_label(summary.lead)}")
-    if rows := written.links(summary, summary.lead):
+    if summary.lead is not None and (rows := written.links(summary, summary.lead)):
+        yield tag("h3", f"{wording.LINKS_HEADING}, by {method_label(summary.lead)}")
         yield table(rows[0], rows[1:], text_columns=2)
         yield note(f"{wording.ABOUT_LINKS} {wording.ABOUT_TELLING}")
-    else:
-        yield tag("p", wording.NO_LINKS)
 
 
 def _heatmaps(summary: ExcitationSummary) -> Iterator[Html]:
@@ -92,7 +88,9 @@ def _heatmaps(summary: ExcitationSummary) -> Iterator[Html]:
         yield note(f"With so many types, matrices are drawn for {list_methods(drawn)} only.")
     for matrix in (PROMPT, TRIGGERING, MEDIAN_DELAY):
         values = summary.values(matrix)
-        if any(np.isfinite(values[method]).any() for method in drawn if method in values):
+        if summary.is_all_grey(matrix, drawn):
+            yield tag("p", f"{matrix.title}: {wording.NO_LINKS}")
+        elif any(np.isfinite(values[method]).any() for method in drawn if method in values):
             figure = matrix_figure(summary, matrix, drawn)
             yield tag("h3", matrix.title)
             yield chart(figure, f"{matrix.title} for each pair of types", width)

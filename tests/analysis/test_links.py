@@ -1,5 +1,7 @@
 """Many types: which pairs are told from zero, and the order in which they are told."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -44,3 +46,11 @@ def test_the_matrix_lists_types_by_count_and_writes_only_the_clear_cells(summary
     names = figure.layout.yaxis.ticktext
     assert (names[0], names[1], names[-1]) == ("H", "B", "A")
     assert [(u, v) for trace in figure.data for u, v in np.argwhere(np.array(trace.text) != "")] == [(0, 0), (7, 1)]
+
+
+def test_a_matrix_with_nothing_in_it_is_not_drawn(summary):
+    evidence = summary.evidence
+    unsupported = replace(evidence, near_repeats=replace(evidence.near_repeats, p_value=0.4))
+    doubted = ExcitationSummary(summary.fits.values(), evidence=unsupported)
+    assert doubted.is_all_grey(PROMPT, ["em"]) and not written.links(doubted, "em")
+    assert not summary.is_all_grey(PROMPT, ["em"])

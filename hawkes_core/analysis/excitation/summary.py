@@ -127,6 +127,13 @@ class ExcitationSummary:
             clear = clear & (tested.prompt if matrix == PROMPT else tested.total)
         return clear
 
+    def is_all_grey(self, matrix: Matrix, methods: Iterable[str]) -> bool:
+        """Whether the matrix would be a wall of many types with nothing in it, which a sentence says better."""
+        if not has_many_types(self.catalogue):
+            return False
+        by_method = (self.clear(method, matrix) for method in methods)
+        return all(clear is not None and not clear.any() for clear in by_method)
+
     def panels(self, method: str | None) -> list[str]:
         """The models whose matrices are shown at first: all, or with many types this method's and the truth's."""
         if method is None or not has_many_types(self.catalogue):

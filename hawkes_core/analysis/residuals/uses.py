@@ -96,9 +96,7 @@ def _share(clusters: Check) -> Use:
             "usable",
             _within_chance("The fitted events cluster as the model expects", clusters.size, CLUSTER_LIMITS),
         )
-    points = round(100 * clusters.size)
-    amount = "a point or less" if points <= 1 else f"{points} points"
-    reason = f"The fitted {clusters.fault}, by {amount}. The prompt share may be off by about as much."
+    reason = f"The fitted {clusters.fault}, by {100 * clusters.size:.1f} points. The prompt share may be off by about as much."
     return Use(name, _grade(clusters.size, CLUSTER_LIMITS), reason)
 
 

@@ -85,6 +85,9 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 3.2rem 2.5rem 4rem; max-width: 1600px}
 [data-testid="stFileUploaderDropzone"] {padding: 0 .75rem 0 0; min-height: 0; height: auto}
 [class*="st-key-remedy-"] button {min-height: 0; padding: 0; margin-top: 3px}
+/* A chart of cells scrolls on a phone, where squeezing it would run its numbers together. */
+[class*="st-key-wide-"] {overflow: auto hidden}
+[class*="st-key-wide-"] > div {min-width: 760px}
 .st-key-session {display: none}
 .st-key-heading h1 {padding: .5rem 0 .25rem}
 .st-key-heading [data-testid="stMarkdownContainer"] {margin-bottom: 0}

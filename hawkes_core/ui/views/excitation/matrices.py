@@ -33,13 +33,9 @@ def show(workspace: Workspace, summary: ExcitationSummary, method: str) -> None:
 
 
 def _links(workspace: Workspace, summary: ExcitationSummary, method: str) -> None:
-    if not summary.shows_triggering(method):
-        return
-    st.subheader(wording.LINKS_HEADING, anchor=False, help=wording.ABOUT_LINKS)
     if rows := workspace.cached((summary, "links", method), lambda: written.links(summary, method)):
+        st.subheader(wording.LINKS_HEADING, anchor=False, help=wording.ABOUT_LINKS)
         widgets.written_table(rows)
-    else:
-        st.markdown(wording.NO_LINKS)
 
 
 def _matrix(workspace: Workspace, summary: ExcitationSummary, method: str) -> None:
@@ -64,8 +60,12 @@ def _matrix(workspace: Workspace, summary: ExcitationSummary, method: str) -> No
     if not any(name in values for name in methods):
         st.caption(f"No such matrix in: {list_methods(methods)}.")
         return
+    if summary.is_all_grey(matrix, methods):
+        st.markdown(f"{wording.NO_LINKS} The Numbers tab has every value.", help=wording.ABOUT_TELLING)
+        return
     figure = workspace.cached((summary, matrix, *methods), lambda: matrix_figure(summary, matrix, methods))
-    widgets.chart(figure, "matrices", f"{title} for each pair of types")
+    with st.container(key="wide-matrices"):
+        widgets.chart(figure, "matrices", f"{title} for each pair of types")
     caption = [*about_fading(figure), *(summary.doubts() or [NOT_PROOF_OF_CAUSE])]
     details = [summary.caption(matrix), wording.ABOUT_TELLING]
     if lacking := [name for name in methods if name not in values]:
