@@ -2,6 +2,8 @@
 
 from urllib.parse import urlsplit
 
+MAP_ALONE = ".hawkes-map :is(.legends, .tools) {visibility: hidden}"
+"""For a screenshot whose colours must be the map's own, and not those of a legend that floats over it."""
 _IDLE = """() => {
     const app = document.querySelector('[data-testid="stApp"]');
     const busy = !app || app.dataset.testScriptState !== 'notRunning' || !document.querySelector('h1')

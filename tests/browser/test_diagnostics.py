@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 from PIL import Image
 
+from tests.browser.driver import MAP_ALONE
+
 
 def coloured_share(app):
     chart = app.page.locator("canvas.map:visible")
     for _ in range(40):
-        pixels = np.array(Image.open(io.BytesIO(chart.screenshot())).convert("RGB")).astype(int)
+        pixels = np.array(Image.open(io.BytesIO(chart.screenshot(style=MAP_ALONE))).convert("RGB")).astype(int)
         if share := np.mean(np.ptp(pixels, axis=2) > 40):
             break
     return share

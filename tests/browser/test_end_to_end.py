@@ -10,6 +10,7 @@ from PIL import Image
 
 from hawkes_core import fit, read
 from hawkes_core.plots.theme import BLUE, GREEN, rgb
+from tests.browser.driver import MAP_ALONE
 from tests.ui.events import AWKWARD, clustered_frame, csv
 
 pytestmark = pytest.mark.filterwarnings("ignore::hawkes_core.io.DataWarning")
@@ -19,7 +20,7 @@ window.WebSocket = class extends WebSocket { constructor(...a) { super(...a); so
 
 
 def map_pixels(app):
-    picture = app.page.locator("canvas.map").first.screenshot()
+    picture = app.page.locator("canvas.map").first.screenshot(style=MAP_ALONE)
     return np.asarray(Image.open(io.BytesIO(picture)).convert("RGB"), dtype=int).reshape(-1, 3)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import expect
 
+from tests.browser.driver import MAP_ALONE
 from tests.browser.test_end_to_end import eventually
 from tests.ui.events import clustered_frame, csv
 
@@ -67,7 +68,7 @@ def test_edit_a_matrix_simulate_and_play_the_true_intensity(app):
     app.go("Intensity map")
     chart = app.page.locator("canvas.map")
     for _ in range(40):
-        red, _, blue = np.array(Image.open(io.BytesIO(chart.screenshot())).convert("RGB")).astype(int).T
+        red, _, blue = np.array(Image.open(io.BytesIO(chart.screenshot(style=MAP_ALONE))).convert("RGB")).astype(int).T
         if (coloured := np.mean(red - blue > 30)) > 0.03:
             break
     assert coloured > 0.03
