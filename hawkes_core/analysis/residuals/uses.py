@@ -96,7 +96,8 @@ def _share(clusters: Check) -> Use:
             "usable",
             _within_chance("The fitted events cluster as the model expects", clusters.size, CLUSTER_LIMITS),
         )
-    reason = f"The fitted {clusters.fault}, by {100 * clusters.size:.1f} points. The prompt share may be off by about as much."
+    points = 100 * clusters.size
+    reason = f"The fitted {clusters.fault}, by {points:.1f} points. The prompt share may be off by about as much."
     return Use(name, _grade(clusters.size, CLUSTER_LIMITS), reason)
 
 
