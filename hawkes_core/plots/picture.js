@@ -29,7 +29,8 @@
     layout.height = Math.max(LEAST_HEIGHT, layout.height + HEADING_HEIGHT + BORDER);
     const enlarged = Math.sqrt(layout.height / LEAST_HEIGHT); // A tall chart's heading must not shrink with it.
     const heading = HEADING_HEIGHT * enlarged;
-    layout.width = Math.round((layout.height * 16) / 9);
+    layout.height = 9 * Math.ceil(layout.height / 9); // so that the sides are exactly 16 to 9
+    layout.width = (layout.height / 9) * 16;
     layout.margin = { l: margin.l + BORDER, r: margin.r + BORDER, t: margin.t + heading, b: margin.b + BORDER };
     if (layout.showlegend === false && layout.barmode === "stack" && chart.data.length > 1) {
       layout.showlegend = true; // On the page, another chart is the key to these colours.
@@ -69,7 +70,7 @@
         filename: layout.meta.file,
         width: layout.width,
         height: layout.height,
-        scale: PIXELS_ACROSS / layout.width,
+        scale: (PIXELS_ACROSS + 0.01) / layout.width, // a rounding error must not cost the last pixel
       },
     );
   }
