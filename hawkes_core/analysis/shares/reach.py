@@ -56,7 +56,7 @@ class Reaches:
     def of_all(self) -> Reach:
         """Every offspring counts once, so a pair's kernel counts once for each event of its first type."""
         n_types = self.fitted.n_types
-        counts = np.bincount(self.fitted.types, minlength=n_types)
+        counts = np.bincount(self.fitted.types, minlength=n_types).tolist()
         return self._reach({(source, target): counts[source] for source, target in np.ndindex(n_types, n_types)})
 
     def _reach(self, weights: Mapping[tuple[int, int], float]) -> Reach:
