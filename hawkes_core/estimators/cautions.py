@@ -228,11 +228,10 @@ def _about_widths(problem: Problem, model: HawkesModel) -> Iterator[Notice]:
     if _share_on_floor(model.background, floor) > _LEAST_SHARE_ON_FLOOR:
         kernels.append("background")
     if kernels:
-        widths = " and ".join(f"the {name} kernel's width" for name in kernels).capitalize()
-        on_floor = "sits on its floor" if len(kernels) == 1 else "sit on their floor"
+        both = ", as does the triggering kernel's" if len(kernels) > 1 else ""
         message = (
-            f"{widths} {on_floor} of {floor:.3g} {problem.events.length_unit}, so the data cannot tell how narrow "
-            "the true one is. Repeated or rounded locations usually cause this."
+            f"The {kernels[-1]} kernel's width sits on its floor of {floor:.3g} {problem.events.length_unit}{both}, "
+            "so the data cannot tell how narrow it is. Repeated or rounded locations usually cause this."
         )
         yield Notice("narrow-kernel", message)
 
