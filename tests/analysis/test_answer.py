@@ -86,10 +86,14 @@ def test_a_test_that_was_not_made_supports_nothing(em):
     assert "Without a model" in doubts(answer_of(em, evidence=evidence))
 
 
+def test_a_test_that_contradicts_the_fit_is_a_doubt(em):
+    evidence = gather_evidence([em])
+    answer = answer_of(em, evidence=replace(evidence, near_repeats=replace(evidence.near_repeats, p_value=0.4)))
+    assert answer.sentence.startswith("There is no clear sign") and "Without a model" in doubts(answer)
+
+
 def test_without_triggering_no_figure_or_colour_claims_any():
-    frame = clustered_frame()
-    frame["time"] = np.random.default_rng(0).permutation(frame["time"])
-    events = workspace_of(frame).catalogue
+    events = simulate("paper-1", duration=40_000).catalogue
     answer = answer_of(fit(events, "em"))
     assert answer.sentence.startswith("There is no clear sign") and answer.figures() == []
     assert answer.mapped_events() is events and "Without a model" not in doubts(answer)

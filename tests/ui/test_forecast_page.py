@@ -28,6 +28,10 @@ def settled(app, workspace, tab="Forecast"):
     return text_of(app)
 
 
+def how_it_was_made(app):
+    return next(heading.help for heading in app.subheader if heading.value == "How the count builds up")
+
+
 def test_a_forecast_fits_on_earlier_events_by_default_and_is_otherwise_labelled_in_sample():
     workspace = workspace_of(clustered_frame(AWKWARD, parents=40))
     assert "needs a fitted model" in text_of(open_page("forecast", workspace))
@@ -35,13 +39,13 @@ def test_a_forecast_fits_on_earlier_events_by_default_and_is_otherwise_labelled_
     text = settled(app, workspace)
     assert "95% interval" in text and "not official warnings" in text and "In-sample" not in text
     assert app.dataframe[0].value["Type"].tolist() == [*workspace.catalogue.type_names, "All types"]
-    assert "fitted again" in text and "Intervals like this one held in" in text
+    assert "fitted again" in how_it_was_made(app) and "Intervals like this one held in" in text
     labelled(app.toggle, "Fit on earlier events only").set_value(False)
     labelled(app.datetime_input, "Start").set_value(datetime.datetime(2021, 6, 1))
     assert "In-sample" in settled(app, workspace)
     labelled(app.button, "Fit on earlier events").click()
     text = settled(app, workspace)
-    assert "In-sample" not in text and "fitted again" in text and "In fact" in text
+    assert "In-sample" not in text and "fitted again" in how_it_was_made(app) and "In fact" in text
     labelled(app.number_input, "Horizon (days)").set_value(-1.0)
     assert "must be a number above 0" in settled(app, workspace)
 

@@ -21,7 +21,7 @@ from hawkes_core.events import Catalogue
 from hawkes_core.text import percent
 
 HOW_SURE_HEADING = "How sure is that?"
-ORIGINS = ("Other events", "Prompt offspring")
+ORIGINS = ("Other events", "Probably prompt offspring")
 """What the map's two colours stand for."""
 _MORE_LIKELY_THAN_NOT = 0.5
 
@@ -120,7 +120,8 @@ class Answer:
         table = evidence.near_repeats
         has_a_result = table is not None and table.testable
         test_finds_triggering = has_a_result and not evidence.test_finds_nothing
-        agrees = has_a_result and test_finds_triggering == self.shows_triggering
+        fit_finds_triggering = self.summary.shares[self.method].low > 0
+        agrees = has_a_result and test_finds_triggering == fit_finds_triggering
         return Ground("Without a model", about_the_test(evidence, self.method), is_doubt=not agrees)
 
     def _other_methods(self) -> Ground:
@@ -156,7 +157,7 @@ def about_the_map(mapped_events: Catalogue) -> str:
     n_offspring = np.count_nonzero(mapped_events.types)
     if n_offspring == 0:
         return "The triggering is spread thinly: no single event is more likely a prompt offspring than not."
-    return f"Probably prompt offspring: {n_offspring:,} of {len(mapped_events):,} events. Close dots hide each other."
+    return f"{n_offspring:,} of {len(mapped_events):,} are probably prompt offspring. Close dots hide each other."
 
 
 def why_no_answer(summary: ExcitationSummary) -> str | None:

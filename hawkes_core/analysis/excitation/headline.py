@@ -31,7 +31,7 @@ def headline(evidence: Evidence, method: str, catalogue: Catalogue, background_c
         sentences = [
             "There is no clear sign that these events promptly trigger each other.",
             test,
-            f"The fit {estimate} ({interval}). Without the test's support, do not read that as a finding.",
+            f"The fit {estimate} ({interval}). Without the near-repeat test's support, do not read that as a finding.",
             *the_rest,
         ]
     else:

@@ -92,6 +92,7 @@ _STYLE = """<style>
 .st-key-heading h1 {padding: .5rem 0 .25rem}
 .st-key-heading [data-testid="stMarkdownContainer"] {margin-bottom: 0}
 .st-key-heading p {margin-bottom: 0}
+div:has(> .st-key-about-events) {min-width: 18rem}
 .st-key-next-steps a {border: 1px solid rgba(133, 139, 148, .4); padding: .2rem .7rem}
 @media (max-width: 640px) {[data-testid="stMainBlockContainer"] {padding-left: 1rem; padding-right: 1rem}}
 </style>"""

@@ -58,7 +58,7 @@ def show(workspace: Workspace) -> None:
             st.markdown(literal(" ".join(about_covariates(with_covariates))))
         _how_sure(workspace, answer, None if slow is None else slow.diagnosis)
         _next(answer)
-    _credit(workspace, answer)
+        _credit(workspace, answer)
 
 
 def _waiting(workspace: Workspace) -> None:
@@ -136,7 +136,8 @@ def _how_sure(workspace: Workspace, answer: Answer, diagnosis: Diagnosis | None)
 
 
 def _next(answer: Answer) -> None:
-    with st.container(horizontal=True, gap="xsmall", key="next-steps"):
+    st.markdown("##### Where to go next", anchors=False)
+    with st.container(horizontal=True, key="next-steps"):
         if answer.shows_triggering:
             st.page_link("pages/excitation.py", label="What follows what?", icon=":material/grid_on:")
         st.page_link("pages/intensity_map.py", label="Where are the hot spots?", icon=":material/map:")

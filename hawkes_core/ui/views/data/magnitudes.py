@@ -48,9 +48,9 @@ def _offer_cut(workspace: Workspace, law: Completeness) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         clicked = st.button(f"Cut at magnitude {law.mc:.1f}", key="cut-at-mc", icon=":material/content_cut:")
         st.caption(
-            f"Keeps the {counted(law.n_complete, 'event')} from {law.cut:g} up{rounding}. "
-            "To undo it, clear the least magnitude under Filters.",
-            width="stretch",
+            f"Keeps the {counted(law.n_complete, 'event')} from {law.cut:g} up{rounding}.",
+            help="To undo it, clear the least magnitude under Filters.",
+            width="content",
         )
     if clicked:
         opening.change(workspace, data.source, data.options, min_magnitude=law.cut)

@@ -42,7 +42,7 @@ def _show_draft(workspace: Workspace, draft: opening.Draft) -> None:
 def _show_data(workspace: Workspace) -> None:
     data = workspace.data
     with st.container(horizontal=True, vertical_alignment="center"):
-        with st.container(gap=None):
+        with st.container(gap=None, key="about-events"):
             st.markdown(_headline(workspace))
             if data.source is not None and data.source.description:
                 st.caption(literal(data.source.description))

@@ -76,12 +76,13 @@ def _numbers(test: Backtest) -> None:
         "delta_2": number("δ₂", format="%.3f", help="The chance of at most as many events as happened."),
         "number_test": st.column_config.TextColumn("Number test", help="It fails if δ₁ or δ₂ is below 0.025."),
     } | {name: number(label, format="%.1f%%", help="Events in that share of the area.") for name, label in tops.items()}
-    st.dataframe(shown, hide_index=True, column_config=config)
-    st.caption(
+    about = (
         f"Cells of {cell_label(test.grid, test.fit.catalogue)} are ranked by their expected count, anew for each "
         "window. The background alone is the Spatial Poisson method, fitted on the same events. The counts per cell "
         "and the kernel density take in all events before each window, and expect the mean rate so far."
     )
+    st.subheader("Against simpler forecasts", anchor=False, help=about)
+    st.dataframe(shown, hide_index=True, column_config=config)
     with st.container(horizontal=True):
         widgets.download(test.summary, "backtest", "Summary (CSV)")
         widgets.download(test.windows, "backtest_windows", "Every window (CSV)")

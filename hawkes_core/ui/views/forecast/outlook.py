@@ -79,16 +79,15 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         drawn = probability_map(base_map(events), result, kind, with_events=with_events)
         title = f"Chance of {an_event(events, kind)}, with hot spots"
         map_view.show(drawn, f"forecast-map-{events.fingerprint}", title, finding=about_forecast(result)[0])
-    left, right = st.columns(2, gap="medium")
+    left, right = st.columns([3, 2], gap="medium")
     with left:
         _hot_spots(result, kind)
     with right:
-        st.subheader("How the count builds up", anchor=False)
+        st.subheader("How the count builds up", anchor=False, help=_method(result, request))
         if result.runs.open_ended:
             st.caption("Too many continuations ended early to draw this: it would seem to level off.")
         else:
             widgets.chart(fan_chart(result, dark=map_view.dark()), "forecast-fan", "Events so far, with intervals")
-        st.caption(_method(result, request))
     if why_no_chances(result) is None:
         magnitudes.show(workspace, request, result)
     if (fit := result.basis.fit) is not None and fit.warnings:
@@ -142,7 +141,7 @@ def _counts(result: Forecast) -> None:
 
 def _hot_spots(result: Forecast, kind: int | None) -> None:
     spots = result.hot_spots(kind)
-    st.subheader("Hot spots", anchor=False)
+    st.subheader("Hot spots", anchor=False, help="Each is one cell, likelier than any other within two cells of it.")
     if spots.empty:
         st.caption("No cell stands out: the chance is much the same everywhere.")
     else:
@@ -157,7 +156,6 @@ def _hot_spots(result: Forecast, kind: int | None) -> None:
         }
         config |= {"rank": "Rank", "probability": "Chance", "expected": "Events", "times_average": "Times average"}
         widgets.table_of_places(shown, config, row_height=28)
-        st.caption("Each is one cell, likelier than any other within two cells of it.")
     with st.container(horizontal=True):
         widgets.download(lambda: spots, "forecast_hot_spots", "Hot spots (CSV)")
         widgets.download(result.summary, "forecast_counts", "Counts (CSV)")

@@ -46,8 +46,9 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         title = f"Rise in the chance of {outlook.an_event(forecast.basis.events, kind)} after the added one"
         map_view.show(drawn, f"what-if-map-{forecast.basis.events.fingerprint}", title)
     st.caption(
-        "The event is added at the start and is not itself counted. The model learned which events follow which, so "
-        "this shows what tends to follow such an event, not what preventing one would achieve."
+        "This shows what tends to follow such an event, not what preventing one would achieve.",
+        help="The event is added at the start and is not itself counted. The model learned only what follows what.",
+        width="content",
     )
 
 
