@@ -1,4 +1,7 @@
-"""Polynomial exp, log and sin/cos, good to 1e-11. Unlike the C library's, they vectorise inside loops."""
+"""Polynomial exp, log and sin/cos, good to 1e-11. Unlike the C library's, they vectorise inside loops.
+
+There is also a bisection, for kernels that may make no array.
+"""
 
 import math
 from typing import Any
@@ -8,6 +11,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from hawkes_core.arrays import Floats
 from hawkes_core.kernels.jit import inlined
 
 _LN2 = math.log(2)
@@ -74,3 +78,17 @@ def sincos(x: float) -> tuple[float, float]:
     sin_half = 2 * s * c
     cos_half = 1 - 2 * s * s
     return 2 * sin_half * cos_half, 1 - 2 * sin_half * sin_half
+
+
+@inlined
+def count_up_to(rising: Floats, length: int, value: float) -> int:
+    """How many of the first ``length`` entries are at most ``value``, by bisection."""
+    low = 0
+    high = length
+    while low < high:
+        middle = (low + high) // 2
+        if rising[middle] <= value:
+            low = middle + 1
+        else:
+            high = middle
+    return low

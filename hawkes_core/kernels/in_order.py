@@ -15,8 +15,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hawkes_core.arrays import Floats, Ints
+from hawkes_core.kernels.elementary import count_up_to
 from hawkes_core.kernels.jit import kernel, leaf
 from hawkes_core.kernels.lulls import Index, file_event, forget_event, log_lull
+from hawkes_core.kernels.polygon.outline import Outline, is_inside
 
 # What each of an event's hashes is used for. From _FIRST_CLASS on there is one for each class of parent.
 _GAP, _TERM, _DELAY, _DISTANCE, _DIRECTION, _MAGNITUDE, _FIRST_CLASS = range(7)
@@ -48,17 +50,6 @@ class Rules(NamedTuple):
     """[term, 2, 2]: the Cholesky factor of its covariance."""
     types: Ints
     """[term]"""
-
-
-class Outline(NamedTuple):
-    """The window's edges, listed under each horizontal band that they cross."""
-
-    band_limits: Floats
-    """The y between one band and the next."""
-    first_edge: Ints
-    """[band + 1]"""
-    edges: Floats
-    """[edge, (x0, y0, x1, y1)]"""
 
 
 class Founders(NamedTuple):
@@ -178,7 +169,7 @@ def _grow_run(
                 delay, dx, dy, child_type = _place(rules, source_class, child_key)
                 # Tied events cannot excite each other, so a delay too short for a float still moves time on.
                 child_t = max(t + delay, np.nextafter(t, ends[run]))
-                if child_t < ends[run] and _is_inside(outline, x + dx, y + dy):
+                if child_t < ends[run] and is_inside(outline, x + dx, y + dy):
                     heapq.heappush(waiting, (child_t, x + dx, y + dy, child_type, child_key, row, ancestor))
         row += 1
     return row
@@ -216,39 +207,10 @@ def _place(rules: Rules, source_class: int, key: np.uint64) -> tuple[float, floa
 
 
 @leaf
-def _is_inside(outline: Outline, x: float, y: float) -> bool:
-    """A line from a point inside, towards larger x, crosses the outline an odd number of times."""
-    band = _count_up_to(outline.band_limits, len(outline.band_limits), y)
-    inside = False
-    for edge in range(outline.first_edge[band], outline.first_edge[band + 1]):
-        x0 = outline.edges[edge, 0]
-        y0 = outline.edges[edge, 1]
-        x1 = outline.edges[edge, 2]
-        y1 = outline.edges[edge, 3]
-        if (y0 > y) != (y1 > y) and x < x0 + (y - y0) / (y1 - y0) * (x1 - x0):
-            inside = not inside
-    return inside
-
-
-@leaf
 def _pick(cumulative: Floats, quantile: float) -> int:
     """An index in proportion to the steps of ``cumulative``."""
     last = len(cumulative) - 1
-    return _count_up_to(cumulative, last, quantile * cumulative[last])
-
-
-@leaf
-def _count_up_to(rising: Floats, length: int, value: float) -> int:
-    """How many of the first ``length`` entries are at most ``value``, by bisection."""
-    low = 0
-    high = length
-    while low < high:
-        middle = (low + high) // 2
-        if rising[middle] <= value:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    return count_up_to(cumulative, last, quantile * cumulative[last])
 
 
 @leaf

@@ -4,15 +4,15 @@ A parent's lull depends on all earlier events, whatever their family. So familie
 as in :mod:`.branching`, and each run goes through its events in order of time.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hawkes_core.events import Catalogue, Window
-from hawkes_core.kernels.in_order import Born, Founders, Outline, Rules, grow_runs
+from hawkes_core.kernels.in_order import Born, Founders, Rules, grow_runs
 from hawkes_core.kernels.lulls import empty_index
+from hawkes_core.kernels.polygon.outline import outline_of
 from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.model.parents import Parents
 from hawkes_core.runtime import stopping
@@ -53,7 +53,7 @@ def grow_in_order(
     assert triggering is not None and triggering.classes.context is not None
     context = triggering.classes.context
     rules = _rules(triggering, law, first.end - first.start)
-    outline = _outline(model.window)
+    outline = outline_of(model.window.rings())
     founders = _founders(first, keys, model.window)
     earlier = np.empty((0, 3)) if history is None else np.column_stack([history.t, history.x, history.y])
     ends = np.full(first.replicates, float(first.end))
@@ -144,16 +144,3 @@ def _rules(triggering: Triggering, law: MagnitudeLaw, span: float) -> Rules:
         lower=np.linalg.cholesky(triggering.covariances)[shape_of_term],
         types=type_of_term,
     )
-
-
-def _outline(window: Window) -> Outline:
-    """With about the square root of the edges as bands, a point is tested against few of them."""
-    edges = np.vstack([np.hstack([ring[:-1], ring[1:]]) for ring in window.rings()]).astype(float)
-    y_ends = edges[:, [1, 3]]
-    n_bands = math.isqrt(len(edges))
-    band_limits = np.quantile(y_ends, np.arange(1, n_bands) / n_bands)
-    lowest = np.searchsorted(band_limits, y_ends.min(axis=1), side="right")
-    highest = np.searchsorted(band_limits, y_ends.max(axis=1), side="right")
-    by_band = [edges[(lowest <= band) & (band <= highest)] for band in range(n_bands)]
-    first_edge = np.cumsum([0, *map(len, by_band)])
-    return Outline(band_limits, first_edge, np.ascontiguousarray(np.vstack(by_band)))

@@ -12,8 +12,8 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
-from hawkes_core.events import Window
 from hawkes_core.kernels.jit import kernel
+from hawkes_core.kernels.polygon.outline import Outline, is_inside, outline_of
 from hawkes_core.model import Background, HawkesModel
 from hawkes_core.simulation.replicates import Runs
 
@@ -74,14 +74,17 @@ def thin(model: HawkesModel, start: float, end: float, rng: np.random.Generator,
         )
     if model.background.covariate_map is not None:
         raise HawkesError("Thinning is for the paper's model, which has no covariates. Use branching for this one.")
-    box = _rectangle(model.window)
+    frame = model.window.frame
     bells = _bells(model.background)
     events = np.empty((max_events, _COLUMNS))
-    fewest_candidates = bells.height.sum() * model.window.area * (end - start)
+    fewest_candidates = bells.height.sum() * frame.area * (end - start)
     count = _TOO_MUCH_WORK
     reached = end
     if fewest_candidates * len(bells.x) < _MOST_WORK:
-        count, reached = _algorithm_2(box, float(start), float(end), bells, _trigger(model), rng, events)
+        left, bottom, right, top = map(float, frame.bounds)
+        box = (left, bottom, right, top)
+        outline = outline_of(model.window.rings())
+        count, reached = _algorithm_2(box, outline, float(start), float(end), bells, _trigger(model), rng, events)
     if count == _TOO_MUCH_WORK:
         raise HawkesError(
             "Thinning would take too long here: the kernels are narrow or the events many, so nearly every "
@@ -99,15 +102,6 @@ def thin(model: HawkesModel, start: float, end: float, rng: np.random.Generator,
         ancestor=np.full(count, _NONE),
         ends=np.array([reached]),
     )
-
-
-def _rectangle(window: Window) -> tuple[float, float, float, float]:
-    """Left, bottom, right and top. The compiled loop draws candidates between these, so the window must fill them."""
-    one_cell = (1, 1)
-    if not math.isclose(window.area, math.prod(window.cell_sides(one_cell))):
-        raise HawkesError("Thinning needs a rectangular window. Use branching for this one.")
-    (left, right), (bottom, top) = window.cell_edges(one_cell)
-    return float(left), float(bottom), float(right), float(top)
 
 
 def _exponent(covariance: Floats) -> Floats:
@@ -149,6 +143,7 @@ def _trigger(model: HawkesModel) -> _Trigger:
 @kernel
 def _algorithm_2(
     box: tuple[float, float, float, float],
+    outline: Outline,
     start: float,
     end: float,
     bells: _Bells,
@@ -184,6 +179,10 @@ def _algorithm_2(
                 triggered_bound[source, target] *= math.exp(-min(decay[source, target] * wait, _LARGEST_EXPONENT))
         while oldest < count and t - events[oldest, _T] > memory:
             oldest += 1
+
+        if not is_inside(outline, x, y):  # candidates fill the box, but a region has no intensity outside it
+            work += _DRAWS_PER_CANDIDATE
+            continue
 
         # Accept it if a uniform height under the bound is below the intensity. Taking the intensity's terms off that
         # height one by one also finds the term that it falls in, which gives the type and the parent.

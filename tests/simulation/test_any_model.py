@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from scipy import stats
 
 from hawkes_core import Catalogue, FitSettings, HawkesError, fit, read, simulate
-from hawkes_core.events import Window
+from hawkes_core.events import Boundary, Region
 from hawkes_core.io.samples import SAMPLES
 from hawkes_core.model import Background, HawkesModel, Triggering
 from hawkes_core.model.parents import Parents, SourceClasses
@@ -182,13 +183,15 @@ def test_a_history_that_explodes_within_one_float_ends_the_run_at_its_start():
     assert len(runs.t) == 0 and runs.ends[0] == start > 0
 
 
-def test_thinning_refuses_a_window_that_does_not_fill_its_frame():
-    class Half(Window):
-        area = 0.5
-
-    model = HawkesModel(("A",), Background(Half(0, 0, 1, 1), np.ones(1)))
-    with pytest.raises(HawkesError, match="rectangular window"):
-        thin(model, 0, 1, np.random.default_rng(0), 100)
+def test_thinning_in_a_region_gives_as_many_events_as_the_compensator():
+    region = Region.of(shapely.box(0, 0, 2, 2) - shapely.box(0.5, 0.5, 2, 1.5))
+    triggering = Triggering.exponential([[0.6]], [[3.0]], 0.3**2 * np.eye(2))
+    model = HawkesModel(("event",), Background(region, np.ones(1)), triggering)
+    run = thin(model, 0, 2000, np.random.default_rng(0), 10_000)
+    events = Catalogue.from_arrays(run.t, run.x, run.y, region=Boundary(region.polygons))
+    background, triggered = model.expected_counts(events, [0, 2000])
+    assert (run.parent < 0).sum() == pytest.approx(background.sum(), rel=0.07)
+    assert (run.parent >= 0).sum() == pytest.approx(triggered.sum(), rel=0.1)
 
 
 @pytest.mark.parametrize("algorithm", ["branching", "thinning"])
