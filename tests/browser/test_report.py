@@ -25,7 +25,7 @@ def test_the_report_draws_offline_and_shows_odd_names_as_they_are(chromium, tmp_
         assert problems == [] and [url for url in requests if not url.startswith("data:")] == [out.as_uri()]
         assert page.locator("h1").inner_text() == TITLE and page.title().startswith(TITLE)
         assert page.locator("b, i, u, canvas").count() == 0 and page.locator("body > script").count() == 3
-        assert page.locator("h2").count() == 14 and page.locator("#map circle").count() == 320
+        assert page.locator("h2").count() == 14 and page.locator("#map g[fill-opacity] > circle").count() == 320
         assert page.locator(".chart").count() == page.locator(".chart:has(.main-svg .trace, .hm image)").count() == 14
         ticks = page.locator("#data .ytick text").all_text_contents()
         for name in ODD_NAMES:
