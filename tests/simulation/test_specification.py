@@ -76,7 +76,8 @@ def test_samples_load_and_simulated_ones_match_their_truth(name):
     loaded = load(sample.path, sample.options)
     events = loaded.catalogue
     assert len(events) > 800 and sum(loaded.dropped.values()) <= 2
-    assert ("Chicago" in sample.credit) == (sample.notice is not None)
+    needs_a_notice = any(publisher in sample.credit for publisher in ("Chicago", "INGV"))
+    assert needs_a_notice == (sample.notice is not None)
     if sample.specification is not None:
         expected = Specification.from_file(sample.specification).model().expected_counts(events, [0, events.end])
         assert (np.abs(expected.total[0] - np.bincount(events.types)) < 3.5 * np.sqrt(expected.total[0])).all()

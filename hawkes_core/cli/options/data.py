@@ -8,7 +8,6 @@ import click
 from hawkes_core.cli.options.declared import Command, with_flags
 from hawkes_core.declarations.fields import declarations
 from hawkes_core.declarations.notices import Notice, Remedy
-from hawkes_core.estimators import FitSettings
 from hawkes_core.io import DataOptions, Loaded, load
 
 
@@ -34,7 +33,11 @@ def describe_notice(notice: Notice) -> str:
 
 
 def _flags(remedy: Remedy) -> str:
-    by_name = {**declarations(DataOptions), **declarations(FitSettings)}
+    by_name = dict(declarations(DataOptions))
+    if not remedy.changes.keys() <= by_name.keys():
+        from hawkes_core.estimators import FitSettings  # imported late, so that `inspect` does not load numba
+
+        by_name |= declarations(FitSettings)
     advice = []
     for name, value in remedy.changes.items():
         option = by_name[name]

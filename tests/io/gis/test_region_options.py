@@ -155,7 +155,7 @@ def test_a_project_and_its_exported_lines_need_no_file_of_the_region(tmp_path):
     assert events.fingerprint == result.catalogue.fingerprint and project.options.region == "wards.gpkg"
     origin = exported(events, "a")
     again = load(events_csv(events), origin.options).catalogue
-    assert origin.region_file == "a-region.geojson"
+    assert origin.gis_files == ["a-region.geojson"]
     assert (len(again), len(again.outside)) == (len(events), len(events.outside))
     assert again.window.area == pytest.approx(events.window.area, rel=1e-8)
 
