@@ -11,16 +11,12 @@ from scipy.special import softmax
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
-from hawkes_core.events.completeness import BIN, is_magnitude
+from hawkes_core.events.completeness import BIN, FEWEST_EVENTS, completeness, is_magnitude
 from hawkes_core.simulation.sampling import choose
 
 _ROUNDING = 1e-9
-_FEWEST_COMPLETE = 50
-"""Fewer events than this say too little about a slope."""
 _MOST_CELLS = 5000
 """Bounds the grid of magnitudes when a column holds absurd values."""
-_STABLE_TENTHS = 5
-"""The slope must hold over this many starting points, a tenth of a magnitude apart."""
 _STEEPEST = 20.0
 """A slope that leaves only 2e-9 of the events beyond the first cell."""
 _HALF_CELL = 0.51
@@ -68,7 +64,7 @@ class MagnitudeLaw:
         counts = np.bincount(cells - cells.min(), minlength=len(grid)).astype(float)
 
         # From the first complete cell on, the law replaces the counts: frequency ~ exp(-slope * cell).
-        first = _first_complete(counts, cells_per_tenth=max(round(0.1 / step), 1))
+        first = _first_complete(known, grid, step, counts)
         slope = _slope(counts[first:])
         counts[first:] = counts[first:].sum() * softmax(-slope * np.arange(len(grid) - first))
 
@@ -135,17 +131,14 @@ def _recorded_step(magnitudes: Floats) -> float:
     return 0.1 if is_whole_tenth.mean() > 0.9 else 0.01
 
 
-def _first_complete(counts: Floats, cells_per_tenth: int) -> int:
-    """From the commonest tenth of a magnitude, go up until the slope is stable within its standard error."""
-    by_tenth = np.add.reduceat(counts, np.arange(0, len(counts), cells_per_tenth))
-    first = cells_per_tenth * int(by_tenth.argmax())
-    while counts[first + (_STABLE_TENTHS - 1) * cells_per_tenth :].sum() >= _FEWEST_COMPLETE:
-        slopes = [_slope(counts[first + tenths * cells_per_tenth :]) for tenths in range(_STABLE_TENTHS)]
-        standard_error = slopes[0] / math.sqrt(counts[first:].sum())
-        if abs(np.mean(slopes) - slopes[0]) <= standard_error:
-            break
-        first += cells_per_tenth
-    return first if counts[first:].sum() >= _FEWEST_COMPLETE else 0
+def _first_complete(known: Floats, grid: Floats, step: float, counts: Floats) -> int:
+    """The cell of the magnitude of completeness. Sizes that have none start from the commonest, or from the least."""
+    try:
+        cut = completeness(known).cut
+    except HawkesError:
+        commonest = int(counts.argmax())
+        return commonest if counts[commonest:].sum() >= FEWEST_EVENTS else 0
+    return int(np.searchsorted(grid, cut - step / 2 + _ROUNDING))
 
 
 def _slope(counts: Floats) -> float:
