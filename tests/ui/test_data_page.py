@@ -81,6 +81,14 @@ def test_a_remedy_is_one_click_and_the_dropped_rows_are_listed():
     assert sorted(reasons["Rows"]) == [2, 3] and list(rows["row"]) == [301, 302, 303, 304, 305]
 
 
+def test_a_remedy_that_two_notices_share_has_one_button():
+    frame = clustered_frame()
+    frame["time"] = frame["time"].dt.floor("h")
+    app = open_page("data", workspace_of(frame))
+    assert "Tied events" in text_of(app) and "rounded" in text_of(app)
+    assert sum("Spread the times" in button.label for button in app.button) == 1
+
+
 def test_filters_apply_and_bad_ones_change_nothing():
     frame, workspace = clustered_frame(), workspace_of()
     app = run_in(open_page("data", workspace), "Filters")

@@ -104,10 +104,13 @@ def _window(catalogue: Catalogue) -> str:
 
 
 def _notices(edit: forms.Editing, loaded: Loaded) -> None:
+    """A remedy that several notices share has one button, after the last of them."""
     with st.container(gap="xxsmall"):
         for index, notice in enumerate(loaded.notices):
-            if notices.line(messages.shown(notice.message), notice.remedy, str(index)) and notice.remedy is not None:
-                edit.apply(**notice.remedy.changes)
+            offered_later = any(later.remedy == notice.remedy for later in loaded.notices[index + 1 :])
+            remedy = None if offered_later else notice.remedy
+            if notices.line(messages.shown(notice.message), remedy, str(index)) and remedy is not None:
+                edit.apply(**remedy.changes)
 
 
 def _above_overview(form: Callable[[forms.Editing], None], edit: forms.Editing) -> None:
