@@ -36,18 +36,17 @@ class OutputFolder:
             writing.check_output(self.path / name, inputs, called="--out", make_folder=True)
 
     def write(self, files: Mapping[str, bytes]) -> None:
-        """Write the whole set. A file that only an earlier run wrote is removed, lest it be taken for this run's."""
+        """Write the whole set. A file with one of the other names may be an earlier run's, or the user's own.
+
+        So it is never removed, but it is pointed out, lest it be taken for this run's.
+        """
         if unchecked := files.keys() - set(self._names):
             raise KeyError(f"{sorted(unchecked)} must be among the names that the OutputFolder was made with.")
-        stale = [name for name in self._names if name not in files and (self.path / name).is_file()]
-        writing.write_files(
-            {self.path / name: content for name, content in files.items()},
-            stale=[self.path / name for name in stale],
-            make_folder=True,
-        )
+        left_over = [name for name in self._names if name not in files and (self.path / name).is_file()]
+        writing.write_files({self.path / name: content for name, content in files.items()}, make_folder=True)
         click.echo(f"Wrote {', '.join(files)} to {self.path}.", err=True)
-        if stale:
-            click.echo(f"Removed an earlier run's {', '.join(stale)}.", err=True)
+        if left_over:
+            click.echo(f"Note: these older files are not from this run: {', '.join(left_over)}.", err=True)
 
 
 def command_inputs() -> list[Path]:

@@ -13,7 +13,7 @@ import stat
 import sys
 import tempfile
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
@@ -56,8 +56,8 @@ def write_file(path: Path, content: bytes, *, make_folder: bool = False) -> None
     write_files({path: content}, make_folder=make_folder)
 
 
-def write_files(contents: Mapping[Path, bytes], *, stale: Sequence[Path] = (), make_folder: bool = False) -> None:
-    """Write all of the files and remove the ``stale`` ones, or raise :class:`HawkesError` and change nothing.
+def write_files(contents: Mapping[Path, bytes], *, make_folder: bool = False) -> None:
+    """Write all of the files, or raise :class:`HawkesError` and change nothing.
 
     A file keeps the permissions of the one that it replaces, and a symbolic link still leads to it. A pipe or a device
     cannot be replaced, so it is written to directly, after the files.
@@ -71,7 +71,7 @@ def write_files(contents: Mapping[Path, bytes], *, stale: Sequence[Path] = (), m
             else:
                 files[path] = content
     with _interruptions_deferred():
-        _replace_together(files, stale, make_folder)
+        _replace_together(files, make_folder)
     for path, content in streams.items():
         with _failure_explained(path, outcome="so it is incomplete"):
             _write_stream(path, content)
@@ -82,7 +82,7 @@ def is_standard_output(path: Path) -> bool:
     return _own_descriptor(path) == _STANDARD_OUTPUT
 
 
-def _replace_together(contents: Mapping[Path, bytes], stale: Sequence[Path], make_folder: bool) -> None:
+def _replace_together(contents: Mapping[Path, bytes], make_folder: bool) -> None:
     """Each step leaves its opposite in ``undo``. After a failure those are run, last first."""
     with ExitStack() as undo:
         places = {path: _place(path) for path in contents}
@@ -99,10 +99,8 @@ def _replace_together(contents: Mapping[Path, bytes], stale: Sequence[Path], mak
 
         # One file is replaced in a single step. Of a set, all the old files leave before any new one arrives, so that
         # not even a killed process leaves a mixture of two runs.
-        leaving = {path: path for path in stale}
-        is_set = len(places) + len(leaving) > 1
-        if is_set:
-            leaving |= places
+        is_set = len(places) > 1
+        leaving = places if is_set else {}
         set_aside = []
         for path, old in leaving.items():
             with _failure_explained(path):

@@ -116,13 +116,13 @@ def test_a_full_disk_leaves_the_earlier_output(name, request, monkeypatch):
     assert everything() == before
 
 
-def test_files_that_only_an_earlier_forecast_wrote_are_removed():
+def test_a_file_that_this_run_does_not_write_is_pointed_out_and_kept():
     Path("events.csv").write_bytes(EVENTS)
     for name in ("csep_gridded.dat", "notes.txt"):
         Path(name).write_text("earlier")
     done = run("forecast", "events.csv", ".")
-    assert "Removed an earlier run's csep_gridded.dat" in done.stderr
-    assert not Path("csep_gridded.dat").exists()
+    assert "not from this run: csep_gridded.dat." in done.stderr
+    assert Path("csep_gridded.dat").read_text() == "earlier"
     assert Path("notes.txt").exists()
 
 

@@ -116,3 +116,9 @@ def test_towns_with_streets_of_their_own_are_not_jitter():
 def test_tight_families_are_not_jitter(excitation):
     world = Specification(duration=200, background_rate=0.5, excitation=excitation, decay=2, covariance=1e-7)
     assert find_jitter(simulate(world).catalogue) is None
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_few_large_families_are_not_jitter(seed):
+    world = Specification(duration=1000, background_rate=0.012, excitation=0.95, decay=1, covariance=0.002**2)
+    assert find_jitter(simulate(world, seed=seed).catalogue) is None

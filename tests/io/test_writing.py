@@ -12,7 +12,7 @@ from hawkes_core.io.writing import check_output, write_file, write_files
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX permissions, links and pipes")
 
-EARLIER = {"a": b"old a", "c": b"old c", "stale": b"old table"}
+EARLIER = {"a": b"old a", "c": b"old c"}
 LATER = {"a": b"new a", "b": b"new b", "c": b"new c"}
 
 
@@ -28,11 +28,11 @@ def folder(tmp_path):
 
 
 def write_later(folder):
-    write_files({folder / name: content for name, content in LATER.items()}, stale=[folder / "stale"])
+    write_files({folder / name: content for name, content in LATER.items()})
 
 
 def act_at(monkeypatch, step, action):
-    """Call ``action`` at one of the nine steps of ``write_later``: three flushes, then six renames."""
+    """Call ``action`` at one of the eight steps of ``write_later``: three flushes, then five renames."""
     calls = []
     for owner, name in ((os, "fsync"), (Path, "rename"), (Path, "replace")):
 
@@ -45,7 +45,7 @@ def act_at(monkeypatch, step, action):
         monkeypatch.setattr(owner, name, counted)
 
 
-@pytest.mark.parametrize("step", range(1, 10))
+@pytest.mark.parametrize("step", range(1, 9))
 def test_a_failure_at_any_step_leaves_the_earlier_set(folder, monkeypatch, step):
     def fail():
         raise OSError(errno.ENOSPC, "No space left on device")
@@ -56,7 +56,7 @@ def test_a_failure_at_any_step_leaves_the_earlier_set(folder, monkeypatch, step)
     assert contents(folder) == EARLIER
 
 
-@pytest.mark.parametrize("step", range(1, 10))
+@pytest.mark.parametrize("step", range(1, 9))
 def test_ctrl_c_at_any_step_waits_for_the_whole_set(folder, monkeypatch, step):
     def interrupt():
         visible = [content for name, content in contents(folder).items() if not name.startswith(".")]

@@ -17,6 +17,9 @@ _NAMED_AS_LOGARITHM = re.compile(r"(^|[^a-z])(log|ln)([^a-z]|$)", re.IGNORECASE)
 _BASES = (math.e, 10, 2)
 _LOGARITHM_ROUNDING = 0.01
 """Of its range. A stored logarithm, and the column that it was taken of, have both been rounded."""
+_MISSING_CODE = re.compile(r"-(\d)\1{2,}")
+_CODE_STANDS_OUT = 5
+"""A code is this many times as far below zero as any true value."""
 _MOST_NAMED = 3
 """A message names this many areas, and counts the others."""
 
@@ -65,12 +68,25 @@ def _complete_column(areas: Areas, column: str) -> Floats:
             f"'{column}' has a missing value in {_some(areas, missing)}. Fill in the values, or remove those areas "
             "from the layer: their ground then gets a background rate of its own."
         )
+    if (coded := _missing_value_codes(values)).any():
+        raise HawkesError(
+            f"'{column}' is {values[coded][0]:.0f} in {_some(areas, coded)}, which looks like a code for a missing "
+            "value. Fill in the values, or remove those areas from the layer."
+        )
     if np.allclose(values, values[0], rtol=1e-12, atol=0):
         raise HawkesError(
             f"'{column}' is constant: it is {values[0]:g} in every area of the study region, so it cannot explain "
             "why their rates differ. Choose another covariate."
         )
     return values
+
+
+def _missing_value_codes(values: Floats) -> Bools:
+    """[area]: numbers such as -9999 and -666666666, where they lie far below all the others."""
+    is_code = np.array([bool(_MISSING_CODE.fullmatch(f"{value:.12g}")) for value in values])
+    if is_code.all():
+        return is_code
+    return is_code & (values < _CODE_STANDS_OUT * min(values[~is_code].min(), 0))
 
 
 def _some(areas: Areas, chosen: Bools) -> str:

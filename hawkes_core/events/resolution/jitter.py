@@ -30,10 +30,7 @@ _WIDER_WHEN_JOINED = 1.5
 _MOST_ALONE = 0.1
 """Of the places. Between true hot spots lie more events that belong to none."""
 _LASTING_SHARE = 1 / 3
-_MOST_ALONE_IF_BRIEF = 0.02
-"""A site lasts this share of the period. Briefer clouds may be families, but those come with lone events."""
-_FEWEST_IF_BRIEF = 5
-"""Places in a brief cloud, on average. An event and its one or two offspring are a family, not a site."""
+"""Most events' sites last this share of the period. Briefer clouds are families, or the rows of single incidents."""
 _CLOSER_DEVIATIONS = 3.0
 _CLOSER_LOGARITHM = 0.1
 """Distances are shorter than jitter would make them when they are so by this many standard errors, and by a tenth."""
@@ -94,22 +91,19 @@ def _as_jitter(places: Floats, t: Floats, site: Ints) -> Jitter | None:
     spacing = float(np.median(to_nearest(centres)[cloud]))
     if spacing < _SPACING_IN_WIDTHS * width:
         return None
-    lifetime = _median_lifetime(t[in_cloud], cloud)
-    if lifetime == 0:  # such clouds are the rows of single incidents
-        return None
-    is_brief = lifetime < _LASTING_SHARE * np.ptp(t)
-    if is_brief and (np.mean(~in_cloud) > _MOST_ALONE_IF_BRIEF or sizes.mean() < _FEWEST_IF_BRIEF):
+    lasts = _lifetimes(t[in_cloud], cloud) > _LASTING_SHARE * np.ptp(t)
+    if lasts.sum() < _FEWEST_SITES or sizes[lasts].sum() < sizes[~lasts].sum():
         return None
     if _has_pattern(t[in_cloud], places, centres[cloud], offsets, cloud):
         return None
     return Jitter(n_sites, spacing, width)
 
 
-def _median_lifetime(t: Floats, cloud: Ints) -> float:
+def _lifetimes(t: Floats, cloud: Ints) -> Floats:
+    """[cloud]: from its first event to its last."""
     _, first = np.unique(cloud, return_index=True)
     _, from_the_end = np.unique(cloud[::-1], return_index=True)
-    lifetimes = t[::-1][from_the_end] - t[first]
-    return float(np.median(lifetimes[cloud]))
+    return t[::-1][from_the_end] - t[first]
 
 
 def _has_pattern(t: Floats, places: Floats, centres: Floats, offsets: Floats, cloud: Ints) -> bool:

@@ -1,7 +1,5 @@
 """A GIS file as named areas over the window of some events."""
 
-import warnings
-
 import numpy as np
 import shapely
 
@@ -12,26 +10,7 @@ from hawkes_core.io.gis import mismatch
 from hawkes_core.io.gis.features import listed
 from hawkes_core.io.gis.files import GisSource
 from hawkes_core.io.gis.layers import Layer, read_layer
-from hawkes_core.io.results import DataWarning, Notice
-
-
-def read_areas(
-    source: GisSource,
-    events: Catalogue,
-    *,
-    name: str | None = None,
-    name_column: str | None = None,
-    layer: str | None = None,
-) -> Areas:
-    """The areas in a GIS file, cut to the events' window, with the file's numeric columns.
-
-    ``source`` is a path or a file's content, and ``name`` is then its file name. What :func:`load_areas` returns as
-    notices comes as a ``DataWarning`` each.
-    """
-    areas, notices = load_areas(source, events, name=name, name_column=name_column, layer=layer)
-    for notice in notices:
-        warnings.warn(notice.message, DataWarning, stacklevel=2)
-    return areas
+from hawkes_core.io.results import Notice
 
 
 def load_areas(

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from hawkes_core.arrays import Floats
+from hawkes_core.errors import HawkesError
 from hawkes_core.io.parse import cells
 
 _NAME = re.compile(r"(?i)(name|nom|nombre|nome|naam|navn|namn|nazwa|gen|label|title)")
 _PART_OF_NAME = re.compile(r"(?i)name|nom|naam|label")
 _KIND_OF_AREA = re.compile(r"(?i)communit|district|beat|ward|precinct|borough|neighbo|county|tract|zone|region|area")
 _MEASURE = re.compile(r"(?i)shape|perimeter|length|km|acre|sq")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _NO_VALUE = ("", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", ".", "..", "...", "?", "x", "unknown")
 _FEWEST_DISTINCT = 0.5
 """The share of the features that a column must tell apart to be their names."""
@@ -22,7 +24,7 @@ _FEWEST_NUMBERS = 0.8
 
 def texts(column: pd.Series) -> list[str]:
     """Each cell as one trimmed line, which is empty where there is none. Whole numbers lose their ".0"."""
-    lines = [" ".join(str(cell).split()) if pd.notna(cell) else "" for cell in column]
+    lines = [" ".join(_CONTROL.sub(" ", str(cell)).split()) if pd.notna(cell) else "" for cell in column]
     return [re.sub(r"^(-?\d+)\.0+$", r"\1", line) for line in lines]
 
 
@@ -33,7 +35,10 @@ def numbers(column: pd.Series) -> Floats | None:
     else:
         written = pd.Series(texts(column), dtype="str")
         filled = ~written.str.lower().isin(_NO_VALUE).to_numpy()
-        values = np.where(filled, cells.to_numbers(written), np.nan)
+        try:
+            values = np.where(filled, cells.to_numbers(written), np.nan)
+        except HawkesError:  # "1,137" has two readings, so such a column stays text and the others can still be used
+            return None
         if np.isfinite(values).sum() < _FEWEST_NUMBERS * filled.sum():
             return None
     return np.where(np.isfinite(values), values, np.nan) if np.isfinite(values).any() else None
