@@ -5,6 +5,7 @@ pattern inside, or come and go. So clouds count as jitter only if nothing can be
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events.catalogue import Catalogue
 
 _SAMPLE_SIZE = 20_000
+_KEPT_ANSWERS = 8
 _NEIGHBOURS = 8
 """Links to so many nearest places hold a cloud together."""
 _LINK_LENGTHS = 2.0 ** np.arange(1, 9)
@@ -45,12 +47,20 @@ class Jitter(NamedTuple):
 
 
 def find_jitter(events: Catalogue) -> Jitter | None:
-    sample = events.select(slice(None, None, len(events) // _SAMPLE_SIZE + 1))
-    _, firsts = np.unique(sample.x + 1j * sample.y, return_index=True)
+    every = len(events) // _SAMPLE_SIZE + 1
+    sample = np.stack([events.t[::every], events.x[::every], events.y[::every]], dtype=float)
+    return _jitter_of(sample.tobytes())
+
+
+@lru_cache(maxsize=_KEPT_ANSWERS)
+def _jitter_of(sample: bytes) -> Jitter | None:
+    """Every fit asks about the same events several times. As bytes, they can name the answer that is kept."""
+    t, x, y = np.frombuffer(sample).reshape(3, -1)
+    _, firsts = np.unique(x + 1j * y, return_index=True)
     if len(firsts) < _FEWEST_PLACES:
         return None
-    sample = sample.select(np.sort(firsts))
-    places = np.column_stack([sample.x, sample.y])
+    firsts.sort()
+    places = np.column_stack([x[firsts], y[firsts]])
     distances, neighbours = map(np.asarray, KDTree(places).query(places, k=list(range(2, _NEIGHBOURS + 2))))
     candidates = []
     for length in _LINK_LENGTHS * np.median(distances[:, 0]):
@@ -58,7 +68,7 @@ def find_jitter(events: Catalogue) -> Jitter | None:
         if np.mean(~is_link[:, 0]) > _MOST_ALONE:
             continue
         site = linked_groups(len(places), np.nonzero(is_link)[0], neighbours[is_link])
-        if jitter := _as_jitter(places, sample.t, site):
+        if jitter := _as_jitter(places, t[firsts], site):
             candidates.append(jitter)
         if is_link.all():
             break
