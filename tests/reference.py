@@ -1,7 +1,9 @@
 """All-pairs versions of the fast sums and of the score, written from the formulas. They share no code with them."""
 
 import numpy as np
-from scipy import stats
+from scipy import special, stats
+
+_NODES, _WEIGHTS = special.roots_legendre(400)
 
 
 def pair_sums(sources, queries, whiten, rates, both_ways=False):
@@ -22,11 +24,10 @@ def rectangle_mass(x, y, bounds, covariance):
     sx, slope = np.sqrt(covariance[0, 0]), covariance[0, 1] / covariance[0, 0]
     rest = np.sqrt(covariance[1, 1] - slope * covariance[0, 1])
     low, high = np.maximum(bounds[0] - x, -9 * sx)[:, None], np.minimum(bounds[2] - x, 9 * sx)[:, None]
-    nodes, weights = np.polynomial.legendre.leggauss(400)
-    dx = low + (high - low) * (nodes + 1) / 2
+    dx = low + (high - low) * (_NODES + 1) / 2
     centre = y[:, None] + slope * dx
-    inside = stats.norm.cdf(bounds[3], centre, rest) - stats.norm.cdf(bounds[1], centre, rest)
-    return (stats.norm.pdf(dx, 0, sx) * inside * weights * (high - low) / 2).sum(axis=1)
+    inside = special.ndtr((bounds[3] - centre) / rest) - special.ndtr((bounds[1] - centre) / rest)
+    return (stats.norm.pdf(dx, 0, sx) * inside * _WEIGHTS * (high - low) / 2).sum(axis=1)
 
 
 def _densities(targets, sources, covariance):

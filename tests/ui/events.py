@@ -1,9 +1,11 @@
 """Small clustered catalogues and files for the app's tests, and a way to open a page on them."""
 
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from hawkes_core.ui.components import evidence_job
@@ -12,6 +14,9 @@ from hawkes_core.ui.state.workspace import Workspace
 
 APP = str(Path(__file__).resolve().parents[2] / "app.py")
 AWKWARD = ("=1+1", "<b>x</b>", "$a$", "@@=x")
+
+# A server looks through the installed packages for components once. Each new AppTest would do it again.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 
 def clustered_frame(names=("a", "b"), parents=150, seed=0):
