@@ -9,10 +9,10 @@ from unittest import mock
 
 import numpy as np
 
-from benchmarks.all_pairs import all_pair_sums
 from benchmarks.harness import fastest, header, row
 from benchmarks.workloads import simulated
 from hawkes_core import FitResult, FitSettings, fit
+from hawkes_core.analysis.experiments.timing.all_pairs import all_pair_sums
 from hawkes_core.estimators.paper.exact import descend
 from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.problem import Problem, State

@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.harness import alone, fastest, header, measure_fit, row
-from benchmarks.workloads import published, town
+from benchmarks.workloads import published
 from hawkes_core import Catalogue, fit, simulate
+from hawkes_core.analysis.experiments.timing.towns import town
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS
 from hawkes_core.io import load
 from hawkes_core.io.samples import SAMPLES

@@ -4,10 +4,8 @@ import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from hawkes_core import Catalogue, FitSettings, read, simulate
-from hawkes_core.simulation import Specification
+from hawkes_core.analysis.experiments.timing.towns import town
 
 _TEST_DATA = Path(__file__).resolve().parents[1] / "tests" / "data"
 _CITY = {"preset": "chicago", "bbox": (-87.95, 41.64, -87.52, 42.03)}
@@ -60,23 +58,6 @@ def published(folder: Path, name: str) -> tuple[Catalogue, FitSettings] | None:
         return None
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         return read(folder / entry.file, **entry.options), entry.settings
-
-
-def town(count: int) -> Specification:
-    """About ``count`` events of two types over a year. The area and its hot spots grow, so the density stays."""
-    side = (count / 500) ** 0.5
-    spots = max(count // 1000, 1)
-    return Specification(
-        duration=365,
-        background_rate=np.array([0.32, 0.22]) * count / 365,
-        bbox=(0, 0, side, side),
-        excitation=[[0.35, 0.2], [0.1, 0.25]],
-        decay=[[1.0, 0.5], [0.8, 2.0]],
-        covariance=[[0.0025, 0.001], [0.001, 0.0016]],
-        hot_spots=np.random.default_rng(0).uniform(0, side, (spots, 2)),
-        hot_spot_shares=0.7 / spots,
-        hot_spot_covariance=0.04,
-    )
 
 
 def simulated(count: int) -> Catalogue:

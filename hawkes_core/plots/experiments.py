@@ -1,4 +1,4 @@
-"""The pictures of the four experiments."""
+"""The pictures of the experiments."""
 
 import math
 from collections.abc import Callable
@@ -10,11 +10,23 @@ from plotly.subplots import make_subplots
 
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.experiments import ExperimentResult, features, search, synthetic
+from hawkes_core.analysis.experiments.timing import ways
+from hawkes_core.analysis.experiments.timing.findings import describe_seconds, describe_time
+from hawkes_core.analysis.experiments.timing.towns import CROWDING, GROWING, TOWNS
 from hawkes_core.plots.curves import training_curves
-from hawkes_core.plots.theme import NEUTRAL, method_colour, method_line, styled
+from hawkes_core.plots.theme import NEUTRAL, ORANGE, RED, SKY, method_colour, method_line, styled
 
 _NLL = "NLL per event (lower is better)"
 _PAPER = {"color": NEUTRAL, "symbol": "diamond-open", "size": 11, "line_width": 2}
+_WAY_COLOURS = {
+    ways.ALL_PAIRS: NEUTRAL,
+    ways.NEAR_PAIRS: ORANGE,
+    ways.EXACT: RED,
+    ways.FEATURES: method_colour("rff-gd"),
+    ways.STEP: SKY,
+}
+_TIME_TICKS = (0.001, 0.01, 0.1, 1, 10, 60, 600, 3600, 36_000)
+"""In seconds."""
 
 
 def figures(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
@@ -193,9 +205,47 @@ def _search(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
     return [(figure, f"{caption} A setting left automatic has no point in its panel.")]
 
 
+def _timing(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
+    titles = {GROWING: "the density stays", CROWDING: "the area stays"}
+    figure = _panels([f"{TOWNS[town]}: {title}" for town, title in titles.items()], 0.03, shared_yaxes=True)
+    table = result.table
+    for column, town in enumerate(titles, 1):
+        for way, label in ways.WAYS.items():
+            rows = table[(table["town"] == town) & (table["method"] == way)]
+            if rows.empty:
+                continue
+            measured = rows[~rows["extrapolated"]]
+            onwards = rows.iloc[len(measured) - 1 :]  # from the last measured point, so that the two lines join
+            for part, dash in ((onwards, "dot"), (measured, "solid")):
+                figure.add_scatter(
+                    x=part["events"].tolist(),
+                    y=part["seconds"].tolist(),
+                    text=[describe_time(row) for _, row in part.iterrows()],
+                    mode="lines+markers",
+                    line={"color": _WAY_COLOURS[way], "width": 2.5, "dash": dash},
+                    marker={"symbol": "circle" if part is measured else "circle-open", "size": 7},
+                    name=label,
+                    legendgroup=way,
+                    showlegend=column == 1 and part is measured,
+                    hovertemplate="%{text} for %{x:,} events",
+                    row=1,
+                    col=column,
+                )
+    sizes = sorted(set(table["size"]))
+    figure.update_xaxes(title="Events N (log scale)", type="log", tickvals=sizes, tickformat="~s", matches="x")
+    figure.update_yaxes(type="log", tickvals=_TIME_TICKS, ticktext=list(map(describe_seconds, _TIME_TICKS)))
+    styled(figure, 420, margin_t=60, showlegend=True, yaxis_title="Time (log scale)")
+    caption = (
+        "The time for one likelihood and its gradient. A line twice as steep grows as N squared instead of N. Dotted "
+        "lines with open points are extrapolated, not measured."
+    )
+    return [(figure, caption)]
+
+
 _FIGURES: dict[str, Callable[[ExperimentResult], list[tuple[go.Figure, str]]]] = {
     "synthetic": _synthetic,
     "compare": _compare,
     "features": _features,
     "search": _search,
+    "timing": _timing,
 }

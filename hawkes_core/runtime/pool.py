@@ -3,8 +3,9 @@
 import contextvars
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -16,6 +17,7 @@ from hawkes_core.runtime.stopping import checkpoint
 
 _Result = TypeVar("_Result")
 _executor = ThreadPoolExecutor(max(os.cpu_count() or 1, 2), thread_name_prefix="hawkes-kernel")
+_alone = contextvars.ContextVar("alone", default=False)
 
 _MIN_CHUNK_NS = 3e5
 """Less work than this is not worth handing to a thread."""
@@ -27,10 +29,22 @@ _BALANCING_CHUNKS = 16
 
 def thread_count() -> int:
     """``HAWKES_LAB_THREADS``, or the cores this process may use. Results do not depend on it."""
+    if _alone.get():
+        return 1
     setting = os.environ.get("HAWKES_LAB_THREADS", "")
     if setting.isdecimal() and int(setting) > 0:
         return int(setting)
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Within this block all work stays on the calling thread, so that its clock sees it all. Others keep the pool."""
+    token = _alone.set(True)
+    try:
+        yield
+    finally:
+        _alone.reset(token)
 
 
 def run_all(tasks: Sequence[Callable[[], _Result]], *, threaded: bool = True) -> list[_Result]:

@@ -8,14 +8,16 @@ import pandas as pd
 from hawkes_core.analysis.experiments.paper import STUDIES
 from hawkes_core.analysis.experiments.result import ExperimentResult
 from hawkes_core.analysis.experiments.synthetic import MODELS, SIMULATIONS
+from hawkes_core.analysis.experiments.timing import TIMING, ways
+from hawkes_core.analysis.experiments.timing.findings import describe_time
+from hawkes_core.analysis.experiments.timing.towns import TOWNS
 from hawkes_core.analysis.experiments.verdicts import Gap
 from hawkes_core.estimators import METHODS
-from hawkes_core.text import ABOUT_NLL
+from hawkes_core.text import ABOUT_NLL, rounded
 
 _Row = dict[Any, Any]
 _Cell = Callable[[_Row, str], str]
-TITLES = {"scores": "Scores", "recovery": "Recovered parameters, simulation 3", "paper": "As printed in the paper"}
-SPREAD = f"Mean ± standard deviation over the runs. {ABOUT_NLL}"
+_TITLES = {"scores": "Scores", "recovery": "Recovered parameters, simulation 3", "paper": "As printed in the paper"}
 
 
 def _number(form: str, missing: str = "") -> _Cell:
@@ -77,11 +79,35 @@ _LEFT_OUT = {
 """Of the scores on screen. JSON and downloads have every column."""
 
 
+def title(result: ExperimentResult, name: str) -> str:
+    return "Times" if result.name == TIMING.name else _TITLES[name]
+
+
+def about_the_figures(result: ExperimentResult) -> str:
+    if result.name == TIMING.name:
+        return "Means over the repeats."
+    return f"Mean ± standard deviation over the runs. {ABOUT_NLL}"
+
+
 def readable(result: ExperimentResult, name: str) -> pd.DataFrame:
     table = result.tables[name]
+    if result.name == TIMING.name:
+        return _times(table)
     hidden = _LEFT_OUT[result.name] if name == "scores" else set()
     order = [key for key in _COLUMNS if key in table and key not in hidden]
     if result.name == "search" and "gap" in order:  # this gap is of the validation score
         order.insert(order.index("gap"), order.pop(order.index("test_nll")))
     cells = {key: cell for key, (_, cell) in _COLUMNS.items()} | (_PRINTED if name == "paper" else {})
     return pd.DataFrame({_COLUMNS[key][0]: cells[key](row, key) for key in order} for row in table.to_dict("records"))
+
+
+def _times(table: pd.DataFrame) -> pd.DataFrame:
+    """A row for each catalogue, with the ways side by side."""
+    lines = []
+    for _, rows in table.groupby(["town", "size"], sort=False):
+        by_way = {row["method"]: row for _, row in rows.iterrows()}
+        features = by_way[ways.FEATURES]
+        line = {"Town": TOWNS[features["town"]], "Events": f"{features['events']:,}"}
+        line |= {label: describe_time(by_way[way]) for way, label in ways.WAYS.items()}
+        lines.append(line | {"Features' error (nats)": rounded(features["nll_error"])})
+    return pd.DataFrame(lines)

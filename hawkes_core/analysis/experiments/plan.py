@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from numbers import Integral
 
@@ -13,14 +14,16 @@ from hawkes_core.analysis.experiments.result import Design, Experiment, Experime
 from hawkes_core.analysis.experiments.runs import Failure, Outcome, Run, Trial
 from hawkes_core.analysis.experiments.search import CANDIDATES, SEARCH
 from hawkes_core.analysis.experiments.synthetic import SYNTHETIC
+from hawkes_core.analysis.experiments.timing import TIMING
+from hawkes_core.analysis.experiments.timing.stopwatch import LARGEST, SIZES
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitSettings
 from hawkes_core.events import Catalogue
-from hawkes_core.runtime import stopping
+from hawkes_core.runtime import pool, stopping
 from hawkes_core.runtime.executor import Executor, LocalThreads
 from hawkes_core.simulation import simulate
 
-EXPERIMENTS: dict[str, Experiment] = {entry.name: entry for entry in (SYNTHETIC, COMPARE, FEATURES, SEARCH)}
+EXPERIMENTS: dict[str, Experiment] = {entry.name: entry for entry in (SYNTHETIC, COMPARE, FEATURES, SEARCH, TIMING)}
 MOST_REPEATS = 100
 MOST_CANDIDATES = 200
 _SCORING_SECONDS = 0.15
@@ -47,6 +50,7 @@ class ExperimentPlan:
         repeats: int | None = None,
         dimensions: Sequence[int] = DIMENSIONS,
         candidates: int = CANDIDATES,
+        largest: int = LARGEST,
     ) -> "ExperimentPlan":
         if name not in EXPERIMENTS:
             raise HawkesError(f"There is no experiment '{name}'. Choose from: {', '.join(EXPERIMENTS)}.")
@@ -62,17 +66,23 @@ class ExperimentPlan:
             raise HawkesError("An experiment needs validation and test events, so it cannot fit all the data.")
         if len(dimensions) == 0:
             raise HawkesError("Give at least one number of features.")
+        if largest not in SIZES:
+            sizes = ", ".join(map(str, SIZES))
+            raise HawkesError(f"The largest number of events is {largest!r}. Choose from: {sizes}.")
         design = Design(
             catalogue,
             settings,
             _count(experiment.repeats if repeats is None else repeats, "repeats", MOST_REPEATS),
             tuple(sorted({FitSettings(features=count).features for count in dimensions})),
             _count(candidates, "candidates", MOST_CANDIDATES),
+            int(largest),
         )
         return cls(experiment, design, tuple(experiment.trials(design)))
 
     def seconds(self) -> float:
         """A rough time for all the jobs, good to a few times. It raises if none of them could start."""
+        if self.experiment.measuring_seconds is not None:
+            return self.experiment.measuring_seconds(self.design)
         total = 0.0
         refusals = []
         repeats = Counter((trial.group, trial.method) for trial in self.trials)
@@ -103,9 +113,12 @@ class ExperimentPlan:
             if progress is not None:
                 progress(dict(outcomes))
 
+        in_turn = self.experiment.measures_time
+        if executor is None or in_turn:
+            executor = LocalThreads()
         try:
-            with stopping.stoppable(stop or stopping.current_stop()):
-                (executor or LocalThreads()).map(self.experiment.job(self.design), self.trials, keep)
+            with stopping.stoppable(stop or stopping.current_stop()), pool.one_thread() if in_turn else nullcontext():
+                executor.map(self.experiment.job(self.design), self.trials, keep)
         except stopping.Stopped:
             if not outcomes:
                 raise ExperimentStopped("Stopped before the first repeat ended, so there is nothing to keep.") from None
@@ -165,18 +178,24 @@ def run_experiment(
     repeats: int | None = None,
     dimensions: Sequence[int] = DIMENSIONS,
     candidates: int = CANDIDATES,
+    largest: int = LARGEST,
     executor: Executor | None = None,
     progress: Callable[[float], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> ExperimentResult:
-    """Run ``synthetic``, ``compare``, ``features`` (at each of ``dimensions``) or ``search`` (of ``candidates``).
+    """Run ``synthetic``, ``compare``, ``features``, ``search`` or ``timing``.
+
+    ``dimensions`` are the values of D for ``features``, and ``candidates`` is the number that ``search`` draws.
+    ``timing`` goes up to ``largest`` events, and never uses the ``executor``.
 
     Repeat ``r`` has the seed ``settings.seed + r``. ``progress`` receives the share of the jobs that are done. Once
     ``stop`` returns true, the result is that of the finished jobs.
 
-    All but ``search`` fit the paper's steady background, unless ``settings.level`` is ``"changing"``.
+    The first three fit the paper's steady background, unless ``settings.level`` is ``"changing"``.
     """
-    plan = ExperimentPlan.make(name, catalogue, settings, repeats=repeats, dimensions=dimensions, candidates=candidates)
+    plan = ExperimentPlan.make(
+        name, catalogue, settings, repeats=repeats, dimensions=dimensions, candidates=candidates, largest=largest
+    )
     return plan.run(executor, lambda outcomes: progress and progress(len(outcomes) / len(plan.trials)), stop)
 
 

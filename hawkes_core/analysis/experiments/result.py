@@ -24,6 +24,8 @@ class Design:
     repeats: int
     dimensions: tuple[int, ...]
     candidates: int
+    largest: int
+    """The number of events at which timing ends."""
 
     @property
     def events(self) -> Catalogue:
@@ -57,6 +59,17 @@ class Experiment:
     """What its jobs are called."""
     judges_paper: bool = True
     """Its purpose is to test the paper's claims, which are about a steady background."""
+    measuring_seconds: Callable[[Design], float] | None = None
+    """Given by an experiment whose jobs measure time and fit nothing: roughly how long they all take."""
+
+    @property
+    def measures_time(self) -> bool:
+        """Its jobs then run in turn on one thread of this machine, so that none disturbs another."""
+        return self.measuring_seconds is not None
+
+    def scheduler(self, offered: str | None) -> str | None:
+        """The address of the cluster that it runs on, if any."""
+        return None if self.measures_time else offered
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,9 +107,10 @@ class ExperimentResult:
         return self.finished < self.planned
 
     def run_table(self) -> pd.DataFrame:
-        """One row for each fit."""
+        """One row for each fit or timing."""
         return pd.DataFrame(
             {"group": run.trial.group, "method": run.trial.method, "seed": run.trial.settings.seed}
+            | ({} if run.trial.size is None else {"size": run.trial.size, "events": run.n_events})
             | {measure: getattr(run, measure) for measure in MEASURES}
             for run in self.runs
         )

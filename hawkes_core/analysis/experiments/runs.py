@@ -25,6 +25,8 @@ class Trial(NamedTuple):
     group: str | int | None
     method: str
     settings: FitSettings
+    size: int | None = None
+    """About how many events to simulate, where the experiment varies that too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +47,8 @@ class Run:
     history: tuple[Progress, ...] = ()
     kept_step: int = 0
     parameters: dict[str, float] = field(default_factory=dict)
+    n_events: int | None = None
+    """How many events the trial's ``size`` came to."""
 
 
 class Failure(NamedTuple):

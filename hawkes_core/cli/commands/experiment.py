@@ -1,4 +1,4 @@
-"""``hawkes-lab experiment``: run one of the paper's experiments."""
+"""``hawkes-lab experiment``: run one of the experiments on the paper's claims."""
 
 import json
 import shutil
@@ -14,6 +14,7 @@ from hawkes_core.analysis.experiments.features import DIMENSIONS
 from hawkes_core.analysis.experiments.plan import ExperimentPlan
 from hawkes_core.analysis.experiments.runs import Outcome
 from hawkes_core.analysis.experiments.search import CANDIDATES, adoption_flags
+from hawkes_core.analysis.experiments.timing.stopwatch import LARGEST, SIZES
 from hawkes_core.cli.options.data import data_options, load_and_report
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.scheduler import scheduler_option
@@ -28,6 +29,8 @@ from hawkes_core.text import describe_wait
 
 _ABOUT = "\n\n".join(f"{name}: {experiment.description}" for name, experiment in EXPERIMENTS.items())
 _REPEATS = ", ".join(f"{experiment.repeats} for {name}" for name, experiment in EXPERIMENTS.items())
+_OWNERS = {"dimensions": "features", "candidates": "search", "largest": "timing"}
+"""The flags that only one experiment takes."""
 
 
 @click.command("experiment", epilog=_ABOUT)
@@ -37,6 +40,9 @@ _REPEATS = ", ".join(f"{experiment.repeats} for {name}" for name, experiment in 
     "--dimensions", metavar="D,D,...", help=f"For features: the values of D (default {','.join(map(str, DIMENSIONS))})."
 )
 @click.option("--candidates", type=int, metavar="N", help=f"For search: the settings to draw (default {CANDIDATES}).")
+@click.option(
+    "--largest", type=int, metavar="N", help=f"For timing: the most events, up to {SIZES[-1]} (default {LARGEST})."
+)
 @scheduler_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to standard error.")
 @fit_options
@@ -49,16 +55,20 @@ def command(
     repeats: int | None,
     dimensions: str | None,
     candidates: int | None,
+    largest: int | None,
     scheduler: str | None,
     as_json: bool,
 ) -> None:
-    """Run one of the paper's experiments and say which of its claims hold. Ctrl-C keeps the finished repeats."""
-    choices = _choices(name, dimensions, candidates)
+    """Run an experiment and say which of the paper's claims hold. Ctrl-C keeps the finished repeats."""
+    choices = _choices(name, dimensions, candidates, largest)
     plan = ExperimentPlan.make(name, _events(name, file, options), settings, repeats=repeats, **choices)
     status = Status()
     total = len(plan.trials)
     unit = plan.experiment.unit
     wait = describe_wait(plan.seconds())
+    if scheduler != plan.experiment.scheduler(scheduler):
+        status.say("Timings run in turn on this machine, so the cluster is not used.")
+        scheduler = None
 
     def show(outcomes: Mapping[int, Outcome]) -> None:
         status.update(f"{name}: {len(outcomes):,} of {total:,} {unit} done")
@@ -83,14 +93,16 @@ def command(
 next(parameter for parameter in command.params if parameter.name == "file").required = False
 
 
-def _choices(name: str, dimensions: str | None, candidates: int | None) -> dict[str, Any]:
-    for flag, value, owner in (("--dimensions", dimensions, "features"), ("--candidates", candidates, "search")):
-        if value is not None and name != owner:
-            raise HawkesError(f"{flag} is for the experiment '{owner}'. Leave it out.")
+def _choices(name: str, dimensions: str | None, candidates: int | None, largest: int | None) -> dict[str, Any]:
+    offered = {"dimensions": dimensions, "candidates": candidates, "largest": largest}
+    given = {choice: value for choice, value in offered.items() if value is not None}
+    for choice in given:
+        if name != _OWNERS[choice]:
+            raise HawkesError(f"--{choice} is for the experiment '{_OWNERS[choice]}'. Leave it out.")
     if name == "features" and click.get_current_context().params["features"] is not None:
         raise HawkesError("This experiment varies the number of features. List its values with --dimensions.")
     if dimensions is None:
-        return {} if candidates is None else {"candidates": candidates}
+        return given
     try:
         return {"dimensions": [int(word) for word in dimensions.split(",")]}
     except ValueError:
@@ -119,11 +131,12 @@ def _text(result: ExperimentResult) -> str:
 
     parts = [wrapped(result.finding)]
     parts += [
-        f"{display.TITLES[name]}\n{display.readable(result, name).to_string(index=False)}" for name in result.tables
+        f"{display.title(result, name)}\n{display.readable(result, name).to_string(index=False)}"
+        for name in result.tables
     ]
     for claim in result.claims:
         detail = wrapped(f"Here: {claim.here}. Paper: {claim.paper}.", "  ")
         parts.append(f"{wrapped(f'{claim.verdict.upper()}: {claim.claim}.')}\n{detail}")
     if result.winner is not None:
         parts.append(f"To use the winner, give hawkes-lab fit: {adoption_flags(result.winner)}")
-    return "\n\n".join([*parts, *map(wrapped, (display.SPREAD, *result.notes))])
+    return "\n\n".join([*parts, *map(wrapped, (display.about_the_figures(result), *result.notes))])

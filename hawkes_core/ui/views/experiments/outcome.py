@@ -44,8 +44,8 @@ def show(workspace: Workspace, result: ExperimentResult) -> None:
         st.caption(caption)
     _claims(result)
     for name in result.tables:
-        about = f"{display.SPREAD} {literal(result.notes[0])}" if name == "scores" else None
-        st.subheader(display.TITLES[name], anchor=False, help=about)
+        about = f"{display.about_the_figures(result)} {literal(result.notes[0])}" if name == "scores" else None
+        st.subheader(display.title(result, name), anchor=False, help=about)
         _table(display.readable(result, name))
     if how_it_was_run := result.notes[1:]:
         with st.expander("How this was run", icon=":material/info:"):
@@ -53,8 +53,9 @@ def show(workspace: Workspace, result: ExperimentResult) -> None:
     if result.fit_warnings:
         with st.expander("Warnings from the fits", icon=":material/warning:"):
             st.markdown("\n".join(f"- {messages.shown(warning)}" for warning in result.fit_warnings))
+    main_table = display.title(result, "scores").lower()
     with st.container(horizontal=True):
-        widgets.download(lambda: result.table, f"experiment-{result.name}", "Download the scores")
+        widgets.download(lambda: result.table, f"experiment-{result.name}", f"Download the {main_table}")
         widgets.download(result.run_table, f"experiment-{result.name}-runs", "Download every run")
         st.download_button(
             "Download all, with settings",

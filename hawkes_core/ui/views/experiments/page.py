@@ -14,6 +14,7 @@ from hawkes_core.analysis.experiments.plan import MOST_CANDIDATES, MOST_REPEATS,
 from hawkes_core.analysis.experiments.result import Experiment
 from hawkes_core.analysis.experiments.runs import Failure, Outcome
 from hawkes_core.analysis.experiments.search import CANDIDATES
+from hawkes_core.analysis.experiments.timing.stopwatch import LARGEST, SIZES
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
 from hawkes_core.events import Catalogue
@@ -89,6 +90,17 @@ def _controls(workspace: Workspace, experiment: Experiment) -> None:
             persist_state="session",
             help="Each repeat has another seed. The paper uses 10.",
         )
+        if experiment.name == "timing":
+            choices["largest"] = st.selectbox(
+                "Most events",
+                SIZES,
+                SIZES.index(LARGEST),
+                "{:,}".format,
+                key="experiment-largest",
+                width=160,
+                persist_state="session",
+                help="The catalogues grow from a thousand events to this many.",
+            )
         catalogue = workspace.catalogue if experiment.needs_events else None
         try:
             plan = ExperimentPlan.make(name, catalogue, settings, repeats=repeats, **choices)
@@ -100,7 +112,7 @@ def _controls(workspace: Workspace, experiment: Experiment) -> None:
         go = st.button("Run", type="primary", icon=":material/play_arrow:", disabled=busy, help=_ABOUT_STOPPING)
         data = f" of {literal(workspace.data.title)}" if catalogue else ""
         length = describe_wait(max(seconds, 5))
-        where = "on this server's Dask cluster" if _scheduler() else f"in roughly {length}"
+        where = "on this server's Dask cluster" if _scheduler(experiment) else f"in roughly {length}"
         st.caption(f"{len(plan.trials):,} {experiment.unit}{data}, {where}.")
     if go and not busy:
         _start(workspace, plan)
@@ -141,17 +153,30 @@ def _expert_settings(workspace: Workspace, experiment: Experiment) -> tuple[FitS
         seed = st.number_input(
             "First seed", 0, 10**9, 0, key="experiment-seed", width=160, help="Each repeat adds 1 to it.", **keep
         )
-        steps = st.number_input(
-            "Most steps",
-            1,
-            100_000,
-            None,
-            key="experiment-steps",
-            width=200,
-            placeholder="as usual",
-            help="Fewer steps give a quick look, with fits that may not have settled.",
-            **keep,
-        )
+        if experiment.measures_time:
+            features = st.selectbox(
+                "Features (D)",
+                _OFFERED_DIMENSIONS,
+                _OFFERED_DIMENSIONS.index(settings.features),
+                key="experiment-features",
+                width=160,
+                help="More random features take longer, and miss the likelihood by less.",
+                **keep,
+            )
+            settings = replace(settings, features=features)
+        else:
+            steps = st.number_input(
+                "Most steps",
+                1,
+                100_000,
+                None,
+                key="experiment-steps",
+                width=200,
+                placeholder="as usual",
+                help="Fewer steps give a quick look, with fits that may not have settled.",
+                **keep,
+            )
+            settings = replace(settings, steps=steps or settings.steps)
         if experiment.name == "features":
             choices["dimensions"] = st.multiselect(
                 "Values of D",
@@ -176,7 +201,7 @@ def _expert_settings(workspace: Workspace, experiment: Experiment) -> tuple[FitS
         st.caption("All other settings are those of the Fit page.")
     if experiment.judges_paper and settings.level == "auto":
         st.caption("The background is kept steady, as in the paper.")
-    return replace(settings, seed=seed, steps=steps or settings.steps), choices
+    return replace(settings, seed=seed), choices
 
 
 def _key(experiment: Experiment) -> Hashable:
@@ -188,9 +213,9 @@ def _shelf_key(experiment: Experiment, catalogue: Catalogue | None) -> Hashable:
     return experiment.name, catalogue.fingerprint if catalogue and experiment.needs_events else None
 
 
-def _scheduler() -> str | None:
+def _scheduler(experiment: Experiment) -> str | None:
     """Set by whoever starts the server. A scheduler can run code here, so visitors cannot name one."""
-    return os.environ.get(SCHEDULER_VARIABLE) or None
+    return experiment.scheduler(os.environ.get(SCHEDULER_VARIABLE) or None)
 
 
 def _start(workspace: Workspace, plan: ExperimentPlan) -> None:
@@ -211,7 +236,7 @@ def _work(workspace: Workspace, attempt: _Attempt, job: Job[ExperimentResult]) -
     job.report(0, "preparing")
     for method in {trial.method for trial in plan.trials}:
         warmup.wait(method, job.stop_requested)
-    with open_executor(_scheduler()) as executor:
+    with open_executor(_scheduler(plan.experiment)) as executor:
         report({})
         result = plan.run(executor, report, job.stop_requested)
     key = _shelf_key(plan.experiment, plan.design.catalogue)
