@@ -18,8 +18,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from hawkes_core.arrays import Floats
+from hawkes_core.arrays import Floats, Ints
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
+from hawkes_core.estimators.paper.patches import Patch, PlacedSources
 from hawkes_core.estimators.paper.sums import Contribution, Sums, weighted_totals
 from hawkes_core.estimators.paper.whitening import (
     covariance_from_whitening,
@@ -47,6 +48,7 @@ class BackgroundTerm:
         """Without anchors the background is uniform, and eps is 1."""
         self._anchors = _weighted_anchors(problem)
         self._rescaling = self._anchors.rescaling(problem.n_types)
+        self._sources = PlacedSources(self._anchors.sources)
 
     def model(self, parameters: Parameters) -> Background:
         """The background that these parameters describe, in the form that every method hands back."""
@@ -89,21 +91,20 @@ class BackgroundTerm:
         rough = self._problem.rough_map
         return types_present**2 + 1 + per_covariance + (0 if rough is None else len(rough.amplitudes))
 
-    def relative_density(self, span: Span) -> Floats:
-        """[event of the span]: the map that takes the place of the uniform density, over that density."""
+    def relative_density(self, rows: slice | Ints) -> Floats:
+        """The map that takes the place of the uniform density, over that density, at fitted or validation events."""
         problem = self._problem
-        rows = problem.rows_of(span)
         if problem.rough_map is None:
             return problem.base_density[rows]
         return problem.rough_map.density[rows] * problem.events.window.area
 
-    def uniform_part(self, parameters: Parameters, at: points.Queries, span: Span) -> Contribution:
+    def uniform_part(self, parameters: Parameters, at: points.Queries, rows: slice | Ints) -> Contribution:
         """``eps / (T area) * sum over types u of N_u K_mu[u, v]``, where N_u counts the anchors of type u."""
         problem = self._problem
         share = parameters.uniform_share
         volume = problem.fit.duration * problem.events.window.area
         if_all_uniform = problem.counts @ parameters.background_excitation / volume
-        factor = self.relative_density(span) * problem.factor_at(at.t, at.group)
+        factor = self.relative_density(rows) * problem.factor_at(at.t, at.group)
 
         def add_gradient(weight: Floats, gradient: Gradient) -> None:
             weight_by_type = np.bincount(at.group, weight * factor, problem.n_types)
@@ -112,7 +113,7 @@ class BackgroundTerm:
 
         return Contribution(share * if_all_uniform[at.group] * factor, add_gradient)
 
-    def anchored_part(self, parameters: Parameters, at: points.Queries, sums: Sums) -> Contribution:
+    def anchored_part(self, parameters: Parameters, at: points.Queries, sums: Sums, patch: Patch | None) -> Contribution:
         """``(1 - eps) Q_mu K_mu``: equation (22), and the first term of (24).
 
         An event that saw its own anchor would pull the width to zero. So the fit span is cut into folds, an event
@@ -128,7 +129,7 @@ class BackgroundTerm:
         fold = self._anchors.fold(at.t)
         places = points.queries(fold.astype(float), at.x, at.y)
         no_decay = np.zeros((n_types, 1, 1))
-        kernel_sums = sums(self._anchors.sources, places, whiten, no_decay, background=True)
+        kernel_sums = sums(self._sources.near(patch, whiten), places, whiten, no_decay, background=True)
 
         # What multiplies an event's sums depends on its fold and its type, so each such pair is a group.
         normaliser = self._rescaling * (points.peak(whiten) / problem.fit.duration)  # [source, fold]
@@ -149,8 +150,8 @@ class BackgroundTerm:
 
         return Contribution(intensity, add_gradient)
 
-    def compensator(self, parameters: Parameters, span: Span, gradient: Gradient) -> float:
-        """The background events expected in a span. Its derivatives are added to ``gradient``.
+    def compensator(self, parameters: Parameters, span: Span, gradient: Gradient, patch: Patch | None = None) -> float:
+        """The background events that a patch's anchors yield in a span. Its derivatives are added to ``gradient``.
 
         This is the first term of (26) and (27), with the mass m_j of each anchor's Gaussian inside the window where
         the paper has 1:
@@ -163,9 +164,10 @@ class BackgroundTerm:
         mean_factor = problem.mean_factor(span)  # [target]
         per_anchor = (parameters.background_excitation * mean_factor).sum(axis=1)  # [source]
 
-        inside = problem.counts  # [source]: the sum of m_j
+        anchors = self._sources.inside(patch)
+        counts = problem.counts if patch is None else np.bincount(anchors.kind, anchors.weight, problem.n_types)
+        inside = counts  # [source]: the sum of m_j
         if self.has_anchors:
-            anchors = self._anchors.sources
             mass = problem.mass(anchors.x, anchors.y, covariance_from_whitening(parameters.background_whiten))
             # [source, the mass and then its three derivatives]
             mass_by_type = tabulate(mass[None, None], anchors.weight, anchors.kind, problem.n_types)[0]
@@ -174,9 +176,9 @@ class BackgroundTerm:
             gradient.background_stretch += stretch_gradient_of_mass(mass_derivatives, parameters.background_whiten)
 
         # [source]: the events expected per unit of K_mu, before the factor in time.
-        exposure = time_fraction * ((1 - share) * inside + share * problem.counts)
+        exposure = time_fraction * ((1 - share) * inside + share * counts)
         gradient.background_excitation += np.outer(exposure, mean_factor)
-        gradient.uniform_share += float((time_fraction * per_anchor) @ (problem.counts - inside))
+        gradient.uniform_share += float((time_fraction * per_anchor) @ (counts - inside))
         return float(per_anchor @ exposure)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from hawkes_core.estimators.paper.background import BackgroundTerm
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
+from hawkes_core.estimators.paper.patches import Patch
 from hawkes_core.estimators.paper.sums import Contribution, Sums, exact_sums
 from hawkes_core.estimators.paper.triggering import TriggeringTerm
 from hawkes_core.estimators.problem import Problem, State
@@ -68,26 +69,33 @@ class Likelihood:
         if problem.rough_map is None:
             return State(model, n_parameters, train_nll)
         plain = problem.model(self.background.without_rough_map(parameters), model.triggering)
-        if train_nll is None:
-            train_nll = self._score(plain, problem.fit)
-        validation_nll = None if problem.validation is None else self._score(plain, problem.validation)
-        return State(model, n_parameters, train_nll, validation_nll)
+        spans = [span for span in problem.spans if span != problem.fit or train_nll is None]
+        scores = self._scores(plain, spans) if spans else {}
+        validation_nll = None if problem.validation is None else scores[problem.validation]
+        return State(model, n_parameters, scores.get(problem.fit, train_nll), validation_nll)
 
-    def _score(self, plain: HawkesModel, span: Span) -> float:
-        """The exact score of a model whose uniform part is replaced by the rough map, which is known at each event.
+    def _scores(self, plain: HawkesModel, spans: list[Span]) -> dict[Span, float]:
+        """The exact scores of a model whose uniform part is replaced by the rough map, which is known at each event.
 
-        Both are densities over the window, so the compensator is the same.
+        Both are densities over the window, so the compensator is the same. The spans follow one another and share one
+        pass over the sources, which takes little longer than a pass for the shorter of them.
         """
-        events = self.problem.events
-        scored = events.select(span.events)
+        problem = self.problem
+        events = problem.events
+        whole = Span(spans[0].first, spans[-1].stop, spans[0].start, spans[-1].end)
+        scored = events.select(whole.events)
+        rows = problem.rows_of(whole)
         intensity = plain.intensity(events, scored.t, scored.x, scored.y, scored.types, leave_out=True).total
         uniform = plain.background.uniform[scored.types] / events.window.area
         uniform *= plain.time_factor(events).at(scored.t, scored.types)
-        intensity += uniform * (
-            self.background.relative_density(span) - self.problem.base_density[self.problem.rows_of(span)]
-        )
-        compensator = plain.expected_counts(events, [span.start, span.end]).total.sum()
-        return float((compensator - np.log(intensity).sum()) / len(span))
+        intensity += uniform * (self.background.relative_density(rows) - problem.base_density[rows])
+
+        expected = plain.expected_counts(events, [whole.start, *(span.end for span in spans)]).total  # [span, type]
+        scores = {}
+        for span, compensator in zip(spans, expected.sum(axis=1), strict=True):
+            log_intensity = np.log(intensity[span.first - whole.first : span.stop - whole.first])
+            scores[span] = float((compensator - log_intensity.sum()) / len(span))
+        return scores
 
     def count_parameters(self, *, isotropic: bool, shared_decay: bool = False) -> int:
         """The k of the AIC (33). A round kernel has one width; any other has two widths and a direction."""
@@ -98,18 +106,23 @@ class Likelihood:
         return count
 
     def evaluate(
-        self, parameters: Parameters, span: Span | None = None, sums: Sums = exact_sums, floor: float | None = None
+        self,
+        parameters: Parameters,
+        batch: Span | Patch | None = None,
+        sums: Sums = exact_sums,
+        floor: float | None = None,
     ) -> Evaluation:
-        """L and its gradient over the fit span, or over a batch ``span`` within it.
+        """L and its gradient over the fit span, or over a batch within it: a shorter span, or a patch.
 
         Feature sums can be negative, and then have no logarithm. By default each part of the intensity is cut at
         zero, and the uniform part keeps the total positive. With a ``floor``, only the total is cut, at that floor.
         """
-        span = span or self.problem.fit
-        parts = self._parts_of_intensity(parameters, span, sums)
+        span = batch if isinstance(batch, Span) else self.problem.fit
+        patch = batch if isinstance(batch, Patch) else None
+        parts = self._parts_of_intensity(parameters, span, patch, sums)
 
         # (3) and (24): the intensity at each event, for the event's own type.
-        intensity = np.zeros(len(span))
+        intensity = np.zeros_like(parts[0].intensity)
         for part in parts:
             intensity += np.maximum(part.intensity, 0.0) if floor is None else part.intensity
         if floor is not None:
@@ -124,22 +137,24 @@ class Likelihood:
 
         # (27) over the fit span, or (26) over a batch.
         compensator_gradient = Gradient.zero(self.problem.n_types)
-        compensator = self.background.compensator(parameters, span, compensator_gradient)
+        compensator = self.background.compensator(parameters, span, compensator_gradient, patch)
         if self.has_triggering:
-            compensator += self.triggering.compensator(parameters, span, compensator_gradient)
+            compensator += self.triggering.compensator(parameters, span, compensator_gradient, patch)
 
         value = compensator - float(np.log(intensity).sum())  # (28)
         return Evaluation(value, log_intensity_gradient, compensator_gradient)
 
-    def _parts_of_intensity(self, parameters: Parameters, span: Span, sums: Sums) -> list[Contribution]:
-        """The uniform, anchored and triggered parts at the span's events, as far as the model has them."""
-        events = self.problem.events
-        rows = span.events
+    def _parts_of_intensity(
+        self, parameters: Parameters, span: Span, patch: Patch | None, sums: Sums
+    ) -> list[Contribution]:
+        """The uniform, anchored and triggered parts at the batch's events, as far as the model has them."""
+        events = self.problem.fitted
+        rows = self.problem.rows_of(span) if patch is None else patch.rows
         at = points.queries(events.t[rows], events.x[rows], events.y[rows], events.types[rows])
         tasks = []
         if self.background.has_anchors:
-            tasks.append(partial(self.background.anchored_part, parameters, at, sums))
+            tasks.append(partial(self.background.anchored_part, parameters, at, sums, patch))
         if self.has_triggering:
-            tasks.append(partial(self.triggering.triggered_part, parameters, at, sums))
+            tasks.append(partial(self.triggering.triggered_part, parameters, at, sums, span, patch))
         summed_parts = pool.run_all(tasks, threaded=len(self.problem.fit) > THREADED_ABOVE)
-        return [self.background.uniform_part(parameters, at, span), *summed_parts]
+        return [self.background.uniform_part(parameters, at, rows), *summed_parts]

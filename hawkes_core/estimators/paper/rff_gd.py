@@ -3,7 +3,7 @@
 The features give gradients only. Every score, the early-stopping one included, uses exact kernels.
 
 :func:`run` is the algorithm. ``rff-gd-paper`` runs it with the paper's choices, in :class:`AsPublished`, and
-``rff-gd`` with the four changes that real data needs, in :class:`Corrected`.
+``rff-gd`` with the changes that real data needs, in :class:`Corrected`.
 """
 
 from collections.abc import Iterator
@@ -17,6 +17,7 @@ from hawkes_core.arrays import Floats
 from hawkes_core.estimators.paper.adam import Adam
 from hawkes_core.estimators.paper.likelihood import Evaluation, Likelihood
 from hawkes_core.estimators.paper.parameters import Parameters
+from hawkes_core.estimators.paper.patches import Patch, patches
 from hawkes_core.estimators.paper.softplus import SoftplusCoordinates
 from hawkes_core.estimators.paper.sums import FeatureDraw, FeatureSums, Tiling
 from hawkes_core.estimators.problem import Method, Problem, Recorder, State
@@ -36,9 +37,10 @@ _LARGEST_BATCH = 4096
 
 _CHECKS = 30
 """How many times a fit is scored, for its training curve and for early stopping."""
-_CHECKS_WHEN_LARGE = 12
-_LARGE = 20_000
-"""From this many fitted events there are fewer checks, since an exact score takes as long as many steps."""
+_CHECKS_WHEN_LARGE = 6
+_LARGE = 10_000
+"""From this many fitted events there are fewer checks, since an exact score takes as long as many steps. Batches are
+then patches, which are by now much quicker than runs of events."""
 _WARM_UP = 0.5
 """The share of the steps before a state can be kept or the fit can stop. An earlier state can win on a small
 validation span by luck, before the matrices have taken shape."""
@@ -75,7 +77,10 @@ class AsPublished:
         )
         self._floor = _INTENSITY_FLOOR * len(problem.fit) / (problem.fit.duration * window.area)
 
-    def evaluate(self, parameters: Parameters, batch: Span) -> Evaluation:
+    def batches(self, size: int, rng: np.random.Generator) -> Iterator[Span | Patch]:
+        return batches(self._likelihood.problem, size, rng)
+
+    def evaluate(self, parameters: Parameters, batch: Span | Patch) -> Evaluation:
         return self._likelihood.evaluate(parameters, batch, self._sums, self._floor)
 
     def direction(self, gradient: Floats) -> Floats:
@@ -83,7 +88,7 @@ class AsPublished:
 
 
 class Corrected:
-    """The four changes, numbered as in docs/model.md. Its fifth, :func:`_round_at_random`, is in both variants."""
+    """The five changes, numbered as in docs/model.md. Its sixth, :func:`_round_at_random`, is in both variants."""
 
     learning_rate = 0.06
     """The default eta. Under Adam it is about the most that a parameter's logarithm moves in one step."""
@@ -93,7 +98,14 @@ class Corrected:
         self._rng = rng
         self._adam = Adam(steps)
 
-    def evaluate(self, parameters: Parameters, batch: Span) -> Evaluation:
+    def batches(self, size: int, rng: np.random.Generator) -> Iterator[Span | Patch]:
+        problem = self._likelihood.problem
+        if len(problem.fit) < _LARGE:
+            return batches(problem, size, rng)
+        # 5. Batches by place. A run of consecutive events needs every anchor, and a patch only those near it.
+        return patches(problem.fitted, size, rng)
+
+    def evaluate(self, parameters: Parameters, batch: Span | Patch) -> Evaluation:
         problem = self._likelihood.problem
         # 1. Sine and cosine pairs, drawn again at every step. Fixed features get overfitted.
         triggering_features = paired_features(problem.settings.features, self._rng)
@@ -146,10 +158,11 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
 
     report(step, state)
     # "Sample i_s", "X <- the events from i_s to i_s + b".
-    for step, batch in enumerate(islice(batches(problem, batch_size, rng), steps), start=1):
+    for step, batch in enumerate(islice(descent.batches(batch_size, rng), steps), start=1):
         # "For all theta_k, update theta_k": the gradient (34) to (42) on the batch, a step, and the projection (29).
         evaluation = descent.evaluate(parameters, batch)
-        free_gradient = coordinates.chain_rule(vector, parameters, evaluation.gradient) / len(batch)
+        n_events = batch.mean_size if isinstance(batch, Patch) else len(batch)
+        free_gradient = coordinates.chain_rule(vector, parameters, evaluation.gradient) / n_events
         gradient = coordinates.tangent(vector, free_gradient)
         direction = _round_at_random(descent.direction(gradient), rng)
         vector = coordinates.project(vector - learning_rate * direction)

@@ -11,6 +11,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
+from hawkes_core.estimators.paper.patches import Patch, PlacedSources
 from hawkes_core.estimators.paper.sums import Contribution, Sums, weighted_totals
 from hawkes_core.estimators.paper.whitening import (
     covariance_from_whitening,
@@ -65,7 +66,7 @@ class TriggeringTerm:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
         causes = problem.causes
-        self._sources = points.sources(causes.t, causes.x, causes.y, causes.types)
+        self._sources = PlacedSources(points.sources(causes.t, causes.x, causes.y, causes.types))
 
     def model(self, parameters: Parameters) -> Triggering:
         """The triggering that these parameters describe, in the form that every method hands back."""
@@ -79,15 +80,16 @@ class TriggeringTerm:
         decays = 1 if shared_decay else pairs
         return pairs + decays + per_covariance
 
-    def triggered_part(self, parameters: Parameters, at: points.Queries, sums: Sums) -> Contribution:
+    def triggered_part(
+        self, parameters: Parameters, at: points.Queries, sums: Sums, span: Span, patch: Patch | None
+    ) -> Contribution:
         """``Q_gamma K``: equation (23), and the second term of (24)."""
         excitation = parameters.excitation
         decay = parameters.decay
         whiten = parameters.whiten
         peak = points.peak(whiten)  # |Sigma|^-1/2 / (2 pi) in (7)
 
-        is_batch = len(at.t) < len(self._problem.fit)
-        sources = self._active_sources(decay, at.t[0], at.t[-1]) if is_batch else self._sources
+        sources = self._active(self._sources.near(patch, whiten), decay, span)
         if (decay == decay[:, :1]).all():
             # The decay does not depend on the target, so events of all types can share one running sum.
             as_one_type = at._replace(group=np.zeros_like(at.group))
@@ -107,10 +109,10 @@ class TriggeringTerm:
 
         return Contribution(intensity, add_gradient)
 
-    def compensator(self, parameters: Parameters, span: Span, gradient: Gradient) -> float:
+    def compensator(self, parameters: Parameters, span: Span, gradient: Gradient, patch: Patch | None = None) -> float:
         """The offspring expected in a span: the rest of (26) and (27). Its derivatives are added to ``gradient``."""
         excitation = parameters.excitation
-        sources = self._active_sources(parameters.decay, span.start, span.end)
+        sources = self._active(self._sources.inside(patch), parameters.decay, span)
         mass = self._problem.mass(sources.x, sources.y, covariance_from_whitening(parameters.whiten))
         exposure = exposure_of(sources, mass, parameters.decay, span)
 
@@ -120,14 +122,12 @@ class TriggeringTerm:
         gradient.stretch += stretch_gradient_of_mass(mass_derivatives, parameters.whiten)
         return float((excitation * exposure.value).sum())
 
-    def _active_sources(self, decay: Floats, start: float, end: float) -> points.Sources:
-        """The events that can still have offspring between two times. A batch needs no others, which keeps it quick."""
-        sources = self._sources
-        fit = self._problem.fit
-        if start <= fit.start and end >= fit.end:
+    def _active(self, sources: points.Sources, decay: Floats, span: Span) -> points.Sources:
+        """The sources that can still have offspring in a span. A batch needs no others, which keeps it quick."""
+        if span == self._problem.fit:
             return sources
         slowest_decay = np.where(self._problem.allowed, decay, np.inf).min(axis=1)
-        oldest = start - CUTOFF / slowest_decay  # [source type]
+        oldest = span.start - CUTOFF / slowest_decay  # [source type]
 
         # The sources are ordered by type, and within a type by time.
         type_edges = np.searchsorted(sources.kind, np.arange(len(oldest) + 1))
@@ -135,6 +135,6 @@ class TriggeringTerm:
         for source_type, since in enumerate(oldest):
             offset = type_edges[source_type]
             times = sources.t[offset : type_edges[source_type + 1]]
-            first, stop = np.searchsorted(times, [since, end], side="right")
+            first, stop = np.searchsorted(times, [since, span.end], side="right")
             active.append(np.arange(offset + first, offset + stop))
         return sources.take(np.concatenate(active))
