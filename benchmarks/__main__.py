@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.harness import describe_machine, warm_up
 
-SPEED = ("ratios", "accuracy", "scaling", "times", "pages")
+SPEED = ("release", "ratios", "accuracy", "scaling", "times", "pages")
 ON_REQUEST = (
     "peers",
     "scores",

@@ -151,7 +151,7 @@ class FitSettings:
         None,
         Whole(8, 1_000_000),
         label="Batch size",
-        help="The number of consecutive events used for each step of gradient descent.",
+        help="The number of events used for each step of gradient descent.",
         section=FEATURES,
         automatic="automatic",
     )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import blas, cholesky, lapack
 
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.multiscale.objective import VALIDATION, Objective
@@ -48,19 +48,20 @@ def solve(
     z in ``vector = start + sqrt(N) L^-T z``. The objective per event then has a Hessian of about I in z.
     """
     n_events = len(objective.problem.fit)
-    identity = np.eye(len(start))
-    lower = cholesky(objective.information(start) + identity, lower=True)
-    inverse_lower = solve_triangular(lower, identity, lower=True)
-    posterior_variances = (inverse_lower**2).sum(axis=0)  # the diagonal of H^-1; the prior's variances are 1
-    determined = 1 - posterior_variances
-    directions = inverse_lower * math.sqrt(n_events)
+    inverse_lower = _inverse_cholesky_factor(objective.information(start))
+    posterior_variances = np.einsum("ij,ij->j", inverse_lower, inverse_lower)  # the diagonal of H^-1
+    determined = 1 - posterior_variances  # the prior's variances are 1
+
+    # dtrmv multiplies by a triangular matrix, or with trans=1 by its transpose, and reads only half of it.
+    def vector_at(z: Floats) -> Floats:
+        return start + math.sqrt(n_events) * blas.dtrmv(inverse_lower, z, lower=1, trans=1)
 
     def per_event(z: Floats) -> tuple[float, Floats]:
-        value, gradient = objective(start + z @ directions)
-        return value / n_events, directions @ gradient / n_events
+        value, gradient = objective(vector_at(z))
+        return value / n_events, blas.dtrmv(inverse_lower, gradient, lower=1) / math.sqrt(n_events)
 
     def solution_at(z: Floats, value_per_event: float, converged: bool) -> Solution:
-        return Solution(objective, start + z @ directions, value_per_event * n_events, converged, determined)
+        return Solution(objective, vector_at(z), value_per_event * n_events, converged, determined)
 
     def after_step(_: int, z: Floats, value_per_event: float) -> None:
         if on_step is not None:
@@ -78,3 +79,15 @@ def solve(
         on_step=after_step,
     )
     return solution_at(best.vector, best.value, best.converged)
+
+
+def _inverse_cholesky_factor(information: Floats) -> Floats:
+    """``L^-1``, where ``L L^T = information + I``. It takes the place of ``information`` in memory.
+
+    Twenty types have thousands of coefficients. LAPACK's inverse of a triangle is then four times as fast as solving
+    for the columns of I.
+    """
+    information[np.diag_indices_from(information)] += 1
+    lower = cholesky(information.T, lower=True, overwrite_a=True)  # the transpose is in LAPACK's order, and is equal
+    inverse_lower: Floats = lapack.dtrtri(lower, lower=1, overwrite_c=1)[0]
+    return inverse_lower

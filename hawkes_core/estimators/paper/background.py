@@ -113,7 +113,9 @@ class BackgroundTerm:
 
         return Contribution(share * if_all_uniform[at.group] * factor, add_gradient)
 
-    def anchored_part(self, parameters: Parameters, at: points.Queries, sums: Sums, patch: Patch | None) -> Contribution:
+    def anchored_part(
+        self, parameters: Parameters, at: points.Queries, sums: Sums, patch: Patch | None
+    ) -> Contribution:
         """``(1 - eps) Q_mu K_mu``: equation (22), and the first term of (24).
 
         An event that saw its own anchor would pull the width to zero. So the fit span is cut into folds, an event

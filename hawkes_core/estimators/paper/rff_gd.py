@@ -29,18 +29,20 @@ from hawkes_core.kernels.features import independent_features, paired_features
 _STEPS = 300
 """The default, for any number of events: a larger catalogue gets larger batches, not more of them."""
 _BATCHES_PER_EPOCH = 16
-"""The default, as long as a batch stays between the next two sizes."""
+"""The default, as long as a batch stays between the next size and its variant's largest."""
 _SMALLEST_BATCH = 256
 """Fewer events give too noisy a gradient."""
-_LARGEST_BATCH = 4096
-"""More events take longer and gain little, since the features' noise remains."""
+_PATCHES_FROM = 10_000
+"""From this many fitted events, a patch is clearly quicker than a run of consecutive events."""
+_SOURCES_NEAR_A_PATCH = 20_000
+"""Roughly, in a large catalogue. It serves only to foretell a fit's time."""
 
-_CHECKS = 30
-"""How many times a fit is scored, for its training curve and for early stopping."""
-_CHECKS_WHEN_LARGE = 6
-_LARGE = 10_000
-"""From this many fitted events there are fewer checks, since an exact score takes as long as many steps. Batches are
-then patches, which are by now much quicker than runs of events."""
+_MOST_CHECKS = 30
+"""How many times a small catalogue's fit is scored, for its training curve and for early stopping."""
+_CHECKED_EVENTS = 150_000
+"""An exact score visits every event, so a larger catalogue gets only the checks that visit about this many in all."""
+_FEWEST_CHECKS = 4
+"""Convergence is judged from the last quarter of the steps, which then still has a check at each end."""
 _WARM_UP = 0.5
 """The share of the steps before a state can be kept or the fit can stop. An earlier state can win on a small
 validation span by luck, before the matrices have taken shape."""
@@ -65,6 +67,8 @@ class AsPublished:
 
     learning_rate = 0.02
     """The default eta. It multiplies the gradient per event."""
+    largest_batch = 4096
+    """More events take longer and gain little, since the features' noise remains."""
 
     def __init__(self, likelihood: Likelihood, steps: int, rng: np.random.Generator) -> None:
         problem = likelihood.problem
@@ -92,6 +96,8 @@ class Corrected:
 
     learning_rate = 0.06
     """The default eta. Under Adam it is about the most that a parameter's logarithm moves in one step."""
+    largest_batch = 2048
+    """On two catalogues of 200,000 events, patches of twice this size took longer and trained no better."""
 
     def __init__(self, likelihood: Likelihood, steps: int, rng: np.random.Generator) -> None:
         self._likelihood = likelihood
@@ -100,7 +106,7 @@ class Corrected:
 
     def batches(self, size: int, rng: np.random.Generator) -> Iterator[Span | Patch]:
         problem = self._likelihood.problem
-        if len(problem.fit) < _LARGE:
+        if len(problem.fit) < _PATCHES_FROM:
             return batches(problem, size, rng)
         # 5. Batches by place. A run of consecutive events needs every anchor, and a patch only those near it.
         return patches(problem.fitted, size, rng)
@@ -139,13 +145,13 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
     coordinates = SoftplusCoordinates(likelihood, start)
     vector = coordinates.initial
     parameters = coordinates.parameters(vector)
-    batch_size = settings.batch_size or _default_batch_size(problem)
+    batch_size = settings.batch_size or _default_batch_size(problem, variant.largest_batch)
     learning_rate = settings.learning_rate or variant.learning_rate
     steps = settings.steps or _STEPS
 
     rng = np.random.default_rng(settings.seed)
     descent = variant(likelihood, steps, rng)
-    checks = _CHECKS if len(problem.fit) < _LARGE else _CHECKS_WHEN_LARGE
+    checks = min(max(_CHECKED_EVENTS // len(problem.fit), _FEWEST_CHECKS), _MOST_CHECKS)
     check_every = max(steps // checks, 1)
     warm_up_steps = _WARM_UP * steps
     n_parameters = likelihood.count_parameters(isotropic=settings.isotropic)
@@ -217,15 +223,15 @@ def _round_at_random(direction: Floats, rng: np.random.Generator) -> Floats:
     return np.floor(direction * _STEP_GRID + rng.random()) / _STEP_GRID
 
 
-def _default_batch_size(problem: Problem) -> int:
-    return min(max(len(problem.fit) // _BATCHES_PER_EPOCH, _SMALLEST_BATCH), _LARGEST_BATCH)
+def _default_batch_size(problem: Problem, largest: int) -> int:
+    return min(max(len(problem.fit) // _BATCHES_PER_EPOCH, _SMALLEST_BATCH), largest)
 
 
-def _seconds(problem: Problem) -> float:
-    """A rough time: the start and the checks grow with the events, and a step with the events and the features."""
+def _seconds(problem: Problem, *, most_sources: float) -> float:
+    """A rough time: the start and the checks grow with the events, and a step with its sources and the features."""
     count = len(problem.events)
-    start_and_checks = 4e-5 * count
-    per_step = 3e-3 + 3e-9 * count * (30 + problem.settings.features)
+    start_and_checks = 2e-5 * count
+    per_step = 3e-3 + 3e-9 * min(count, most_sources) * (30 + problem.settings.features)
     return start_and_checks + (problem.settings.steps or _STEPS) * per_step
 
 
@@ -234,7 +240,7 @@ RFF_GD = Method(
     "RFF-GD",
     "Ilhan and Kozat's gradient descent with random Fourier features, with the changes that real data needs.",
     run=partial(run, variant=Corrected),
-    seconds=_seconds,
+    seconds=partial(_seconds, most_sources=_SOURCES_NEAR_A_PATCH),
     early_stopping=True,
     default=True,
 )
@@ -244,6 +250,7 @@ RFF_GD_PAPER = replace(
     label="RFF-GD as published",
     description="Fixed features summed over the whole window, and plain steps. For teaching and comparison only.",
     run=partial(run, variant=AsPublished),
+    seconds=partial(_seconds, most_sources=np.inf),
     default=False,
     follows_level=False,
 )
