@@ -33,6 +33,8 @@ class Notice:
     """A stable name for the cause, such as ``duplicates``, ``ties``, ``rounded-times`` or ``rare-types``."""
     message: str
     remedy: Remedy | None = None
+    is_remark: bool = False
+    """It asks for no decision: it says what was done, or adds detail to another notice. Pages fold it away."""
 
 
 NOTE = "note"

@@ -89,6 +89,23 @@ def test_a_remedy_that_two_notices_share_has_one_button():
     assert sum("Spread the times" in button.label for button in app.button) == 1
 
 
+def test_only_what_needs_a_decision_looks_like_a_warning():
+    frame = clustered_frame()
+    frame["time"] = frame["time"].dt.floor("h")
+    frame["type"] = [f"kind {row % 25}" for row in range(len(frame))]
+    workspace = workspace_of(pd.concat([frame, frame.head(3), frame.tail(9).assign(type="kind 0")]))
+
+    def warnings(app):
+        return [line.value for line in app.markdown if ":material/warning:" in line.value]
+
+    app = open_page("data", workspace)
+    repeated, rounded = warnings(app)
+    assert "several rows" in repeated and "rounded" in rounded and len(workspace.data.loaded.notices) == 5
+    for label in ("Keep the 4 commonest types", "Merge the rows of each incident", "Spread the times within their"):
+        app = checked(next(button for button in app.button if label in button.label).click().run())
+    assert warnings(app) == [] and "folded into" in text_of(app)
+
+
 def test_filters_apply_and_bad_ones_change_nothing():
     frame, workspace = clustered_frame(), workspace_of()
     app = run_in(open_page("data", workspace), "Filters")

@@ -1,12 +1,13 @@
 """What the options ``areas`` and ``covariate_areas`` stand for."""
 
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.events.regions.areas import Areas
-from hawkes_core.io.gis.areas import load_areas, missing_values
+from hawkes_core.io.gis.areas import OUTSIDE_AREAS, load_areas, missing_values
 from hawkes_core.io.gis.features import WhichLayer, listed
 from hawkes_core.io.gis.files import GisFile
 from hawkes_core.io.gis.layers import read_layer
@@ -68,4 +69,10 @@ def _read(
         raise Question(f"{about} {error.problem} Choose one (--area-layer NAME).", choices) from None
     except HawkesError as error:
         raise HawkesError(f"{about} {error}") from None
-    return areas, [Notice(notice.kind, f"Areas: {notice.message}") for notice in notices]
+    return areas, [_naming(file, notice) for notice in notices]
+
+
+def _naming(file: str | GisFile, notice: Notice) -> Notice:
+    if notice.kind == OUTSIDE_AREAS:  # it names the layer already
+        return notice
+    return replace(notice, message=f"About the areas of '{bare_name(file)}': {notice.message}")

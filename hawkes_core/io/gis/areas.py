@@ -12,6 +12,10 @@ from hawkes_core.io.gis.files import GisSource
 from hawkes_core.io.gis.layers import Layer, read_layer
 from hawkes_core.io.results import Notice
 
+OUTSIDE_AREAS = "outside-areas"
+_STRAY_SHARE = 0.02
+"""A few events always fall just beyond a boundary. More suggest a layer that covers only part of the window."""
+
 
 def load_areas(
     source: GisSource | Layer,
@@ -34,8 +38,10 @@ def load_areas(
         raise HawkesError(f"No event lies in any area of '{source.name}'. {cause}")
     notices = list(source.notices)
     if outside.any():
-        message = f"Events that lie in no area of '{source.name}': {outside.sum():,} of {len(events):,}."
-        notices.append(Notice("outside-areas", message))
+        n_outside = int(outside.sum())
+        verb = "lies" if n_outside == 1 else "lie"
+        message = f"{n_outside:,} of the {len(events):,} events {verb} outside every area of '{source.name}'."
+        notices.append(Notice(OUTSIDE_AREAS, message, is_remark=n_outside <= _STRAY_SHARE * len(events)))
     return areas, tuple(notices)
 
 

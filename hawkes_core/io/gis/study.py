@@ -130,7 +130,7 @@ class Study:
             "out places where events could have happened but did not, so use a real boundary if you have one."
         )
         polygons = outline_around(x, y, geographic=self.places.geographic)
-        return Chosen(polygons, _OUTLINE, "drawn from the data", (Notice("outline", message),))
+        return Chosen(polygons, _OUTLINE, "drawn from the data", (Notice("outline", message, is_remark=True),))
 
     def _share_if_swapped(self, boundary: Boundary, x: Floats, y: Floats) -> float:
         possible = np.abs(x) <= 90 if boundary.geographic else np.ones(len(x), dtype=bool)
@@ -225,7 +225,8 @@ def without_far_parts(country: Chosen, x: Floats, y: Floats) -> Chosen:
         f"Distant parts of {country.name} that hold no event are left out of the region "
         f"({(~kept).sum():,} of its {len(parts):,} parts). Give a box as well (--bbox) to choose the parts yourself."
     )
-    return replace(country, polygons=shapely.MultiPolygon(list(parts[kept])), notices=(Notice("far-parts", message),))
+    notice = Notice("far-parts", message, is_remark=True)
+    return replace(country, polygons=shapely.MultiPolygon(list(parts[kept])), notices=(notice,))
 
 
 def _holds_any(part: shapely.Geometry, x: Floats, y: Floats, box: list[float]) -> bool:

@@ -100,7 +100,7 @@ def _usual_spellings(counts: dict[str, int]) -> tuple[dict[str, str], list[Notic
     if not merged:
         return usual, []
     message = f"Spellings of one type were merged, such as '{merged[0]}' into '{usual[merged[0]]}'."
-    return usual, [Notice("merged-types", message)]
+    return usual, [Notice("merged-types", message, is_remark=True)]
 
 
 def group_values(
@@ -127,7 +127,8 @@ def group_values(
             f"There are {len(sizes):,} types, so the {len(folded):,} rarest "
             f'({sum(sizes[name] for name in folded):,} events) are folded into "{OTHER}".'
         )
-        notices.append(Notice("folded-types", message, fewer if options.max_types > FEW_TYPES else None))
+        remedy = fewer if options.max_types > FEW_TYPES else None
+        notices.append(Notice("folded-types", message, remedy, is_remark=True))
     elif len(sizes) > FEW_TYPES and (rare := sum(size < RARE for size in sizes.values())):
         message = f"{rare} of the {len(sizes)} types have under {RARE} events, too few to learn much about."
         notices.append(Notice("rare-types", message, fewer))

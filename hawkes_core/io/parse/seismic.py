@@ -60,7 +60,7 @@ def read_magnitudes(table: RawTable, columns: Columns, options: DataOptions) -> 
             f"A placeholder such as {values[stand_in][0]:g} stands in '{column.name}' for {stand_in.sum():,} "
             "of the rows, which count as having no magnitude."
         )
-        notices.append(Notice("magnitude-placeholders", message))
+        notices.append(Notice("magnitude-placeholders", message, is_remark=True))
     return np.where(stand_in, np.nan, values), notices
 
 

@@ -1,27 +1,53 @@
 """Notices about a file and warnings about fits: a line for each cause, with a button for its remedy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
 from hawkes_core.analysis.comparison.causes import Cause, causes
-from hawkes_core.declarations.notices import Remedy
+from hawkes_core.declarations.notices import Notice, Remedy
 from hawkes_core.estimators import FitResult, FitSettings
+from hawkes_core.text import counted
 from hawkes_core.ui.components import messages, opening
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 
 
-def line(markdown: str, remedy: Remedy | None, key: str) -> bool:
+def line(markdown: str, remedy: Remedy | None, key: str, *, is_remark: bool = False) -> bool:
     """One notice. True if its button was pressed."""
+    icon = ":gray[:material/info:]" if is_remark else ":orange[:material/warning:]"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown(f":orange[:material/warning:] {markdown}", width="content")
+        st.markdown(f"{icon} {markdown}", width="content")
         return remedy is not None and button(remedy, key)
 
 
 def button(remedy: Remedy, key: str) -> bool:
     label = f":primary[{literal(remedy.label)}]"
     return st.button(label, key=f"remedy-{key}", type="tertiary", icon=":material/build:")
+
+
+def of_file(notices: Sequence[Notice], key: str) -> Remedy | None:
+    """What needs a decision, and then the remarks, folded away. It gives the remedy whose button was pressed."""
+    warnings = [notice for notice in notices if not notice.is_remark]
+    remarks = [notice for notice in notices if notice.is_remark]
+    offered: list[Remedy | None] = []
+    pressed = []
+
+    def draw(notice: Notice) -> None:
+        remedy = None if notice.remedy in offered else notice.remedy  # a shared remedy has one button
+        offered.append(remedy)
+        if line(messages.shown(notice.message), remedy, f"{key}-{len(offered)}", is_remark=notice.is_remark):
+            pressed.append(remedy)
+
+    with st.container(gap="xxsmall"):
+        for notice in warnings:
+            draw(notice)
+        if remarks:
+            label = f"{counted(len(remarks), 'note')} on how the file was read"
+            with st.expander(label, type="compact"), st.container(gap="xxsmall"):
+                for notice in remarks:
+                    draw(notice)
+    return pressed[0] if pressed else None
 
 
 def of_fits(workspace: Workspace, fits: Iterable[FitResult], key: str) -> None:

@@ -56,7 +56,7 @@ class Incidents:
             "give. They may be rows of one incident, or offspring that came within one step of the times. Nothing can "
             "tell which, so they never count as triggering, even when times are spread."
         )
-        return [Notice("close-rows", message)]
+        return [Notice("close-rows", message, is_remark=True)]
 
     def _about_sharing(self, is_duplicate: Bools) -> list[Notice]:
         n_duplicates = int(is_duplicate.sum())
@@ -65,10 +65,11 @@ class Incidents:
         if self.coincidences.are_chance:
             return [*self._about_numbers(n_numbered), *_about_chance(n_sharing - n_numbered)]
         notices = []
+        has_other_repeats = n_sharing > n_duplicates  # merging those drops the duplicates too
         if n_duplicates:
             message = f"{events_have(n_duplicates)} the same time, place and type as an earlier row."
-            notices.append(Notice("duplicates", message, _DROP))
-        if n_sharing > n_duplicates:
+            notices.append(Notice("duplicates", message, _DROP, is_remark=has_other_repeats))
+        if has_other_repeats:
             notices.append(self._about_repeats(n_sharing, n_numbered))
         return notices
 
@@ -127,4 +128,4 @@ def _about_chance(count: int) -> list[Notice]:
         f"{events_have(count)} the same time and place as an earlier one. Times and places this coarse let different "
         "incidents meet by chance, so neither merging nor dropping them is advised. They never trigger each other."
     )
-    return [Notice("shared-time-and-place", message)]
+    return [Notice("shared-time-and-place", message, is_remark=True)]

@@ -29,12 +29,15 @@ def rounding_notices(rounding: Rounding, together: Ints) -> list[Notice]:
     n_tied = len(times) - len(np.unique(times))
     if len(times) > 1 and n_tied == len(times) - 1:  # all at one time, which has a notice of its own
         return []
+    tied_share = n_tied / len(times)
+    finding = _about_steps(rounding, tied_share) if len(together) >= _FEWEST_EVENTS else None
     notices = []
     if n_tied and not rounding.is_nudged:
         message = f"{events_have(n_tied)} the same time as an earlier one. Tied events cannot trigger each other."
         is_rounded = max(rounding.shares) > 0
-        notices.append(Notice("ties", message, SPREAD_TIMES if is_rounded else None))
-    if len(together) >= _FEWEST_EVENTS and (finding := _about_steps(rounding, n_tied / len(times))):
+        is_remark = finding is not None or tied_share <= _MANY_TIES
+        notices.append(Notice("ties", message, SPREAD_TIMES if is_rounded else None, is_remark))
+    if finding is not None:
         notices.append(Notice("rounded-times", f"{finding}, so shorter delays cannot be trusted.", SPREAD_TIMES))
     return notices
 
@@ -64,8 +67,9 @@ def _about_steps(rounding: Rounding, tied_share: float) -> str | None:
 
 
 def _the(rounding: Rounding, step: float) -> str:
+    """Such as 'the hour', but 'five minutes' and 'steps of 0.5'."""
     name = rounding.name(step)
-    return name if name.startswith("steps") else f"the {name}"
+    return name if name.startswith(("steps", "five")) else f"the {name}"
 
 
 def spread(
@@ -128,7 +132,7 @@ def spread_notice(rounding: Rounding, day_only: Bools, seed: int) -> Notice:
     steps = {*rounding.shares, 1.0} if day_only.any() else {*rounding.shares}
     coarsest = max(steps)
     if coarsest == 0:
-        return Notice("spread-times", "The times show no rounding, so none was spread.")
+        return Notice("spread-times", "The times show no rounding, so none was spread.", is_remark=True)
     within = _the(rounding, coarsest)
     if len(steps) > 1:
         within = f"their rounding, at most {within}"
@@ -136,4 +140,4 @@ def spread_notice(rounding: Rounding, day_only: Bools, seed: int) -> Notice:
     if rounding.resolution > 0:
         step = describe_duration(rounding.resolution, rounding.origin is not None)
         message += f" No fit reports a rhythm or a delay finer than {step}."
-    return Notice("spread-times", message)
+    return Notice("spread-times", message, is_remark=True)

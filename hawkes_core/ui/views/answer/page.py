@@ -125,8 +125,8 @@ def _how_sure(workspace: Workspace, answer: Answer, diagnosis: Diagnosis | None)
     st.markdown(f"##### {HOW_SURE_HEADING}", anchors=False)
     grounds = answer.grounds(diagnosis)
     loaded = workspace.data.loaded
-    if loaded is not None and loaded.notices:
-        text = f"The Data page has {counted(len(loaded.notices), 'notice')} about how these events were recorded."
+    if loaded is not None and (n_warnings := sum(not notice.is_remark for notice in loaded.notices)):
+        text = f"The Data page has {counted(n_warnings, 'warning')} about these events."
         grounds.append(Ground("The file", text, is_doubt=True))
     with st.container(gap="xxsmall"):
         for ground in grounds:

@@ -14,7 +14,7 @@ from hawkes_core.io.gis.area_options import area_files, lay_areas
 from hawkes_core.io.gis.files import GisFile
 from hawkes_core.io.gis.layers import read_layer
 from hawkes_core.text import counted, listed
-from hawkes_core.ui.components import area_view, messages, widgets
+from hawkes_core.ui.components import area_view, messages, notices, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.data.forms import Editing
@@ -92,10 +92,9 @@ def _describe(workspace: Workspace, events: Catalogue, areas: Areas) -> None:
         quoted = listed(f"'{name}'" for name in columns)
         about += f" The layer has numbers in {quoted}. To let any drive the background, choose --covariate."
     st.markdown(f"**{counted(len(areas), 'area')}** from {literal(areas.name)}. {messages.shown(about)}")
-    noticed, notices = workspace.kept.get(_NOTICES, (None, []))
+    noticed, of_layer = workspace.kept.get(_NOTICES, (None, []))
     if noticed is areas:
-        for notice in notices:
-            st.markdown(f":orange[:material/warning:] {messages.shown(notice.message)}")
+        notices.of_file(of_layer, "areas")
 
     counts = workspace.cached("area-counts", lambda: event_counts(events), uses_fits=False)
     picture, side = st.columns(2, gap="medium")

@@ -50,7 +50,8 @@ def _show_data(workspace: Workspace) -> None:
     tabs: dict[str, Callable[[], object]] = {"Overview": partial(overview.show, workspace, None)}
     if data.source is not None and data.loaded is not None:
         edit = forms.Editing(workspace, data.source, data.options, data.loaded.table, data.loaded)
-        _notices(edit, data.loaded)
+        if remedy := notices.of_file(data.loaded.notices, "file"):
+            edit.apply(**remedy.changes)
         tabs |= {
             "Overview": partial(overview.show, workspace, edit),
             messages.FILTERS_TAB: partial(_above_overview, forms.filters, edit),
@@ -101,16 +102,6 @@ def _window(catalogue: Catalogue) -> str:
     sides = window.cell_sides((1, 1))  # one cell is the whole box
     width, height = (f"{side:,.0f}" if side >= 100 else f"{side:.3g}" for side in sides)
     return f"a box of {width} by {height} {catalogue.length_unit}"
-
-
-def _notices(edit: forms.Editing, loaded: Loaded) -> None:
-    """A remedy that several notices share has one button, after the last of them."""
-    with st.container(gap="xxsmall"):
-        for index, notice in enumerate(loaded.notices):
-            offered_later = any(later.remedy == notice.remedy for later in loaded.notices[index + 1 :])
-            remedy = None if offered_later else notice.remedy
-            if notices.line(messages.shown(notice.message), remedy, str(index)) and remedy is not None:
-                edit.apply(**remedy.changes)
 
 
 def _above_overview(form: Callable[[forms.Editing], None], edit: forms.Editing) -> None:
