@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hawkes_core.arrays import Bools, Floats
+from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.declarations.notices import Notice, Remedy
 from hawkes_core.estimators.missed_events import about_missed_events
 from hawkes_core.estimators.problem import Method, Problem
@@ -32,6 +32,10 @@ _LEAST_SHARE_INSIDE = 0.7
 _DRIFT_DEVIATIONS = 3.5
 _DRIFT_SHARE = 0.2
 """A count has drifted when it is off by more than chance (in Poisson standard deviations) and by enough to matter."""
+_DRIFT_SLICES = 12
+_BURST_SHARE = 0.75
+"""A miscount is one burst's if two neighbouring slices hold this share of it. They would hold a sixth of an even one,
+and a third of one that grows steadily from nothing."""
 _MOST_DISTORTION = 1.15
 """The factor by which the projection may stretch distances before widths are noticeably wrong."""
 _EMPTY_GAPS = 3
@@ -46,6 +50,8 @@ _MOST_SLOW_SHARE = 1 / 3
 _MORE_STEPS = 2000
 """Four times the most that any method takes by default."""
 
+MAY_BE_CHANCE = "may-be-chance"
+MISJUDGED_BURST = "misjudged-burst"
 DRIFT_KINDS = ("fading-activity", "growing-activity")
 FOLLOW_THE_RATE = Remedy("Let the background follow the recent rate", {"level": "changing"})
 _LET_LEVEL_CHANGE = Remedy("Let the background change", {"level": "auto"})
@@ -118,7 +124,7 @@ def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[Notice]:
             "This triggering explains the events hardly better than a background alone, so it may be pure chance. "
             "Do not read the excitation as a finding."
         )
-        yield Notice("may-be-chance", message)
+        yield Notice(MAY_BE_CHANCE, message)
 
     causes = problem.causes
     age_at_start = np.maximum(span.start - causes.t, 0)
@@ -139,9 +145,15 @@ def _about_drift(problem: Problem, model: HawkesModel, method: Method) -> Iterat
         return
     end = problem.spans[-1].end
     since = end - (end - problem.fit.start) / 3
-    expected = float(model.expected_counts(problem.events, [since, end]).total.sum())
-    happened = int(np.count_nonzero(problem.events.t > since))
+    edges = np.linspace(since, end, _DRIFT_SLICES + 1)
+    expected_by_slice = model.expected_counts(problem.events, edges).total.sum(axis=1)
+    happened_by_slice = np.diff(np.searchsorted(problem.events.t, edges, side="right"))
+    expected = float(expected_by_slice.sum())
+    happened = int(happened_by_slice.sum())
     if abs(happened - expected) <= max(_DRIFT_DEVIATIONS * math.sqrt(expected), _DRIFT_SHARE * expected):
+        return
+    if burst := _about_a_burst(problem, edges, expected_by_slice, happened_by_slice):
+        yield burst
         return
     trend = "fading" if happened < expected else "growing"
     example = ""
@@ -155,6 +167,26 @@ def _about_drift(problem: Problem, model: HawkesModel, method: Method) -> Iterat
         f"background and triggering is in doubt. {advice}"
     )
     yield Notice(f"{trend}-activity", message, remedy)
+
+
+def _about_a_burst(problem: Problem, edges: Floats, expected: Floats, happened: Ints) -> Notice | None:
+    """None unless the excess of events comes in one short stretch. It is then no trend, and no level would mend it."""
+    excess = happened - expected
+    excess_of_two = excess[:-1] + excess[1:]
+    first = int(excess_of_two.argmax())
+    if excess.sum() <= 0 or excess_of_two[first] < _BURST_SHARE * excess.sum():
+        return None
+    stretch = slice(first, first + 2)
+    start, end = problem.events.clock_times(edges[[first, first + 2]]).tolist()
+    if problem.events.origin is None:
+        when = f"from time {start:.6g} to {end:.6g}"
+    else:
+        when = f"from {start.day} {start:%B} {start.year} to {end.day} {end:%B} {end.year}"
+    message = (
+        f"One burst outgrew the model: {when} it expects {expected[stretch].sum():,.0f} events, and "
+        f"{happened[stretch].sum():,} happened. It may understate the triggering in large bursts."
+    )
+    return Notice(MISJUDGED_BURST, message)
 
 
 def _against_drift(problem: Problem, method: Method) -> tuple[str, Remedy | None]:

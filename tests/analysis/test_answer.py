@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hawkes_core import FitSettings, fit
+from hawkes_core import FitSettings, diagnose, fit
 from hawkes_core.analysis.comparison.board import score_table
 from hawkes_core.analysis.excitation.answer import ORIGINS, Answer, why_no_answer
 from hawkes_core.analysis.excitation.evidence import gather_evidence
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.shares.estimate import stated_shares
 from hawkes_core.analysis.shares.reach import Reaches
+from hawkes_core.declarations.notices import Notice
+from hawkes_core.estimators.cautions import MAY_BE_CHANCE
 from hawkes_core.events import Span
 from hawkes_core.simulation import Specification, simulate
 from tests.ui.events import clustered_frame, workspace_of
@@ -79,6 +81,21 @@ def test_one_method_alone_or_without_a_test_span_is_a_doubt(em):
     assert doubts(answer_of(em)) == ["Other methods"]
     assert doubts(answer_of(em, fit(EVENTS, "exact"))) == []
     assert doubts(answer_of(fit(EVENTS, "em", FitSettings(all_data=True)))) == ["Other methods", "On unseen events"]
+
+
+def test_no_caution_of_the_diagnostics_gets_a_tick(em):
+    diagnosis = diagnose(em)
+    uses = diagnosis.uses
+    vars(diagnosis)["uses"] = uses._replace(forecasts=uses.forecasts._replace(grade="rough"))
+    passed, doubted = answer_of(em).grounds(diagnosis)[-2:]
+    assert "the share" in passed.text and "forecasts" not in passed.text and not passed.is_doubt
+    assert doubted.text == "Treat the forecasts as rough." and doubted.is_doubt
+
+
+def test_a_share_that_may_be_chance_is_not_called_usable(em):
+    assert diagnose(em).uses.share.grade == "usable"
+    doubted = diagnose(replace(em, notices=(Notice(MAY_BE_CHANCE, "It may be pure chance."),)))
+    assert doubted.uses.share.grade == "rough" and answer_of(em).grounds(doubted)[-1].is_doubt
 
 
 def test_a_test_that_was_not_made_supports_nothing(em):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from hawkes_core import near_repeats, shares
+from hawkes_core import diagnose, near_repeats, shares
 from hawkes_core.analysis.comparison import fit_plan
 from hawkes_core.cli import fitting, main
 from hawkes_core.errors import HawkesError
@@ -43,6 +43,9 @@ def test_json_is_alone_on_standard_output_and_agrees_with_the_library(path):
     assert em.keys() == poisson.keys() >= CONTRACT
     assert (em["test_nll"], em["excitation"]) == (expected.test_nll, expected.excitation.tolist())
     assert (poisson["excitation"], poisson["decay"], poisson["spectral_radius"]) == (None, None, None)
+    graded, uses = printed["diagnostics"], diagnose(expected).uses
+    assert graded["method"] == "em"
+    assert [graded[name] for name in uses._fields] == [{"grade": use.grade, "reason": use.reason} for use in uses]
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.square_roots import SquareRootCoordinates
 from hawkes_core.estimators.problem import Problem
 from hawkes_core.estimators.start import Start
+from hawkes_core.events import Catalogue
 from hawkes_core.model import negative_log_likelihood
 from tests import reference, worlds
 
@@ -188,3 +189,15 @@ def test_the_warning_about_drift_names_a_remedy_that_works():
     assert without_level.remedy.changes == {"level": "changing"}
     never_one = about_drift(cautions(problem, steady.model, True, False, METHODS["rff-gd-paper"]))
     assert "Choose a method" in never_one.message and never_one.remedy is None
+
+
+@pytest.mark.parametrize(("during", "kind"), [((70, 72), "misjudged-burst"), ((55, 80), "growing-activity")])
+def test_one_burst_is_not_called_growth(during, kind):
+    rng = np.random.default_rng(0)
+    steady = Catalogue.from_arrays(rng.uniform(0, 80, 600), *rng.random((2, 600)), bbox=(0, 0, 1, 1))
+    model = fit(steady, "em", FitSettings(all_data=True, level="steady")).model
+    times = np.concatenate([steady.t, rng.uniform(*during, 150)])
+    events = Catalogue.from_arrays(times, *rng.random((2, 750)), bbox=(0, 0, 1, 1))
+    settings = FitSettings(all_data=True)
+    notices = cautions(Problem.pose(events, settings.split(events), settings), model, True, False, METHODS["em"])
+    assert {notice.kind for notice in notices} & {"misjudged-burst", "growing-activity"} == {kind}

@@ -16,6 +16,7 @@ from hawkes_core.analysis.declustering.origins import decluster
 from hawkes_core.analysis.excitation.headline import about_the_test
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.residuals.diagnosis import Diagnosis
+from hawkes_core.analysis.residuals.verdict import about_uses
 from hawkes_core.analysis.shares.reach import Reach
 from hawkes_core.events import Catalogue
 from hawkes_core.text import percent
@@ -98,11 +99,7 @@ class Answer:
     def grounds(self, diagnosis: Diagnosis | None) -> list[Ground]:
         """``diagnosis`` is the leading fit's, where there is one."""
         grounds = [self._test(), self._other_methods(), self._score()]
-        if diagnosis is not None:
-            checked = diagnosis.verdict
-            is_doubt = checked.level in ("poor", "unknown") or diagnosis.uses.share.grade != "usable"
-            grounds.append(Ground("Diagnostics", checked.headline, is_doubt))
-        return grounds
+        return grounds if diagnosis is None else grounds + _of_diagnosis(diagnosis)
 
     def mapped_events(self) -> Catalogue:
         """The events with ``ORIGINS`` for their types. Without triggering they keep their own."""
@@ -167,6 +164,19 @@ def why_no_answer(summary: ExcitationSummary) -> str | None:
     if summary.lead is None:
         return "The fits with triggering were stopped before the end, so no findings are drawn from them."
     return None
+
+
+def _of_diagnosis(diagnosis: Diagnosis) -> list[Ground]:
+    """Where the share passes and another use does not, each has its own line, so that no caution gets a tick."""
+    title = "Diagnostics"
+    checked = diagnosis.verdict
+    uses = diagnosis.uses
+    if checked.level == "unknown" or uses.share.grade != "usable":
+        return [Ground(title, checked.headline, is_doubt=True)]
+    if in_doubt := [use for use in uses if use.is_in_doubt]:
+        passed = [use for use in uses if not use.is_in_doubt]
+        return [Ground(title, about_uses(passed)), Ground("Other uses", about_uses(in_doubt), is_doubt=True)]
+    return [Ground(title, checked.headline)]
 
 
 def _how_soon(reach: Reach) -> Figure:

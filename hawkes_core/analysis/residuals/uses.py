@@ -7,7 +7,7 @@ from hawkes_core.analysis.excitation.background import about_aftermath
 from hawkes_core.analysis.residuals.checks import MISFIT, UNTESTED, Check
 from hawkes_core.analysis.residuals.sizes import CLUSTER_LIMITS, COUNT_LIMITS, PLACE_LIMITS, Limits, Sizes
 from hawkes_core.estimators import FitResult
-from hawkes_core.estimators.cautions import DRIFT_KINDS
+from hawkes_core.estimators.cautions import DRIFT_KINDS, MAY_BE_CHANCE, MISJUDGED_BURST
 from hawkes_core.text import percent
 
 Grade = Literal["usable", "rough", "unreliable", "not checked"]
@@ -16,6 +16,12 @@ EVENTS_FOR_A_PASS = 30
 _SHARE = "the share"
 _TOO_FEW = "There are too few events to tell."
 _ONLY_IN_SAMPLE = "It fits the events that it has seen, which says little. Only a test span can check this."
+_DOUBTS_BY_KIND = {
+    MAY_BE_CHANCE: "The fitted triggering does hardly better than a background alone, so its share may be chance.",
+    MISJUDGED_BURST: "The model misjudges the size of one burst, which holds many of the events.",
+    **dict.fromkeys(DRIFT_KINDS, "The rate of the fitted events drifts in a way that the background does not follow."),
+}
+"""The fit's own warnings that concern its share."""
 
 
 class Use(NamedTuple):
@@ -66,10 +72,9 @@ def doubt_about_the_share(result: FitResult) -> Use | None:
     if about_aftermath(result.model, result.catalogue, result.split.fit):
         reason = "The events seem to start after a main shock, whose aftershocks then count as background."
         return Use(_SHARE, "unreliable", reason)
-    if any(notice.kind in DRIFT_KINDS for notice in result.notices):
-        return Use(
-            _SHARE, "rough", "The rate of the fitted events drifts in a way that the background does not follow."
-        )
+    for notice in result.notices:
+        if notice.kind in _DOUBTS_BY_KIND:
+            return Use(_SHARE, "rough", _DOUBTS_BY_KIND[notice.kind])
     return None
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 from hawkes_core.analysis.residuals.checks import MISFIT, NARROW, Check
-from hawkes_core.analysis.residuals.uses import EVENTS_FOR_A_PASS, Uses
+from hawkes_core.analysis.residuals.uses import EVENTS_FOR_A_PASS, Use, Uses
 from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
 from hawkes_core.text import counted, describe_duration, listed
@@ -77,9 +77,14 @@ def judge(
 
 def _headline(uses: Uses) -> str:
     """For a model with some misfit. The worst comes first."""
+    if any(use.is_in_doubt for use in uses):
+        return about_uses(uses)
+    return f"The misfit is real, but small. {about_uses(uses)}".strip()
+
+
+def about_uses(uses: Sequence[Use]) -> str:
+    """A sentence for each grade among them."""
     sentences = []
-    if not any(use.is_in_doubt for use in uses):
-        sentences.append("The misfit is real, but small.")
     for grade, sentence in _ABOUT_GRADES.items():
         if names := [use.name for use in uses if use.grade == grade]:
             sentences.append(sentence.format(listed(names)))

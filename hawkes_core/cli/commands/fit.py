@@ -63,12 +63,12 @@ def command(
         batch.run(stop)
         evidence = _find_evidence(batch.fits, limit, stop) if batch.fits else None
         bounds = _find_intervals(batch.fits, executor, stop) if with_intervals else None
-        diagnosis = None if as_json else _check_leading(batch.fits, stop)
+        diagnosis = _check_leading(batch.fits, stop)
         interrupted = stop()
         if batch.fits:
             board = score_table(batch.fits)
             by_area = areas.FitByArea.of_leading(batch.fits, evidence)
-            numbers = json_object(batch, board, bounds, evidence) | areas.json_members(by_area)
+            numbers = json_object(batch, board, bounds, evidence, diagnosis) | areas.json_members(by_area)
             try:
                 if folder is not None:
                     attribution = attribute_events(options, file.expanduser())

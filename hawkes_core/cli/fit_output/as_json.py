@@ -7,21 +7,30 @@ import numpy as np
 import pandas as pd
 
 from hawkes_core.analysis.comparison.board import GAP_COLUMNS
+from hawkes_core.analysis.comparison.ranking import leading
 from hawkes_core.analysis.excitation.evidence import Evidence
 from hawkes_core.analysis.parameters import parameters
 from hawkes_core.analysis.quantities import expected_events
-from hawkes_core.analysis.residuals.diagnosis import residual_ks_p
+from hawkes_core.analysis.residuals.diagnosis import Diagnosis, residual_ks_p
 from hawkes_core.analysis.shares.estimate import Shares
 from hawkes_core.analysis.uncertainty.interval import Intervals
 from hawkes_core.cli.fitting import FitBatch
+from hawkes_core.estimators import FitResult
 
 SHARE_NAMES = ("prompt_share", "prompt_low", "prompt_high", "slow_share")
 
 
 def json_object(
-    batch: FitBatch, board: pd.DataFrame, intervals: Mapping[str, Intervals] | None, evidence: Evidence | None
+    batch: FitBatch,
+    board: pd.DataFrame,
+    intervals: Mapping[str, Intervals] | None,
+    evidence: Evidence | None,
+    diagnosis: Diagnosis | None,
 ) -> dict[str, Any]:
-    """``intervals`` is None unless they were asked for, and ``evidence`` is None if Ctrl-C came before it."""
+    """``intervals`` is None unless they were asked for, and ``evidence`` is None if Ctrl-C came before it.
+
+    ``diagnosis`` is the leading fit's, where it could be made.
+    """
     catalogue = batch.loaded.catalogue
     split = batch.fits[0].split
     gaps = board[GAP_COLUMNS].to_dict("index")
@@ -46,9 +55,17 @@ def json_object(
         "length_unit": catalogue.length_unit,
         "prompt_within": None if evidence is None else evidence.within,
         "triggering_p": None if near_repeats is None else near_repeats.p_value,
+        "diagnostics": _diagnostics(leading(batch.fits), diagnosis),
         "fits": entries,
         "skipped": batch.skipped,
     }
+
+
+def _diagnostics(lead: FitResult | None, diagnosis: Diagnosis | None) -> dict[str, Any] | None:
+    if lead is None or diagnosis is None:
+        return None
+    uses = {name: {"grade": use.grade, "reason": use.reason} for name, use in diagnosis.uses._asdict().items()}
+    return {"method": lead.method, "level": diagnosis.verdict.level, "headline": diagnosis.verdict.headline, **uses}
 
 
 def _shares(shares: Shares | None) -> dict[str, float | None]:
