@@ -1,5 +1,6 @@
 """How narrow, wide, fast and slow a kernel may be. Beyond these limits the fitted events cannot judge it."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,11 @@ WIDEST_KERNEL_SHARE = 1 / 4
 so noise could give it any excitation."""
 FINEST_WIDTH_SHARE = 1e-6
 """Of the window's diagonal. It keeps widths positive where coordinates are exact."""
+RESOLVED_WIDTHS = 1.5
+"""A kernel as narrow as the places allow has its median distance at 1.18 of that width. Below this many, the median
+says how far apart the recorded places are, and not how far offspring fall."""
+_MEDIAN_IN_WIDTHS = math.sqrt(2 * math.log(2))
+"""Half of a round Gaussian lies within this many standard deviations of its centre."""
 _FINEST_DELAY_SHARE = 1e-10
 """Of the fit span. It keeps delays well above the rounding errors of the times."""
 _LONGEST_DELAYS_PER_SPAN = 5
@@ -37,6 +43,15 @@ class Limits:
     def max_reach(self) -> float:
         """The widest triggering kernel."""
         return max(WIDEST_KERNEL_SHARE * self.max_scale, _LEAST_RANGE * self.min_scale)
+
+    @property
+    def min_distance(self) -> float:
+        """The shortest median distance that the places can show."""
+        return RESOLVED_WIDTHS * self.min_scale
+
+    def resolves_width(self, width: float) -> bool:
+        """Whether a Gaussian of this standard deviation has a median distance that the places can show."""
+        return _MEDIAN_IN_WIDTHS * width >= self.min_distance
 
     def resolved_delay(self, delay: Floats | float) -> Floats:
         """A delay within which some share of offspring comes, lengthened if need be to what the times can show."""

@@ -137,20 +137,31 @@ class FitResult:
         return self.model.mean_background_rates(self.catalogue, self.split.fit)
 
     def summary(self) -> pd.DataFrame:
-        """One row per pair of types, in the catalogue's units. Delays and distances are blank without offspring."""
+        """One row per pair of types, in the catalogue's units. Delays and distances are blank without offspring.
+
+        A median that is too short for the recorded times or places is given as the shortest that they can show. The
+        column ``upper_bounds`` then names it, and it means "this or less".
+        """
         model = self.model
         background_rate = self.background_rate
         rows = []
         for source, target in np.ndindex(len(model.type_names), len(model.type_names)):
             row = {"source": model.type_names[source], "target": model.type_names[target], "excitation": 0.0}
+            upper_bounds = []
             if model.triggering is not None:
                 profile = pair_profile(model.triggering, source, target)
                 row["excitation"] = profile.offspring
                 row["mean_delay"] = profile.mean_delay
-                median_delay = profile.delay_quantile(0.5)
-                row["median_delay"] = median_delay and float(self.limits.resolved_delay(median_delay))
-                row["median_distance"] = profile.distance_quantile(0.5)
-            rows.append(row | {"target_background_rate": background_rate[target]})
+                medians = (
+                    ("median_delay", profile.delay_quantile(0.5), self.limits.min_delay),
+                    ("median_distance", profile.distance_quantile(0.5), self.limits.min_distance),
+                )
+                for name, median, finest in medians:
+                    row[name] = median and max(median, finest)
+                    if row[name] == finest:
+                        upper_bounds.append(name)
+            row |= {"target_background_rate": background_rate[target], "upper_bounds": " ".join(upper_bounds)}
+            rows.append(row)
         return pd.DataFrame(rows)
 
     def to_dict(self) -> dict[str, Any]:

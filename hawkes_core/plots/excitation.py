@@ -43,7 +43,7 @@ def matrix_figure(summary: ExcitationSummary, matrix: Matrix, methods: Collectio
         panels,
         [catalogue.type_names[index] for index in order],
         matrix.unit(catalogue),
-        write=cell_writer(matrix, catalogue),
+        writers={method: summary.writer(method, matrix, cell_writer(matrix, catalogue)) for method in panels},
         log=matrix.measure in ("delay", "distance"),
         days=matrix.measure == "delay" and catalogue.origin is not None,
         intervals={

@@ -33,7 +33,7 @@ def heatmaps(
     type_names: Sequence[str],
     unit: str,
     *,
-    write: Callable[[float], str] = two_decimals,
+    writers: Mapping[str, Callable[[float], str]] | None = None,
     log: bool = False,
     days: bool = False,
     intervals: Mapping[str, Interval] | None = None,
@@ -42,7 +42,7 @@ def heatmaps(
     """One annotated panel per method. NaN leaves a cell blank. With ``days``, a log scale is labelled in durations.
 
     A method's ``intervals`` go under its values where there is room. Where a method says which cells are ``clear``
-    of zero, the others are grey, and take no part in the colour scale.
+    of zero, the others are grey, and take no part in the colour scale. ``writers`` write each method's values.
     """
     count = len(matrices)
     size = len(type_names)
@@ -66,7 +66,9 @@ def heatmaps(
     }
     for index, (method, matrix) in enumerate(matrices.items()):
         row, column = divmod(index, columns)
-        text, hover = _cells(matrix, (intervals or {}).get(method), write, roomy=size * columns <= 12 and size <= 6)
+        is_roomy = size * columns <= 12 and size <= 6
+        write = (writers or {}).get(method, two_decimals)
+        text, hover = _cells(matrix, (intervals or {}).get(method), write, roomy=is_roomy)
         is_faded = np.isfinite(matrix) & np.isnan(coloured[method])
         cells = {
             "x": positions,

@@ -18,9 +18,11 @@ from hawkes_core.plots.theme import NEUTRAL, TypeGroup, method_line, styled, typ
 _POINTS = 120
 
 
-def time_kernels(profiles: Mapping[str, PairProfile], catalogue: Catalogue, *, log: bool = True) -> go.Figure:
-    """``profiles`` are of one pair of types, by method, and each has offspring."""
-    delays = _grid(profiles, PairProfile.delay_quantile, log)
+def time_kernels(
+    profiles: Mapping[str, PairProfile], catalogue: Catalogue, *, log: bool = True, finest: float = 0.0
+) -> go.Figure:
+    """``profiles`` are of one pair of types, by method, and each has offspring. No curve is drawn below ``finest``."""
+    delays = _grid(profiles, PairProfile.delay_quantile, log, finest)
     calendar = catalogue.origin is not None
     labels = [short_duration(delay, calendar) for delay in delays]
     figure = _lines(delays, {method: p.rate_at(delays) for method, p in profiles.items()}, labels, log, calendar)
@@ -30,8 +32,10 @@ def time_kernels(profiles: Mapping[str, PairProfile], catalogue: Catalogue, *, l
     )
 
 
-def space_kernels(profiles: Mapping[str, PairProfile], catalogue: Catalogue, *, log: bool = True) -> go.Figure:
-    distances = _grid(profiles, PairProfile.distance_quantile, log)
+def space_kernels(
+    profiles: Mapping[str, PairProfile], catalogue: Catalogue, *, log: bool = True, finest: float = 0.0
+) -> go.Figure:
+    distances = _grid(profiles, PairProfile.distance_quantile, log, finest)
     unit = plotly_text(catalogue.length_unit)
     labels = [f"{distance:.3g} {unit}" for distance in distances]
     figure = _lines(distances, {method: p.density_at(distances) for method, p in profiles.items()}, labels, log, False)
@@ -91,13 +95,17 @@ def rhythm_curves(factors: Floats, catalogue: Catalogue) -> go.Figure:
 
 
 def _grid(
-    profiles: Mapping[str, PairProfile], quantile: Callable[[PairProfile, float], float | None], log: bool
+    profiles: Mapping[str, PairProfile],
+    quantile: Callable[[PairProfile, float], float | None],
+    log: bool,
+    finest: float,
 ) -> Floats:
     high = max(quantile(profile, 0.995 if log else 0.9) or 0.0 for profile in profiles.values())
+    high = max(high, 2 * finest)
     if not log:
-        return np.linspace(0, high, _POINTS)
+        return np.linspace(finest, high, _POINTS)
     low = min(quantile(profile, 0.02) or high for profile in profiles.values())
-    return np.geomspace(max(low, 1e-9 * high), high, _POINTS)
+    return np.geomspace(max(low, finest, 1e-9 * high), high, _POINTS)
 
 
 def _lines(x: Floats, curves: Mapping[str, Floats], labels: list[str], log: bool, days: bool) -> go.Figure:

@@ -6,6 +6,7 @@ import numpy as np
 
 from hawkes_core.analysis.comparison.labels import group_remarks, list_methods, method_label
 from hawkes_core.analysis.excitation import wording, written
+from hawkes_core.analysis.excitation.curves import curves
 from hawkes_core.analysis.excitation.summary import ExcitationSummary, Pair
 from hawkes_core.analysis.excitation.wording import MEDIAN_DELAY, MEDIAN_DISTANCE, PROMPT, TRIGGERING, Matrix
 from hawkes_core.analysis.quantities import most_offspring_first
@@ -57,9 +58,9 @@ def kernels(summary: ExcitationSummary) -> Iterator[Html]:
         yield tag("p", f"{method_label(summary.lead)} finds next to no offspring, so there is no kernel to draw.")
     else:
         yield from _pair_kernels(summary, pair)
-    if curves := summary.magnitude_curves():
+    if by_method := summary.magnitude_curves():
         yield tag("h3", wording.MAGNITUDES_HEADING)
-        yield chart(triggering.magnitude_curves(curves), "Prompt offspring against magnitude")
+        yield chart(triggering.magnitude_curves(by_method), "Prompt offspring against magnitude")
 
 
 def _pair_kernels(summary: ExcitationSummary, pair: Pair) -> Iterator[Html]:
@@ -67,11 +68,16 @@ def _pair_kernels(summary: ExcitationSummary, pair: Pair) -> Iterator[Html]:
     if events.n_types > 1:
         source, target = (events.type_names[index] for index in pair)
         yield tag("h3", f"From “{source}” to “{target}”, the pair with the most offspring in all")
-    profiles = summary.profiles(pair)
-    in_time = chart(triggering.time_kernels(profiles, events), "Triggering against delay", HALF)
-    in_space = chart(triggering.space_kernels(profiles, events), "Triggering against distance", HALF)
-    yield tag("div", in_time, in_space, class_="row")
-    yield note(" ".join([wording.ABOUT_KERNELS, *summary.doubts()]))
+    charts = []
+    remarks = []
+    for axis, draw in (("delay", triggering.time_kernels), ("distance", triggering.space_kernels)):
+        drawn = curves(summary, pair, axis)
+        if drawn.profiles:
+            charts.append(chart(draw(drawn.profiles, events, finest=drawn.finest), f"Triggering against {axis}", HALF))
+        if drawn.remark:
+            remarks.append(drawn.remark)
+    yield tag("div", *charts, class_="row")
+    yield note(" ".join([wording.ABOUT_KERNELS, *remarks, *summary.doubts()]))
 
 
 def _links(summary: ExcitationSummary) -> Iterator[Html]:

@@ -15,7 +15,6 @@ from hawkes_core.analysis.excitation.headline import headline, rounded_backgroun
 from hawkes_core.analysis.excitation.pair_test import clear_pairs
 from hawkes_core.analysis.excitation.wording import (
     BACKGROUND,
-    MEDIAN_DELAY,
     PROMPT,
     TRIGGERING,
     UNSUPPORTED,
@@ -176,6 +175,18 @@ class ExcitationSummary:
             self._matrices[matrix] = {method: values for method, values in by_method.items() if values is not None}
         return self._matrices[matrix]
 
+    def finest(self, method: str, matrix: Matrix) -> float:
+        """The least delay or distance that the data can show. In ``values`` and ``bounds`` it means 'or less'."""
+        if method == TRUTH:
+            return -np.inf
+        limits = self.fits[method].limits
+        return {"delay": limits.min_delay, "distance": limits.min_distance}.get(matrix.measure, -np.inf)
+
+    def writer(self, method: str, matrix: Matrix, write: Callable[[float], str]) -> Callable[[float], str]:
+        """``write``, but with a sign before a value that is only an upper bound."""
+        finest = self.finest(method, matrix)
+        return lambda value: f"≤{write(value)}" if value <= finest else write(value)
+
     def bounds(self, matrix: Matrix) -> dict[str, Interval]:
         """The matrix's intervals, for the methods that have some."""
         if matrix == PROMPT:
@@ -247,12 +258,9 @@ class ExcitationSummary:
         return self._resolved(method, matrix, quantities.pair_matrix(model, self.source_counts, matrix.quantity))
 
     def _resolved(self, method: str, matrix: Matrix, values: Floats) -> Floats:
-        """A kernel on its fastest limit has its median below that limit, which is finer than the times can show."""
-        if matrix != MEDIAN_DELAY or method == TRUTH:
-            return values
-        return self.fits[method].limits.resolved_delay(values)
+        """A kernel on its lower limit has a median that is finer than the times or the places can show."""
+        return np.maximum(values, self.finest(method, matrix))
 
     def _resolved_bounds(self, method: str, matrix: Matrix, bounds: Interval) -> Interval:
-        return bounds._replace(
-            estimate=self._resolved(method, matrix, bounds.estimate), high=self._resolved(method, matrix, bounds.high)
-        )
+        estimate, low, high = (self._resolved(method, matrix, part) for part in bounds[:3])
+        return bounds._replace(estimate=estimate, low=low, high=high)

@@ -84,8 +84,9 @@ def with_range(
     values = summary.values(matrix).get(method)
     if values is None or not math.isfinite(values[pair]):
         return ""
+    write = summary.writer(method, matrix, write)
     bounds = summary.bounds(matrix).get(method)
-    if bounds is None:
+    if bounds is None or bounds.high[pair] <= summary.finest(method, matrix):
         return write(values[pair])
     if not math.isfinite(bounds.low[pair] + bounds.high[pair]):
         return f"{write(values[pair])} (no interval)"

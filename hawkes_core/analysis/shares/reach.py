@@ -9,16 +9,13 @@ import numpy as np
 
 from hawkes_core.analysis.shares.estimate import Shares
 from hawkes_core.analysis.shares.offspring import median_prompt_delay, prompt_model
+from hawkes_core.estimators.limits import RESOLVED_WIDTHS
 from hawkes_core.events import Catalogue
 from hawkes_core.events.resolution.places import place_resolution
 from hawkes_core.events.resolution.times import time_resolution
 from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.model.profiles import PairProfile, pair_profile
 from hawkes_core.text import describe_distance, describe_duration
-
-_RESOLVED_WIDTHS = 1.5
-"""A kernel as narrow as the places allow has its median distance at 1.18 of that width. Below this many, the median
-says how far apart the recorded places are, and not how far offspring fall."""
 
 
 class Reach(NamedTuple):
@@ -67,7 +64,7 @@ class Reaches:
         distance = _pooled_profile(prompt, weights).distance_quantile(0.5) or 0.0
         written_delay = describe_duration(max(delay, self._finest_delay), self.fitted.origin is not None)
         written_distance = None
-        if distance >= _RESOLVED_WIDTHS * self._finest_width:
+        if distance >= RESOLVED_WIDTHS * self._finest_width:
             written_distance = describe_distance(distance, self.fitted.length_unit)
         return Reach(written_delay, delay >= self._finest_delay, written_distance)
 

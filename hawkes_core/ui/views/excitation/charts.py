@@ -6,6 +6,7 @@ import streamlit as st
 
 from hawkes_core.analysis.comparison.labels import list_methods, method_label
 from hawkes_core.analysis.excitation import wording
+from hawkes_core.analysis.excitation.curves import curves
 from hawkes_core.analysis.excitation.headline import about_the_test
 from hawkes_core.analysis.excitation.summary import ExcitationSummary, Pair
 from hawkes_core.events import Catalogue
@@ -55,8 +56,15 @@ def kernels(workspace: Workspace, summary: ExcitationSummary, method: str) -> No
     drawers = {"delay": triggering.time_kernels, "distance": triggering.space_kernels}
     for column, (axis, draw) in zip(st.columns(2), drawers.items(), strict=True):
         with column:
-            figure = workspace.cached((summary, axis, pair, log), partial(draw, profiles, summary.catalogue, log=log))
+            drawn = workspace.cached((summary, axis, pair), partial(curves, summary, pair, axis))
+            if not drawn.profiles:
+                st.info(literal(drawn.remark), icon=":material/info:")
+                continue
+            make = partial(draw, drawn.profiles, summary.catalogue, log=log, finest=drawn.finest)
+            figure = workspace.cached((summary, axis, pair, log), make)
             widgets.chart(figure, f"kernel-{axis}", f"Triggering against {axis}{which}")
+            if drawn.remark:
+                st.caption(literal(drawn.remark))
     remarks = summary.doubts()
     if left_out := [name for name in summary.triggerings if name not in profiles]:
         remarks.append(f"Next to no offspring for this pair in: {list_methods(left_out)}.")
@@ -65,9 +73,9 @@ def kernels(workspace: Workspace, summary: ExcitationSummary, method: str) -> No
 
 
 def magnitudes(summary: ExcitationSummary) -> None:
-    if curves := summary.magnitude_curves():
+    if by_method := summary.magnitude_curves():
         st.subheader(wording.MAGNITUDES_HEADING, anchor=False)
-        figure = triggering.magnitude_curves(curves)
+        figure = triggering.magnitude_curves(by_method)
         widgets.chart(figure, "magnitudes", "Prompt offspring against magnitude, by method")
         for doubt in summary.doubts():
             st.caption(doubt)

@@ -64,6 +64,8 @@ def show(workspace: Workspace, summary: ExcitationSummary) -> None:
         st.caption(" ".join([*sources, "These numbers include slow swells."]))
     if name == _RATES:
         st.caption("A level, a season and a rhythm multiply these rates, where a fit has them.")
+    else:
+        st.caption(wording.ABOUT_UNRESOLVED)
 
 
 def _by_method(summary: ExcitationSummary) -> pd.DataFrame:
@@ -71,10 +73,22 @@ def _by_method(summary: ExcitationSummary) -> pd.DataFrame:
     rows = []
     for method in summary.triggerings:
         model = summary.models[method]
-        axes = quantities.kernel_axes(model) or (None, None, None)
+        axes = _resolved_axes(summary, method)
         rows.append([method_label(method), *_percentages(summary, method), model.spectral_radius, *axes])
     numbers = [*_SHARE_TITLES, "Spectral radius", f"Long width ({unit})", f"Short width ({unit})", "Bearing (°)"]
     return pd.DataFrame(rows, columns=["Method", *numbers]).astype(dict.fromkeys(numbers, float))
+
+
+def _resolved_axes(summary: ExcitationSummary, method: str) -> tuple[float | None, ...]:
+    """The long width, the short width and the bearing."""
+    axes = quantities.kernel_axes(summary.models[method])
+    if axes is None or method not in summary.fits:  # the truth has no limits
+        return axes or (None, None, None)
+    long, short, bearing = axes
+    limits = summary.fits[method].limits
+    if not limits.resolves_width(long):
+        return None, None, None
+    return long, short if limits.resolves_width(short) else None, bearing
 
 
 def _percentages(summary: ExcitationSummary, method: str) -> list[float]:
@@ -86,12 +100,12 @@ def _percentages(summary: ExcitationSummary, method: str) -> list[float]:
 def _by_pair(summary: ExcitationSummary) -> pd.DataFrame:
     catalogue = summary.catalogue
     columns = {
-        "Prompt offspring": summary.values(wording.PROMPT),
-        "With slow swells": summary.values(wording.TRIGGERING),
-        f"Mean delay ({catalogue.time_unit})": summary.values(wording.MEAN_DELAY),
-        f"Median delay ({catalogue.time_unit})": summary.values(wording.MEDIAN_DELAY),
-        f"Median distance ({catalogue.length_unit})": summary.values(wording.MEDIAN_DISTANCE),
-        "Background": summary.values(wording.BACKGROUND),
+        "Prompt offspring": wording.PROMPT,
+        "With slow swells": wording.TRIGGERING,
+        f"Mean delay ({catalogue.time_unit})": wording.MEAN_DELAY,
+        f"Median delay ({catalogue.time_unit})": wording.MEDIAN_DELAY,
+        f"Median distance ({catalogue.length_unit})": wording.MEDIAN_DISTANCE,
+        "Background": wording.BACKGROUND,
     }
     rows = []
     for source, target in product(shown_order(catalogue), repeat=2):
@@ -101,8 +115,10 @@ def _by_pair(summary: ExcitationSummary) -> pd.DataFrame:
                 "Following event": catalogue.type_names[target],
                 "Method": method_label(method),
             }
-            for title, by_method in columns.items():
-                row[title] = by_method[method][source, target] if method in by_method else np.nan
+            for title, matrix in columns.items():
+                values = summary.values(matrix).get(method)
+                value = np.nan if values is None else values[source, target]
+                row[title] = value if value > summary.finest(method, matrix) else np.nan
             rows.append(row)
     return pd.DataFrame(rows)
 
@@ -116,6 +132,20 @@ def _background_rates(summary: ExcitationSummary) -> pd.DataFrame:
     return pd.DataFrame({"Type": summary.catalogue.type_names} | rates)
 
 
+def _resolved_intervals(summary: ExcitationSummary, method: str) -> pd.DataFrame:
+    limits = summary.fits[method].limits
+    frame = summary.intervals[method].to_frame()
+    quantity = frame["quantity"].str
+    estimate = frame["estimate"]
+    is_too_fine = (
+        (quantity.endswith("delay") & (estimate <= limits.min_delay))
+        | (quantity.endswith("distance") & (estimate <= limits.min_distance))
+        | (quantity.endswith("width") & ~estimate.map(limits.resolves_width))
+    )
+    frame.loc[is_too_fine, "estimate":] = np.nan
+    return frame
+
+
 def _intervals(summary: ExcitationSummary) -> pd.DataFrame:
     time = summary.catalogue.time_unit
     length = summary.catalogue.length_unit
@@ -127,7 +157,7 @@ def _intervals(summary: ExcitationSummary) -> pd.DataFrame:
         unit = units_by_last_word.get(quantity.split("_")[-1])
         return title if unit is None else f"{title} ({unit})"
 
-    by_label = {method_label(method): intervals.to_frame() for method, intervals in summary.intervals.items()}
+    by_label = {method_label(method): _resolved_intervals(summary, method) for method in summary.intervals}
     frame = pd.concat(by_label, names=["method"]).reset_index("method").reset_index(drop=True)
     frame["quantity"] = frame["quantity"].map(describe)
     titles = ["Method", "Quantity", "Earlier event", "Following event", "Estimate", "Low", "High", "Standard error"]
