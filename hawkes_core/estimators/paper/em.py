@@ -18,6 +18,7 @@ from hawkes_core.estimators.paper.background import least_uniform_share
 from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
 from hawkes_core.estimators.paper.squarem import MOST_UNIFORM_SHARE, Squarem
+from hawkes_core.estimators.paper.sums import RememberedSums, Sums, exact_sums
 from hawkes_core.estimators.problem import Method, Problem, Recorder, State
 from hawkes_core.estimators.start import find_start
 from hawkes_core.events import Span
@@ -67,7 +68,7 @@ class Responsibilities:
     """Also at the same parameters. The M-step starts from it."""
 
 
-def e_step(likelihood: Likelihood, parameters: Parameters) -> Responsibilities:
+def e_step(likelihood: Likelihood, parameters: Parameters, sums: Sums = exact_sums) -> Responsibilities:
     """Share each event among its possible causes.
 
     No pair of events is visited, because the totals follow from the gradient of ``S = sum of log lambda_i``. For any
@@ -77,7 +78,7 @@ def e_step(likelihood: Likelihood, parameters: Parameters) -> Responsibilities:
     - it is proportional to ``W exp(-W delay)``, so ``W dS/dW = sum of p_ij (1 - W delay)``;
     - likewise ``P dS/dP = sum of p_ij (1 - P distance^2 / 2)`` for the precision ``P = 1 / width^2``.
     """
-    evaluation = likelihood.evaluate(parameters)
+    evaluation = likelihood.evaluate(parameters, sums=sums)
     gradient = evaluation.log_intensity_gradient
     background = parameters.background_excitation * gradient.background_excitation
     offspring = parameters.excitation * gradient.excitation
@@ -125,9 +126,10 @@ def run(problem: Problem, report: Recorder) -> bool:
     tolerance = max(_TOLERANCE, _TOLERANCE_PER_EVENT * count)
     n_parameters = likelihood.count_parameters(isotropic=True, shared_decay=True)
     squarem = Squarem(likelihood)
+    sums = RememberedSums()
 
     parameters = find_start(problem, triggering=likelihood.has_triggering).parameters(problem)
-    responsibilities = e_step(likelihood, parameters)
+    responsibilities = e_step(likelihood, parameters, sums)
 
     def state() -> State:
         return likelihood.state(parameters, n_parameters, responsibilities.objective / count)
@@ -136,18 +138,18 @@ def run(problem: Problem, report: Recorder) -> bool:
     objectives = []
     for step in range(1, rounds + 1):
         once = m_step(likelihood, parameters, responsibilities)
-        at_once = e_step(likelihood, once)
+        at_once = e_step(likelihood, once, sums)
         twice = m_step(likelihood, once, at_once)
 
         jumped = squarem.jump(parameters, once, twice)
-        parameters = m_step(likelihood, jumped, e_step(likelihood, jumped))
-        responsibilities = e_step(likelihood, parameters)
+        parameters = m_step(likelihood, jumped, e_step(likelihood, jumped, sums))
+        responsibilities = e_step(likelihood, parameters, sums)
         if responsibilities.objective <= at_once.objective:
             squarem.jump_gained()
         else:
             squarem.jump_failed()
             parameters = twice
-            responsibilities = e_step(likelihood, parameters)
+            responsibilities = e_step(likelihood, parameters, sums)
 
         objectives.append(responsibilities.objective)
         settled = has_settled(objectives, _PATIENCE, tolerance)

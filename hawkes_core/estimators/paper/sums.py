@@ -20,6 +20,8 @@ TILE = 2.5
 down to 4% of its peak. Larger tiles would add more of the features' noise than of the kernel."""
 _NANOSECONDS_PER_EVENT = 5
 """Roughly what adding one event to a table takes. It only decides how the work is shared among threads."""
+_ROUNDING = 1e-13
+"""Two shapes that differ by less than this share are the same but for rounding error."""
 
 
 class Contribution(NamedTuple):
@@ -49,6 +51,30 @@ def exact_sums(
 ) -> Floats:
     """:class:`Sums` with the Gaussian (7) itself."""
     return gaussian_sums(sources, at, whiten, rates, moments=True, both_ways=background)
+
+
+class RememberedSums:
+    """:func:`exact_sums` for the same events again and again, which keeps the background's while its shape stays.
+
+    Where addresses repeat, as in most police data, the background's width soon comes to rest on its floor. Keeping its
+    sums then nearly halves the time of each later step.
+    """
+
+    def __init__(self) -> None:
+        self._whiten = np.full((2, 2), np.nan)
+        self._background: Floats | None = None
+
+    def __call__(
+        self, sources: points.Sources, at: points.Queries, whiten: Floats, rates: Floats, *, background: bool
+    ) -> Floats:
+        if not background:
+            return exact_sums(sources, at, whiten, rates, background=False)
+        is_same_shape = np.abs(whiten - self._whiten).max() <= _ROUNDING * np.abs(whiten).max()
+        if self._background is None or not is_same_shape:
+            self._background = None  # frees the old sums before the new ones are made
+            self._background = exact_sums(sources, at, whiten, rates, background=True)
+            self._whiten = whiten.copy()
+        return self._background
 
 
 class Tiling(NamedTuple):
