@@ -145,7 +145,7 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
     coordinates = SoftplusCoordinates(likelihood, start)
     vector = coordinates.initial
     parameters = coordinates.parameters(vector)
-    batch_size = settings.batch_size or _default_batch_size(problem, variant.largest_batch)
+    batch_size = settings.batch_size or default_batch_size(problem, variant.largest_batch)
     learning_rate = settings.learning_rate or variant.learning_rate
     steps = settings.steps or _STEPS
 
@@ -223,7 +223,7 @@ def _round_at_random(direction: Floats, rng: np.random.Generator) -> Floats:
     return np.floor(direction * _STEP_GRID + rng.random()) / _STEP_GRID
 
 
-def _default_batch_size(problem: Problem, largest: int) -> int:
+def default_batch_size(problem: Problem, largest: int) -> int:
     return min(max(len(problem.fit) // _BATCHES_PER_EPOCH, _SMALLEST_BATCH), largest)
 
 

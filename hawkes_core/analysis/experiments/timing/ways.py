@@ -41,7 +41,7 @@ def evaluations(truth: Specification, events: Catalogue, settings: FitSettings) 
     parameters = _true_parameters(truth, problem)
     rng = np.random.default_rng(settings.seed)
     descent = rff_gd.Corrected(likelihood, 1, rng)
-    batches = rff_gd.batches(problem, rff_gd._default_batch_size(problem), rng)
+    batches = descent.batches(rff_gd.default_batch_size(problem, descent.largest_batch), rng)
     return {
         ALL_PAIRS: partial(likelihood.evaluate, parameters, sums=all_pair_sums),
         NEAR_PAIRS: partial(likelihood.evaluate, parameters, sums=_near_pair_sums),
