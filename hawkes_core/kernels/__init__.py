@@ -16,5 +16,5 @@ The compensator, which is the integral of the intensity, comes from :mod:`.decay
 
 :mod:`.lulls` measures a parent's context, and :mod:`.in_order` simulates a model that depends on it.
 
-:mod:`.jit`, :mod:`.cache`, :mod:`.elementary` and :mod:`.lanes` are about speed, and hold nothing of the model.
+:mod:`.jit`, :mod:`.elementary` and :mod:`.lanes` are about speed, and hold nothing of the model.
 """

@@ -6,7 +6,7 @@ import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.kernels.grid import TILE
-from hawkes_core.kernels.jit import inlined, kernel, leaf
+from hawkes_core.kernels.jit import inlined, leaf, part
 from hawkes_core.kernels.tiles import P, Q, Segment
 
 CELLS_ACROSS = 5
@@ -74,7 +74,7 @@ def select(points: Floats, count: int, box: Box, reach: float, chosen: Floats) -
     return n_chosen
 
 
-@kernel
+@part
 def neighbouring_pairs(segment: Segment) -> float:
     """How many pairs of a query and a source lie in the same cell or in cells that touch."""
     sources, n_sources, queries, n_queries = segment

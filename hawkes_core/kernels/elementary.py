@@ -1,6 +1,6 @@
 """Polynomial exp, log and sin/cos, good to 1e-11. Unlike the C library's, they vectorise inside loops.
 
-There is also a bisection, for kernels that may make no array.
+There are also a bisection and the extremes of an array. NumPy's own are slow to compile, and may make arrays.
 """
 
 import math
@@ -92,3 +92,19 @@ def count_up_to(rising: Floats, length: int, value: float) -> int:
         else:
             high = middle
     return low
+
+
+@inlined
+def largest(values: Floats) -> float:
+    found = values[0]
+    for k in range(len(values)):
+        found = max(found, values[k])
+    return found
+
+
+@inlined
+def smallest(values: Floats) -> float:
+    found = values[0]
+    for k in range(len(values)):
+        found = min(found, values[k])
+    return found

@@ -21,8 +21,8 @@ from typing import Any
 import numpy as np
 
 from hawkes_core.arrays import Floats
-from hawkes_core.kernels.elementary import exp
-from hawkes_core.kernels.jit import inlined, kernel, leaf
+from hawkes_core.kernels.elementary import exp, largest
+from hawkes_core.kernels.jit import inlined, leaf, part
 from hawkes_core.kernels.lanes import WIDTH, fill, load, store, total
 from hawkes_core.kernels.pairs import LAG, PP, PQ, QQ, VALUE
 from hawkes_core.kernels.tiles import GROUP, NUMBER, WEIGHT, P, Q, Segment, T, in_order
@@ -68,7 +68,7 @@ def _stencil_polynomials() -> Floats:
 _POLYNOMIALS = _stencil_polynomials()
 
 
-@kernel
+@part
 def grid_scratch(n_groups: int) -> Floats:
     """Room for two layers of nodes for each group, then three stencils."""
     return np.empty(2 * n_groups * NODES + _STENCIL_ROOM)
@@ -83,7 +83,7 @@ def add_grid(segment: Segment, direction: int, rates: Floats, grid: Floats, out:
     for its terms times their age at the reference time.
     """
     sources, n_sources, queries, n_queries = segment
-    fastest = _largest(rates)
+    fastest = largest(rates)
     moments = out.shape[1] > 1
     layers = 2 if moments and fastest > 0 else 1
     grid[: len(rates) * layers * NODES] = 0.0
@@ -187,11 +187,3 @@ def _sum_rows(grid: Floats, corner: int, stencils: Floats, stencil: int) -> Any:
     for row in range(WIDTH):
         by_column = by_column + fill(stencils[stencil + row]) * load(grid, corner + row * _SIDE)
     return by_column
-
-
-@inlined
-def _largest(values: Floats) -> float:
-    largest = values[0]
-    for value in values:
-        largest = max(largest, value)
-    return largest

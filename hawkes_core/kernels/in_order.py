@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.kernels.elementary import count_up_to
-from hawkes_core.kernels.jit import kernel, leaf
+from hawkes_core.kernels.jit import kernel, leaf, part
 from hawkes_core.kernels.lulls import Index, file_event, forget_event, log_lull
 from hawkes_core.kernels.polygon.outline import Outline, is_inside
 
@@ -108,7 +108,7 @@ def grow_runs(
     return len(ends), first_row
 
 
-@kernel
+@part
 def _grow_run(
     rules: Rules,
     outline: Outline,

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from hawkes_core.arrays import Floats
-from hawkes_core.kernels.jit import kernel
+from hawkes_core.kernels.jit import kernel, leaf
 from hawkes_core.kernels.mass import tail
 from hawkes_core.runtime import pool
 
@@ -145,7 +145,7 @@ def _paint(
     return out
 
 
-@kernel
+@leaf
 def _cell_shares(centre: float, sigma: float, shares: Floats) -> tuple[int, int]:
     """Fill ``shares`` with a Gaussian's mass in each cell that it reaches along one axis, and return their range."""
     reach = _PAINT_REACH * sigma

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
-from hawkes_core.kernels.jit import inlined, kernel, leaf
+from hawkes_core.kernels.jit import inlined, kernel, leaf, part
 from hawkes_core.kernels.points import Queries, Sources
 
 # The rows of a segment's sources, and of its queries. NUMBER is a query's index in the result.
@@ -166,7 +166,7 @@ def _slot(table: Ints, keys: Ints, column: int, row: int) -> int:
     return slot
 
 
-@kernel
+@part
 def _sort_by_label(labels: Ints, values: Ints, n_labels: int) -> tuple[Ints, Ints]:
     """Where each label starts, and ``values`` in the order of their labels. It is a stable counting sort."""
     start = np.zeros(n_labels + 1, np.int64)
@@ -182,7 +182,7 @@ def _sort_by_label(labels: Ints, values: Ints, n_labels: int) -> tuple[Ints, Int
     return start, ordered
 
 
-@kernel
+@part
 def scratch(tiles: Tiles, first: int, stop: int) -> tuple[Floats, Floats]:
     """Room for the sources and for the queries of any segment from ``first`` to ``stop``."""
     most_sources = 0

@@ -4,8 +4,9 @@ import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.kernels.cells import CELLS_ACROSS, neighbouring_pairs
+from hawkes_core.kernels.elementary import largest, smallest
 from hawkes_core.kernels.grid import NODES, RESCALE_AT
-from hawkes_core.kernels.jit import inlined, kernel, leaf
+from hawkes_core.kernels.jit import inlined, leaf, part
 from hawkes_core.kernels.pairs import CUTOFF
 from hawkes_core.kernels.tiles import Segment, T
 
@@ -31,7 +32,7 @@ def has_few_pairs(n_sources: int, n_queries: int) -> bool:
     return float(n_sources) * n_queries < _FEW_PAIRS * (n_sources + n_queries)
 
 
-@kernel
+@part
 def choose_ways(segment: Segment, rates: Floats, both_ways: bool, moments: bool, ways: Ints) -> None:
     """Fill ``ways`` [decay] for the ``rates`` [decay, group]."""
     sources, n_sources, _, n_queries = segment
@@ -40,8 +41,8 @@ def choose_ways(segment: Segment, rates: Floats, both_ways: bool, moments: bool,
     all_pairs = float(n_sources) * n_queries
     neighbouring_share = -1.0  # counted when it is first needed
     for decay in range(len(rates)):
-        fastest = rates[decay].max()
-        typical = np.sqrt(rates[decay].min() * fastest)
+        fastest = largest(rates[decay])
+        typical = np.sqrt(smallest(rates[decay]) * fastest)
         unfaded = all_pairs if both_ways else _unfaded_pairs(segment, typical)
         if unfaded < _FEW_PAIRS * n_points:
             continue
@@ -53,7 +54,7 @@ def choose_ways(segment: Segment, rates: Floats, both_ways: bool, moments: bool,
 
         layers = rates.shape[1] * (2 if moments and fastest > 0 else 1)
         duration = sources[T, n_sources - 1] - sources[T, 0]
-        rescales = min(fastest * duration / RESCALE_AT, n_sources)
+        rescales = min(fastest * duration / RESCALE_AT, float(n_sources))
         points_ns = _SPREAD_NS * n_sources * layers + _READ_NS * n_queries * (2 if moments else 1)
         nodes_ns = _NODE_NS * NODES * layers * (1 + rescales)
         grid_ns = (points_ns + nodes_ns) * (2 if both_ways else 1)

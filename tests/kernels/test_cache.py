@@ -28,8 +28,9 @@ def folder(tmp_path):
     folder = tmp_path / "hawkes_core" / "kernels"
     folder.mkdir(parents=True)
     (folder.parent / "__init__.py").touch()
-    for name in ("__init__.py", "cache.py", "jit.py"):
-        shutil.copy(Path(kernels.__file__).with_name(name), folder)
+    real = Path(kernels.__file__).parent
+    for package, copy in ((real / "jit", folder / "jit"), (real.parent / "runtime", folder.parent / "runtime")):
+        shutil.copytree(package, copy, ignore=shutil.ignore_patterns("__pycache__"))
     (folder / "helper.py").write_text(HELPER.format(1))
     (folder / "caller.py").write_text(CALLER)
     return folder
@@ -71,3 +72,9 @@ def test_a_full_disk_neither_stops_a_kernel_nor_leaves_stale_code(folder):
     assert run(folder, NEARLY_FULL) == (2, False)
     assert list(folder.glob("__pycache__/*.nbi"))
     assert run(folder) == (2, False)
+
+
+def test_each_set_of_types_has_its_own_index_so_that_processes_cannot_mix_them_up(folder):
+    (folder / "twice.py").write_text("from hawkes_core.kernels.jit import kernel\n@kernel\ndef twice(x): return 2 * x")
+    run(folder, "from hawkes_core.kernels.twice import twice; assert (twice(1), twice(0.25)) == (2, 0.5)\n")
+    assert len(list(folder.glob("__pycache__/twice.*.nbi"))) == 2
