@@ -8,10 +8,10 @@ SOURCE := $(wildcard hawkes_core app.py pages benchmarks scripts)
 
 .PHONY: run test lint bench setup
 
-run: $(INSTALLED)
+run: setup
 	$(BIN)/hawkes-lab $(ARGS)
 
-test: $(INSTALLED)
+test: setup
 	$(BIN)/pytest --numprocesses=$(WORKERS) --dist=loadfile $(ARGS)
 
 lint: $(INSTALLED)
@@ -19,10 +19,12 @@ lint: $(INSTALLED)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy $(SOURCE)
 
-bench: $(INSTALLED)
+bench: setup
 	$(BIN)/python -m benchmarks $(ARGS)
 
+# Compiles the kernels on all cores, unless they are in the cache.
 setup: $(INSTALLED)
+	@$(BIN)/python -m hawkes_core.cli.compile
 
 $(INSTALLED): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \

@@ -4,15 +4,17 @@ The app, the command and the library's own refits call the functions that these 
 ``warnings`` in their own way, so no warning filter is needed to keep them quiet.
 """
 
+import logging
 import warnings
 from collections.abc import Callable
 
-from hawkes_core import estimators
+from hawkes_core import estimators, precompile
 from hawkes_core.analysis.forecast import basis
 from hawkes_core.errors import ConvergenceWarning
 from hawkes_core.estimators import FitResult, FitSettings, Progress
 from hawkes_core.events import Catalogue
 from hawkes_core.events.clock import Moment
+from hawkes_core.runtime import compiling
 
 
 def fit(
@@ -50,6 +52,7 @@ def fit(
     ConvergenceWarning
         If the fit has not converged, unless ``stop`` ended it.
     """
+    _begin_compiling()
     result = estimators.fit(catalogue, method, settings, progress=progress, stop=stop)
     _warn_if_unsettled(result)
     return result
@@ -85,10 +88,16 @@ def fit_before(
     ConvergenceWarning
         As ``fit`` does.
     """
+    _begin_compiling()
     fitted = basis.fit_before(events, at, method, settings, progress=progress, stop=stop)
     assert fitted.fit is not None
     _warn_if_unsettled(fitted.fit)
     return fitted
+
+
+def _begin_compiling() -> None:
+    if precompile.start():
+        logging.getLogger("hawkes_core").warning(compiling.NOTICE)
 
 
 def _warn_if_unsettled(result: FitResult) -> None:

@@ -5,6 +5,7 @@ PACKAGE = Path(__file__).resolve().parents[1] / "hawkes_core"
 LAYERS = [
     "cli",
     "ui",
+    "precompile",
     "report",
     "plots",
     "io",

@@ -10,23 +10,25 @@ from typing import Any
 
 import click
 
-from hawkes_core.cli import app
+from hawkes_core.cli import app, terminal
 from hawkes_core.errors import HawkesError
 
 __all__ = ["main"]
 
-# Each module defines a click command named `command`, and is imported only when that command is wanted.
 COMMANDS = {
-    "inspect": "hawkes_core.cli.commands.inspect",
-    "simulate": "hawkes_core.cli.commands.simulate",
-    "fit": "hawkes_core.cli.commands.fit",
-    "decluster": "hawkes_core.cli.commands.decluster",
-    "forecast": "hawkes_core.cli.commands.forecast",
-    "backtest": "hawkes_core.cli.commands.backtest",
-    "experiment": "hawkes_core.cli.commands.experiment",
-    "report": "hawkes_core.cli.commands.report",
-    "download": "hawkes_core.cli.commands.download",
+    "inspect": "Show the events in a file, and how it was read.",
+    "simulate": "Simulate events from a preset, a specification or a fit.",
+    "fit": "Fit methods to a file's events and compare their scores.",
+    "decluster": "Sort events into background and offspring.",
+    "forecast": "Forecast the events that follow a moment.",
+    "backtest": "Score a method's forecasts on the test span.",
+    "experiment": "Run an experiment and say which of its claims hold.",
+    "report": "Fit a file and write a self-contained HTML report.",
+    "download": "Download one of the paper's data sets, or earthquakes from USGS.",
 }
+"""Each is the ``command`` of a module in ``commands/``. Those take seconds to import, so the help has its own lines."""
+_WITHOUT_KERNELS = {"inspect", "download"}
+_HELP = ["-h", "--help"]
 
 
 class _Mistake(click.ClickException):
@@ -58,7 +60,26 @@ class _Commands(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return importlib.import_module(COMMANDS[cmd_name]).command if cmd_name in COMMANDS else None
+        if cmd_name not in COMMANDS:
+            return None
+        with terminal.doing("Starting"):
+            command: click.Command = importlib.import_module(f"{__name__}.commands.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(COMMANDS.items()))
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        """Click calls this before it imports a command. Kernels can be compiled while the import is going on."""
+        name, *words = args
+        if not ctx.resilient_parsing:  # which is set while a shell asks how to complete a word
+            ctx.with_resource(terminal.attended())
+            if name in COMMANDS.keys() - _WITHOUT_KERNELS and not set(words) & set(_HELP):
+                from hawkes_core import precompile  # imported late, since it loads numba
+
+                precompile.start()
+        return super().resolve_command(ctx, args)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         with _mistakes_as_sentences():
@@ -67,7 +88,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(errors="backslashreplace")  # a legacy code page lacks many type names
-        with _mistakes_as_sentences():
+        with terminal.ended_by_interrupt(), _mistakes_as_sentences():
             return super().invoke(ctx)
 
 
@@ -76,7 +97,7 @@ class _Commands(click.Group):
     cls=_Commands,
     invoke_without_command=True,
     subcommand_metavar="[COMMAND [ARGS]...]",
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": _HELP},
 )
 @click.option(
     "--data-dir",

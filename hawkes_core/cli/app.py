@@ -23,12 +23,15 @@ def script() -> Path:
 
 
 def serve(data_dir: Path | None, host: str, port: int | None, *, browser: bool) -> None:
-    from hawkes_core.io.limits import MAX_UPLOAD_BYTES  # imports pandas, which --version need not wait for
+    # These import numba and pandas, which --help need not wait for.
+    from hawkes_core import precompile
+    from hawkes_core.io.limits import MAX_UPLOAD_BYTES
 
     if not _can_listen(host, port).is_loopback:
         click.echo(f"Warning: the app has no sign-in. Anyone who can reach {host} can use it and its data.", err=True)
     if data_dir is not None:
         os.environ["HAWKES_LAB_DATA_DIR"] = str(data_dir.resolve())
+    precompile.start_for_app()
     flags = {
         "server.address": host,
         "server.port": port,

@@ -9,7 +9,7 @@ import click
 from hawkes_core.analysis.comparison.causes import causes
 from hawkes_core.analysis.comparison.fit_plan import FitPlan, seconds_or_refusal
 from hawkes_core.cli.options.data import describe_notice, load_and_report
-from hawkes_core.cli.terminal import INTERRUPTED, Status
+from hawkes_core.cli.terminal import INTERRUPTED, doing
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitResult, FitSettings, FitStopped, Progress, fit
 from hawkes_core.estimators.registry import find_method
@@ -108,17 +108,13 @@ def choose_methods(words: tuple[str, ...]) -> tuple[list[str], set[str]]:
 @contextmanager
 def fit_progress(method: str) -> Iterator[Callable[[Progress], None]]:
     """Gives a fit's ``progress`` function, which keeps a status line up to date until the block ends."""
-    status = Status()
+    with doing(f"{method}: learning the background") as status:
 
-    def show(point: Progress) -> None:
-        validation = "" if point.validation_nll is None else f", validation {point.validation_nll:.4f}"
-        status.update(f"{method}: step {point.step}, train {point.train_nll:.4f}{validation}, {point.seconds:.0f} s")
+        def show(point: Progress) -> None:
+            validation = "" if point.validation_nll is None else f", validation {point.validation_nll:.4f}"
+            status.update(f"{method}: step {point.step}, train {point.train_nll:.4f}{validation}")
 
-    status.update(f"{method}: starting (the first run after installing compiles for up to a minute)")
-    try:
         yield show
-    finally:
-        status.clear()
 
 
 def announce(result: FitResult) -> None:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtr
 
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
@@ -100,6 +101,8 @@ class Specification:
                 raise HawkesError(
                     f"The hot spots' shares of '{name}' add up to {total:.3g}. Lower them to 1 or less in all."
                 )
+        if self._least_inside() >= _LEAST_INSIDE:  # so the presets are made without waiting for a kernel to compile
+            return
         x, y = self.hot_spots.T.copy()
         inside = self.window.mass(x, y, np.array(self.hot_spot_covariance))[:, 0]
         if inside.min() < _LEAST_INSIDE:
@@ -107,6 +110,12 @@ class Specification:
                 f"Hot spot {inside.argmin() + 1} lies almost wholly outside the window. "
                 "Move it inside, or make the hot spots narrower."
             )
+
+    def _least_inside(self) -> float:
+        """A lower bound on any hot spot's mass in the window: one, less the mass beyond each of the four edges."""
+        widths = np.sqrt(np.diag(self.hot_spot_covariance))
+        beyond = ndtr((self.bbox[:2] - self.hot_spots) / widths) + ndtr((self.hot_spots - self.bbox[2:]) / widths)
+        return float(1 - beyond.sum(axis=1).max())
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "Specification":

@@ -6,11 +6,11 @@ from pathlib import Path
 import click
 
 from hawkes_core.analysis.magnitudes import UNSTABLE, findings
-from hawkes_core.cli.options.data import data_options, describe_notice, load_and_report
+from hawkes_core.cli.options.data import data_options, describe_notice, load_and_report, load_with_progress
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
 from hawkes_core.events.completeness import completeness
-from hawkes_core.io import DataOptions, Loaded, load
+from hawkes_core.io import DataOptions, Loaded
 from hawkes_core.io.gis.study import describe_area
 
 
@@ -19,7 +19,7 @@ from hawkes_core.io.gis.study import describe_area
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(file: Path, options: DataOptions, as_json: bool) -> None:
     """Show the events in FILE, how it was read and what was dropped."""
-    loaded = load_and_report(file, options) if as_json else load(file, options)
+    loaded = load_and_report(file, options) if as_json else load_with_progress(file, options)
     click.echo(json.dumps(_summary(loaded), allow_nan=False) if as_json else _report(loaded))
 
 

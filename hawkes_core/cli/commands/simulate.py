@@ -13,7 +13,7 @@ import numpy as np
 from hawkes_core.cli.fitting import FitBatch
 from hawkes_core.cli.options.data import data_options
 from hawkes_core.cli.outputs import OutputFile
-from hawkes_core.cli.terminal import stop_on_interrupt
+from hawkes_core.cli.terminal import doing, stop_on_interrupt
 from hawkes_core.declarations.fields import flag_words
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import METHODS, FitResult, FitSettings
@@ -59,9 +59,11 @@ def command(
     """
     output = None if out is None else OutputFile(out)
     source = _source(file, options, method, settings["seed"])
-    simulation = simulate(source, **settings)
+    with doing("Simulating"):
+        simulation = simulate(source, **settings)
     if output is not None:
-        output.write(to_csv_bytes(simulation.to_frame()))
+        with doing(f"Writing {len(simulation.catalogue):,} events"):
+            output.write(to_csv_bytes(simulation.to_frame()))
     for warning in simulation.warnings:
         click.echo(f"Warning: {warning}", err=True)
     summary = _summary(simulation, options) | {"seed": settings["seed"], "algorithm": settings["algorithm"]}

@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from hawkes_core.cli.options.declared import Command, with_flags
+from hawkes_core.cli.terminal import doing
 from hawkes_core.declarations.fields import declarations
 from hawkes_core.declarations.notices import Notice, Remedy
 from hawkes_core.io import DataOptions, Loaded, load
@@ -17,9 +18,14 @@ def data_options(command: Command) -> Command:
     return with_file(with_flags(command, DataOptions, "options"))
 
 
+def load_with_progress(file: Path, options: DataOptions) -> Loaded:
+    with doing(f"Reading {file.name}"):
+        return load(file, options)
+
+
 def load_and_report(file: Path, options: DataOptions) -> Loaded:
     """Load FILE, and tell the user of dropped rows and notices on standard error."""
-    loaded = load(file, options)
+    loaded = load_with_progress(file, options)
     for reason, count in loaded.dropped.items():
         click.echo(f"Dropped {count:,} of {len(loaded.table):,} rows: {reason}.", err=True)
     for notice in loaded.notices:

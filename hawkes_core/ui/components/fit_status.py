@@ -7,8 +7,8 @@ import streamlit as st
 
 from hawkes_core.analysis.comparison.fit_plan import FitPlan, seconds_or_refusal
 from hawkes_core.estimators import METHODS, FitResult, FitSettings
+from hawkes_core.runtime import compiling
 from hawkes_core.ui.components import messages
-from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -46,15 +46,12 @@ def show_errors(workspace: Workspace) -> None:
 def show_status(workspace: Workspace) -> None:
     """One badge for each method in the running fit."""
     groups = [jobs for jobs in (workspace.fit_jobs, workspace.refit_jobs) if not all(j.done for j in jobs.values())]
-    st.markdown(" ".join(_badge(method, job) for jobs in groups for method, job in jobs.items()))
-    if any(not warmup.is_ready(method) for jobs in groups for method in jobs):
-        st.caption(
-            "Preparing the numerical code for this computer. That takes up to a minute the first time after "
-            "installing, and a few seconds later on."
-        )
+    st.markdown(" ".join(_badge(job) for jobs in groups for job in jobs.values()))
+    if compiling.is_under_way():
+        st.caption(compiling.NOTICE)
 
 
-def _badge(method: str, job: Job[FitResult]) -> str:
+def _badge(job: Job[FitResult]) -> str:
     if job.error:
         colour = "red"
         state = "failed"
@@ -63,7 +60,7 @@ def _badge(method: str, job: Job[FitResult]) -> str:
     elif job.stop_requested():
         colour = "gray"
         state = "stopping"
-    elif job.queued or not warmup.is_ready(method):
+    elif job.queued or (compiling.is_under_way() and not job.history):
         colour = "gray"
         state = "waiting"
     else:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from hawkes_core import precompile
 from hawkes_core.plots.picture import picture_script
 from hawkes_core.ui.components import sidebar, widgets
-from hawkes_core.ui.state import session, warmup
+from hawkes_core.ui.state import session
 from hawkes_core.ui.state.workspace import Workspace
 
 
@@ -106,7 +107,7 @@ _navigating: ContextVar[bool] = ContextVar("navigating", default=False)
 def run() -> None:
     # Set before the navigation, or the browser fetches the page's own icon from the internet.
     st.set_page_config(page_icon=_ICON, layout="wide")
-    warmup.start()
+    precompile.start_for_app()
     sections: dict[str, list[st.Page]] = {}
     for entry in PAGES:
         script = _ROOT / "pages" / f"{entry.stem}.py"

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar
 
+from hawkes_core import precompile
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitResult, FitSettings, fit
 from hawkes_core.estimators.covariates.columns import offered_names
 from hawkes_core.events import Catalogue
 from hawkes_core.runtime import stopping
-from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.dataset import Data
 from hawkes_core.ui.state.jobs import POOL, Job
 
@@ -177,7 +177,7 @@ class Workspace:
     def _fit(
         self, shelf: _Shelf, catalogue: Catalogue, method: str, settings: FitSettings, job: Job[FitResult]
     ) -> FitResult:
-        warmup.wait(method, job.stop_requested)
+        precompile.wait_for_fit()
         with stopping.stoppable(None):  # a stopped fit still has to score the state that it keeps
             result = fit(catalogue, method, settings, progress=job.history.append, stop=job.stop_requested)
         with self._lock:

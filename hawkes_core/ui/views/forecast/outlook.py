@@ -19,7 +19,6 @@ from hawkes_core.runtime import stopping
 from hawkes_core.text import rounded
 from hawkes_core.ui.components import map_view, messages, notices, widgets
 from hawkes_core.ui.components.job_result import answer
-from hawkes_core.ui.state import warmup
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.forecast import magnitudes
@@ -43,7 +42,6 @@ def current(workspace: Workspace, request: ForecastRequest) -> Forecast | None:
         if request.refit and fit is not None and not basis.fitted_up_to(events.model_time(request.at)):
             if (kept := store.get("forecast-basis")) is None or kept[0] != key:
                 job.report(0, "fitting the earlier events")
-                warmup.wait(fit.method, job.stop_requested)
                 kept = key, fit_before(events, request.at, fit.method, fit.settings, stop=job.stop_requested)
                 stopping.checkpoint()  # a fit that was cut short must not be kept
                 store["forecast-basis"] = kept
