@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -57,7 +58,9 @@ FOLLOW_THE_RATE = Remedy("Let the background follow the recent rate", {"level": 
 _LET_LEVEL_CHANGE = Remedy("Let the background change", {"level": "auto"})
 
 
-def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: bool, method: Method) -> Iterator[Notice]:
+def cautions(
+    problem: Problem, model: HawkesModel, train_nll: float, converged: bool, stopped: bool, method: Method
+) -> Iterator[Notice]:
     """The warnings that every method shares, with the gravest first."""
     if stopped:
         yield Notice("stopped", "Stopped early: this is the best state reached so far.", Remedy("Fit again", {}))
@@ -70,7 +73,7 @@ def cautions(problem: Problem, model: HawkesModel, converged: bool, stopped: boo
             "A trend, or one large sequence, may be passing for triggering."
         )
         yield Notice("explosive", message, _free_the_level(problem, method))
-    yield from _about_evidence(problem, model)
+    yield from _about_evidence(problem, model, train_nll)
     yield from _about_drift(problem, model, method)
     yield from _about_the_unit_of_time(problem, model)
     yield from about_missed_events(problem.fitted.magnitudes)
@@ -103,15 +106,16 @@ def _describe(problem: Problem, duration: float) -> str:
     return describe_duration(duration, problem.events.origin is not None)
 
 
-def _about_evidence(problem: Problem, model: HawkesModel) -> Iterator[Notice]:
+def _about_evidence(problem: Problem, model: HawkesModel, train_nll: float) -> Iterator[Notice]:
     """Noise gives a small catalogue's fit some triggering, and a kernel that spills out of the window inflates it."""
     fitted = problem.fitted
     span = problem.fit
     if model.triggering is None or _radius(model) < _NOTABLE_RADIUS or len(fitted) > _MANY_EVENTS:
         return
     expected = model.expected_counts(problem.events, [span.start, span.end])
-    intensity = model.intensity(problem.events, fitted.t, fitted.x, fitted.y, fitted.types, leave_out=True)
-    log_likelihood = np.log(intensity.total).sum() - expected.total.sum()
+    log_likelihood = -train_nll * len(fitted)
+    alone = replace(model, triggering=None)
+    intensity = alone.intensity(problem.events, fitted.t, fitted.x, fitted.y, fitted.types, leave_out=True)
 
     # There are two rivals without triggering: the same background scaled up to explain every event, and a constant
     # rate. Wide triggering can beat the first just by smoothing a noisy map. Each rival's compensator is the count.

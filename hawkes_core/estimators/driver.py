@@ -62,7 +62,7 @@ def fit(
     test_nll: float | None = None
     by_event = None
     with stopping.stoppable(None):  # a stopped fit is scored too
-        notices = list(cautions(problem, state.model, converged, stopped, estimator))
+        notices = list(cautions(problem, state.model, point.train_nll, converged, stopped, estimator))
         notes = state.notes if covariates is None else state.notes + covariates.notes
         notices += [Notice(NOTE, note) for note in notes]
         if split.test is not None:

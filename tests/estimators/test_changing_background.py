@@ -185,9 +185,9 @@ def test_the_warning_about_drift_names_a_remedy_that_works():
 
     # The same misfit, had it come from a fit that found no level, or from a method that never has one.
     problem = Problem.pose(events, steady.split, FitSettings())
-    without_level = about_drift(cautions(problem, steady.model, True, False, METHODS["em"]))
+    without_level = about_drift(cautions(problem, steady.model, steady.train_nll, True, False, METHODS["em"]))
     assert without_level.remedy.changes == {"level": "changing"}
-    never_one = about_drift(cautions(problem, steady.model, True, False, METHODS["rff-gd-paper"]))
+    never_one = about_drift(cautions(problem, steady.model, steady.train_nll, True, False, METHODS["rff-gd-paper"]))
     assert "Choose a method" in never_one.message and never_one.remedy is None
 
 
@@ -199,5 +199,6 @@ def test_one_burst_is_not_called_growth(during, kind):
     times = np.concatenate([steady.t, rng.uniform(*during, 150)])
     events = Catalogue.from_arrays(times, *rng.random((2, 750)), bbox=(0, 0, 1, 1))
     settings = FitSettings(all_data=True)
-    notices = cautions(Problem.pose(events, settings.split(events), settings), model, True, False, METHODS["em"])
+    problem = Problem.pose(events, settings.split(events), settings)
+    notices = cautions(problem, model, negative_log_likelihood(model, events, problem.fit), True, False, METHODS["em"])
     assert {notice.kind for notice in notices} & {"misjudged-burst", "growing-activity"} == {kind}
