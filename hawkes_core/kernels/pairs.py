@@ -54,16 +54,16 @@ def add_pairs(segment: Segment, rates: Floats, both_ways: bool, oldest: Ints, ou
             first += 1
         oldest[group] = first
         if first < n_earlier:
-            _add_terms(sources, first, n_earlier, t, p, q, rate, moments)
+            add_terms(sources, first, n_earlier, t, p, q, rate, moments)
         if both_ways:
             while first_later < n_sources and sources[T, first_later] <= t:
                 first_later += 1
             if first_later < n_sources:
-                _add_terms(sources, first_later, n_sources, t, p, q, 0.0, moments)
+                add_terms(sources, first_later, n_sources, t, p, q, 0.0, moments)
 
 
 @inlined
-def _add_terms(
+def add_terms(
     sources: Floats, first: int, stop: int, t: float, p: float, q: float, rate: float, moments: Floats
 ) -> None:
     """Add the sources from ``first`` to ``stop`` to the query at ``(t, p, q)``.

@@ -1,8 +1,9 @@
 """Sums of exponential-in-time, Gaussian-in-space kernels, in time linear in the events.
 
 These are the sums over ``j`` in equations 4 and 5, with the kernels of equations 6 and 7 themselves in place of
-random features. Each segment takes the cheapest of three ways: :mod:`.pairs` where events are sparse or the decay is
-fast, pairs within :mod:`.cells` where there are more, and the :mod:`.grid` where they are dense.
+random features. Each segment takes the cheapest of four ways: :mod:`.sifting` where events are sparse or the decay is
+fast, all its :mod:`.pairs` or those within :mod:`.cells` where there are more, and the :mod:`.grid` where they are
+dense.
 """
 
 from functools import partial
@@ -16,6 +17,7 @@ from hawkes_core.kernels.grid import HALO, TILE, add_grid, grid_scratch
 from hawkes_core.kernels.jit import kernel, leaf
 from hawkes_core.kernels.pairs import MOMENTS, REACH, add_pairs
 from hawkes_core.kernels.points import Queries, Sources
+from hawkes_core.kernels.sifting import add_sifted_pairs
 from hawkes_core.kernels.tiles import (
     BACKWARDS,
     FORWARDS,
@@ -27,7 +29,7 @@ from hawkes_core.kernels.tiles import (
     scratch,
     source_kind,
 )
-from hawkes_core.kernels.ways import CELL_PAIRS, CHEAPEST, GRID, PAIRS, choose_ways, has_few_pairs
+from hawkes_core.kernels.ways import CELL_PAIRS, CHEAPEST, GRID, PAIRS, SIFTED_PAIRS, choose_ways, has_few_pairs
 from hawkes_core.runtime import pool
 
 # For sharing work between threads: a point costs about 20 ns and 1 ns for each source, until the grid takes over.
@@ -92,6 +94,7 @@ def _sum_segments(
     source_rows, query_rows = scratch(tiles, first, stop)
     strip_sources, strip_queries = scratch(tiles, first, stop)
     cell_sources, cell_queries = scratch(tiles, first, stop)
+    near_sources, _ = scratch(tiles, first, stop)
     cell_room = _CellRoom(strip_sources, strip_queries, cell_sources, cell_queries)
     grid = grid_scratch(n_groups)
     oldest = np.empty(n_groups, np.int64)
@@ -106,10 +109,11 @@ def _sum_segments(
         segment = Segment(source_rows, n_sources, query_rows, n_queries)
         kind = source_kind(tiles, number, sources)
         if way == CHEAPEST and has_few_pairs(n_sources, n_queries):
-            ways[:] = PAIRS
+            ways[:] = SIFTED_PAIRS
         elif way == CHEAPEST:
             choose_ways(segment, rates[kind], both_ways, moments, ways)
         needs_cells = False
+        needs_sifting = False
         for decay in range(n_decays):
             if ways[decay] == PAIRS:
                 add_pairs(segment, rates[kind, decay], both_ways, oldest, out[kind, decay])
@@ -117,8 +121,12 @@ def _sum_segments(
                 for direction in (FORWARDS, BACKWARDS):
                     if direction == FORWARDS or both_ways:
                         add_grid(segment, direction, rates[kind, decay], grid, out[kind, decay])
-            else:
+            elif ways[decay] == CELL_PAIRS:
                 needs_cells = True
+            else:
+                needs_sifting = True
+        if needs_sifting:
+            add_sifted_pairs(segment, rates[kind], ways, both_ways, near_sources, out[kind])
         if needs_cells:
             _add_cell_pairs(segment, rates[kind], ways, both_ways, cell_room, oldest, out[kind])
 

@@ -10,7 +10,7 @@ from hawkes_core.kernels.jit import inlined, leaf, part
 from hawkes_core.kernels.pairs import CUTOFF
 from hawkes_core.kernels.tiles import Segment, T
 
-CHEAPEST, PAIRS, CELL_PAIRS, GRID = range(4)
+CHEAPEST, PAIRS, CELL_PAIRS, GRID, SIFTED_PAIRS = range(5)
 
 # Rough nanoseconds, of which only the ratios matter.
 _PAIR_NS = 1.0
@@ -28,7 +28,7 @@ _FEW_PAIRS = 40
 
 @inlined
 def has_few_pairs(n_sources: int, n_queries: int) -> bool:
-    """Whether plain pairs are cheapest at any rate. Most segments of a sparse catalogue need no further thought."""
+    """Whether sifted pairs are cheapest at any rate. Most segments of a sparse catalogue need no further thought."""
     return float(n_sources) * n_queries < _FEW_PAIRS * (n_sources + n_queries)
 
 
@@ -45,6 +45,7 @@ def choose_ways(segment: Segment, rates: Floats, both_ways: bool, moments: bool,
         typical = np.sqrt(smallest(rates[decay]) * fastest)
         unfaded = all_pairs if both_ways else _unfaded_pairs(segment, typical)
         if unfaded < _FEW_PAIRS * n_points:
+            ways[decay] = SIFTED_PAIRS
             continue
         if neighbouring_share < 0:
             neighbouring_share = neighbouring_pairs(segment) / all_pairs

@@ -17,7 +17,7 @@ def cloud(seed, count=500):
     return rng, points.sources(t, x, y, kind, rng.uniform(0.2, 2, count)), points.queries(t, x, y, kind % 2)
 
 
-@pytest.mark.parametrize("way", [sums.CHEAPEST, sums.PAIRS, sums.CELL_PAIRS, sums.GRID])
+@pytest.mark.parametrize("way", [sums.CHEAPEST, sums.PAIRS, sums.CELL_PAIRS, sums.GRID, sums.SIFTED_PAIRS])
 @pytest.mark.parametrize("width", [0.002, 0.02, 0.5])
 @pytest.mark.parametrize("both_ways", [False, True])
 def test_every_way_equals_brute_force(way, width, both_ways):
@@ -27,7 +27,7 @@ def test_every_way_equals_brute_force(way, width, both_ways):
     expected = reference.pair_sums(sources, queries, whiten, rates, both_ways)
     found = sums.gaussian_sums(sources, queries, whiten, rates, moments=True, both_ways=both_ways, way=way)
     error = np.abs(found - expected) / (1 + expected[..., :1])
-    exact = way in (sums.PAIRS, sums.CELL_PAIRS)
+    exact = way in (sums.PAIRS, sums.CELL_PAIRS, sums.SIFTED_PAIRS)
     assert error[..., 0].max() < (1e-8 if exact else 2e-5)
     assert error[..., 2:].max() < (1e-6 if exact else 1e-3)  # the same error times a squared offset of up to 46
     assert both_ways or error[..., 1].max() < (1e-6 if exact else 1e-3)
