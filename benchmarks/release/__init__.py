@@ -92,10 +92,13 @@ def _rff_gd(release: Code, today: Code, data: Path) -> None:
             continue
         now = today.measure(data, "one_fit", name, "rff-gd")
         exact = today.measure(data, "one_fit", name, "exact")
-        assert now is not None and exact is not None
-        scores = f"test scores {then['test_nll']:.3f}, {now['test_nll']:.3f} and {exact['test_nll']:.3f}"
+        steady = today.measure(data, "one_fit", name, "rff-gd", "steady")
+        assert now is not None and exact is not None and steady is not None
         title = f"{int(name):,} simulated events" if name.isdecimal() else name
-        _compare(f"`rff-gd`: {title}", then["fit"], now["fit"], f"`exact` takes {exact['fit']:.1f} s; {scores}")
+        remark = f"Scores {now['test_nll']:.3f}; `exact` scores {exact['test_nll']:.3f} in {exact['fit']:.1f} s"
+        _compare(f"`rff-gd`: {title}", then["fit"], now["fit"], remark)
+        remark = f"Scores {steady['test_nll']:.3f}, and the release {then['test_nll']:.3f}"
+        _compare("The same with `--level steady`, the release's model", then["fit"], steady["fit"], remark)
         steps[name] = np.array([then["step"], now["step"]])
 
     growth_then, growth_now = steps["1000000"] / steps["100000"]

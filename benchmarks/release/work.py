@@ -30,12 +30,14 @@ _WARM_EVENTS = 1500
 """Enough for a rehearsal that loads, or compiles, every kernel that the timed work needs."""
 
 
-def one_fit(data: Path, name: str, method: str) -> Figures | None:
-    """``name`` is a published catalogue, or a number of events to simulate."""
+def one_fit(data: Path, name: str, method: str, level: str = "") -> Figures | None:
+    """``name`` is a published catalogue, or a number of events to simulate. The release knows no ``level``."""
     found = (simulated(int(name)), FitSettings()) if name.isdecimal() else published(data, name)
     if found is None:
         return None
     events, settings = found
+    if level:
+        settings = replace(settings, level=level)
     evaluate = Likelihood.evaluate
     moments = []
 
