@@ -12,7 +12,8 @@ The intensity, equations 4 to 7, is a sum over *sources* (events), read at *quer
 - :mod:`.contraction` and :mod:`.mixture` turn sums into intensities and gradients.
 
 The compensator, which is the integral of the intensity, comes from :mod:`.decay` in time and :mod:`.mass` in space.
-:mod:`.raster` draws maps, :mod:`.ancestry` finds likeliest parents, and :mod:`.residuals` serves the residual checks.
+:mod:`.raster` and :mod:`.painting` draw maps, with weights from :mod:`.offspring`. :mod:`.ancestry` finds likeliest
+parents, :mod:`.residuals` serves the residual checks, and :mod:`.search` makes a simulation's weighted choices.
 
 :mod:`.lulls` measures a parent's context, and :mod:`.in_order` simulates a model that depends on it.
 

@@ -65,6 +65,12 @@ class Background:
         """With each type's intensity multiplied by its factor."""
         return replace(self, uniform=self.uniform * factors, amplitude=self.amplitude * factors)
 
+    def with_level(self, path: LevelPath | None) -> "Background":
+        """With this level. Its rates and surfaces do not depend on that, so they are shared and not worked out anew."""
+        levelled = replace(self, level_path=path)
+        vars(levelled).update(shape_rates=self.shape_rates, _surfaces=self._surfaces)
+        return levelled
+
     @cached_property
     def time_factor(self) -> TimeFactor:
         return TimeFactor(len(self.uniform), self.cycle, self.season, self.level_path)

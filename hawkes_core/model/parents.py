@@ -77,15 +77,17 @@ class SourceClasses:
         if self.context is None:
             return plain
         assert parents.log_lulls is not None, "these classes need `classes.parents(events)`"
+        # A divided class is shared between the knot below the lull and the knot above it, as in `Context.shares`.
         divisions = self.divisions
-        shares = self.context.shares(parents.log_lulls)[plain.parent]  # [plain loading, knot]
-        is_whole = divisions[plain.source_class] == 1
-        shares[is_whole] = 0.0
-        shares[is_whole, 0] = 1.0
-        entry, knot = np.nonzero(shares)
+        is_divided = divisions[plain.source_class] > 1
+        position = np.interp(parents.log_lulls, self.context.knots, np.arange(len(self.context.knots)))
+        position = position[plain.parent] * is_divided
+        lower_knot = position.astype(np.int64)
+        upper_share = position - lower_knot
         first_class = np.cumsum(divisions) - divisions
-        source_class = first_class[plain.source_class[entry]] + knot
-        return Loadings(plain.parent[entry], source_class, plain.weight[entry] * shares[entry, knot])
+        lower_class = first_class[plain.source_class] + lower_knot
+        entry, source_class, weight = _shared(lower_class, plain.weight * (1 - upper_share), plain.weight * upper_share)
+        return Loadings(plain.parent[entry], source_class, weight)
 
     def plain_loadings(self, parents: Parents) -> Loadings:
         """By type and magnitude alone."""
@@ -95,22 +97,29 @@ class SourceClasses:
         if len(knots) == 0:
             return Loadings(np.arange(count), type_class, np.ones(count))
 
-        # Each magnitude is shared between the knot below it and the knot above it: arrays are [parent, 2].
+        # Each magnitude is shared between the knot below it and the knot above it.
         magnitudes = self.magnitudes(parents)
         inside = magnitudes.clip(knots[0], knots[-1])
         position = np.interp(inside, knots, np.arange(len(knots)))
-        neighbours = np.minimum(position.astype(np.int64)[:, None] + [0, 1], len(knots) - 1)
-        upper_share = position - neighbours[:, 0]
-        linear = np.stack([1 - upper_share, upper_share], axis=1)
+        lower = position.astype(np.int64)
+        upper = np.minimum(lower + 1, len(knots) - 1)
+        upper_share = position - lower
 
-        from_knot = self.inner_slope * (inside[:, None] - knots[neighbours])
-        beyond_knots = self.outer_slope * (magnitudes - inside)[:, None]
-        weight = linear * np.exp(from_knot + beyond_knots)
-        parent, side = np.nonzero(weight)
-        return Loadings(parent, type_class[parent] * len(knots) + neighbours[parent, side], weight[parent, side])
+        beyond_knots = self.outer_slope * (magnitudes - inside)
+        on_lower = (1 - upper_share) * np.exp(self.inner_slope * (inside - knots[lower]) + beyond_knots)
+        on_upper = upper_share * np.exp(self.inner_slope * (inside - knots[upper]) + beyond_knots)
+        return _shared(type_class * len(knots) + lower, on_lower, on_upper)
 
     def scale(self, parents: Parents) -> Floats | None:
         """A factor on each parent's widths, where they differ."""
         if self.widening == 0:
             return None
         return np.exp(0.5 * self.widening * (self.magnitudes(parents) - self.knots[0]))
+
+
+def _shared(lower_class: Ints, on_lower: Floats, on_upper: Floats) -> Loadings:
+    """Each parent's weights on a class and on the next one, without those that are 0."""
+    weights = np.column_stack([on_lower, on_upper]).ravel()
+    kept = np.flatnonzero(weights != 0)
+    classes = np.column_stack([lower_class, lower_class + 1]).ravel()
+    return Loadings(kept // 2, classes[kept], weights[kept])

@@ -87,8 +87,7 @@ class HawkesModel:
         """
         if self.level is None:
             return self
-        background = replace(self.background, level_path=self.time_factor(events).level)
-        return replace(self, background=background, level=None)
+        return replace(self, background=self.background.with_level(self.time_factor(events).level), level=None)
 
     def intensity(
         self,

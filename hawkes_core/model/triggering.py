@@ -24,12 +24,12 @@ from hawkes_core.kernels.contraction import combine
 from hawkes_core.kernels.decay import released_between
 from hawkes_core.kernels.omori import omori_sums
 from hawkes_core.kernels.sums import gaussian_sums
+from hawkes_core.model.decays import Decays
+from hawkes_core.model.offspring_surface import Acting, offspring_surface
 from hawkes_core.model.parents import Parents, SourceClasses
 
 FADED_AFTER = 30
 """After this many mean delays a term has fallen to 1e-13 of its start, which no map could show."""
-LARGEST_EXPONENT = 300
-"""Exponents are cut here, since numbers close to underflow make the processor very slow."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +95,10 @@ class Triggering:
         return np.broadcast_to(self.rates, self.amplitude.shape[1:])
 
     @cached_property
+    def decays(self) -> Decays:
+        return Decays.of(self.rates, self.amplitude)
+
+    @cached_property
     def excitation(self) -> Floats:
         """[source type, target type]: direct offspring per event, within the horizon, over the whole plane."""
         counts = np.eye(self.n_types)[self.typical.types].T * self.typical_counts  # [source type, typical parent]
@@ -104,14 +108,21 @@ class Triggering:
 
     def offspring(self, parents: Parents, since: Floats | float, until: Floats | float) -> Floats:
         """[parent, type]: direct offspring expected between two ages of each parent, over the whole plane."""
-        return self._by_shape(parents, since, until).sum(axis=0)
+        count = len(parents.types)
+        ages = np.broadcast_to(since, count)
+        durations = until - ages
+        offspring = np.zeros((count, self.n_types))
+        for source_class, members, loading in self.members(parents):
+            shares = self.decays.shares(source_class, ages[members], durations[members])
+            offspring[members] += loading[:, None] * shares @ self.decays.amplitude[source_class].sum(axis=1)
+        return offspring
 
     def terms(self, parents: Parents, targets: Ints) -> Iterator[tuple[Ints, Floats, Floats]]:
         """Per class: which parents load on it, their offspring [parent, shape, decay], and rates [parent, decay].
 
         ``targets`` gives the type of offspring wanted from each parent.
         """
-        for source_class, members, loading in self._members(parents):
+        for source_class, members, loading in self.members(parents):
             by_target = self.amplitude[:, :, source_class].transpose(2, 0, 1)
             offspring = loading[:, None, None] * by_target[targets[members]]
             rates = self.full_rates[:, source_class].T[targets[members]]
@@ -174,7 +185,7 @@ class Triggering:
         parents = self.parents(events)
         scale = self.classes.scale(parents)
         masses = np.hstack([window.mass(events.x, events.y, covariance, scale) for covariance in self.covariances])
-        for source_class, members, loading in self._members(parents):
+        for source_class, members, loading in self.members(parents):
             t = events.t[members]
             inside = np.ascontiguousarray((loading[:, None] * masses[members]).T)
             for decay, rates in enumerate(self.full_rates[:, source_class]):
@@ -192,12 +203,9 @@ class Triggering:
     ) -> Floats:
         """[type, row, column]: the mean intensity in each cell at ``t``, or its integral up to ``until``."""
         parents = parents or self.parents(events)
-        recent, weights = self.active_parents(events, parents, t, until)
-        scale = self.classes.scale(parents.take(recent))
-        image = np.zeros((self.n_types, *shape))
-        for covariance, weight in zip(self.covariances, weights, strict=True):
-            image += window.rasterise(events.x[recent], events.y[recent], weight, covariance, scale, shape)
-        return image
+        recent, ages, durations = self._active(events, t, until)
+        acting = Acting(events.x[recent], events.y[recent], parents.take(recent), ages, durations)
+        return offspring_surface(self, acting, window, shape)
 
     def active_parents(
         self, events: Catalogue, parents: Parents, t: float, until: float | None = None
@@ -206,37 +214,23 @@ class Triggering:
 
         A weight is the rate of offspring at ``t``, or their number up to ``until``, over the whole plane.
         """
+        recent, ages, durations = self._active(events, t, until)
+        return recent, self.decays.offspring(self.classes.loadings(parents.take(recent)), ages, durations)
+
+    def _active(self, events: Catalogue, t: float, until: float | None) -> tuple[slice, Floats, Floats | None]:
+        """The events that have not faded by ``t``, their ages then, and for how long they act up to ``until``."""
         oldest = t - FADED_AFTER / self.rates.min()
         newest = t if until is None else until
         recent = slice(*np.searchsorted(events.t, [oldest, newest]))
         times = events.t[recent]
-        age = np.maximum(t - times, 0)
-        return recent, self._by_shape(parents.take(recent), age, None if until is None else until - times)
+        return recent, np.maximum(t - times, 0), None if until is None else until - np.maximum(times, t)
 
-    def _members(self, parents: Parents) -> Iterator[tuple[int, Ints, Floats]]:
+    def members(self, parents: Parents) -> Iterator[tuple[int, Ints, Floats]]:
         """Each class that has parents, with their indexes and their loadings."""
         parent, classes, loading = self.classes.loadings(parents)
         for source_class in np.flatnonzero(np.bincount(classes)):
             chosen = np.flatnonzero(classes == source_class)
             yield int(source_class), parent[chosen], loading[chosen]
-
-    def _by_shape(self, parents: Parents, since: Floats | float, until: Floats | float | None) -> Floats:
-        """[shape, parent, type]: offspring between two ages, or without ``until`` their rate at the first."""
-        count = len(parents.types)
-        offspring = np.zeros((len(self.covariances), count, self.n_types))
-        for source_class, members, loading in self._members(parents):
-            age = np.broadcast_to(since, count)[members, None]
-            rates_by_target = self.rates[:, source_class if self.rates.shape[1] > 1 else 0].T
-            for target, rates in enumerate(rates_by_target):
-                share = loading[:, None] * np.exp(-np.minimum(rates * age, LARGEST_EXPONENT))  # still to come
-                if until is None:
-                    share *= rates
-                else:
-                    duration = np.broadcast_to(until, count)[members, None] - age
-                    share *= -np.expm1(-rates * duration)
-                targets = slice(target, target + 1) if len(rates_by_target) > 1 else slice(None)
-                offspring[:, members, targets] += share @ self.amplitude[:, :, source_class, targets]
-        return offspring
 
     def _omori_intensity(
         self, sources: points.Sources, scale: Floats | None, at: points.Queries, c: float, p: float

@@ -11,6 +11,7 @@ from hawkes_core.model import HawkesModel
 from hawkes_core.model.parents import Parents
 from hawkes_core.runtime import stopping
 from hawkes_core.simulation.in_order import draw_keys, grow_in_order
+from hawkes_core.simulation.legacy import Legacy
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
 from hawkes_core.simulation.replicates import FirstGeneration, Runs
 from hawkes_core.simulation.sampling import NO_PARENT, Offspring, Points, background_events
@@ -45,6 +46,8 @@ def branch(
 ) -> Runs:
     """Simulate from model time ``start`` to ``end``, after the events of ``history`` up to and at ``start``.
 
+    The events are ordered by run and then by time.
+
     Offspring that fall outside the window are dropped and have none of their own, as the likelihood assumes.
     A run that would pass ``max_events`` (by default its share of ``MAX_EVENTS``) ends early, but whole. So do
     the largest runs when one generation of all runs together would not fit in memory.
@@ -66,16 +69,24 @@ def branch(
         if history.type_names != model.type_names or history.window != model.window:
             raise HawkesError("The history has other types or another window than the model. Fit it first.")
         history = history.before(float(np.nextafter(start, np.inf))).causes(until=start)
-    parents = None if triggering is None or history is None else triggering.parents(history)
-    first = first_generation(model, start, end, rng, history, parents, replicates, max_events, outside)
+    legacy = None if triggering is None or history is None else Legacy.of(triggering, history, start, end)
+    first = first_generation(model, start, end, rng, legacy, replicates, max_events, outside)
     if triggering is not None and triggering.uses_context:
         assert magnitudes is not None
         return grow_in_order(model, first, draw_keys(first, rng), history, magnitudes)
+    return grow_by_generations(model, first, magnitudes, rng).by_run_and_time()
 
-    tree = _Tree(model, np.full(replicates, float(first.end)), first.cap, magnitudes, rng)
+
+def grow_by_generations(
+    model: HawkesModel, first: FirstGeneration, magnitudes: MagnitudeLaw | None, rng: np.random.Generator
+) -> Runs:
+    """The founders and all their descendants, for a model without a context. They come generation by generation."""
+    triggering = model.triggering
+    assert triggering is None or not triggering.uses_context, "its families need `grow_in_order`"
+    tree = _Tree(model, np.full(first.replicates, float(first.end)), first.cap, magnitudes, rng)
     no_parents = np.full(len(first.replicate), NO_PARENT)
     latest = tree.add(first.points, first.replicate, parent=no_parents, ancestor=first.points.parent)
-    offspring = None if triggering is None else Offspring(triggering, first.end - start)
+    offspring = None if triggering is None else Offspring(triggering, first.end - first.start)
     while offspring is not None and len(latest.t) > 0:
         stopping.checkpoint()
         latest = tree.affordable(latest, offspring.expected(latest.as_parents()))
@@ -94,20 +105,18 @@ def first_generation(
     start: float,
     end: float,
     rng: np.random.Generator,
-    history: Catalogue | None,
-    parents: Parents | None,
+    legacy: Legacy | None,
     replicates: int,
     max_events: int | None,
     outside: Catalogue | None = None,
 ) -> FirstGeneration:
-    """The founders of :func:`branch`'s runs. ``parents`` are the events of ``history`` as causes."""
+    """The founders of :func:`branch`'s runs. ``legacy`` is that of the history, for the same period."""
     cap = max(MAX_EVENTS // replicates, 1) if max_events is None else max_events
     most_founders = min(_FIRST_GENERATION_CAPS * cap + _SLACK, _draws_in_memory(cap) / replicates)
-    end = _affordable_end(model, history, parents, start, end, most_founders)
+    end = _affordable_end(model, legacy, start, end, most_founders)
     points = background_events(model.background, start, end, rng, replicates)
-    if model.triggering is not None and history is not None:
-        offspring = Offspring(model.triggering, end - start).of_history(history, start, rng, replicates, parents)
-        points = Points.joined([points, offspring])
+    if legacy is not None:
+        points = Points.joined([points, legacy.until(end).draw(replicates, rng)])
     if model.triggering is not None and outside is not None:
         causes = model.triggering.parents(outside)
         inflow = Offspring(model.triggering, end - start).of(outside.t, outside.x, outside.y, causes, rng)
@@ -128,11 +137,9 @@ def _draws_in_memory(cap: int) -> int:
     return _LATER_GENERATION_CAPS * max(cap, MAX_EVENTS) + _SLACK
 
 
-def _affordable_end(
-    model: HawkesModel, history: Catalogue | None, parents: Parents | None, start: float, end: float, most_draws: float
-) -> float:
+def _affordable_end(model: HawkesModel, legacy: Legacy | None, start: float, end: float, most_draws: float) -> float:
     """``end``, or an earlier time by which one run's first generation is expected to draw at most ``most_draws``."""
-    while _first_generation_size(model, history, parents, start, end) > most_draws:
+    while _first_generation_size(model, legacy, start, end) > most_draws:
         earlier = start + _SHORTENING * (end - start)
         if earlier == end:  # no float lies between the start and the end
             return start
@@ -140,14 +147,10 @@ def _affordable_end(
     return end
 
 
-def _first_generation_size(
-    model: HawkesModel, history: Catalogue | None, parents: Parents | None, start: float, end: float
-) -> float:
+def _first_generation_size(model: HawkesModel, legacy: Legacy | None, start: float, end: float) -> float:
     """The background events and the direct offspring of the history that one run is expected to draw."""
     size = float(model.background.exposure(np.array([start, end]))[0] @ model.background.rates)
-    if history is not None and parents is not None and model.triggering is not None:
-        size += float(model.triggering.offspring(parents, start - history.t, end - history.t).sum())
-    return size
+    return size if legacy is None else size + legacy.until(end).expected
 
 
 class _Events(NamedTuple):
@@ -229,13 +232,9 @@ class _Tree:
 
     def finished(self) -> Runs:
         events = self._trim_to_cap()
-        order = np.argsort(events.t)
-        if len(self._ends) > 1:
-            order = order[np.argsort(events.replicate[order], kind="stable")]
-        events = events.take(order)
         # The spare last entry is the one that the index NO_PARENT finds.
         index_of_serial = np.full(self._next_serial + 1, NO_PARENT)
-        index_of_serial[events.serial] = np.arange(len(order))
+        index_of_serial[events.serial] = np.arange(len(events.t))
         return Runs(
             t=events.t,
             x=events.x,
@@ -251,7 +250,8 @@ class _Tree:
     def _trim_to_cap(self) -> _Events:
         """End each run that has passed its cap, and return all the events that remain."""
         events = _Events.joined(self._generations)
-        self._end_runs_at(events, np.ones(len(events.t)), self._cap)
+        if self._run_sizes.max() > self._cap:
+            self._end_runs_at(events, np.ones(len(events.t)), self._cap)
         events = self._before_ends(events)
         self._generations = [events]
         self._run_sizes = np.bincount(events.replicate, minlength=len(self._ends))

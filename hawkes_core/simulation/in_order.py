@@ -4,6 +4,7 @@ A parent's lull depends on all earlier events, whatever their family. So familie
 as in :mod:`.branching`, and each run goes through its events in order of time.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from hawkes_core.model import HawkesModel, Triggering
 from hawkes_core.model.parents import Parents
 from hawkes_core.runtime import stopping
 from hawkes_core.simulation.magnitudes import MagnitudeLaw
-from hawkes_core.simulation.replicates import FirstGeneration, Runs
+from hawkes_core.simulation.replicates import FirstGeneration, Runs, stable_order
 from hawkes_core.simulation.sampling import NO_PARENT, Offspring
 
 _ROOM = 200_000
@@ -73,7 +74,7 @@ def grow_in_order(
         )
         if next_run == first_run:
             room *= 2
-        rows = np.arange(len(earlier), stop_row)
+        rows = slice(len(earlier), stop_row)
         parent = born.parent[rows]
         parts.append(
             _Part(
@@ -88,7 +89,7 @@ def grow_in_order(
                 ancestor=born.ancestor[rows],
             )
         )
-        n_stored += len(rows)
+        n_stored += len(parent)
 
     events = _Part._make(map(np.concatenate, zip(*parts, strict=True)))
     return Runs(
@@ -113,12 +114,13 @@ def _empty_born(n_rows: int) -> Born:
 def _founders(first: FirstGeneration, keys: Keys, window: Window) -> Founders:
     """Those inside the window and the period."""
     kept = np.flatnonzero(window.contains(first.points.x, first.points.y) & (first.points.t < first.end))
-    kept = kept[np.argsort(first.replicate[kept], kind="stable")]
+    kept = kept[stable_order(first.replicate[kept])]
     points = first.points.take(kept)
     first_of_run = np.searchsorted(first.replicate[kept], np.arange(first.replicates + 1))
     return Founders(points.t, points.x, points.y, points.types, points.parent, keys[kept], first_of_run)
 
 
+@lru_cache(maxsize=8)  # every batch of a forecast has the same rules
 def _rules(triggering: Triggering, law: MagnitudeLaw, span: float) -> Rules:
     classes = triggering.classes
     assert classes.context is not None

@@ -158,8 +158,9 @@ def _slope(counts: Floats) -> float:
 def _ranges(catalogue: Catalogue, sizes: Floats, largest: float) -> Floats:
     """[type, low high]. Types whose magnitudes do not overlap are bins; an empty bin's range is unknown."""
     ranges = np.full((catalogue.n_types, 2), np.nan)
-    np.fmin.at(ranges[:, 0], catalogue.types, sizes)
-    np.fmax.at(ranges[:, 1], catalogue.types, sizes)
+    for event_type in np.flatnonzero(np.bincount(catalogue.types)):
+        own = sizes[catalogue.types == event_type]
+        ranges[event_type] = np.fmin.reduce(own), np.fmax.reduce(own)
     seen = np.sort(ranges[~np.isnan(ranges[:, 0])], axis=0)
     overlap = (seen[1:, 0] <= seen[:-1, 1]).any()
     if overlap:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
-from hawkes_core.simulation.sampling import Points
+from hawkes_core.simulation.sampling import NO_PARENT, Points
 
 
 class FirstGeneration(NamedTuple):
@@ -27,7 +27,7 @@ class FirstGeneration(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """The events of independent runs, ordered by run and then by time."""
+    """The events of independent runs, each after its parent."""
 
     t: Floats
     x: Floats
@@ -44,7 +44,32 @@ class Runs:
     log_lulls: Floats | None = None
     """Each event's context, where the model uses one."""
 
+    def by_run_and_time(self) -> "Runs":
+        order = np.argsort(self.t)
+        if len(self.ends) > 1:
+            order = order[stable_order(self.replicate[order])]
+        # The spare last entry is the one that the index NO_PARENT finds.
+        new_index = np.full(len(order) + 1, NO_PARENT)
+        new_index[order] = np.arange(len(order))
+        return Runs(
+            t=self.t[order],
+            x=self.x[order],
+            y=self.y[order],
+            types=self.types[order],
+            magnitudes=None if self.magnitudes is None else self.magnitudes[order],
+            replicate=self.replicate[order],
+            parent=new_index[self.parent[order]],
+            ancestor=self.ancestor[order],
+            ends=self.ends,
+            log_lulls=None if self.log_lulls is None else self.log_lulls[order],
+        )
+
     def counts(self, n_types: int) -> Ints:
         """[replicate, type]"""
         cells = self.replicate * n_types + self.types
         return np.bincount(cells, minlength=len(self.ends) * n_types).reshape(-1, n_types)
+
+
+def stable_order(numbers: Ints) -> Ints:
+    """The stable order of numbers from 0 up. Where they fit into 16 bits, NumPy sorts them in linear time."""
+    return np.argsort(numbers.astype(np.min_scalar_type(numbers.max(initial=0))), kind="stable")

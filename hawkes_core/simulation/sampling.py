@@ -10,14 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Bools, Floats, Ints
-from hawkes_core.events import Catalogue
+from hawkes_core.kernels.search import search_rows
 from hawkes_core.model import Background, Triggering
 from hawkes_core.model.parents import Parents
-from hawkes_core.model.triggering import LARGEST_EXPONENT
 
 NO_PARENT = -1
 _BLOCK = 1_000_000
 """Background candidates drawn at once, so that those which are mostly rejected need little memory."""
+_MANY_DRAWS = 1000
+_MANY_WEIGHTS = 32
+"""Below either, NumPy makes the same choices nearly as fast. So a small simulation does not wait for the compiler."""
 
 
 class Points(NamedTuple):
@@ -29,6 +31,8 @@ class Points(NamedTuple):
     """An index into the events that they were drawn from; ``NO_PARENT`` for the background."""
 
     def take(self, index: Ints | Bools) -> "Points":
+        if index.dtype == bool:
+            index = np.flatnonzero(index)  # once, where a mask would be searched again for each column
         return Points(self.t[index], self.x[index], self.y[index], self.types[index], self.parent[index])
 
     @classmethod
@@ -39,16 +43,24 @@ class Points(NamedTuple):
 
 def choose(weights: Floats, count: int, rng: np.random.Generator) -> Ints:
     """Independent indexes, each in proportion to its weight."""
+    if count >= _MANY_DRAWS and len(weights) >= _MANY_WEIGHTS:
+        return choose_in_rows(np.asarray(weights)[None], np.zeros(count, dtype=np.int64), rng)
     cumulative = np.cumsum(weights)
     return np.searchsorted(cumulative[:-1], rng.random(count) * cumulative[-1], side="right")
+
+
+def choose_in_rows(weights: Floats, rows: Ints, rng: np.random.Generator) -> Ints:
+    """For each of ``rows``, a column in proportion to that row of ``weights`` [row, column]."""
+    cumulative = np.cumsum(weights, axis=1)
+    return search_rows(cumulative[:, :-1], rows, rng.random(len(rows)) * cumulative[:, -1][rows])
 
 
 def offsets(covariances: Floats, shapes: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """One Gaussian offset for each entry of ``shapes``: ``L @ (p, q)``, where ``L @ L.T`` is that covariance."""
     lower = np.linalg.cholesky(covariances)
     p, q = rng.standard_normal((2, len(shapes)))
-    dx = lower[shapes, 0, 0] * p
-    dy = lower[shapes, 1, 0] * p + lower[shapes, 1, 1] * q
+    dx = lower[:, 0, 0][shapes] * p
+    dy = lower[:, 1, 0][shapes] * p + lower[:, 1, 1][shapes] * q
     return dx, dy
 
 
@@ -90,7 +102,7 @@ def _background_candidates(
         weights = anchors.weight[members]
         means = background.amplitude[:, anchor_class] * exposure * weights.sum()  # [shape, type]
         for count in _poisson_blocks(means.sum(), rng):
-            shapes, types = np.unravel_index(choose(means.ravel(), count, rng), means.shape)
+            shapes, types = np.divmod(choose(means.ravel(), count, rng), means.shape[1])
             chosen = members[choose(weights, count, rng)]
             dx, dy = offsets(background.covariances, shapes, rng)
             scale = 1.0 if anchors.scale is None else anchors.scale[chosen]
@@ -103,7 +115,7 @@ def _poisson_blocks(mean: float, rng: np.random.Generator) -> list[int]:
     return [int(rng.poisson(mean / blocks)) for _ in range(blocks)]
 
 
-class _Origins(NamedTuple):
+class Origins(NamedTuple):
     """The events that offspring are drawn from. Delays count from ``t``."""
 
     t: Floats
@@ -140,60 +152,44 @@ class Offspring:
 
     def of(self, t: Floats, x: Floats, y: Floats, parents: Parents, rng: np.random.Generator) -> Points:
         """The direct offspring of these events."""
-        origins = _Origins(t, x, y, parents)
+        origins = Origins(t, x, y, parents)
         parent, classes, loading = self._triggering.classes.loadings(parents)
         counts = rng.poisson(loading * self._class_means[classes])
         parent_of_each = np.repeat(parent, counts)
         class_of_each = np.repeat(classes, counts)
         parts = []
-        for source_class in np.unique(class_of_each):
+        for source_class in np.flatnonzero(np.bincount(class_of_each)):
             chosen = parent_of_each[class_of_each == source_class]
             terms = choose(self.means[source_class].ravel(), len(chosen), rng)
-            parts.append(self._place(origins, chosen, source_class, terms, rng))
+            shapes, decays, types = np.unravel_index(terms, self.means.shape[1:])
+            rates = self.rates[source_class][decays, types]
+            share_in_span = self.share_in_span[source_class][decays, types]
+            parts.append(place(self._triggering, origins, chosen, rates, share_in_span, shapes, types, rng))
         return Points.joined(parts)
 
-    def of_history(
-        self, history: Catalogue, start: float, rng: np.random.Generator, copies: int, parents: Parents | None = None
-    ) -> Points:
-        """What earlier events still have to give from ``start`` on, in ``copies`` runs together.
 
-        An exponential delay has no memory, so each term starts afresh, shrunk by ``exp(-rate * age)``. The cost
-        is one pass over the history for each decay, however many copies there are.
-        """
-        parents = parents or self._triggering.parents(history)
-        origins = _Origins(np.full(len(history), float(start)), history.x, history.y, parents)
-        parent, classes, loading = self._triggering.classes.loadings(parents)
-        parts = []
-        for source_class in np.unique(classes):
-            members = parent[classes == source_class]
-            member_loading = loading[classes == source_class]
-            age = start - history.t[members]
-            for rate in np.unique(self.rates[source_class]):
-                remaining = member_loading * np.exp(-np.minimum(rate * age, LARGEST_EXPONENT))
-                has_this_rate = self.rates[source_class] == rate
-                means = (self.means[source_class] * has_this_rate).ravel()
-                count = int(rng.poisson(copies * remaining.sum() * means.sum()))
-                if count > 0:
-                    chosen = members[choose(remaining, count, rng)]
-                    terms = choose(means, count, rng)
-                    parts.append(self._place(origins, chosen, source_class, terms, rng))
-        return Points.joined(parts)
+def place(
+    triggering: Triggering,
+    origins: Origins,
+    chosen: Ints,
+    rates: Floats,
+    share_in_span: Floats,
+    shapes: Ints,
+    types: Ints,
+    rng: np.random.Generator,
+) -> Points:
+    """A time and a place for each offspring, given its parent (``chosen``) and its term of the kernel."""
+    # The inverse of the delay's distribution function, cut at the span.
+    quantile = rng.random(len(chosen)) * share_in_span
+    delay = -np.log1p(-quantile) / rates
+    since = origins.t[chosen]
+    t = since + delay
+    # Tied events cannot excite each other, so a delay too short for a float still moves time on.
+    np.nextafter(since, np.inf, out=t, where=t <= since)
 
-    def _place(
-        self, origins: _Origins, chosen: Ints, source_class: int, terms: Ints, rng: np.random.Generator
-    ) -> Points:
-        """A time and a place for each offspring, given its parent (``chosen``) and its term."""
-        shapes, decays, types = np.unravel_index(terms, self.means.shape[1:])
-        # The inverse of the delay's distribution function, cut at the span.
-        quantile = rng.random(len(terms)) * self.share_in_span[source_class, decays, types]
-        delay = -np.log1p(-quantile) / self.rates[source_class, decays, types]
-        # Tied events cannot excite each other, so a delay too short for a float still moves time on.
-        since = origins.t[chosen]
-        t = np.maximum(since + delay, np.nextafter(since, np.inf))
-
-        dx, dy = offsets(self._triggering.covariances, shapes, rng)
-        scale = self._triggering.classes.scale(origins.parents.take(chosen))
-        if scale is not None:
-            dx *= scale
-            dy *= scale
-        return Points(t, origins.x[chosen] + dx, origins.y[chosen] + dy, types, chosen)
+    dx, dy = offsets(triggering.covariances, shapes, rng)
+    scale = triggering.classes.scale(origins.parents.take(chosen))
+    if scale is not None:
+        dx *= scale
+        dy *= scale
+    return Points(t, origins.x[chosen] + dx, origins.y[chosen] + dy, types, chosen)

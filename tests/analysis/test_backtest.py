@@ -96,6 +96,14 @@ def test_a_model_is_called_better_only_if_it_beats_every_baseline():
     assert "worse than the kernel density by" in about_backtest(replace(tied, model=nothing))[1]
 
 
+def test_windows_side_by_side_score_the_same_on_any_number_of_threads(monkeypatch):
+    tests = []
+    for threads in "13":
+        monkeypatch.setenv("HAWKES_LAB_THREADS", threads)
+        tests.append(backtest(fitted("em"), 4.0, cell_size=0.2, effort=QUICK))
+    assert tests[0].windows().equals(tests[1].windows()) and tests[0].summary().equals(tests[1].summary())
+
+
 def test_too_many_or_too_few_windows():
     starts, notes = window_starts(small(), fitted("poisson").split, 1e-6)
     assert len(starts) == MOST_WINDOWS and "a random 400" in notes[0]

@@ -12,6 +12,7 @@ from hawkes_core.analysis.forecast.calibration.earlier import EarlierWindows
 from hawkes_core.analysis.forecast.findings import about_forecast
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.outset import Outset
+from hawkes_core.analysis.forecast.parts import from_background
 from hawkes_core.analysis.forecast.prediction import forecast
 from hawkes_core.analysis.forecast.runs import Effort, Simulator
 from tests.worlds import fitted, small
@@ -79,8 +80,10 @@ def test_a_factor_multiplies_whole_families():
     simulator = Simulator(
         Outset.at(Basis.of(result), events.end), events.end + 5, Grid.over(events, 1.0), Effort(8000, 0)
     )
-    usual = simulator.background(np.random.default_rng(0)).counts[:, -1]
-    varied = simulator.background(np.random.default_rng(1), factors=np.array([[0.5, 0.5], [2.0, 2.0]])).counts[:, -1]
+    usual = from_background(simulator, np.random.default_rng(0)).counts[:, -1]
+    varied = from_background(simulator, np.random.default_rng(1), factors=np.array([[0.5, 0.5], [2.0, 2.0]])).counts[
+        :, -1
+    ]
     for factor, counts in ((0.5, varied[::2]), (2.0, varied[1::2])):
         assert counts.mean() == pytest.approx(factor * usual.mean(), rel=0.04)
         assert counts.var() == pytest.approx(factor * usual.var(), rel=0.12)

@@ -8,6 +8,7 @@ from scipy.stats import poisson
 
 from benchmarks.forecasts import covered
 from hawkes_core import HawkesError
+from hawkes_core.analysis.forecast import tally
 from hawkes_core.analysis.forecast.basis import Basis, fit_before
 from hawkes_core.analysis.forecast.findings import about_forecast, about_what_if
 from hawkes_core.analysis.forecast.prediction import forecast
@@ -167,6 +168,16 @@ def test_an_added_event_brings_its_own_cascade():
 def test_intervals_cover_with_fitted_parameters():
     held = np.array([covered("em", seed, fitted=30.0, horizon=3.0) for seed in range(20)])
     assert held.mean() >= 0.9
+
+
+def test_batches_side_by_side_give_the_same_forecast_on_any_number_of_threads(monkeypatch):
+    monkeypatch.setattr(tally, "_BATCH_EVENTS", 500)
+    results = []
+    for threads in "13":
+        monkeypatch.setenv("HAWKES_LAB_THREADS", threads)
+        results.append(forecast(fitted("em"), None, 3.0, cell_size=0.2, effort=QUICK))
+    assert np.array_equal(results[0].runs.counts, results[1].runs.counts)
+    assert results[0].cells().equals(results[1].cells())
 
 
 def test_mistakes_are_explained_and_a_stop_is_heard():

@@ -52,6 +52,17 @@ def test_cells_hold_their_mass_whether_the_kernel_is_narrow_or_wide(width, rho):
     assert np.abs(image - expected).max() < (1e-5 if rho == 0 and width < 0.1 else 0.02) * expected.max()
 
 
+@pytest.mark.parametrize("channels", [1, 12, 29])
+def test_painting_is_exact_for_any_number_of_channels_and_for_points_beyond_the_grid(channels):
+    rng = np.random.default_rng(1)
+    x, y = rng.uniform(0, 5, 300), rng.uniform(-3, 1, 300)
+    scale, weights = np.geomspace(0.001, 2, 300), rng.random((300, channels))
+    image = rasterise(x, y, weights, np.eye(2), scale, BOUNDS, (10, 15)) * (3 * 2 / 10 / 15)
+    in_column = np.diff(norm.cdf(np.linspace(1, 4, 16)[:, None], x, scale), axis=0)
+    in_row = np.diff(norm.cdf(np.linspace(-2, 0, 11)[:, None], y, scale), axis=0)
+    assert image == pytest.approx(np.einsum("jv,rj,cj->vrc", weights, in_row, in_column), abs=2e-6)
+
+
 @pytest.mark.parametrize("rho", [0.0, 0.7, -0.9])
 def test_the_mass_and_its_derivatives_hold_for_centres_outside_the_window(rho):
     x, y = np.array([[-0.4, 1.3, 0.5, -0.2, 9.0], [0.5, 1.2, -0.6, 1.4, 9.0]])

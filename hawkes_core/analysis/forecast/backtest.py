@@ -1,9 +1,10 @@
 """Forecasts rolled through the test span, scored against what happened and against simpler forecasts."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,15 +18,17 @@ from hawkes_core.analysis.forecast.continuing import calibrate, continue_from
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.prediction import check
-from hawkes_core.analysis.forecast.runs import Effort, Simulator
+from hawkes_core.analysis.forecast.runs import Continuations, Effort, Simulator
 from hawkes_core.analysis.forecast.scores import AREAS, TAIL, Scorer, Scores
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult, fit
 from hawkes_core.events import Catalogue, Split
 from hawkes_core.model import HawkesModel
-from hawkes_core.runtime import stopping
+from hawkes_core.runtime import blas, pool, stopping
 from hawkes_core.text import describe_duration
+
+_Result = TypeVar("_Result")
 
 BASELINE = "spatial-poisson"
 MOST_WINDOWS = 400
@@ -33,6 +36,8 @@ _MOST_CALIBRATION_WINDOWS = 4000
 """Bounds the memory where the horizon is a tiny part of the test span."""
 _EFFORT = Effort(runs=1000, events=20_000, most_runs=20_000, most_events=300_000)
 _RESAMPLES = 2000
+_WINDOWS_PER_THREAD = 4
+"""So many are forecast between two reports of progress. With fewer, threads would more often wait for each other."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +100,7 @@ class Backtest:
         return float(more.sum() / max(observed.sum(), 1)), float(low), float(high)
 
 
+@blas.single_threaded()
 def backtest(
     result: FitResult,
     horizon: float,
@@ -134,13 +140,18 @@ def backtest(
     analyst = AnalystMaps(events, grid, starts[0])
     scorer = Scorer(events, grid, rng)
     baselines = {name: Scorer(events, grid, rng) for name in (BACKGROUND, CELL_COUNTS, KERNEL_DENSITY)}
-    for number, start in enumerate(starts.tolist()):
-        end = start + horizon
-        happened = events.select(slice(*np.searchsorted(events.t, [start, end])))
-        simulator = Simulator(Outset.at(basis, start), end, grid, effort)
-        scorer.add_runs(start, happened, continue_from(simulator, calibration.spread_at(start), rng))
-        maps = analyst.expected(start, horizon) | {BACKGROUND: _background_map(alone, simulator)}
-        for name, expected in maps.items():
+
+    def forecast_window(start: float, own_rng: np.random.Generator) -> tuple[Continuations, Floats]:
+        simulator = Simulator(Outset.at(basis, start), start + horizon, grid, effort, gives_chances=False)
+        return continue_from(simulator, calibration.spread_at(start), own_rng), _background_map(alone, simulator)
+
+    # Each window has random numbers of its own, so that windows can be forecast side by side.
+    tasks = [partial(forecast_window, *window) for window in zip(starts.tolist(), rng.spawn(len(starts)), strict=True)]
+    for number, (runs, background_map) in enumerate(_in_rounds(tasks)):
+        start = float(starts[number])
+        happened = events.select(slice(*np.searchsorted(events.t, [start, start + horizon])))
+        scorer.add_runs(start, happened, runs)
+        for name, expected in (analyst.expected(start, horizon) | {BACKGROUND: background_map}).items():
             baselines[name].add_poisson(start, happened, expected)
         if progress is not None:
             progress((number + 1) / len(starts))
@@ -153,6 +164,13 @@ def backtest(
     warnings = (*about_explosion(result.model), *about_rounding(basis, horizon), *notes)
     analysts = {name: baselines[name].scores() for name in (CELL_COUNTS, KERNEL_DENSITY)}
     return Backtest(result, float(horizon), grid, scores, baselines[BACKGROUND].scores(), warnings, analysts)
+
+
+def _in_rounds(tasks: list[partial[_Result]]) -> Iterator[_Result]:
+    """Their results in order, a few for each thread at a time."""
+    size = _WINDOWS_PER_THREAD * pool.thread_count()
+    for first in range(0, len(tasks), size):
+        yield from pool.run_all(tasks[first : first + size])
 
 
 def _background_map(alone: HawkesModel, simulator: Simulator) -> Floats:

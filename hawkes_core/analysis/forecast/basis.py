@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from hawkes_core.events import Catalogue
 from hawkes_core.events.clock import Moment
 from hawkes_core.events.split import MIN_FITTED_EVENTS
 from hawkes_core.model import HawkesModel
+from hawkes_core.model.parents import Parents
 from hawkes_core.simulation.magnitudes import MagnitudeLaw, are_earthquake_magnitudes
 
 _ABOVE_RECORD = 1.0
@@ -51,6 +53,12 @@ class Basis:
     @property
     def uses_context(self) -> bool:
         return self.model.triggering is not None and self.model.triggering.uses_context
+
+    @cached_property
+    def parents(self) -> Parents:
+        """The events as causes. Each one's context comes from earlier events alone, so any start can use them."""
+        assert self.model.triggering is not None
+        return self.model.triggering.parents(self.events)
 
     def in_sample(self, start: float) -> bool:
         """Whether anything from ``start`` on could shape the model.

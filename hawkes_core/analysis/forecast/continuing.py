@@ -9,12 +9,15 @@ from hawkes_core.analysis.forecast.calibration.earlier import EarlierWindows, ed
 from hawkes_core.analysis.forecast.calibration.spread import MEMORY, Calibration, Spread
 from hawkes_core.analysis.forecast.calibration.track_record import RECORD_WINDOWS
 from hawkes_core.analysis.forecast.outset import Outset
+from hawkes_core.analysis.forecast.parts import from_background, from_buffer, from_parents
 from hawkes_core.analysis.forecast.runs import Continuations, Report, Simulator
 from hawkes_core.analysis.forecast.whole_runs import whole_runs
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
+from hawkes_core.runtime import blas
 
 
+@blas.single_threaded()
 def continue_from(
     simulator: Simulator, spread: Spread | None, rng: np.random.Generator, progress: Report | None = None
 ) -> Continuations:
@@ -25,11 +28,11 @@ def continue_from(
     if outset.basis.uses_context:
         runs = whole_runs(simulator, rng, report, factors)
     else:
-        runs = simulator.background(rng, lambda share: report(share / 2), factors)
+        runs = from_background(simulator, rng, lambda share: report(share / 2), factors)
         if outset.model.triggering is not None:
-            runs += simulator.descendants(outset.parents, rng, lambda share: report(0.5 + share / 2), factors)
+            runs += from_parents(simulator, outset.parents, rng, lambda share: report(0.5 + share / 2), factors)
             if (buffer := Buffer.after(outset.history, simulator.start, simulator.end)) is not None:
-                runs += simulator.inflow(buffer, rng, factors)
+                runs += from_buffer(simulator, buffer, rng, factors)
     for sequence in outset.sequences:
         runs += continue_sequence(sequence, simulator, rng)
     return runs
@@ -45,6 +48,7 @@ def calibrate_before(outset: Outset, horizon: float) -> Calibration | None:
     return calibrate(outset.basis, history, edges)
 
 
+@blas.single_threaded()
 def calibrate(basis: Basis, events: Catalogue, edges: Floats) -> Calibration:
     assert basis.fit is not None
     fitted_types = basis.fit.catalogue.types[basis.fit.split.fit.events]

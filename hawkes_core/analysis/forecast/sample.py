@@ -8,6 +8,7 @@ import numpy as np
 from hawkes_core.analysis.ancestry import founder_of
 from hawkes_core.arrays import Bools, Floats, Ints
 from hawkes_core.events import Catalogue
+from hawkes_core.kernels.search import search_rows
 from hawkes_core.simulation.replicates import Runs
 
 STEPS = 24
@@ -20,11 +21,7 @@ def deal(types: Ints, copies: int, factors: Floats, rng: np.random.Generator) ->
     Those left over get the number after the last run.
     """
     ticket = rng.uniform(0, copies, len(types))
-    run = np.empty(len(types), dtype=np.int64)
-    for event_type, limits in enumerate(np.cumsum(factors, axis=0).T):
-        chosen = types == event_type
-        run[chosen] = np.searchsorted(limits, ticket[chosen], side="right")
-    return run
+    return search_rows(np.cumsum(factors, axis=0).T, types, ticket)
 
 
 class Sample(NamedTuple):
@@ -51,7 +48,7 @@ class Sample(NamedTuple):
         too. There must be at least as many ``runs`` as each type's factors add up to. Families left over are dropped.
         """
         run = deal(runs.types, len(runs.ends), factors, rng)[founder_of(runs.parent)]
-        return cls.of(runs)._replace(run=run).take(run < len(factors))
+        return cls.of(runs)._replace(run=run).take(np.flatnonzero(run < len(factors)))
 
     @classmethod
     def joined(cls, parts: list["Sample"]) -> "Sample":

@@ -110,9 +110,8 @@ class Scorer:
         self._simulated: Ints | None = None
 
     def add_poisson(self, start: float, happened: Catalogue, expected: Floats) -> None:
-        mean = float(expected.sum())
-        low, high = (int(poisson.ppf(level, mean)) for level in (TAIL, 1 - TAIL))
-        self._add(start, happened, expected, (mean, low, high, *_poisson_test(mean, len(happened)), 0.0))
+        """Its interval and its test wait for :meth:`scores`, since SciPy takes as long for one window as for all."""
+        self._add(start, happened, expected, (float(expected.sum()), 0, 0, np.nan, np.nan, 0.0))
 
     def add_runs(self, start: float, happened: Catalogue, runs: Continuations) -> None:
         counts = runs.counts[:, -1].astype(np.int64)
@@ -129,7 +128,10 @@ class Scorer:
             windows["start"] = windows["start"].dt.round("s")
         observed = int(windows["observed"].sum())
         if self._simulated is None:
-            return Scores(windows, np.array(self._caught), *_poisson_test(windows["mean"].sum(), observed))
+            means = windows["mean"].to_numpy()
+            windows["low"], windows["high"] = (poisson.ppf(level, means).astype(np.int64) for level in (TAIL, 1 - TAIL))
+            windows["delta_1"], windows["delta_2"] = _poisson_test(means, windows["observed"].to_numpy())
+            return Scores(windows, np.array(self._caught), *map(float, _poisson_test(means.sum(), observed)))
         return Scores(windows, np.array(self._caught), *number_test(self._simulated, observed))
 
     def _add(self, start: float, happened: Catalogue, expected: Floats, row: tuple) -> None:
@@ -138,5 +140,5 @@ class Scorer:
         self._caught.append(caught(expected, cells, AREAS, self._grid.cell_areas))
 
 
-def _poisson_test(mean: float, observed: int) -> tuple[float, float]:
-    return float(poisson.sf(observed - 1, mean)), float(poisson.cdf(observed, mean))
+def _poisson_test(mean: ArrayLike, observed: Ints | int) -> tuple[Floats, Floats]:
+    return poisson.sf(observed - 1, mean), poisson.cdf(observed, mean)

@@ -15,12 +15,14 @@ from hawkes_core.analysis.forecast.aftershocks.sequences import Sequence, sequen
 from hawkes_core.analysis.forecast.aftershocks.simulation import continue_sequence
 from hawkes_core.analysis.forecast.cautions import about_cap, largest_fitted
 from hawkes_core.analysis.forecast.outset import Outset
+from hawkes_core.analysis.forecast.parts import from_parents
 from hawkes_core.analysis.forecast.prediction import Forecast, count_table
 from hawkes_core.analysis.forecast.runs import Continuations, Effort, Simulator
 from hawkes_core.analysis.forecast.whole_runs import change_from
 from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue
+from hawkes_core.runtime import blas
 
 _MAGNITUDE_REACH = 2.0
 """How far beyond the magnitudes on record an added one may lie."""
@@ -66,6 +68,7 @@ class WhatIf:
         return self.without.grid.table(columns)
 
 
+@blas.single_threaded()
 def what_if(
     forecast: Forecast,
     type_name: str,
@@ -116,7 +119,7 @@ def what_if(
     if basis.uses_context:
         cascade = change_from(event, simulator, rng, progress)
     else:
-        cascade = simulator.descendants(event, rng, progress)
+        cascade = from_parents(simulator, event, rng, progress)
     return WhatIf(forecast, event, cascade, (*warnings, *about_cap(cascade)))
 
 

@@ -4,19 +4,22 @@ Its families are not independent, since each one's events shorten the lulls of t
 apart, or dealt out afterwards. Each run holds the background's families and the history's, at its own rate.
 """
 
-import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from hawkes_core.analysis.forecast.runs import Continuations, Report, Simulator, Tally
+from hawkes_core.analysis.forecast.batch import Batch
+from hawkes_core.analysis.forecast.parts import triggering_alone
+from hawkes_core.analysis.forecast.runs import Continuations, Report, Simulator
 from hawkes_core.analysis.forecast.sample import Sample, deal
+from hawkes_core.analysis.forecast.tally import Order, Tally
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue
-from hawkes_core.model import Background
-from hawkes_core.model.parents import Parents
+from hawkes_core.runtime import pool
 from hawkes_core.simulation.branching import first_generation
-from hawkes_core.simulation.in_order import draw_keys, grow_in_order
+from hawkes_core.simulation.in_order import Keys, draw_keys, grow_in_order
+from hawkes_core.simulation.legacy import Legacy
 from hawkes_core.simulation.replicates import FirstGeneration
 from hawkes_core.simulation.sampling import Points
 
@@ -25,15 +28,15 @@ def whole_runs(
     simulator: Simulator, rng: np.random.Generator, progress: Report | None = None, factors: Floats | None = None
 ) -> Continuations:
     """All that the fitted model forecasts."""
-    outset = simulator.outset
-    assert outset.law is not None
-    parents = _parents(simulator)
-    tally = Tally(simulator, _founders_surface(simulator, parents), progress, factors)
-    while size := tally.next_size:
-        first = _first_generation(simulator, parents, size, tally.next_factors(), tally.cap, rng)
-        runs = grow_in_order(outset.model, first, draw_keys(first, rng), outset.history, outset.law)
-        tally.add(runs, Sample.of(runs), size)
-    return tally.continuations()
+    legacy = _legacy(simulator)
+
+    def simulate(order: Order) -> Batch:
+        first = _first_generation(simulator, legacy, order)
+        return _grown(simulator, first, draw_keys(first, order.rng), simulator.outset.history)
+
+    return Tally(simulator, simulator.background_surface() + _surface(simulator, legacy), progress, factors).run(
+        simulate, rng
+    )
 
 
 def change_from(
@@ -46,32 +49,32 @@ def change_from(
     """
     outset = simulator.outset
     model = outset.model
-    assert model.triggering is not None and outset.law is not None
-    history = _followed_by(outset.history, event)
-    added = model.triggering.parents(history).take(slice(-1, None))
-    alone = replace(model, background=Background(model.window, np.zeros(event.n_types)))
+    assert model.triggering is not None
     start = simulator.start
     end = simulator.end
+    history = _followed_by(outset.history, event)
+    legacy = _legacy(simulator)
+    added = Legacy(model.triggering, event, model.triggering.parents(history).take(slice(-1, None)), start, end)
 
-    parents = _parents(simulator)
-    surface = _founders_surface(simulator, parents)
-    added_surface = model.triggering.surface(event, model.window, simulator.grid.shape, start, end, parents=added)
-    without = Tally(simulator, surface)
-    with_event = Tally(simulator, surface + added_surface, progress)
-    while size := with_event.next_size:
-        first = _first_generation(simulator, parents, size, None, with_event.cap, rng)
-        keys = draw_keys(first, rng)
-        runs = grow_in_order(model, first, keys, outset.history, outset.law)
-        without.add(runs, Sample.of(runs), size)
-
-        extra = first_generation(alone, start, end, rng, event, added, size, with_event.cap)
+    def simulate_both(order: Order) -> tuple[Batch, Batch]:
+        first = _first_generation(simulator, legacy, order)
+        keys = draw_keys(first, order.rng)
+        extra = first_generation(triggering_alone(model), start, end, order.rng, added, order.size, order.cap)
         both = first._replace(
             points=Points.joined([first.points, extra.points]),
             replicate=np.r_[first.replicate, extra.replicate],
             end=min(first.end, extra.end),
         )
-        runs = grow_in_order(model, both, np.r_[keys, draw_keys(extra, rng)], history, outset.law)
-        with_event.add(runs, Sample.of(runs), size)
+        both_keys = np.r_[keys, draw_keys(extra, order.rng)]
+        return _grown(simulator, first, keys, outset.history), _grown(simulator, both, both_keys, history)
+
+    surface = simulator.background_surface() + _surface(simulator, legacy)
+    without = Tally(simulator, surface)
+    with_event = Tally(simulator, surface + _surface(simulator, added), progress)
+    while orders := with_event.next_round(rng):
+        for batch_without, batch_with in pool.run_all([partial(simulate_both, order) for order in orders]):
+            without.add(batch_without)
+            with_event.add(batch_with)
 
     before = without.continuations()
     after = with_event.continuations()
@@ -84,33 +87,35 @@ def change_from(
     )
 
 
-def _parents(simulator: Simulator) -> Parents:
-    """Those of ``outset.parents``. The events that sequences have claimed still count in their lulls."""
+def _legacy(simulator: Simulator) -> Legacy:
+    """That of ``outset.parents``. The events that sequences have claimed still count in their lulls."""
     outset = simulator.outset
-    assert outset.model.triggering is not None
-    return outset.model.triggering.parents(outset.history).take(np.flatnonzero(~outset.claimed))
+    triggering = outset.model.triggering
+    assert triggering is not None
+    parents = outset.basis.parents.take(np.flatnonzero(~outset.claimed))
+    return Legacy(triggering, outset.parents, parents, simulator.start, simulator.end)
 
 
-def _founders_surface(simulator: Simulator, parents: Parents) -> Floats:
+def _surface(simulator: Simulator, legacy: Legacy) -> Floats:
+    grid = simulator.grid
+    return legacy.triggering.surface(legacy.history, grid.window, grid.shape, legacy.start, legacy.end, legacy.parents)
+
+
+def _first_generation(simulator: Simulator, legacy: Legacy, order: Order) -> FirstGeneration:
     model = simulator.outset.model
-    assert model.triggering is not None
-    direct_offspring = model.triggering.surface(
-        simulator.outset.parents, model.window, simulator.grid.shape, simulator.start, simulator.end, parents=parents
-    )
-    return simulator.background_surface() + direct_offspring
-
-
-def _first_generation(
-    simulator: Simulator, parents: Parents, size: int, factors: Floats | None, cap: int, rng: np.random.Generator
-) -> FirstGeneration:
-    """For ``size`` runs, whose founders come at ``factors`` [run, type] times the usual rate."""
-    outset = simulator.outset
-    copies = size if factors is None else math.ceil(factors.sum(axis=0).max())
-    first = first_generation(outset.model, simulator.start, simulator.end, rng, outset.parents, parents, copies, cap)
-    if factors is None:
+    first = first_generation(model, simulator.start, simulator.end, order.rng, legacy, order.copies, order.cap)
+    if order.factors is None:
         return first
-    run = deal(first.points.types, copies, factors, rng)
-    return first._replace(points=first.points.take(run < size), replicate=run[run < size], replicates=size)
+    run = deal(first.points.types, order.copies, order.factors, order.rng)
+    is_dealt = run < order.size
+    return first._replace(points=first.points.take(is_dealt), replicate=run[is_dealt], replicates=order.size)
+
+
+def _grown(simulator: Simulator, first: FirstGeneration, keys: Keys, history: Catalogue) -> Batch:
+    outset = simulator.outset
+    assert outset.law is not None
+    runs = grow_in_order(outset.model, first, keys, history, outset.law)
+    return Batch.of(simulator, runs, Sample.of(runs), first.replicates)
 
 
 def _followed_by(history: Catalogue, event: Catalogue) -> Catalogue:

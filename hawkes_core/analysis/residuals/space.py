@@ -14,6 +14,7 @@ from hawkes_core.events import Catalogue, Span
 from hawkes_core.kernels.residuals import follows
 from hawkes_core.model import HawkesModel
 from hawkes_core.runtime import stopping
+from hawkes_core.simulation.legacy import Legacy
 from hawkes_core.simulation.sampling import Offspring, Points, background_events
 
 _BLOCK = 3
@@ -167,7 +168,8 @@ def _draw(model: HawkesModel, events: Catalogue, span: Span, copies: int, rng: n
         offspring = Offspring(model.triggering, span.duration)
         causes = events.select(slice(span.stop)).causes(until=span.end)
         n_earlier = int(np.searchsorted(causes.t, span.start))
-        parts.append(offspring.of_history(causes.select(slice(n_earlier)), span.start, rng, copies))
+        legacy = Legacy.of(model.triggering, causes.select(slice(n_earlier)), span.start, span.end)
+        parts.append(legacy.draw(copies, rng))
         each = np.tile(np.arange(n_earlier, len(causes)), copies)
         parents = model.triggering.parents(causes).take(each)
         parts.append(offspring.of(causes.t[each], causes.x[each], causes.y[each], parents, rng))

@@ -18,8 +18,8 @@ from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Span
 from hawkes_core.kernels import points
 from hawkes_core.model import HawkesModel, Triggering
+from hawkes_core.model.decays import LARGEST_EXPONENT
 from hawkes_core.model.parents import Parents
-from hawkes_core.model.triggering import LARGEST_EXPONENT
 
 USUAL_LIMIT = 1 / 50
 LONGEST_LIMIT = 1 / 20

@@ -29,7 +29,7 @@ FOR_A_FIT = _examples(
     power_law=["kernels.omori"],
     mixtures=["kernels.mixture", "kernels.lulls"],
     shuffle_test=["kernels.close_pairs"],
-    maps=["kernels.raster"],
+    maps=["kernels.raster", "kernels.painting"],
 )
 """What ``hawkes-lab fit`` needs: the longest to compile, and then the rest in the order of their first use."""
 
@@ -37,7 +37,7 @@ EXAMPLES = FOR_A_FIT | _examples(
     "afterwards",
     regions=["kernels.polygon.mass", "kernels.polygon.lattice"],
     diagnostics=["kernels.residuals", "kernels.ancestry"],
-    forecasts=[],
+    forecasts=["kernels.offspring", "kernels.search"],
     simulation_in_order=["kernels.in_order"],
     thinning=["simulation.thinning"],
 )

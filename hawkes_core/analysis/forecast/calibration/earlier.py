@@ -9,7 +9,9 @@ from scipy.sparse import csr_array
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.events import Catalogue
 from hawkes_core.model import HawkesModel
-from hawkes_core.model.triggering import LARGEST_EXPONENT, Triggering
+from hawkes_core.model.decays import LARGEST_EXPONENT
+from hawkes_core.model.triggering import Triggering
+from hawkes_core.runtime import stopping
 
 FEWEST_WINDOWS = 8
 """Where fewer windows of the horizon fit into the past, shorter ones are used."""
@@ -82,6 +84,7 @@ def _offspring_counts(triggering: Triggering, events: Catalogue, edges: Floats) 
     from_before = np.zeros((n_windows, triggering.n_types))
     from_within = np.zeros((n_windows, triggering.n_types))
     for t, inside, rate, amplitude in triggering.by_rate(events, events.window):
+        stopping.checkpoint()
         # Group k holds the parents whose next edge is edges[k]. Group 0 is thus all that precedes the first window.
         group_limits = np.r_[0, np.searchsorted(t, edges)]
         next_edge = np.repeat(edges, np.diff(group_limits))

@@ -16,6 +16,7 @@ from hawkes_core.analysis.forecast.calibration.earlier import FEWEST_WINDOWS
 from hawkes_core.analysis.forecast.calibration.spread import Calibration, log_normal_factors
 from hawkes_core.analysis.forecast.runs import Simulator, interval
 from hawkes_core.arrays import Floats, Ints
+from hawkes_core.runtime import stopping
 from hawkes_core.simulation.branching import branch, first_generation
 from hawkes_core.simulation.in_order import draw_keys, grow_in_order
 
@@ -56,6 +57,7 @@ def track_record(calibration: Calibration, simulator: Simulator, rng: np.random.
     running_total = np.r_[0, np.cumsum(rng.choice(sizes, pool_size))]
     held = 0
     for window in chosen:
+        stopping.checkpoint()
         spread = calibration.spread_at(windows.edges[window])
         founders = rng.poisson(windows.founders[window, -1] * log_normal_factors(spread.total, _DRAWS, rng))
         low, high = interval(_sum_of_sizes(running_total, founders, rng))
@@ -67,7 +69,7 @@ def _family_sizes(simulator: Simulator, rng: np.random.Generator) -> Ints | None
     """The events that each of many background events leads to within the horizon, itself included."""
     model = simulator.outset.model
     exposure: Floats = model.background.exposure(np.array([simulator.start, simulator.end]))[0]
-    founders = float(exposure @ simulator.outset.basis.model.background.rates)
+    founders = float(exposure @ model.background.rates)
     if founders <= 0:
         return None
     if simulator.outset.basis.uses_context:
@@ -84,7 +86,7 @@ def _family_sizes_in_context(simulator: Simulator, founders: float, rng: np.rand
     outset = simulator.outset
     assert outset.law is not None
     n_runs = min(math.ceil(_FAMILIES / founders), _MOST_RUNS)
-    first = first_generation(outset.model, simulator.start, simulator.end, rng, None, None, n_runs, _MOST_EVENTS)
+    first = first_generation(outset.model, simulator.start, simulator.end, rng, None, n_runs, _MOST_EVENTS)
     runs = grow_in_order(outset.model, first, draw_keys(first, rng), outset.history, outset.law)
     if (runs.ends < simulator.end).any() or len(runs.t) == 0:
         return None
