@@ -24,7 +24,7 @@ def attribute_events(options: DataOptions, file: Path | None, credit: str = "", 
     A copy of a sample is attributed as the sample is. The Chicago preset is for the city's own records, so it brings
     the city's notice.
     """
-    sample = _sample_in(file)
+    sample = sample_in(file)
     if sample is not None:
         credit = credit or sample.credit
         notice = notice or sample.notice or ""
@@ -33,7 +33,8 @@ def attribute_events(options: DataOptions, file: Path | None, credit: str = "", 
     return Attribution(credit, notice)
 
 
-def _sample_in(file: Path | None) -> Sample | None:
+def sample_in(file: Path | None) -> Sample | None:
+    """The sample that this file is, or is a copy of."""
     if file is None or not file.is_file():
         return None
     return next((sample for sample in SAMPLES.values() if filecmp.cmp(file, sample.path, shallow=False)), None)

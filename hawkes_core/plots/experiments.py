@@ -136,11 +136,19 @@ def _compare(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
 
 
 def _features(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
+    """A figure for each method, since on a shared axis the published one's scores would flatten the other's."""
+    table = result.table
+    methods = [method for method in table["method"].unique() if method != features.LIMIT] or [features.LIMIT]
+    return [_features_of(result, method) for method in methods]
+
+
+def _features_of(result: ExperimentResult, shown: str) -> tuple[go.Figure, str]:
+    table = result.table[result.table["method"].isin([shown, features.LIMIT])]
     measures = {"train_nll": "Training score", "test_nll": "Test score", "seconds": "Time for one fit"}
     figure = _panels(list(measures.values()), 0.08)
     counts = result.design.dimensions
     ends = [counts[0] / 1.3, counts[-1] * 1.3]
-    for name, rows in result.table.groupby("method", sort=False):
+    for name, rows in table.groupby("method", sort=False):
         method = str(name)
         for column, measure in enumerate(measures, 1):
             trace: dict[str, Any] = {"x": rows["features"].tolist(), "y": rows[measure], "line": method_line(method)}
@@ -161,8 +169,8 @@ def _features(result: ExperimentResult) -> list[tuple[go.Figure, str]]:
     figure.update_xaxes(title="Features D (log scale)", type="log", tickvals=counts, range=list(map(math.log10, ends)))
     figure.update_yaxes(title=_NLL, zeroline=False)
     figure.update_yaxes(title="Seconds", rangemode="tozero", col=3)
-    caption = "Mean and standard deviation over the seeds. The dashed line is the limit of large D."
-    return [(styled(figure, 330, margin_t=60, showlegend=True), caption)]
+    caption = f"{method_label(shown)}: mean and standard deviation over the seeds. Dashes mark the limit of large D."
+    return styled(figure, 300, margin_t=60, showlegend=True), caption
 
 
 def _search(result: ExperimentResult) -> list[tuple[go.Figure, str]]:

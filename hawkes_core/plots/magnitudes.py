@@ -17,6 +17,8 @@ _EVENTS_COLOUR = BLUE
 _ESTIMATE_COLOUR = RED
 _MOST_DOTS = 3000
 """More events than this are thinned, to keep the chart light."""
+_ALWAYS_SHOWN = 50
+"""The largest events are never thinned, since completeness changes after them."""
 _LOWEST_COUNT = 0.6
 """The axis ends just under one event, however far the law goes on."""
 
@@ -65,12 +67,13 @@ def completeness_chart(catalogue: Catalogue, law: Completeness, path: Completene
     assert catalogue.magnitudes is not None
     usable = np.flatnonzero(is_magnitude(catalogue.magnitudes))
     stride = math.ceil(len(usable) / _MOST_DOTS)
-    shown = usable[::stride]
+    largest = usable[np.argsort(catalogue.magnitudes[usable])[-_ALWAYS_SHOWN:]]
+    shown = np.union1d(usable[::stride], largest)
     figure = go.Figure()
     figure.add_scatter(
         x=catalogue.clock_times(catalogue.t[shown]),
         y=catalogue.magnitudes[shown],
-        name="Events" if stride == 1 else f"One event in {stride:,}",
+        name="Events" if stride == 1 else f"The largest, and 1 in {stride:,}",
         mode="markers",
         marker={"color": _EVENTS_COLOUR, "size": 3, "opacity": 0.4},
         hoverinfo="skip",

@@ -28,7 +28,7 @@ _CAVEATS = (
     "Intervals describe chance variation if the model is right. They leave out errors in the data and in the model.",
     "The model knows only recorded events inside the box or region, and its buffer. Those further out, before it "
     "starts or never reported can trigger events that then count as background.",
-    "This report describes the past. It is no warning of a particular event.",
+    "This report is no warning of a particular event.",
 )
 
 

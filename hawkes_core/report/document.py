@@ -7,7 +7,20 @@ from collections.abc import Callable
 from importlib import metadata, resources
 
 from hawkes_core.analysis.excitation import wording
-from hawkes_core.report import about, answer, areas, charts, excitation, magnitudes, parameters, results, shares
+from hawkes_core.report import (
+    about,
+    answer,
+    areas,
+    charts,
+    excitation,
+    experiments,
+    forecast,
+    highlights,
+    magnitudes,
+    parameters,
+    results,
+    shares,
+)
 from hawkes_core.report.analyses import analyse
 from hawkes_core.report.markup import Html, join, note, tag
 from hawkes_core.report.subject import ReportSubject
@@ -24,6 +37,11 @@ def render(
     analyses = analyse(subject, bootstrap, lambda share, doing: report(_ANALYSES_SHARE * share, doing))
     report(_ANALYSES_SHARE, "drawing")
     sections = {
+        "Forecast": forecast.section(subject, analyses),
+        "Areas": areas.by_area_section(subject, analyses.excitation),
+        "Covariates": areas.covariates_section(subject),
+        experiments.FEATURES_HEADING: experiments.random_features(subject.demonstration),
+        **{experiments.heading(result): experiments.experiment(result) for result in subject.experiments},
         "Data": about.data(subject),
         "Map": results.maps(subject),
         "Magnitudes": magnitudes.section(subject.catalogue),
@@ -31,8 +49,6 @@ def render(
         wording.SHARES_HEADING: shares.shares(analyses.excitation),
         wording.NEAR_REPEATS_HEADING: shares.near_repeats(analyses.excitation),
         wording.BACKGROUND_HEADING: shares.background(analyses.excitation),
-        "Covariates": areas.covariates_section(subject),
-        "Areas": areas.by_area_section(subject, analyses.excitation),
         wording.MATRICES_HEADING: excitation.matrices(analyses),
         wording.KERNELS_HEADING: excitation.kernels(analyses.excitation),
         "Parameters": parameters.section(analyses.excitation),
@@ -46,13 +62,18 @@ def render(
     body = tag(
         "body",
         tag("h1", subject.title),
-        note(f"{len(subject.catalogue):,} events. {made}"),
+        note(f"{len(subject.catalogue):,} events. {made} {subject.description}".strip()),
+        *(_highlight(title, headline) for title, headline in highlights.by_section(subject).items()),
         tag("div", *answer.opening(subject, analyses), class_="summary"),
         tag("nav", *(tag("a", title, href=f"#{_anchor(title)}") for title in written)),
         *(tag("section", tag("h2", title), content, id=_anchor(title)) for title, content in written.items()),
         charts.scripts(),
     )
     return f"<!doctype html>\n{tag('html', _head(subject.title), body, lang='en')}\n".encode("utf-8", "replace")
+
+
+def _highlight(title: str, headline: str) -> Html:
+    return tag("p", tag("a", title, href=f"#{_anchor(title)}"), " ", headline, class_="highlight")
 
 
 def _head(title: str) -> Html:
@@ -70,7 +91,7 @@ def _head(title: str) -> Html:
 
 
 def _anchor(title: str) -> str:
-    return title.lower().replace(" ", "-")
+    return title.lower().replace(":", "").replace(" ", "-")
 
 
 def _version() -> str:

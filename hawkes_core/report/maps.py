@@ -1,7 +1,7 @@
 """Still maps as SVG, in the catalogue's own equal-area plane. They need no tiles, script or WebGL."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,17 +11,18 @@ from numpy.typing import ArrayLike
 
 from hawkes_core.analysis.areas.tables import areas_of
 from hawkes_core.arrays import Floats
-from hawkes_core.events import Catalogue, Span
+from hawkes_core.events import Catalogue, Span, Window
 from hawkes_core.events.window import Box
 from hawkes_core.io.attribution import Attribution
 from hawkes_core.model import HawkesModel
-from hawkes_core.plots.maps.areas import Shading, simple_outlines
+from hawkes_core.plots.maps.areas import Shading, middles, simple_outlines
 from hawkes_core.plots.maps.base import BaseMap, degrees_label, round_values
 from hawkes_core.plots.maps.grid import ColourScale, grid_shape, rounded_off
 from hawkes_core.plots.maps.ground import attribute_ground, districts_in, land_in, towns_in, widened
 from hawkes_core.plots.maps.intensity import unit
 from hawkes_core.plots.maps.layers import Path
-from hawkes_core.plots.maps.points import points_legend, thin
+from hawkes_core.plots.maps.points import BUFFER_NOTE, MOST_BUFFER_POINTS, points_legend, thin
+from hawkes_core.plots.maps.ranks import Ranks
 from hawkes_core.plots.maps.region import blank_outside, region_outline
 from hawkes_core.plots.theme import type_colours
 from hawkes_core.report.markup import Html, join, note, tag
@@ -39,26 +40,42 @@ _TOWNS_TRIED = 60
 _PIXELS_PER_TOWN = 16_000
 """Of the map's area. More names would crowd out the events."""
 _LETTER_WIDTH = 6
+_CAPITAL_WIDTH = 7.5
 """In pixels, on average. A name's true width is known only to the browser."""
 _LONGEST_BAR = 110
+_RING_RADIUS = 6
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A catalogue's window in pixels. Two fit side by side unless the window is wide."""
+    """A catalogue's ground in pixels. Two fit side by side unless it is wide."""
 
     catalogue: Catalogue
+    close_up: Window | None = None
+    """The part to show, in place of the whole."""
+
+    @cached_property
+    def frame(self) -> Window:
+        """What is shown: the close-up, or else the window's frame, widened to hold the events in its buffer."""
+        if self.close_up is not None:
+            return self.close_up
+        left, bottom, right, top = self.catalogue.window.bounds
+        if (outside := self.catalogue.outside) is None:
+            return Window(left, bottom, right, top)
+        x = np.r_[left, right, outside.x]
+        y = np.r_[bottom, top, outside.y]
+        return Window(float(x.min()), float(y.min()), float(x.max()), float(y.max()))
 
     @cached_property
     def size(self) -> tuple[float, float]:
-        aspect = min(max(self.catalogue.window.aspect, 1 / 12), 12)
+        aspect = min(max(self.frame.aspect, 1 / 12), 12)
         width = min(880.0 if aspect < 0.55 else 390.0, 620 / aspect)
         return width, width * aspect
 
     @cached_property
     def degrees(self) -> Box | None:
         """Longitudes run on past 180."""
-        return None if self.catalogue.projection is None else BaseMap(self.catalogue).bounds
+        return None if self.catalogue.projection is None else BaseMap(self.catalogue).box_of(self.frame)
 
     @property
     def attribution(self) -> Attribution:
@@ -71,7 +88,7 @@ class Sheet:
 
     def pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
         """From the top left corner of the frame."""
-        left, bottom, right, top = self.catalogue.window.bounds
+        left, bottom, right, top = self.frame.bounds
         width, height = self.size
         across = (np.asarray(x) - left) / (right - left) * width
         down = (top - np.asarray(y)) / (top - bottom) * height
@@ -79,19 +96,31 @@ class Sheet:
 
     def events(self) -> Html:
         shown, notes = thin(self.catalogue, _MOST_DOTS)
+        layers = [self._borders, self._dots(shown)]
+        if (outside := self.catalogue.outside) is not None and len(outside):
+            layers.insert(1, self._buffer_dots(outside))
+            notes = (*notes, BUFFER_NOTE)
+        below = [Html(points_legend(self.catalogue).html()), *map(note, notes)]
+        return self._figure("The events", [*layers, self._towns()], below)
+
+    def _dots(self, shown: Catalogue) -> Html:
         radii = np.full(len(shown), np.interp(len(shown), [300, 3000], [2.6, 1.6]))
-        if (sizes := shown.magnitudes) is not None:
-            radii += 6 * np.nan_to_num((sizes - np.nanmin(sizes)) / ((np.nanmax(sizes) - np.nanmin(sizes)) or 1.0)) ** 2
+        if shown.magnitudes is not None and (sizes := self.catalogue.magnitudes) is not None:
+            least = np.nanmin(sizes)
+            radii += 6 * np.nan_to_num((shown.magnitudes - least) / ((np.nanmax(sizes) - least) or 1.0)) ** 2
         x, y = self.pixels(shown.x, shown.y)
         colours = type_colours(self.catalogue)
         dots = "".join(
             f'<circle cx="{x[i]:.1f}" cy="{y[i]:.1f}" r="{radii[i]:.1f}" fill="{colours[shown.types[i]]}"/>'
             for i in np.argsort(radii, kind="stable")
         )
-        layer = tag("g", Html(dots), fill_opacity=0.8, stroke="#fff", stroke_width=0.3)
-        return self._figure(
-            "The events", [self._borders, layer], [Html(points_legend(self.catalogue).html()), *map(note, notes)]
-        )
+        return tag("g", Html(dots), fill_opacity=0.8, stroke="#fff", stroke_width=0.3)
+
+    def _buffer_dots(self, outside: Catalogue) -> Html:
+        shown, _ = thin(outside, MOST_BUFFER_POINTS)
+        places = zip(*self.pixels(shown.x, shown.y), strict=True)
+        dots = "".join(f'<circle cx="{x:.1f}" cy="{y:.1f}" r="1.5"/>' for x, y in places)
+        return tag("g", Html(dots), fill=_INK, fill_opacity=0.3, class_="buffer")
 
     def background(self, model: HawkesModel, span: Span, label: str) -> Html:
         """The background's mean intensity over a span."""
@@ -104,17 +133,39 @@ class Sheet:
         scale = ColourScale.sequential(mean / 10, max(float(values.max()), 10 * mean), title, dark=False, log=True)
         return self.cells(f"The background's map, by {label}", rounded_off(self.catalogue.window, values), scale)
 
-    def cells(self, title: str, values: Floats, scale: ColourScale) -> Html:
+    def cells(
+        self,
+        title: str,
+        values: Floats,
+        scale: ColourScale,
+        *,
+        ranks: Ranks | None = None,
+        happened: Catalogue | None = None,
+    ) -> Html:
         """``values`` [row, column] are for equal cells of the window, row 0 at the lowest y."""
-        repeat = max(600 // max(values.shape), 1)  # or a viewer would blur a few large cells
-        pixels = blank_outside(self.catalogue.window, values.repeat(repeat, 0).repeat(repeat, 1))
-        image = tag("image", href=scale.picture(pixels[::-1]), width="100%", height="100%", preserveAspectRatio="none")
         # A scale that goes below zero has a blue side, which the sea would be mistaken for.
         plain = tag("rect", width="100%", height="100%", fill=_LAND) if scale.low < 0 else Html()
-        return self._figure(title, [plain, image, self._borders], [Html(scale.legend())])
+        layers = [plain, self._picture(values, scale), self._borders]
+        below = [Html(scale.legend())]
+        if happened is not None and len(happened):
+            shown, notes = thin(happened, _MOST_DOTS)
+            layers.append(self._dots(shown))
+            below += [Html(points_legend(self.catalogue, "What then happened").html()), *map(note, notes)]
+        if ranks is None:
+            return self._figure(title, [*layers, self._towns()], below)
+        marks, taken = self._marks(ranks)
+        return self._figure(title, [*layers, self._towns(taken), marks], [*below, *map(note, ranks.notes)])
+
+    def _picture(self, values: Floats, scale: ColourScale) -> Html:
+        window = self.catalogue.window
+        repeat = max(600 // max(values.shape), 1)  # or a viewer would blur a few large cells
+        colours = scale.picture(blank_outside(window, values.repeat(repeat, 0).repeat(repeat, 1))[::-1])
+        (left, right), (bottom, top) = np.round(self.pixels(window.bounds[::2], window.bounds[1::2]), 1).tolist()
+        place = {"x": left, "y": top, "width": round(right - left, 1), "height": round(bottom - top, 1)}
+        return tag("image", href=colours, preserveAspectRatio="none", **place)
 
     def areas(self, title: str, shading: Shading) -> Html:
-        """Each area in one colour, with its name as a tooltip."""
+        """Each area in one colour. Its name is a tooltip, and is written where there is room."""
         areas = areas_of(self.catalogue)
         colours = shading.scale.paint(shading.densities).tolist()
         polygons = []
@@ -124,7 +175,13 @@ class Sheet:
             fill = f"rgba({red},{green},{blue},{alpha / 255:.2f})"
             polygons.append(tag("path", tag("title", areas.names[number]), d=path, fill=fill))
         layer = tag("g", *polygons, fill_rule="evenodd", stroke="#59606b", stroke_width=0.4)
-        return self._figure(title, [layer], [Html(shading.scale.legend())])
+        marks, taken = self._marks(shading.ranks)
+        numbers = list(shading.named)
+        across, down = self.pixels(*middles(areas)[numbers].T)
+        names = self._names([areas.names[number] for number in numbers], across, down, taken, are_points=False)
+        return self._figure(
+            title, [layer, names, marks], [Html(shading.scale.legend()), *map(note, shading.ranks.notes)]
+        )
 
     def from_degrees(self, lon: ArrayLike, lat: ArrayLike) -> tuple[Floats, Floats]:
         """Longitude is linear in this projection, and is placed here so that it does not wrap around."""
@@ -162,32 +219,55 @@ class Sheet:
         places = np.column_stack(self.from_degrees(*np.concatenate(lines).T))
         return _path(np.split(places, np.cumsum([len(line) for line in lines])[:-1]))
 
-    @cached_property
-    def _towns(self) -> Html:
+    def _towns(self, taken: Sequence[shapely.Polygon] = ()) -> Html:
         """The largest towns whose names have room."""
         if self.degrees is None or not (towns := towns_in(self.degrees, _TOWNS_TRIED)):
             return Html()
+        across, down = self.from_degrees(*np.transpose([town.position for town in towns]))
+        return self._names([town.name for town in towns], across, down, taken, are_points=True)
+
+    def _names(
+        self, names: list[str], across: Floats, down: Floats, taken: Sequence[shapely.Polygon], *, are_points: bool
+    ) -> Html:
+        """Those that have room, earlier ones first. A point gets a dot with its name above, and an area only a name."""
         width, height = self.size
         frame = shapely.box(0, 0, width, height)
-        taken = [shapely.box(0, height - 32, _LONGEST_BAR + 20, height)]  # by the scale bar
-        parts = []
-        across, down = self.from_degrees(*np.transpose([town.position for town in towns]))
-        for town, x, y in zip(towns, across.round(1).tolist(), down.round(1).tolist(), strict=True):
-            half = _LETTER_WIDTH * len(town.name) / 2
-            room = shapely.box(x - half, y - 16, x + half, y + 3)
-            if frame.covers(room) and not shapely.dwithin(room, taken, 12).any():
+        taken = [*taken, shapely.box(0, height - 32, _LONGEST_BAR + 20, height)]  # by the scale bar
+        raised, spacing = (5, 12) if are_points else (-4, 3)
+        written: list[Html] = []
+        for name, x, y in zip(names, across.round(1).tolist(), down.round(1).tolist(), strict=True):
+            half = _text_width(name) / 2
+            room = shapely.box(x - half, y - raised - 11, x + half, y + 3)
+            if frame.covers(room) and not shapely.dwithin(room, taken, spacing).any():
                 taken.append(room)
-                parts.append(tag("circle", cx=x, cy=y, r=1.6))
-                parts.append(tag("text", town.name, x=x, y=round(y - 5, 1)))
-            if len(taken) > 2 + width * height / _PIXELS_PER_TOWN:
+                dot = tag("circle", cx=x, cy=y, r=1.6) if are_points else Html()
+                written.append(join([dot, tag("text", name, x=x, y=round(y - raised, 1))]))
+            if len(written) > 1 + width * height / _PIXELS_PER_TOWN:
                 break
-        return tag("g", *parts, font_size=11, text_anchor="middle", **_HALO)
+        return tag("g", *written, font_size=11, text_anchor="middle", **_HALO)
+
+    def _marks(self, ranks: Ranks) -> tuple[Html, list[shapely.Polygon]]:
+        """Numbered rings, and the room that they take."""
+        parts = []
+        taken = []
+        across, down = np.round(self.pixels(ranks.x, ranks.y), 1).tolist()
+        for text, x, y in zip(ranks.texts, across, down, strict=True):
+            for colour, thickness in (("#fff", 3.5), (_INK, 1.3)):
+                parts.append(
+                    tag("circle", cx=x, cy=y, r=_RING_RADIUS, fill="none", stroke=colour, stroke_width=thickness)
+                )
+            length = _text_width(text)
+            left = x + _RING_RADIUS if x + _RING_RADIUS + length < self.size[0] else x - _RING_RADIUS - length
+            parts.append(tag("text", text, x=round(left, 1), y=round(y - _RING_RADIUS, 1), font_weight=700, **_HALO))
+            taken.append(shapely.Point(x, y).buffer(_RING_RADIUS))
+            taken.append(shapely.box(left, y - _RING_RADIUS - 11, left + length, y - _RING_RADIUS))
+        return tag("g", *parts, class_="marks"), taken
 
     @cached_property
     def _scale_bar(self) -> Html:
         """It is true across the middle of the window."""
         width, height = self.size
-        per_pixel = self.catalogue.window.cell_sides((1, 1))[0] / width
+        per_pixel = self.frame.cell_sides((1, 1))[0] / width
         longest = per_pixel * min(_LONGEST_BAR, 0.6 * width)
         power = 10.0 ** math.floor(math.log10(longest))
         length = max(power * factor for factor in (1, 2, 5) if power * factor <= 1.001 * longest)
@@ -199,14 +279,17 @@ class Sheet:
 
     @cached_property
     def _region(self) -> Html:
-        rings = [np.column_stack(self.pixels(*ring.T)) for ring in region_outline(self.catalogue.window)]
-        path = _path(rings)
-        return tag("path", d=path, fill="none", stroke=_INK, stroke_width=1.2) if rings else Html()
+        """The outline of a region, or of a box that is not the whole of the frame."""
+        window = self.catalogue.window
+        if window == self.frame:
+            return Html()
+        path = _path(np.column_stack(self.pixels(*ring.T)) for ring in region_outline(window) or window.rings())
+        return tag("path", d=path, fill="none", stroke=_INK, stroke_width=1.2)
 
     @cached_property
     def _ticks(self) -> Html:
         width, height = self.size
-        bounds = self.degrees or self.catalogue.window.bounds
+        bounds = self.degrees or self.frame.bounds
         across = round_values(*bounds[::2], width / 75)
         up = round_values(*bounds[1::2], height / 50)
         place = self.pixels if self.degrees is None else self.from_degrees
@@ -227,14 +310,14 @@ class Sheet:
     def _figure(self, title: str, layers: list[Html], below: list[Html]) -> Html:
         width, height = (round(side, 1) for side in self.size)
         # An inner svg cuts off what lies outside it.
-        window = tag("svg", self._land, *layers, self._towns, self._scale_bar, width=width, height=height)
+        window = tag("svg", self._land, *layers, self._region, self._scale_bar, width=width, height=height)
         edge = tag("rect", width=width, height=height, fill="none", stroke="#59606b")
         outer = width + _LEFT + _MARGIN, height + _BELOW + _MARGIN
         drawing = tag(
             "svg",
             window,
             self._ticks,
-            self._region or edge,
+            edge,
             width=outer[0],
             height=outer[1],
             role="img",
@@ -245,6 +328,10 @@ class Sheet:
             overflow="visible",
         )
         return tag("figure", tag("h3", title), drawing, *below, class_="map", style=f"width:{max(outer[0], 468)}px")
+
+
+def _text_width(text: str) -> float:
+    return sum(_CAPITAL_WIDTH if letter.isupper() else _LETTER_WIDTH for letter in text)
 
 
 def _path(lines: Iterable[Floats]) -> str:

@@ -3,6 +3,8 @@
 import html
 from collections.abc import Iterable, Mapping, Sequence
 
+import pandas as pd
+
 
 class Html(str):
     """Finished markup."""
@@ -24,6 +26,11 @@ def note(*children: str) -> Html:
     return tag("p", *children, class_="note")
 
 
+def finding(sentences: Sequence[str]) -> Html:
+    """The first sentence is the headline."""
+    return tag("p", tag("strong", sentences[0]), " ", " ".join(sentences[1:]))
+
+
 def bullets(items: Iterable[str]) -> Html:
     return tag("ul", *(tag("li", item) for item in items))
 
@@ -36,6 +43,11 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns:
         return tag("tr", *(tag(cell, value, class_=kind) for value, kind in zip(values, kinds, strict=True)))
 
     return tag("table", tag("thead", row("th", header)), tag("tbody", *(row("td", values) for values in rows)))
+
+
+def written_table(frame: pd.DataFrame, *, text_columns: int = 1) -> Html:
+    """For a frame that has its headings and its rounding already."""
+    return table(list(frame.columns), frame.astype(str).to_numpy().tolist(), text_columns=text_columns)
 
 
 def facts(values: Mapping[str, str]) -> Html:

@@ -6,6 +6,10 @@ from functools import cached_property
 
 from hawkes_core.analysis.comparison.board import require_comparable
 from hawkes_core.analysis.comparison.ranking import ranked
+from hawkes_core.analysis.experiments import ExperimentResult
+from hawkes_core.analysis.forecast.magnitude_chances import Chances
+from hawkes_core.analysis.forecast.prediction import Forecast
+from hawkes_core.analysis.teaching.approximation import Demonstration
 from hawkes_core.analysis.uncertainty import Intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
@@ -35,6 +39,14 @@ class ReportSubject:
     """The time limit of prompt triggering, where the user chose one."""
     missing: Mapping[str, str] = field(default_factory=dict)
     """Why a method that was asked for has no fit."""
+    description: str = ""
+    """What to know about a sample's events."""
+    forecast: Forecast | None = None
+    chances: Chances | None = None
+    """The forecast's chances by magnitude, if they have been worked out already."""
+    demonstration: Demonstration | None = None
+    """Of how well random features rebuild a kernel."""
+    experiments: tuple[ExperimentResult, ...] = ()
 
     def __post_init__(self) -> None:
         if not self.fits:

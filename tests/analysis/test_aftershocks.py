@@ -10,11 +10,13 @@ from hawkes_core import HawkesError
 from hawkes_core.analysis.forecast import chances
 from hawkes_core.analysis.forecast.basis import Basis
 from hawkes_core.analysis.forecast.catalogues import simulated_catalogues
-from hawkes_core.analysis.forecast.findings import about_forecast
+from hawkes_core.analysis.forecast.findings import about_forecast, about_hot_spots
 from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.prediction import forecast
 from hawkes_core.analysis.forecast.runs import Effort
 from hawkes_core.analysis.forecast.what_if import what_if
+from hawkes_core.plots.maps.base import BaseMap
+from hawkes_core.plots.maps.forecast import change_map, probability_map
 from tests.earthquakes import MIDDLE_Y, SHOCK_DAY, basis_of, date, recorded_rate
 from tests.worlds import fitted
 
@@ -40,7 +42,18 @@ def test_the_map_and_the_hot_spots_follow_the_rupture():
     on_rupture = (np.abs(y - MIDDLE_Y) < 6) & (x > -5) & (x < 65)
     assert expected[on_rupture].sum() > 0.8 * expected.sum()
     assert expected[on_rupture & (x > 30)].sum() > 0.3 * expected.sum()
-    assert on_rupture[result.hot_cells()[0]]
+    spots = result.hot_cells()
+    assert len(spots) == 10 and on_rupture[spots].all() and np.ptp(x[spots]) > 30
+    real = result.happened
+    half_width, half_height = np.divide(result.grid.cell_sides, 2)
+    in_spot = (np.abs(real.x - x[spots, None]) < half_width) & (np.abs(real.y - y[spots, None]) < half_height)
+    assert f"In fact {in_spot.sum()} of the {len(real)} events" in about_hot_spots(result)[-1]
+
+    base = BaseMap(result.basis.events)
+    assert probability_map(base, result, None).opens_on_action
+    drawn = change_map(base, what_if(result, "event", 9.0, 44.5, 5.0, effort=QUICK), None)
+    west, south, east, north = drawn.action
+    assert drawn.opens_on_action and west < 9.0 < east < west + 1 and south < 44.5 < north
 
 
 def test_the_listed_events_agree_with_the_maps_and_the_magnitudes():

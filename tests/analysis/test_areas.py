@@ -6,9 +6,14 @@ import shapely
 
 from benchmarks.districts import World, simulate_districts
 from hawkes_core import FitSettings, HawkesError, by_area, decluster, fit, forecast
+from hawkes_core.analysis.areas.origins import about_events
+from hawkes_core.analysis.areas.tables import zone_table
+from hawkes_core.analysis.areas.written import PARTS, written_events
 from hawkes_core.analysis.forecast.by_area import AreaRuns
 from hawkes_core.analysis.forecast.runs import Effort, interval
 from hawkes_core.events.regions.areas import NO_AREA, Areas
+from hawkes_core.plots.maps.areas import area_map
+from hawkes_core.plots.maps.base import BaseMap
 
 EFFORT = Effort(runs=500, events=0)
 
@@ -33,6 +38,23 @@ def test_the_table_accounts_for_every_event(result):
     assert table["size"].tolist() == pytest.approx([49, 49, 2])
     assert table.loc["West", "background"] == pytest.approx(decluster(result).background_probability[x < 4.9].sum())
     assert (table["background"] + table["prompt"] + table["slow"]).tolist() == pytest.approx(table["events"].tolist())
+
+
+def test_the_sentence_the_table_and_the_map_agree_on_the_densest_area_and_name_the_busiest(result):
+    shapes = [shapely.box(0, 0, 9, 10), shapely.box(9, 0, 10, 6), shapely.box(9, 6, 10, 10)]
+    events = result.catalogue.with_areas(Areas.over(result.catalogue.window, None, ["Wide", "Mid", "Small"], shapes))
+    table = zone_table(events.areas, dict.fromkeys(("events", *PARTS), np.array([180, 30, 40, 0])))
+    headline, runners_up, busiest = about_events(table, events)
+    assert "densest in Small: 10 per" in headline and "4 times the average" in headline
+    assert runners_up == "Next come Mid (5) and Wide (2)." and "Wide has the most events: 180 of 250" in busiest
+    assert written_events(table, events).iloc[:, :2].to_numpy().tolist() == [
+        ["Small", "10"],
+        ["Mid", "5"],
+        ["Wide", "2"],
+    ]
+    drawn = area_map(BaseMap(events), table["events"], "Events")
+    assert drawn.layers[-1].texts == ["1 Small", "2", "3"] and "(3) Wide" in drawn.notes[0]
+    assert not area_map(BaseMap(events), 0 * table["events"], "Events").layers[-1].texts
 
 
 def test_a_forecast_by_area_adds_up_to_the_total_which_it_leaves_alone(result):

@@ -141,6 +141,17 @@ def test_the_claims_about_features_follow_the_curve(events, scores, verdict):
     assert verdicts(plan.result({i: (run,) for i, run in enumerate(runs)})) == [verdict] * 6
 
 
+def test_the_finding_says_what_d_does_and_calls_no_large_gap_a_tie(events):
+    plan = ExperimentPlan.make("features", events, repeats=2, dimensions=[10, 1000])
+    scores = {("exact", None): (1, 1), ("rff-gd", 10): (1.5, 1.5), ("rff-gd", 1000): (1, 1)}
+    scores |= {("rff-gd-paper", 10): (2, 4), ("rff-gd-paper", 1000): (5, 5)}
+    runs = [invented(t, *[scores[t.method, t.group][t.settings.seed]] * 2) for t in plan.trials]
+    effect, corrected, _, published = plan.result({i: (run,) for i, run in enumerate(runs)}).sentences
+    assert effect.startswith("With D = 1,000 in place of 10, RFF-GD predicts 0.5 nats per event better")
+    assert "chance" not in effect and corrected.endswith("ties with exact kernels.")
+    assert "trails exact kernels by 2 nats per event, though these runs cannot tell" in published
+
+
 def test_a_gaps_interval_covers_chance_in_both_events_and_seeds():
     rng, trial, covered = np.random.default_rng(0), Trial(None, "rff-gd", QUICK), 0
     for _ in range(150):

@@ -28,6 +28,19 @@ def test_later_rows_change_nothing(tmp_path):
     assert whole["count_low"] < whole["count_mean"] < whole["count_high"]
 
 
+def test_what_really_happened_is_printed_for_the_box_that_was_forecast(tmp_path):
+    frame = clustered_frame()
+    in_june = frame["time"].dt.month == 6
+    frame.loc[frame.index[in_june][:3], "lon"] = 11.4
+    earlier = frame[frame["time"] < "2021-06-01"]
+    west, south, east, north = load(csv(earlier)).catalogue.bbox
+    inside = in_june & frame["lon"].between(west, east) & frame["lat"].between(south, north)
+    printed = run(frame, tmp_path, "-m", "poisson", "--at", "2021-06-01", "--horizon", 30).stdout
+    assert f"In fact {inside.sum()} happened" in printed and f"leaves out {(in_june & ~inside).sum()} events" in printed
+    printed = run(frame, tmp_path, "-m", "poisson", "--at", "2021-10-01", "--horizon", 60).stdout
+    assert "In fact" not in printed and "The data end within this period" in printed
+
+
 @pytest.mark.parametrize(("at", "end", "warned"), [("2021-06-01", None, False), ("2022-06-01", None, True),
                                                    ("2021-09-01", "2021-06-01", True)])  # fmt: skip
 def test_the_period_ends_at_the_start_and_an_unrecorded_stretch_is_named(tmp_path, at, end, warned):

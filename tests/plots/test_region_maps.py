@@ -1,6 +1,7 @@
 import base64
 import io
 import json
+import re
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from hawkes_core.report.maps import Sheet
 
 RING = shapely.box(0, 0, 4, 4).difference(shapely.box(1, 2, 2, 3))
 EVENTS = Catalogue.from_arrays([0, 1, 2], [0.5, 3, 4.5], [0.5, 3, 1], region=Boundary(RING, buffer=1))
+UNIT_SCALE = ColourScale.sequential(0, 1, "", dark=False)
 
 
 def clear_share(text):
@@ -32,7 +34,14 @@ def test_a_map_draws_the_outline_with_its_hole_and_the_buffer():
 
 
 def test_nothing_is_painted_outside_the_region_in_the_app_or_the_report():
-    scale = ColourScale.sequential(0, 1, "", dark=False)
     values = np.ones((4, 4))
-    assert clear_share(bitmap_layer(BaseMap(EVENTS), values, scale).uri) == 1 / 16
-    assert clear_share(Sheet(EVENTS).cells("", values, scale)) == 1 / 16
+    assert clear_share(bitmap_layer(BaseMap(EVENTS), values, UNIT_SCALE).uri) == 1 / 16
+    assert clear_share(Sheet(EVENTS).cells("", values, UNIT_SCALE)) == 1 / 16
+
+
+def test_the_reports_map_makes_room_for_the_buffers_events():
+    sheet = Sheet(EVENTS)
+    (dot,) = re.findall(r'class="buffer"><circle cx="([\d.]+)" cy="([\d.]+)"', sheet.events())
+    assert np.divide(np.array(dot, float), sheet.size) == pytest.approx([1, 0.75], abs=0.001)
+    picture_width = re.search(r'<image [^>]*width="([\d.]+)"', sheet.cells("", np.ones((4, 4)), UNIT_SCALE))[1]
+    assert float(picture_width) / sheet.size[0] == pytest.approx(4 / 4.5, abs=0.001)

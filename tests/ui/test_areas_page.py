@@ -5,12 +5,17 @@ import pytest
 from hawkes_core import HawkesError
 from hawkes_core.io import DataOptions
 from hawkes_core.io.gis.files import GisFile
-from tests.districts import town_events, zipped_districts
-from tests.ui.events import fitted, open_page, text_of, workspace_of
+from tests.districts import NAMES, town_events, zipped_districts
+from tests.ui.events import checked, fitted, labelled, open_page, text_of, workspace_of
 
 
-def test_without_areas_the_page_says_where_to_add_them():
-    assert "Upload one in the Data page's Areas tab" in text_of(open_page("areas"))
+def test_the_page_takes_a_layer_itself_and_ranks_the_areas_before_any_fit(tmp_path):
+    app = open_page("areas", workspace_of(town_events()))
+    checked(app.file_uploader[0].set_value([("notes.txt", b"no polygons", "text/plain")]).run())
+    assert "cannot be used" in text_of(app)
+    checked(app.file_uploader[0].set_value([("districts.zip", zipped_districts(tmp_path), "application/zip")]).run())
+    assert f"Events are densest in {NAMES[0]}" in text_of(app) and labelled(app.button, "Fit now")
+    assert app.dataframe[0].value["density"].is_monotonic_decreasing
 
 
 def test_a_change_of_layer_keeps_the_fits_that_did_not_use_it(tmp_path):

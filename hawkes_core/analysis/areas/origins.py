@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from hawkes_core.analysis.areas.density import about_density, with_most
 from hawkes_core.analysis.areas.tables import areas_of, zone_table
 from hawkes_core.analysis.declustering.origins import decluster
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.estimators import FitResult
-from hawkes_core.events.regions.areas import Areas
+from hawkes_core.events import Catalogue
 from hawkes_core.text import counted, percent
 
 ABOUT_PARTS = (
@@ -46,14 +47,17 @@ def by_area(result: FitResult, within: float | None = None) -> pd.DataFrame:
     return zone_table(areas, columns)
 
 
-def about_events(table: pd.DataFrame, areas: Areas) -> str:
-    """The finding in a table from :func:`by_area`."""
-    busiest = table.iloc[int(table["events"].iloc[: len(areas)].to_numpy().argmax())]
-    n_events = int(table["events"].sum())
-    sentence = (
+def about_events(table: pd.DataFrame, events: Catalogue) -> list[str]:
+    """The findings in a table from :func:`by_area`, or in one of the counts alone. The first is the headline."""
+    areas = areas_of(events)
+    busiest = table.iloc[with_most(table["events"], areas)]
+    most = (
         f"Of the {counted(len(areas), 'area')}, {busiest['area']} has the most events: {busiest['events']:,} of "
-        f"{n_events:,}, with {percent(busiest['prompt'] / max(busiest['events'], 1))} of them promptly triggered."
+        f"{int(table['events'].sum()):,}"
     )
+    if "prompt" in table:
+        most += f", with {percent(busiest['prompt'] / max(busiest['events'], 1))} of them promptly triggered"
+    sentences = [*about_density(table["events"], events, "Events"), f"{most}."]
     if elsewhere := int(table["events"].iloc[len(areas) :].sum()):
-        sentence += f" Outside every area: {counted(elsewhere, 'event')}."
-    return sentence
+        sentences.append(f"Outside every area: {counted(elsewhere, 'event')}.")
+    return sentences

@@ -27,9 +27,3 @@ def event_counts(events: Catalogue) -> pd.DataFrame:
     """Each area's size and number of events. It needs no fit."""
     areas = areas_of(events)
     return zone_table(areas, {"events": areas.totals(areas.locate(events.x, events.y)).astype(np.int64)})
-
-
-def highest_first(table: pd.DataFrame, areas: Areas, column: str) -> pd.DataFrame:
-    """The row for the rest of the window stays last."""
-    named = table.iloc[: len(areas)].sort_values(column, ascending=False, kind="stable")
-    return pd.concat([named, table.iloc[len(areas) :]])

@@ -17,6 +17,10 @@ from hawkes_core.text import ABOUT_NLL, rounded
 
 _Row = dict[Any, Any]
 _Cell = Callable[[_Row, str], str]
+ABOUT_CLAIMS = (
+    "Brackets hold 95% intervals. A tie means that the claimed difference cannot be told from chance here. "
+    "More repeats narrow the intervals."
+)
 _TITLES = {"scores": "Scores", "recovery": "Recovered parameters, simulation 3", "paper": "As printed in the paper"}
 
 

@@ -12,11 +12,14 @@ from hawkes_core.analysis.experiments.result import Design, Experiment, Findings
 from hawkes_core.analysis.experiments.runs import Run, Trial, over_seeds, perform
 from hawkes_core.analysis.experiments.verdicts import Claim
 from hawkes_core.estimators import METHODS
+from hawkes_core.text import rounded
 
 DIMENSIONS = (10, 20, 40, 70, 200, 1000)
 """The paper's range, with the two values that it found best."""
 LIMIT = "exact"
 _METHODS = ("rff-gd", "rff-gd-paper")
+_SLIGHT = 0.1
+"""In nats per event. A smaller gap changes each event's likelihood by a tenth or less."""
 _Curve = dict[int, list[Run]]
 
 
@@ -33,7 +36,7 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
     groups = verdicts.grouped(runs)
     limit = groups.get((None, LIMIT))
     rows = []
-    sentences = []
+    sentences: list[str] = []
     claims: list[Claim] = []
     for method in _METHODS:
         curve = {count: groups[count, method] for count in design.dimensions if (count, method) in groups}
@@ -42,7 +45,7 @@ def _conclude(design: Design, runs: Sequence[Run]) -> Findings:
             rows.append({"method": method, "features": count} | verdicts.summary(found) | gap)
         if curve:
             claims += _claims(design, METHODS[method].label, curve, limit)
-            sentences.append(_sentence(METHODS[method].label, curve, limit))
+            sentences += _sentences(METHODS[method].label, curve, limit)
     if limit:
         rows.append({"method": LIMIT, "features": None} | verdicts.summary(limit))
     notes = (
@@ -64,14 +67,36 @@ def _best(curve: _Curve) -> int:
     return min(curve, key=lambda count: verdicts.mean(curve[count], "validation_nll"))
 
 
-def _sentence(label: str, curve: _Curve, limit: list[Run] | None) -> str:
+def _sentences(label: str, curve: _Curve, limit: list[Run] | None) -> Iterator[str]:
+    if len(curve) > 1:
+        yield _effect_of_d(label, curve)
     best = _best(curve)
-    if not limit:
-        return f"{label} does best on validation at D = {best:,}."
-    gap = verdicts.score_gap(curve[best], limit)
-    outcome = "ties with" if gap.tie else "trails" if gap.value > 0 else "beats"
-    size = "" if gap.tie else f" by {abs(gap.value):.2g} nats per event"
-    return f"{label} does best on validation at D = {best:,}, where its test score {outcome} exact kernels{size}."
+    if limit:
+        against = _against_exact(verdicts.score_gap(curve[best], limit))
+        yield f"{label} does best on validation at D = {best:,}, where its test score {against}."
+    else:
+        yield f"{label} does best on validation at D = {best:,}."
+
+
+def _effect_of_d(label: str, curve: _Curve) -> str:
+    """From the fewest features to the most."""
+    few, many = curve[min(curve)], curve[max(curve)]
+    gain = verdicts.score_gap(few, many)
+    amount = f"{abs(gain.value):.2g} nats per event {'better' if gain.value > 0 else 'worse'}"
+    if abs(gain.value) < _SLIGHT:
+        amount = f"only {amount}"
+    doubt = ", which could be chance," if gain.tie else ""
+    slower = verdicts.mean(many, "seconds") / verdicts.mean(few, "seconds")
+    time = f" and takes {rounded(slower)} times as long" if math.isfinite(slower) else ""
+    return f"With D = {max(curve):,} in place of {min(curve):,}, {label} predicts {amount}{doubt}{time}."
+
+
+def _against_exact(gap: verdicts.Gap) -> str:
+    """A large gap with a wide interval is no tie in the everyday sense: the runs are too few to judge it."""
+    if gap.tie and abs(gap.value) < _SLIGHT:
+        return "ties with exact kernels"
+    outcome = f"{'trails' if gap.value > 0 else 'beats'} exact kernels by {abs(gap.value):.2g} nats per event"
+    return f"{outcome}, though these runs cannot tell that from chance" if gap.tie else outcome
 
 
 def _claims(design: Design, label: str, curve: _Curve, limit: list[Run] | None) -> Iterator[Claim]:

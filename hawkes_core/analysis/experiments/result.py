@@ -1,6 +1,7 @@
 """What defines an experiment, and the one result type of them all."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -101,6 +102,11 @@ class ExperimentResult:
     def table(self) -> pd.DataFrame:
         """Means over the repeats. A ``_sd`` column is their standard deviation, missing where there was one run."""
         return self.tables["scores"]
+
+    @property
+    def sentences(self) -> list[str]:
+        """Those of the finding. The first is the headline."""
+        return re.split(r"(?<=\.) (?=[A-Z])", self.finding)
 
     @property
     def stopped(self) -> bool:

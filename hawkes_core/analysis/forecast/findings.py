@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from hawkes_core.analysis.areas.density import about_density, with_most
 from hawkes_core.analysis.areas.tables import areas_of
 from hawkes_core.analysis.forecast.aftershocks.sequences import Sequence
 from hawkes_core.analysis.forecast.backtest import Backtest
@@ -13,11 +14,16 @@ from hawkes_core.analysis.forecast.runs import Continuations, interval
 from hawkes_core.analysis.forecast.scores import AREAS, Scores
 from hawkes_core.analysis.forecast.what_if import WhatIf
 from hawkes_core.events import Catalogue
+from hawkes_core.events.regions.naming import place_names
 from hawkes_core.text import counted, expected_count, listed, rounded
 
 ABOUT_AREA_INTERVALS = (
     "The areas' means add up to the total. Their intervals do not, and each can miss by itself: expect that in up to "
     "one area in twenty."
+)
+ABOUT_HOT_SPOTS = (
+    "Each hot spot is one cell. Separate peaks are preferred, and a peak's neighbours are listed where they are far "
+    "likelier than those, as along a rupture."
 )
 _FEW_WINDOWS = 5
 _FEW_EVENTS = 20
@@ -87,44 +93,81 @@ def about_forecast(forecast: Forecast) -> list[str]:
     return sentences
 
 
+def about_hot_spots(forecast: Forecast, kind: int | None = None) -> list[str]:
+    """For one type by its index, or for all together."""
+    cells = forecast.hot_cells(kind)
+    if len(cells) == 0:
+        return ["No cell stands out: the chance is much the same everywhere."]
+    grid = forecast.grid
+    events = forecast.basis.events
+    expected = forecast.runs.expected[-1 if kind is None else kind]
+    (place,) = place_names(events, *grid.points(cells[:1]))
+    spots = "The hot spot holds" if len(cells) == 1 else f"The {len(cells)} hot spots hold"
+    sentences = [
+        f"{spots} {chance(expected[cells].sum() / expected.sum())} of the expected events, on "
+        f"{chance(grid.cell_areas[cells].sum() / grid.window.area)} of the ground."
+    ]
+    if place:
+        sentences.append(f"The likeliest place is {place}.")
+    happened = happened_of_type(forecast, kind)
+    if forecast.observed is not None and len(happened):
+        caught = int(np.isin(grid.cell_of(happened.x, happened.y), cells).sum())
+        sentences.append(f"In fact {caught:,} of the {counted(len(happened), 'event')} fell in a hot spot.")
+    return sentences
+
+
+def happened_of_type(forecast: Forecast, kind: int | None) -> Catalogue:
+    happened = forecast.happened
+    return happened if kind is None else happened.select(happened.types == kind)
+
+
+def how_it_was_made(forecast: Forecast) -> list[str]:
+    sentences = [
+        f"It comes from {len(forecast.runs.counts):,} simulated continuations, offspring of offspring included."
+    ]
+    fit = forecast.basis.fit
+    if fit is not None:
+        if forecast.basis.fitted_up_to(forecast.start):
+            sentences.append(f"The method was fitted again, on the {len(fit.split.fit):,} events before the start.")
+        elif (unused := len(forecast.basis.events.before(forecast.start)) - fit.split.fit.stop) > 0:
+            sentences.append(f"The last {unused:,} earlier events trigger, but were not fitted.")
+    if (law := forecast.law) is not None:
+        sentences.append(
+            f"Magnitudes follow a Gutenberg-Richter law with b = {law.b_value:.2f}, up to {law.largest:g}."
+        )
+    if forecast.sequences:
+        sentences.append(
+            "A recent large shock's aftershocks follow Omori's law, fitted to those so far with allowance for the ones "
+            "that the network missed, and fall along the rupture that they trace. Counts are of the events that "
+            "will be recorded."
+        )
+    if fit is None:
+        return [*sentences, "The intervals take the model as right."]
+    return [
+        *sentences,
+        f"The fitted model's rate is varied by about {forecast.rate_uncertainty:.0%}, for the error of the fit and the "
+        "errors of the model's earlier forecasts.",
+    ]
+
+
 def about_areas(forecast: Forecast, table: pd.DataFrame) -> list[str]:
     """For a table from ``forecast.by_area``."""
     areas = areas_of(forecast.basis.events)
     named = table.iloc[: len(areas)]
-    top = named.iloc[int(named["mean"].to_numpy().argmax())]
+    top = named.iloc[with_most(table["mean"], areas)]
     amount = f"about {rounded(top['mean'])} (95% interval {top['low']:,} to {top['high']:,})"
     if forecast.runs.capped_share:
         amount = f"at least {rounded(top['mean'])}"
-    sentences = [f"The most events are expected in {top['area']}: {amount}, of {rounded(table['mean'].sum())} in all."]
+    sentences = [
+        *about_density(table["mean"], forecast.basis.events, "Expected events"),
+        f"The most events are expected in {top['area']}: {amount}, of {rounded(table['mean'].sum())} in all.",
+    ]
     if (elsewhere := float(table["mean"].iloc[len(areas) :].sum())) > 0:
         sentences.append(f"Outside every area, expect {expected_count(elsewhere)}.")
     if "observed" in table and not forecast.runs.open_ended:
         held = named["observed"].between(named["low"], named["high"]).sum()
         sentences.append(f"The interval held what happened in {held:,} of the {counted(len(areas), 'area')}.")
     return sentences
-
-
-def written_means(values: pd.Series, *, at_least: bool) -> list[str]:
-    """Mean counts as text. With ``at_least``, capped runs have made them too low."""
-    return [f"≥ {rounded(value)}" if at_least else rounded(value) for value in values]
-
-
-def written_spans(low: pd.Series, high: pd.Series, *, bounds: bool) -> list[str]:
-    """Intervals as text. With ``bounds``, capped runs have left the upper end unknown."""
-    return [f"{a:,} or more" if bounds else f"{a:,} to {b:,}" for a, b in zip(low, high, strict=True)]
-
-
-def written_counts(table: pd.DataFrame, runs: Continuations) -> pd.DataFrame:
-    """A table of counts by type or by area, as text."""
-    written = pd.DataFrame(
-        {
-            table.columns[0].capitalize(): table.iloc[:, 0],
-            "Mean": written_means(table["mean"], at_least=runs.capped_share > 0),
-            "95%": written_spans(table["low"], table["high"], bounds=runs.open_ended),
-            "Any": table["probability"].map(chance),
-        }
-    )
-    return written.assign(Actual=table["observed"]) if "observed" in table else written
 
 
 def _about_sequence(sequence: Sequence) -> str:
@@ -146,12 +189,19 @@ def about_what_if(change: WhatIf) -> list[str]:
     period = horizon_label(change.event, forecast.horizon)
     cell = int(change.added_probability[-1].argmax())
     before = float(forecast.runs.probability[-1, cell])
+    chance_without, chance_with = chance(before), chance(before + change.added_probability[-1, cell])
+    mean_without, mean_with = rounded(total["mean_without"]), rounded(total["mean_with"])
     sentences = [
-        f"In the {period.removeprefix('1 ')} after this event, expect {_amount(change.cascade, 'extra event')}.",
-        f"That takes the forecast from {rounded(total['mean_without'])} to {rounded(total['mean_with'])}.",
-        f"Where it matters most, a cell's chance of an event goes from {chance(before)} to "
-        f"{chance(before + change.added_probability[-1, cell])}.",
+        f"In the {period.removeprefix('1 ')} after this event, expect {_amount(change.cascade, 'extra event')}."
     ]
+    if mean_without == mean_with:
+        sentences.append(f"That hardly changes the forecast of {mean_without}.")
+    else:
+        sentences.append(f"That takes the forecast from {mean_without} to {mean_with}.")
+    if chance_without != chance_with:
+        sentences.append(
+            f"Where it matters most, a cell's chance of an event goes from {chance_without} to {chance_with}."
+        )
     if change.sequence is not None:
         sentences.append("So large a shock is given an aftershock sequence of its own, as a real one would be.")
     return sentences

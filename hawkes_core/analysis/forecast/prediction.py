@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import maximum_filter
 
 from hawkes_core.analysis.areas.tables import areas_of
 from hawkes_core.analysis.forecast.aftershocks.sequences import Sequence
@@ -21,6 +20,7 @@ from hawkes_core.analysis.forecast.calibration.track_record import TrackRecord, 
 from hawkes_core.analysis.forecast.cautions import cautions
 from hawkes_core.analysis.forecast.continuing import calibrate_before, continue_from
 from hawkes_core.analysis.forecast.grid import Grid
+from hawkes_core.analysis.forecast.hot_spots import hottest_cells
 from hawkes_core.analysis.forecast.outset import Outset
 from hawkes_core.analysis.forecast.runs import Continuations, Effort, Simulator, interval
 from hawkes_core.arrays import Ints
@@ -33,8 +33,6 @@ from hawkes_core.simulation.magnitudes import MagnitudeLaw
 
 ALL_TYPES = "All types"
 _LONGEST = 1e12
-_STANDS_OUT = 1.5
-"""A hot spot is at least this many times as active as the median cell, and above the mean."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,12 +121,8 @@ class Forecast:
         return self.grid.table(columns)
 
     def hot_cells(self, kind: int | None = None, most: int = 10) -> Ints:
-        """Cells likelier than any other within two cells, likeliest first. A nearly flat map has none."""
-        values = self.runs.families[-1 if kind is None else kind]
-        peak = values == maximum_filter(values.reshape(self.grid.shape), 5).ravel()
-        in_window = values[self.grid.cells_in_window]
-        cells = np.flatnonzero(peak & (values > max(_STANDS_OUT * np.median(in_window), in_window.mean())))
-        return cells[np.argsort(-values[cells], kind="stable")[:most]]
+        """The cells of :meth:`hot_spots`, likeliest first. A nearly flat map has none."""
+        return hottest_cells(self.runs.families[-1 if kind is None else kind], self.grid, most)
 
     def hot_spots(self, kind: int | None = None, most: int = 10) -> pd.DataFrame:
         """For one type by its index, or for all together."""

@@ -12,12 +12,21 @@ from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.kernels import points
 from hawkes_core.kernels.features import Features, embed, independent_features, paired_features
+from hawkes_core.simulation.specification import widths_of
 
 SCHEMES: dict[str, Callable[[int, np.random.Generator], Features]] = {
     "independent": independent_features,
     "paired": paired_features,
 }
 MOST_FEATURES = 5000
+ABOUT_THE_ERROR = (
+    "The typical error is the root mean square over the area shown, as a share of the peak. The ripples do not fade "
+    "with distance, so RFF-GD uses the waves only to find its way. Its scores use the exact kernel."
+)
+ABOUT_THE_CURVE = (
+    "Lines are medians of 20 draws, and bands hold the middle 80%. The dashed line is the theory for independent "
+    "waves: four times as many halve the error."
+)
 _COUNTS = (2, 4, 10, 20, 50, 100, 200, 500, 1000, 2000, MOST_FEATURES)
 
 
@@ -115,3 +124,34 @@ def error_by_count(covariance: Floats, reach: int = 1000, seeds: int = 20) -> pd
             theory = grid.expected_error(count) if scheme == "independent" else math.nan
             rows.append((scheme, count, *np.quantile(errors, [0.1, 0.5, 0.9]), theory))
     return pd.DataFrame(rows, columns=["scheme", "features", "low", "median", "high", "theory"])
+
+
+@dataclass(frozen=True, eq=False)
+class Demonstration:
+    """A kernel beside a few approximations, as the app and the report show it."""
+
+    grid: KernelGrid
+    unit: str
+    """Of the kernel's widths."""
+    scheme: str
+    drawn: Sequence[Approximation]
+    errors: pd.DataFrame
+    """From :func:`error_by_count`."""
+
+    @property
+    def findings(self) -> list[str]:
+        fewest = min(self.drawn, key=lambda one: one.count)
+        most = max(self.drawn, key=lambda one: one.count)
+        errors = f"With D = {fewest.count:,} the kernel is typically off by {fewest.error:.1%} of its peak"
+        if most.count > fewest.count:
+            errors += f", and with D = {most.count:,} by {most.error:.1%}"
+        return [
+            f"{errors}.",
+            f"At D = {most.count:,}, {most.negative_share:.0%} of the area is below zero (blue), which no intensity "
+            "can be.",
+        ]
+
+    @property
+    def about_the_kernel(self) -> str:
+        width_x, width_y, correlation = widths_of(self.grid.covariance)
+        return f"Widths {width_x:.3g} in x and {width_y:.3g} in y ({self.unit}), correlation {correlation:.2f}."

@@ -8,13 +8,14 @@ from typing import Any
 import click
 
 from hawkes_core.analysis.areas.rate_ratios import about_covariates
-from hawkes_core.analysis.areas.tables import highest_first
 from hawkes_core.analysis.forecast.basis import fit_before, magnitude_limit
 from hawkes_core.analysis.forecast.cautions import disclaimer
-from hawkes_core.analysis.forecast.findings import about_areas, about_forecast, cell_label, chance, written_counts
+from hawkes_core.analysis.forecast.findings import about_areas, about_forecast, about_hot_spots, cell_label, chance
 from hawkes_core.analysis.forecast.grid import Grid
+from hawkes_core.analysis.forecast.hindsight import with_what_happened
 from hawkes_core.analysis.forecast.magnitude_chances import Chances, chances, why_no_chances
 from hawkes_core.analysis.forecast.prediction import Forecast, by_magnitude_name, check, forecast
+from hawkes_core.analysis.forecast.written import written_areas
 from hawkes_core.cli.fitting import announce, fit_progress
 from hawkes_core.cli.forecasting import status_until_stopped
 from hawkes_core.cli.options.data import data_options, describe_notice
@@ -30,7 +31,7 @@ from hawkes_core.io.area_geojson import area_geojson
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.io.grid_geojson import to_geojson_bytes
 from hawkes_core.runtime import stopping
-from hawkes_core.text import rounded
+from hawkes_core.text import counted, rounded
 
 _FILES = (
     "forecast_grid.csv",
@@ -96,6 +97,7 @@ def command(
             progress=lambda share: status.update(f"Simulating: {share:.0%}"),
         )
         outlook = None if why_no_chances(result) else chances(result)
+    hindsight, left_out = with_what_happened(result, whole.catalogue) if recorded_later else (result, 0)
     cautions = [*result.warnings, *(outlook.warnings if outlook else ())]
     for warning in cautions:
         click.echo(f"Warning: {warning}", err=True)
@@ -109,7 +111,7 @@ def command(
         if folder is not None:
             folder.write(_files(result, outlook, summary, with_csep))
     finally:
-        click.echo(json.dumps(summary, allow_nan=False) if as_json else _text(result, outlook))
+        click.echo(json.dumps(summary, allow_nan=False) if as_json else _text(hindsight, outlook, left_out))
 
 
 def _by_period(outlook: Chances | None) -> dict[str, Any]:
@@ -159,18 +161,22 @@ def _files(result: Forecast, outlook: Chances | None, summary: dict[str, Any], w
     return files
 
 
-def _text(result: Forecast, outlook: Chances | None) -> str:
+def _text(result: Forecast, outlook: Chances | None, left_out: int) -> str:
     formats: Any = {"mean": rounded, "expected": rounded, "times_average": rounded, "probability": chance}
-    parts = [" ".join(about_forecast(result)), result.summary().to_string(index=False, formatters=formats)]
+    findings = about_forecast(result)
+    if left_out:
+        findings.append(f"That leaves out {counted(left_out, 'event')} beyond the earlier events' box or types.")
+    parts = [" ".join(findings), result.summary().to_string(index=False, formatters=formats)]
     if outlook is not None and result.law is not None:
         heading = f"The chance of at least one event from each magnitude up to the limit of {result.law.largest:g}:"
         parts.append(f"{heading}\n{outlook.probabilities().map(chance).reset_index().to_string(index=False)}")
-    if len(spots := result.hot_spots(most=5)):
-        heading = f"Hot spots, in cells of {cell_label(result.grid, result.basis.events)}:"
+    if len(spots := result.hot_spots()):
+        cell = cell_label(result.grid, result.basis.events)
+        heading = f"Hot spots, in cells of {cell}. {' '.join(about_hot_spots(result))}"
         parts.append(f"{heading}\n{spots.to_string(index=False, formatters=formats)}")
     if result.area_runs is not None:
         by_area = result.by_area()
-        written = written_counts(highest_first(by_area, result.area_runs.areas, "mean"), result.runs)
+        written = written_areas(result, by_area)
         parts.append(f"{' '.join(about_areas(result, by_area))}\n{first_rows(written.to_string(index=False))}")
     if result.basis.fit is not None and result.basis.fit.covariates:
         parts.append(" ".join(about_covariates(result.basis.fit)))

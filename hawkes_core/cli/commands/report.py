@@ -12,7 +12,7 @@ from hawkes_core.cli.outputs import OutputFile
 from hawkes_core.cli.terminal import step_progress, stop_on_interrupt
 from hawkes_core.estimators import FitSettings
 from hawkes_core.io import DataOptions
-from hawkes_core.io.attribution import attribute_events
+from hawkes_core.io.attribution import attribute_events, sample_in
 from hawkes_core.report.document import render
 from hawkes_core.report.reproduce import Origin
 from hawkes_core.report.subject import ReportSubject
@@ -54,6 +54,7 @@ def command(
         interrupted = stop()
     if batch.fits:
         attribution = attribute_events(options, file, credit or "")
+        sample = sample_in(file)
         subject = ReportSubject(
             title=title or batch.loaded.catalogue.name,
             source=file.name,
@@ -64,6 +65,7 @@ def command(
             missing=batch.missing,
             credit=attribution.credit,
             notice=attribution.notice,
+            description="" if sample is None else sample.description,
         )
         _write(subject, output, bootstrap=intervals and not interrupted)
     batch.exit_unless_complete(interrupted)

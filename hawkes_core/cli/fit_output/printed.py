@@ -6,7 +6,6 @@ import pandas as pd
 
 from hawkes_core.analysis.areas.origins import about_events
 from hawkes_core.analysis.areas.rate_ratios import about_covariates, first_with_covariates
-from hawkes_core.analysis.areas.tables import areas_of, highest_first
 from hawkes_core.analysis.areas.written import written_events
 from hawkes_core.analysis.comparison.board import STOPPED_MARK
 from hawkes_core.analysis.comparison.columns import explain_columns, written_table
@@ -89,10 +88,10 @@ def _headline(summary: ExcitationSummary) -> list[list[str]]:
 
 def _by_area(by_area: FitByArea) -> list[list[str]]:
     events = by_area.fit.catalogue
-    areas = areas_of(events)
-    written = written_events(highest_first(by_area.table, areas, "events"), events)
+    written = written_events(by_area.table, events)
     table = "\n".join(_aligned([list(written.columns), *written.to_numpy().tolist()]))
-    return [[f"By area, according to {by_area.fit.method}: {about_events(by_area.table, areas)}"], [first_rows(table)]]
+    findings = " ".join(about_events(by_area.table, events))
+    return [[f"By area, according to {by_area.fit.method}: {findings}"], [first_rows(table)]]
 
 
 def _near_repeats(table: NearRepeats) -> list[list[str]]:

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from hawkes_core.analysis.areas.density import NAMED_AREAS, by_density, densities, size_unit, with_most
 from hawkes_core.analysis.areas.tables import areas_of
-from hawkes_core.analysis.areas.written import size_unit
 from hawkes_core.arrays import Floats
 from hawkes_core.events import Catalogue, Window
 from hawkes_core.events.regions.areas import Areas
@@ -17,6 +17,7 @@ from hawkes_core.plots.maps.action import at_least
 from hawkes_core.plots.maps.base import BaseMap, Scene
 from hawkes_core.plots.maps.grid import ColourScale
 from hawkes_core.plots.maps.layers import Path, Shapes
+from hawkes_core.plots.maps.ranks import Ranks
 from hawkes_core.text import rounded
 
 _DETAIL = 1 / 2000
@@ -30,18 +31,35 @@ _SMALLEST_VIEW = 1 / 5
 
 
 class Shading(NamedTuple):
+    """The colours and the labels of a map by area, in the app and the report alike."""
+
     densities: Floats
-    """[area]: a count over the area's size, since a count alone would make large areas look busy."""
     scale: ColourScale
+    ranks: Ranks
+    """Of the densest few."""
+    named: tuple[int, ...]
+    """The other areas, in the order in which their names get room. That with the highest count comes first."""
 
     @classmethod
     def of(cls, events: Catalogue, counts: pd.Series, what: str, *, dark: bool) -> "Shading":
         areas = areas_of(events)
-        densities = counts.to_numpy(float)[: len(areas)] / areas.sizes
-        high = float(densities.max()) or 1.0
-        low = float(np.clip(np.quantile(densities, _QUIET_QUANTILE) / 2, high / _WIDEST_RANGE, high / _NARROWEST_RANGE))
-        title = f"{what} per {size_unit(events)} (log scale)"
-        return cls(densities, ColourScale.sequential(low, high, title, dark=dark, log=True))
+        density = densities(counts, areas)
+        high = float(density.max()) or 1.0
+        low = float(np.clip(np.quantile(density, _QUIET_QUANTILE) / 2, high / _WIDEST_RANGE, high / _NARROWEST_RANGE))
+        scale = ColourScale.sequential(low, high, f"{what} per {size_unit(events)} (log scale)", dark=dark, log=True)
+
+        order = by_density(counts, areas).tolist()
+        densest = [number for number in order[:NAMED_AREAS] if density[number] > 0]
+        x, y = middles(areas)[densest].T
+        ranks = Ranks(x, y, [areas.names[number] for number in densest], "densest areas", names_first=True)
+        others = [number for number in dict.fromkeys([with_most(counts, areas), *order]) if number not in densest]
+        return cls(density, scale, ranks, tuple(others))
+
+
+@lru_cache(maxsize=4)
+def middles(areas: Areas) -> Floats:
+    """[area, 2]: where each is labelled."""
+    return shapely.get_coordinates(shapely.point_on_surface(areas.shapes))
 
 
 @lru_cache(maxsize=4)
@@ -69,7 +87,10 @@ def area_map(base: BaseMap, counts: pd.Series, what: str) -> Scene:
     areas = areas_of(base.catalogue)
     shading = Shading.of(base.catalogue, counts, what, dark=base.dark)
     colours = shading.scale.paint(shading.densities).tolist()
-    labels = [f"{name}\n{what}: {rounded(count)}" for name, count in zip(areas.names, counts.round(3), strict=False)]
+    labels = [
+        f"{name}\n{what}: {rounded(count)}\nPer {size_unit(base.catalogue)}: {rounded(density)}"
+        for name, count, density in zip(areas.names, counts.round(3), shading.densities, strict=False)
+    ]
     outlines = placed_outlines(base)
     layer = Shapes(
         "areas",
@@ -79,5 +100,6 @@ def area_map(base: BaseMap, counts: pd.Series, what: str) -> Scene:
     )
     least = _SMALLEST_VIEW * areas.window.diagonal
     busiest = at_least(Window(*areas.shapes[shading.densities.argmax()].bounds), least, least)
-    scene = base.draw([layer], legends=[shading.scale.ramp()], action=busiest)
-    return replace(scene, named_areas=tuple(np.argsort(-shading.densities, kind="stable").tolist()))
+    ranks = shading.ranks
+    scene = base.draw([layer, ranks.layer(base)], legends=[shading.scale.ramp()], notes=ranks.notes, action=busiest)
+    return replace(scene, named_areas=shading.named)

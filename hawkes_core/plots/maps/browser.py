@@ -3,15 +3,11 @@
 import os
 from collections.abc import Iterable
 from dataclasses import asdict
-from functools import lru_cache
 from typing import Any
 
-import shapely
-
-from hawkes_core.arrays import Floats
 from hawkes_core.events.regions.areas import Areas
 from hawkes_core.events.window import Box
-from hawkes_core.plots.maps.areas import placed_outlines
+from hawkes_core.plots.maps.areas import middles, placed_outlines
 from hawkes_core.plots.maps.base import BaseMap, Scene
 from hawkes_core.plots.maps.ground import Label, attribute_ground, districts_in, land_in, towns_in, widened
 from hawkes_core.plots.maps.layers import Layer
@@ -92,10 +88,5 @@ def _towns(bounds: Box, close_up: Box | None) -> list[Label]:
 
 
 def _area_labels(base: BaseMap, areas: Areas, numbers: Iterable[int]) -> list[Label]:
-    positions = base.positions(*_middles(areas).T).tolist()
+    positions = base.positions(*middles(areas).T).tolist()
     return [Label(areas.names[number], positions[number]) for number in numbers]
-
-
-@lru_cache(maxsize=4)
-def _middles(areas: Areas) -> Floats:
-    return shapely.get_coordinates(shapely.point_on_surface(areas.shapes))

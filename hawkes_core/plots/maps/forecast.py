@@ -1,26 +1,33 @@
 """A forecast's chances on the map, cell by cell."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from hawkes_core.analysis.forecast.findings import cell_label, chance
+from hawkes_core.analysis.forecast.findings import cell_label, chance, happened_of_type
 from hawkes_core.analysis.forecast.grid import Grid
 from hawkes_core.analysis.forecast.prediction import Forecast
 from hawkes_core.analysis.forecast.what_if import WhatIf
 from hawkes_core.arrays import Floats, Ints
+from hawkes_core.events import Window
 from hawkes_core.events.regions.naming import place_names
-from hawkes_core.plots.maps.action import action_in_cells
+from hawkes_core.plots.maps.action import action_in_cells, at_least
 from hawkes_core.plots.maps.base import BaseMap, Scene
 from hawkes_core.plots.maps.grid import ColourScale, bitmap_layer, cell_polygons
 from hawkes_core.plots.maps.layers import Bitmap, Layer, Marks, Shapes
 from hawkes_core.plots.maps.legends import Legend
 from hawkes_core.plots.maps.points import points_layer, points_legend, thin
-from hawkes_core.text import rounded
+from hawkes_core.plots.maps.ranks import Ranks
+from hawkes_core.text import expected_count, rounded
 
 _PIXELS = 700
 _ABOVE_FLOOR = 1.25
 """Colours start this far above the quiet cells, so that what noise is left in a flat background does not show."""
 _MOST_TOOLTIPS = 3000
-_NAMED_SPOTS = 3
+_CLOSE_UP_CELLS = 11
+"""A close-up is at least so many cells across, so that it shows what lies around the peak."""
+_CLOSE_UP_SHARE = 2 / 3
+"""A map opens on its close-up if that holds this much of the expected events."""
 
 
 def probability_map(base: BaseMap, forecast: Forecast, kind: int | None, *, with_events: bool = True) -> Scene:
@@ -29,73 +36,82 @@ def probability_map(base: BaseMap, forecast: Forecast, kind: int | None, *, with
     layer = -1 if kind is None else kind
     probability = forecast.runs.probability[layer]
     expected = forecast.runs.expected[layer]
-    inside = _cells_inside(base, grid)
-    scale = _scale(
-        base, probability[inside], f"Chance of at least one event in a cell of {cell_label(grid, base.catalogue)}, %"
-    )
-    cells = _highest(probability, inside)
+    scale = chance_scale(forecast, kind, dark=base.dark)
+    cells = _highest(probability, grid.cells_in_window)
     labels = [f"Chance {chance(probability[cell])}\nExpected events {rounded(expected[cell])}" for cell in cells]
-    layers: list[Layer] = [_cells(base, grid, probability, scale), _tooltips(base, grid, cells, labels)]
+    layers: list[Layer] = [_cells(base, grid, 100 * probability, scale), _tooltips(base, grid, cells, labels)]
     legends: list[Legend] = [scale.ramp()]
     notes = list[str]()
-    happened = forecast.happened
-    happened = happened if kind is None else happened.select(happened.types == kind)
+    happened = happened_of_type(forecast, kind)
     if with_events and len(happened):
         shown, thinned = thin(happened, 2000)
         layers.append(points_layer(base, shown, radius=3.0 if len(shown) < 60 else 2.2 if len(shown) < 300 else 1.6))
         legends.append(points_legend(base.catalogue, "What then happened"))
         notes += thinned
-    if len(spots := forecast.hot_cells(kind)):
-        x, y = grid.points(spots)
-        layers.append(Marks("marks", base.positions(x, y).tolist(), [str(rank + 1) for rank in range(len(spots))]))
-        notes.append(_about_ranks(place_names(base.catalogue, x[:_NAMED_SPOTS], y[:_NAMED_SPOTS])))
-    action = action_in_cells(base.catalogue.window, probability.reshape(grid.shape))
-    return base.draw(layers, legends=legends, notes=notes, action=action)
+    ranks = hot_spot_ranks(forecast, kind)
+    view = close_up(grid, expected)
+    scene = base.draw([*layers, ranks.layer(base)], legends=legends, notes=[*notes, *ranks.notes], action=view)
+    return replace(scene, opens_on_action=holds_most(view, grid, expected))
 
 
 def change_map(base: BaseMap, change: WhatIf, kind: int | None) -> Scene:
-    """How much the added event raises each cell's chance of at least one event."""
+    """Where the added event's offspring would fall. Its rise in the chances would leave a hole where they are high."""
     grid = change.without.grid
     layer = -1 if kind is None else kind
     before = change.without.runs.probability[layer]
-    added = change.added_probability[layer]
-    inside = _cells_inside(base, grid)
-    scale = _scale(
-        base, added[inside], f"Rise in the chance of an event in a cell of {cell_label(grid, base.catalogue)}, points"
-    )
-    cells = _highest(added, inside)
-    labels = [f"Chance {chance(before[cell])}, then {chance(before[cell] + added[cell])}" for cell in cells]
+    after = before + change.added_probability[layer]
+    extra = change.cascade.expected[layer]
+    title = f"Extra events in a cell of {cell_label(grid, base.catalogue)}"
+    scale = _scale(extra[grid.cells_in_window], title, dark=base.dark)
+    cells = _highest(extra, grid.cells_in_window)
+    labels = [
+        f"Extra events {expected_count(extra[cell])}\nChance {chance(before[cell])}, then {chance(after[cell])}"
+        for cell in cells
+    ]
     mark = Marks("marks", base.positions(change.event.x, change.event.y).tolist(), ["added event"])
-    layers: list[Layer] = [_cells(base, grid, added, scale), _tooltips(base, grid, cells, labels), mark]
-    action = action_in_cells(base.catalogue.window, added.reshape(grid.shape))
-    return base.draw(layers, legends=[scale.ramp()], action=action)
+    layers: list[Layer] = [_cells(base, grid, extra, scale), _tooltips(base, grid, cells, labels), mark]
+    view = close_up(grid, extra)
+    return replace(base.draw(layers, legends=[scale.ramp()], action=view), opens_on_action=view is not None)
 
 
-def _about_ranks(names: list[str]) -> str:
-    """It names the first few, for a saved picture that has no table beside it."""
-    if not all(names):
-        return "Numbers rank the hot spots."
-    ranked = "; ".join(f"({rank}) {name}" for rank, name in enumerate(names, start=1))
-    return f"Numbers rank the hot spots: {ranked}."
+def chance_scale(forecast: Forecast, kind: int | None, *, dark: bool) -> ColourScale:
+    """For chances in per cent. The zeros of cells outside the window must not set the colours."""
+    grid = forecast.grid
+    probability = forecast.runs.probability[-1 if kind is None else kind, grid.cells_in_window]
+    title = f"Chance of at least one event in a cell of {cell_label(grid, forecast.basis.events)}, %"
+    return _scale(100 * probability, title, dark=dark)
 
 
-def _scale(base: BaseMap, shares: Floats, title: str) -> ColourScale:
+def hot_spot_ranks(forecast: Forecast, kind: int | None) -> Ranks:
+    x, y = forecast.grid.points(forecast.hot_cells(kind))
+    return Ranks(x, y, place_names(forecast.basis.events, x, y), "hot spots")
+
+
+def close_up(grid: Grid, expected: Floats) -> Window | None:
+    """A view of the densest cluster of the expected events [cell]. A flat map has none."""
+    action = action_in_cells(grid.window, expected.reshape(grid.shape))
+    return None if action is None else at_least(action, *(_CLOSE_UP_CELLS * side for side in grid.cell_sides))
+
+
+def holds_most(view: Window | None, grid: Grid, expected: Floats) -> bool:
+    """Whether a close-up is the better view: it is smaller than the window, and leaves out few events."""
+    if view is None or view.area >= grid.window.frame.area:
+        return False
+    in_view = view.contains(*grid.points(np.arange(len(grid))))
+    return bool(expected[in_view].sum() >= _CLOSE_UP_SHARE * expected.sum())
+
+
+def _scale(values: Floats, title: str, *, dark: bool) -> ColourScale:
     """Up to three decades below the peak, but not so far that the whole window is coloured."""
-    high = max(100 * float(shares.max()), 1e-9)
-    low = float(np.clip(100 * _ABOVE_FLOOR * np.quantile(shares, 0.1), high / 1000, high / 10))
-    return ColourScale.sequential(low, high, f"{title} (log scale)", dark=base.dark, log=True)
+    high = max(float(values.max()), 1e-9)
+    low = float(np.clip(_ABOVE_FLOOR * np.quantile(values, 0.1), high / 1000, high / 10))
+    return ColourScale.sequential(low, high, f"{title} (log scale)", dark=dark, log=True)
 
 
-def _cells(base: BaseMap, grid: Grid, shares: Floats, scale: ColourScale) -> Bitmap:
+def _cells(base: BaseMap, grid: Grid, values: Floats, scale: ColourScale) -> Bitmap:
     """Many pixels to a cell, or the browser would blur the cells into each other."""
     repeat = max(_PIXELS // max(grid.shape), 1)
-    image = 100 * shares.reshape(grid.shape).repeat(repeat, axis=0).repeat(repeat, axis=1)
-    return bitmap_layer(base, image, scale)
-
-
-def _cells_inside(base: BaseMap, grid: Grid) -> Ints:
-    """The cells that hold some of the window. The zeros of the others must not set the colours."""
-    return np.flatnonzero(base.catalogue.window.cell_areas(grid.shape))
+    return bitmap_layer(base, values.reshape(grid.shape).repeat(repeat, axis=0).repeat(repeat, axis=1), scale)
 
 
 def _highest(values: Floats, cells: Ints) -> Ints:

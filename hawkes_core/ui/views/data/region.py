@@ -3,21 +3,20 @@
 Nothing here takes a path. A file arrives as its content, and any other region is a choice from a fixed list.
 """
 
-from collections.abc import Sequence
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from hawkes_core.declarations.fields import declarations
 from hawkes_core.errors import HawkesError
-from hawkes_core.io import DataOptions, limits
+from hawkes_core.io import DataOptions
 from hawkes_core.io.gis import bundled
 from hawkes_core.io.gis.choice import is_outline, region_layer
-from hawkes_core.io.gis.files import SHAPEFILE_PARTS, GisFile, zipped
+from hawkes_core.io.gis.files import GisFile
 from hawkes_core.io.options import OUTLINE
 from hawkes_core.ui.components import widgets
+from hawkes_core.ui.components.area_upload import as_one_file
 from hawkes_core.ui.views.data.forms import Editing
 
 _OPTIONS = declarations(DataOptions)
@@ -75,17 +74,6 @@ def _upload(edit: Editing) -> None:
     if uploads:
         with widgets.explained(stop=False):
             _use(edit, as_one_file(uploads))
-
-
-def as_one_file(uploads: Sequence[UploadedFile]) -> GisFile:
-    limits.check_upload(sum(upload.size for upload in uploads))
-    parts = [upload for upload in uploads if PurePosixPath(upload.name).suffix.lower() in SHAPEFILE_PARTS]
-    if parts:
-        name = PurePosixPath(parts[0].name).with_suffix(".zip").name
-        return GisFile(name, zipped({part.name: part.getvalue() for part in parts}))
-    if len(uploads) > 1:
-        raise HawkesError("A layer comes from one file. Upload only that one, or the parts of one Shapefile.")
-    return GisFile(uploads[0].name, uploads[0].getvalue())
 
 
 def _use(edit: Editing, region: GisFile | str | None) -> None:

@@ -9,7 +9,7 @@ import streamlit as st
 from hawkes_core.analysis.experiments import ExperimentResult, display, search
 from hawkes_core.estimators import FitSettings
 from hawkes_core.plots.experiments import figures
-from hawkes_core.ui.components import messages, widgets
+from hawkes_core.ui.components import messages, report_link, widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -36,7 +36,9 @@ def preview(result: ExperimentResult) -> Callable[[], None]:
 def show(workspace: Workspace, result: ExperimentResult) -> None:
     if result.warnings:
         st.warning("\n\n".join(map(messages.shown, result.warnings)), icon=":material/warning:")
-    st.markdown(f"**{literal(result.finding)}**")
+    headline, *others = result.sentences
+    st.markdown(f"**{literal(headline)}** {literal(' '.join(others))}")
+    report_link.show("Get a report with this experiment")
     if result.winner is not None:
         _adopt(workspace, result.winner)
     for number, (figure, caption) in enumerate(figures(result)):
@@ -71,11 +73,7 @@ def show(workspace: Workspace, result: ExperimentResult) -> None:
 def _claims(result: ExperimentResult) -> None:
     if not result.claims:
         return
-    about = (
-        "Brackets hold 95% intervals. A tie means that the claimed difference cannot be told from chance here. "
-        "More repeats narrow the intervals."
-    )
-    st.subheader("The paper's claims", anchor=False, help=about)
+    st.subheader("The paper's claims", anchor=False, help=display.ABOUT_CLAIMS)
     rows = [
         {"Claim": literal(c.claim), "Verdict": _BADGES[c.verdict], "Here": literal(c.here), "Paper": literal(c.paper)}
         for c in result.claims

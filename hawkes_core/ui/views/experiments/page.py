@@ -17,12 +17,11 @@ from hawkes_core.analysis.experiments.search import CANDIDATES
 from hawkes_core.analysis.experiments.timing.stopwatch import LARGEST, SIZES
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitSettings
-from hawkes_core.events import Catalogue
 from hawkes_core.runtime.dask_cluster import SCHEDULER_VARIABLE, open_executor
 from hawkes_core.text import describe_wait
 from hawkes_core.ui.components import messages, widgets
 from hawkes_core.ui.components.text import literal
-from hawkes_core.ui.state import warmup
+from hawkes_core.ui.state import results, warmup
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.experiments import outcome as outcome_view
@@ -58,10 +57,10 @@ def show(workspace: Workspace) -> None:
 
 
 def _choose() -> Experiment:
+    st.session_state.setdefault("experiment", "synthetic")  # another page may have chosen
     name = st.segmented_control(
         "Experiment",
         list(EXPERIMENTS),
-        default="synthetic",
         required=True,
         key="experiment",
         format_func=lambda name: EXPERIMENTS[name].title,
@@ -124,7 +123,8 @@ def _results(workspace: Workspace, experiment: Experiment) -> None:
     attempt = workspace.kept.get(_key(experiment))
     ours = False
     if job is not None and attempt is not None:
-        ours = _shelf_key(experiment, attempt.plan.design.catalogue) == _shelf_key(experiment, workspace.catalogue)
+        shelf_key = partial(results.shelf_key, experiment.name)
+        ours = shelf_key(attempt.plan.design.catalogue) == shelf_key(workspace.catalogue)
         if not job.done:
             if not ours:
                 st.caption(f"This run is on the data that was open when it began: {literal(attempt.title)}.")
@@ -134,7 +134,7 @@ def _results(workspace: Workspace, experiment: Experiment) -> None:
             st.error(messages.shown(job.error), icon=":material/error:")
         elif ours and job.result is None:
             st.info("Stopped before the first repeat ended, so that run left nothing to keep.", icon=":material/info:")
-    result = workspace.kept.get("experiment-results", {}).get(_shelf_key(experiment, workspace.catalogue))
+    result = results.experiment(workspace, experiment.name)
     if job is not None and job.result is not None and result is not None and job.result is not result and ours:
         st.info(
             "The latest run was stopped. This earlier one with the same settings got further.", icon=":material/info:"
@@ -208,11 +208,6 @@ def _key(experiment: Experiment) -> Hashable:
     return "experiment", experiment.name
 
 
-def _shelf_key(experiment: Experiment, catalogue: Catalogue | None) -> Hashable:
-    """A result is shown only while its own events are open."""
-    return experiment.name, catalogue.fingerprint if catalogue and experiment.needs_events else None
-
-
 def _scheduler(experiment: Experiment) -> str | None:
     """Set by whoever starts the server. A scheduler can run code here, so visitors cannot name one."""
     return experiment.scheduler(os.environ.get(SCHEDULER_VARIABLE) or None)
@@ -239,8 +234,8 @@ def _work(workspace: Workspace, attempt: _Attempt, job: Job[ExperimentResult]) -
     with open_executor(_scheduler(plan.experiment)) as executor:
         report({})
         result = plan.run(executor, report, job.stop_requested)
-    key = _shelf_key(plan.experiment, plan.design.catalogue)
-    shelf = workspace.kept.setdefault("experiment-results", {})
+    key = results.shelf_key(plan.experiment.name, plan.design.catalogue)
+    shelf = workspace.kept.setdefault(results.EXPERIMENT_SHELF, {})
     earlier = shelf.pop(key, None)
     # A stopped repeat of a finished experiment adds nothing to it, and must not replace it.
     redundant = earlier is not None and earlier.finished > result.finished and _same(earlier, plan)

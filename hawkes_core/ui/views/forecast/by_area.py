@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from hawkes_core.analysis.areas.tables import highest_first
-from hawkes_core.analysis.forecast.findings import ABOUT_AREA_INTERVALS, about_areas, about_forecast, written_counts
-from hawkes_core.ui.components import area_view, widgets
+from hawkes_core.analysis.forecast.findings import ABOUT_AREA_INTERVALS, about_areas, about_forecast
+from hawkes_core.analysis.forecast.written import written_areas
+from hawkes_core.ui.components import area_upload, area_view, widgets
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.forecast import outlook
 from hawkes_core.ui.views.forecast.controls import ForecastRequest
@@ -13,7 +13,7 @@ from hawkes_core.ui.views.forecast.controls import ForecastRequest
 def show(workspace: Workspace, request: ForecastRequest) -> None:
     events = workspace.catalogue
     if events.areas is None:
-        area_view.ask_for_areas()
+        area_upload.ask_for_areas(workspace)
         return
     if (result := outlook.current(workspace, request)) is None:
         return
@@ -23,7 +23,7 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
     with side:
         type_index = widgets.pick_type("Type", events, "forecast-area-type")
         table = workspace.cached(("forecast-by-area", result.area_runs, type_index), lambda: result.by_area(type_index))
-        shown = written_counts(highest_first(table, events.areas, "mean"), result.runs)
+        shown = written_areas(result, table)
         area_view.show_table(shown, outlook.COUNT_COLUMNS)
         st.caption(ABOUT_AREA_INTERVALS)
         area_view.downloads(table, events, "forecast_areas")

@@ -166,9 +166,10 @@ def _moments(workspace: Workspace) -> dict[str, Start]:
         for index in np.argsort(-events.magnitudes, kind="stable")[:6]:
             if not np.isnan(size := events.magnitudes[index]):
                 t = float(events.t[index])
-                moments[f"After M{size:.1f}, {moment_label(events, t)[:16]}"] = _from(
-                    events, math.nextafter(t, math.inf)
-                )
+                shock = f"M{size:.1f}, {moment_label(events, t)[:16]}"
+                moments[f"After {shock}"] = _from(events, math.nextafter(t, math.inf))
+                if events.origin is not None and t + 1 <= events.end:  # by then its own aftershocks tell much more
+                    moments[f"A day after {shock}"] = _from(events, t + 1)
     else:
         frames = Frames(events, frame_lengths(events)[1])
         for frame in frames.busiest(most=4):

@@ -4,12 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from hawkes_core.analysis.forecast.findings import chance
 from hawkes_core.analysis.forecast.magnitude_chances import chances
 from hawkes_core.analysis.forecast.prediction import Forecast
+from hawkes_core.analysis.forecast.written import written_chances
 from hawkes_core.io import csep
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.components.job_result import answer
+from hawkes_core.ui.state import results
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.forecast.controls import ForecastRequest
 
@@ -18,13 +19,11 @@ def show(workspace: Workspace, request: ForecastRequest, result: Forecast) -> No
     assert result.law is not None
     st.subheader("Chance of at least one event, by magnitude", anchor=False)
     outlook = answer(
-        workspace, "forecast-chances", request.key, "Chances", lambda job: chances(result, progress=job.report)
+        workspace, results.CHANCES_JOB, request.key, "Chances", lambda job: chances(result, progress=job.report)
     )
     if outlook is None:
         return
-    shown = outlook.probabilities().map(chance).rename(columns="Next {}".format)
-    shown.insert(0, "Magnitude", [f"{magnitude} or more" for magnitude in shown.index])
-    st.dataframe(shown, hide_index=True, row_height=28)
+    st.dataframe(written_chances(outlook), hide_index=True, row_height=28)
     limit = (
         f"Anywhere in the window. No event is taken to exceed magnitude {result.law.largest:g}; More can change that."
     )

@@ -7,18 +7,19 @@ import pandas as pd
 import streamlit as st
 
 from hawkes_core.analysis.forecast.basis import Basis, fit_before
-from hawkes_core.analysis.forecast.findings import about_forecast, chance, written_counts
+from hawkes_core.analysis.forecast.findings import ABOUT_HOT_SPOTS, about_forecast, about_hot_spots, how_it_was_made
 from hawkes_core.analysis.forecast.magnitude_chances import why_no_chances
 from hawkes_core.analysis.forecast.prediction import Forecast, check, forecast
+from hawkes_core.analysis.forecast.written import written_hot_spots, written_types
 from hawkes_core.events import Catalogue
 from hawkes_core.io.grid_geojson import to_geojson_bytes
 from hawkes_core.plots.forecast import fan_chart
 from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.plots.maps.forecast import probability_map
 from hawkes_core.runtime import stopping
-from hawkes_core.text import rounded
-from hawkes_core.ui.components import map_view, messages, notices, widgets
+from hawkes_core.ui.components import map_view, messages, notices, report_link, widgets
 from hawkes_core.ui.components.job_result import answer
+from hawkes_core.ui.state import results
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.forecast import magnitudes
@@ -56,7 +57,7 @@ def current(workspace: Workspace, request: ForecastRequest) -> Forecast | None:
             progress=lambda share: job.report(share, "simulating continuations"),
         )
 
-    return answer(workspace, "forecast", request.key, "Forecast", work)
+    return answer(workspace, results.FORECAST_JOB, request.key, "Forecast", work)
 
 
 def show(workspace: Workspace, request: ForecastRequest) -> None:
@@ -67,12 +68,13 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
     cautions(result)
     picture, side = st.columns([3, 2], gap="medium")
     with side:
-        _counts(result)
+        st.dataframe(written_types(result), hide_index=True, column_config=COUNT_COLUMNS)
         kind = pick_type(events)
         with_events = len(result.happened) > 0 and st.toggle(
             "Show what happened", True, key="forecast-events", persist_state="session"
         )
         grid_downloads(result.cells, "forecast_grid", result.to_dict)
+        report_link.show("Get a report with this forecast")
     with picture:
         drawn = probability_map(base_map(events), result, kind, with_events=with_events)
         title = f"Chance of {an_event(events, kind)}, with hot spots"
@@ -81,7 +83,7 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
     with left:
         _hot_spots(result, kind)
     with right:
-        st.subheader("How the count builds up", anchor=False, help=_method(result, request))
+        st.subheader("How the count builds up", anchor=False, help=" ".join(how_it_was_made(result)))
         if result.runs.open_ended:
             st.caption("Too many continuations ended early to draw this: it would seem to level off.")
         else:
@@ -132,51 +134,12 @@ def grid_downloads(cells: Callable[[], pd.DataFrame], name: str, about: Callable
         widgets.download_geojson(lambda: to_geojson_bytes(cells(), about()), name, "Grid (GeoJSON)")
 
 
-def _counts(result: Forecast) -> None:
-    shown = written_counts(result.summary(), result.runs)
-    st.dataframe(shown.iloc[1:] if len(shown) == 2 else shown, hide_index=True, column_config=COUNT_COLUMNS)
-
-
 def _hot_spots(result: Forecast, kind: int | None) -> None:
     spots = result.hot_spots(kind)
-    st.subheader("Hot spots", anchor=False, help="Each is one cell, likelier than any other within two cells of it.")
-    if spots.empty:
-        st.caption("No cell stands out: the chance is much the same everywhere.")
-    else:
-        shown = spots.assign(
-            probability=spots["probability"].map(chance),
-            expected=spots["expected"].map(rounded),
-            times_average=spots["times_average"].map(rounded),
-        )
-        place = "%.4f" if result.grid.projection else "%.6g"
-        config: dict[str, Any] = {
-            name: st.column_config.NumberColumn(name.capitalize(), format=place) for name in spots.columns[1:3]
-        }
-        config |= {"rank": "Rank", "probability": "Chance", "expected": "Events", "times_average": "Times average"}
-        widgets.table_of_places(shown, config, row_height=28)
+    st.subheader("Hot spots", anchor=False, help=ABOUT_HOT_SPOTS)
+    st.markdown(widgets.literal(" ".join(about_hot_spots(result, kind))))
+    if not spots.empty:
+        st.dataframe(written_hot_spots(spots), hide_index=True, row_height=28)
     with st.container(horizontal=True):
         widgets.download(lambda: spots, "forecast_hot_spots", "Hot spots (CSV)")
         widgets.download(result.summary, "forecast_counts", "Counts (CSV)")
-
-
-def _method(result: Forecast, request: ForecastRequest) -> str:
-    text = f"From {len(result.runs.counts):,} simulated continuations, offspring of offspring included. "
-    if (fit := result.basis.fit) is not None:
-        if fit is not request.choice.fit:
-            text += f"The method was fitted again, on the {len(fit.split.fit):,} events before the start. "
-        elif (unused := len(result.basis.events.before(result.start)) - fit.split.fit.stop) > 0:
-            text += f"The last {unused:,} earlier events trigger but were not fitted; More can fit them too. "
-    if (law := result.law) is not None:
-        text += f"Magnitudes follow a Gutenberg-Richter law with b = {law.b_value:.2f}, up to {law.largest:g}. "
-    if result.sequences:
-        text += (
-            "A recent large shock's aftershocks follow Omori's law, fitted to those so far with allowance for the ones "
-            "that the network missed, and fall along the rupture that they trace. Counts are of the events that "
-            "will be recorded. "
-        )
-    if fit is None:
-        return text + "The intervals take the model as right."
-    return text + (
-        f"The fitted model's rate is varied by about {result.rate_uncertainty:.0%}, for the error of the fit and the "
-        "errors of the model's earlier forecasts."
-    )

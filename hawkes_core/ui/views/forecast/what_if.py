@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from hawkes_core.analysis.forecast.findings import about_what_if, chance, written_means, written_spans
+from hawkes_core.analysis.forecast.findings import about_what_if, chance
 from hawkes_core.analysis.forecast.prediction import Forecast
 from hawkes_core.analysis.forecast.what_if import WhatIf, what_if
+from hawkes_core.analysis.forecast.written import written_means, written_spans
+from hawkes_core.arrays import Floats
 from hawkes_core.plots.maps.forecast import change_map
 from hawkes_core.ui.components import map_view, widgets
 from hawkes_core.ui.components.job_result import answer
@@ -43,7 +45,7 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         widgets.download(change.summary, "what_if_counts", "Counts (CSV)")
     with picture:
         drawn = change_map(outlook.base_map(forecast.basis.events), change, kind)
-        title = f"Rise in the chance of {outlook.an_event(forecast.basis.events, kind)} after the added one"
+        title = f"Where {outlook.an_event(forecast.basis.events, kind)} would follow the added one"
         map_view.show(drawn, f"what-if-map-{forecast.basis.events.fingerprint}", title)
     st.caption(
         "This shows what tends to follow such an event, not what preventing one would achieve.",
@@ -77,12 +79,12 @@ def _event(forecast: Forecast) -> tuple[str, float, float, float | None]:
             own = known & (events.types == kind)
             magnitude = st.number_input(
                 "Magnitude",
-                value=round(float(np.median(events.magnitudes[own if own.any() else known])), 1),
+                value=_notable_magnitude(events.magnitudes[own if own.any() else known]),
                 step=0.1,
                 format="%.1f",
                 key=f"what-if-magnitude-{mark}-{kind}",
                 persist_state="session",
-                help="The magnitude sets how much an event triggers. It starts at the type's median.",
+                help="The magnitude sets how much an event triggers. It starts a unit below the type's largest.",
             )
         west, south, east, north = events.bbox
         x, y = (
@@ -98,6 +100,11 @@ def _event(forecast: Forecast) -> tuple[str, float, float, float | None]:
             for (name, value), extent in zip(place.items(), (east - west, north - south), strict=True)
         )
     return events.type_names[kind], x, y, magnitude
+
+
+def _notable_magnitude(magnitudes: Floats) -> float:
+    """A typical event changes next to nothing, and the record lies at the edge of what a fit knows."""
+    return round(float(max(np.median(magnitudes), magnitudes.max() - 1)), 1)
 
 
 def _counts(change: WhatIf) -> None:

@@ -4,28 +4,26 @@ import numpy as np
 import streamlit as st
 
 from hawkes_core.analysis.teaching.approximation import (
+    ABOUT_THE_CURVE,
+    ABOUT_THE_ERROR,
     MOST_FEATURES,
-    Approximation,
+    Demonstration,
     KernelGrid,
     approximations,
     error_by_count,
 )
 from hawkes_core.arrays import Floats
 from hawkes_core.plots import features as plots
-from hawkes_core.simulation.specification import covariance_of, widths_of
-from hawkes_core.ui.components import widgets
+from hawkes_core.simulation.specification import covariance_of
+from hawkes_core.ui.components import report_link, widgets
 from hawkes_core.ui.components.text import literal
-from hawkes_core.ui.state import model_choices
+from hawkes_core.ui.state import model_choices, results
 from hawkes_core.ui.state.workspace import Workspace
 
 _OWN_KERNEL = "The paper's, or your own"
 _SEED = "features-seed"
 _USUAL_MOST_FEATURES = 1000
 """The curve of errors ends here unless a larger D is chosen, since its far end takes most of the time."""
-_ABOUT_THE_ERROR = (
-    "The typical error is the root mean square over the area shown, as a share of the peak. The ripples do not fade "
-    "with distance, so RFF-GD uses the waves only to find its way. Its scores use the exact kernel."
-)
 
 
 def show(workspace: Workspace) -> None:
@@ -47,29 +45,44 @@ def show(workspace: Workspace) -> None:
             workspace.kept[_SEED] = workspace.kept.get(_SEED, 0) + 1
 
     with widgets.explained():
-        grid = KernelGrid(covariance)
-        drawn = approximations(grid, scheme, counts, workspace.kept.get(_SEED, 0))
-    st.markdown(_finding(drawn), help=_ABOUT_THE_ERROR)
+        shown = _demonstration(workspace, covariance, unit, scheme, counts)
+    workspace.kept[results.DEMONSTRATION] = shown
+    headline, *others = shown.findings
+    st.markdown(f"**{headline}** {' '.join(others)}")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("See what D does to a fit", icon=":material/science:", type="tertiary"):
+            st.session_state["experiment"] = "features"
+            st.switch_page("pages/experiments.py")
+        report_link.show("Get a report with these pictures")
     widgets.chart(
-        plots.kernel_maps(grid, drawn, unit),
+        plots.kernel_maps(shown.grid, shown.drawn, unit),
         "features-maps",
         "The exact kernel, approximations and errors",
         of_the_events=False,
     )
-    width_x, width_y, correlation = widths_of(covariance)
-    st.caption(f"Widths {width_x:.3g} in x and {width_y:.3g} in y ({literal(unit)}), correlation {correlation:.2f}.")
+    st.caption(literal(shown.about_the_kernel), help=ABOUT_THE_ERROR, width="content")
 
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("A cut through the middle", anchor=False)
-        widgets.chart(
-            plots.cross_section(grid, drawn, unit),
-            "features-section",
-            "The kernel along its long axis",
-            of_the_events=False,
-        )
+        cut = plots.cross_section(shown.grid, shown.drawn, unit)
+        widgets.chart(cut, "features-section", "The kernel along its long axis", of_the_events=False)
     with right:
-        _error_curve(workspace, covariance, drawn)
+        st.subheader("Error against D", anchor=False, help=ABOUT_THE_CURVE)
+        curve = plots.error_curve(shown.errors, shown.drawn)
+        widgets.chart(curve, "features-errors", "The error falls as D grows", of_the_events=False)
+        widgets.download(lambda: shown.errors, "feature-errors")
+
+
+def _demonstration(
+    workspace: Workspace, covariance: Floats, unit: str, scheme: str, counts: list[int]
+) -> Demonstration:
+    grid = KernelGrid(covariance)
+    drawn = approximations(grid, scheme, counts, workspace.kept.get(_SEED, 0))
+    most = _USUAL_MOST_FEATURES if max(counts) <= _USUAL_MOST_FEATURES else MOST_FEATURES
+    key = ("features-errors", np.asarray(covariance).tobytes(), most)
+    errors = workspace.cached(key, lambda: error_by_count(covariance, most), uses_fits=False)
+    return Demonstration(grid, unit, scheme, drawn, errors)
 
 
 def _pick_kernel(workspace: Workspace) -> tuple[Floats, str]:
@@ -98,29 +111,3 @@ def _pick_count(label: str, usual: int) -> int:
     return st.number_input(
         label, 1, MOST_FEATURES, usual, 10, key=f"features-{usual}", persist_state="session", width=130
     )
-
-
-def _finding(drawn: list[Approximation]) -> str:
-    fewest = min(drawn, key=lambda one: one.count)
-    most = max(drawn, key=lambda one: one.count)
-    errors = f"With D = {fewest.count:,} the kernel is typically off by {fewest.error:.1%} of its peak"
-    if most.count > fewest.count:
-        errors += f", and with D = {most.count:,} by {most.error:.1%}"
-    return (
-        f"**{errors}.** At D = {most.count:,}, {most.negative_share:.0%} of the area is below zero (blue), which no "
-        "intensity can be."
-    )
-
-
-def _error_curve(workspace: Workspace, covariance: Floats, drawn: list[Approximation]) -> None:
-    about = (
-        "Lines are medians of 20 draws, and bands hold the middle 80%. The dashed line is the theory for independent "
-        "waves: four times as many halve the error."
-    )
-    st.subheader("Error against D", anchor=False, help=about)
-    largest = max(one.count for one in drawn)
-    most = _USUAL_MOST_FEATURES if largest <= _USUAL_MOST_FEATURES else MOST_FEATURES
-    key = ("features-errors", np.asarray(covariance).tobytes(), most)
-    table = workspace.cached(key, lambda: error_by_count(covariance, most), uses_fits=False)
-    widgets.chart(plots.error_curve(table, drawn), "features-errors", "The error falls as D grows", of_the_events=False)
-    widgets.download(lambda: table, "feature-errors")

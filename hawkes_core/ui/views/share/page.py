@@ -24,6 +24,7 @@ from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import model_choices
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
+from hawkes_core.ui.views.share import extras
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin, wi
     data = workspace.data
     about = (
         f"It covers {list_methods(fits)}: the data and what was dropped, maps, the leaderboard, matrices, kernels, "
-        "diagnostics, caveats and settings."
+        "diagnostics, caveats and settings. Your latest forecast, random features and experiments can go in too."
     )
     st.subheader("Report", anchor=False, help=about)
     st.markdown("The answer and all its detail in one file, which opens without a network and prints well.")
@@ -111,6 +112,7 @@ def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin, wi
     if workspace.fitting:
         st.info("The report can be made once the running fits end.", icon=":material/hourglass:")
         return
+    more = extras.choose(workspace)
     subject = ReportSubject(
         title=title.strip() or data.title,
         source=data.title,
@@ -122,12 +124,17 @@ def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin, wi
         notice=data.notice,
         intervals=interval_job.known(fits),
         within=within,
+        description="" if data.source is None else data.source.description,
+        forecast=more.forecast,
+        chances=more.chances,
+        demonstration=more.demonstration,
+        experiments=more.experiments,
     )
 
     def work(job: Job[bytes]) -> bytes:
         return render(subject, progress=job.report)
 
-    key = (subject.title, subject.credit, subject.fits, tuple(subject.intervals), within)
+    key = (subject.title, subject.credit, subject.fits, tuple(subject.intervals), within, more.key)
     button = "Make the report" if len(data.catalogue) > LARGE else None  # a small one is made unasked
     if (page := answer(workspace, "report", key, "Making the report", work, button=button)) is not None:
         with st.container(horizontal=True, vertical_alignment="center"):
