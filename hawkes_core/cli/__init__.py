@@ -1,5 +1,6 @@
 """The ``hawkes-lab`` command."""
 
+import gc
 import importlib
 import io
 import sys
@@ -55,6 +56,24 @@ def _mistakes_as_sentences() -> Iterator[None]:
         raise _Mistake("There is not enough memory for this. Use fewer events.") from None
 
 
+@contextmanager
+def _starting() -> Iterator[None]:
+    """Imports make many objects that all last. Sparing them the garbage collector saves a quarter of the start."""
+    gc.disable()
+    try:
+        with terminal.doing("Starting"):
+            yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def _begin_compiling() -> None:
+    if "hawkes_core.precompile" not in sys.modules:
+        with _starting():
+            importlib.import_module("hawkes_core.precompile").start()
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
@@ -62,8 +81,11 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        with terminal.doing("Starting"):
-            command: click.Command = importlib.import_module(f"{__name__}.commands.{cmd_name}").command
+        module = f"{__name__}.commands.{cmd_name}"
+        if module not in sys.modules:
+            with _starting():
+                importlib.import_module(module)
+        command: click.Command = sys.modules[module].command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -76,9 +98,7 @@ class _Commands(click.Group):
         if not ctx.resilient_parsing:  # which is set while a shell asks how to complete a word
             ctx.with_resource(terminal.attended())
             if name in COMMANDS.keys() - _WITHOUT_KERNELS and not set(words) & set(_HELP):
-                from hawkes_core import precompile  # imported late, since it loads numba
-
-                precompile.start()
+                _begin_compiling()
         return super().resolve_command(ctx, args)
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

@@ -14,6 +14,8 @@ WORKER = (sys.executable, "-P", "-m", "hawkes_core.precompile.worker")
 """A new program, where ``multiprocessing`` would run the user's script again. -P keeps the working folder out of it."""
 _MOST_PROCESSES = 4
 """The sums take a quarter of the work, so more would not finish sooner."""
+_ONE_THREAD = {"HAWKES_LAB_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+"""Idle threads of the linear algebra library would spin on the cores that are compiling."""
 _POLL_SECONDS = 0.05
 """Between looks for a stop: too short for a user to notice."""
 
@@ -83,7 +85,7 @@ class Crew:
 
 def _start_worker() -> subprocess.Popen[str]:
     """It finds its modules where this process does. Its errors are not shown, since first use will meet them again."""
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    environment = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     return subprocess.Popen(
         WORKER,
         stdin=subprocess.PIPE,

@@ -18,7 +18,7 @@ from hawkes_core.analysis.forecast.prediction import Forecast, by_magnitude_name
 from hawkes_core.analysis.forecast.written import written_areas
 from hawkes_core.cli.fitting import announce, fit_progress
 from hawkes_core.cli.forecasting import status_until_stopped
-from hawkes_core.cli.options.data import data_options, describe_notice
+from hawkes_core.cli.options.data import data_options, describe_notice, load_with_progress
 from hawkes_core.cli.options.fit import fit_options
 from hawkes_core.cli.options.forecast import forecast_options
 from hawkes_core.cli.outputs import OutputFolder
@@ -75,7 +75,7 @@ def command(
     if with_csep and out is None:
         raise click.UsageError("--csep writes files, so it needs --out.")
     folder = None if out is None else OutputFolder(out, _FILES)
-    whole = load(file, options)
+    whole = load_with_progress(file, options)
     events, recorded_later = _earlier(whole, at)
     magnitude_limit(events, max_magnitude)  # so that a wrong limit costs no fit
     if with_csep and (reason := csep.why_no_csep(events)):

@@ -30,6 +30,7 @@ FOR_A_FIT = _examples(
     mixtures=["kernels.mixture", "kernels.lulls"],
     shuffle_test=["kernels.close_pairs"],
     maps=["kernels.raster", "kernels.painting"],
+    clusters_check=["kernels.residuals"],
 )
 """What ``hawkes-lab fit`` needs: the longest to compile, and then the rest in the order of their first use."""
 

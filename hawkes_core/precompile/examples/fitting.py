@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from hawkes_core.kernels import close_pairs, contraction, decay, features, lulls, mixture, omori, points, sums
+from hawkes_core.kernels import (
+    close_pairs,
+    contraction,
+    decay,
+    features,
+    lulls,
+    mixture,
+    omori,
+    points,
+    residuals,
+    sums,
+)
 from hawkes_core.kernels.mass import window_mass
 from hawkes_core.kernels.tiles import Tiles, make_tiles
 
@@ -66,3 +77,8 @@ def maps() -> None:
 
     for cells in (1, 8):  # a Gaussian is painted on wide cells, and binned on narrow ones
         rasterise(_ONES, _ONES, _TABLE, _UNIT, None, _BOX, (cells, cells))
+
+
+def clusters_check() -> None:
+    events = np.ones((1, 3))
+    residuals.follows(events, events, _ZEROS, 1.0, 1.0)

@@ -8,6 +8,7 @@ from typing import Any
 
 import streamlit as st
 
+from hawkes_core import precompile
 from hawkes_core.analysis.experiments import EXPERIMENTS, ExperimentResult
 from hawkes_core.analysis.experiments.features import DIMENSIONS
 from hawkes_core.analysis.experiments.plan import MOST_CANDIDATES, MOST_REPEATS, ExperimentPlan
@@ -21,7 +22,7 @@ from hawkes_core.runtime.dask_cluster import SCHEDULER_VARIABLE, open_executor
 from hawkes_core.text import describe_wait
 from hawkes_core.ui.components import messages, widgets
 from hawkes_core.ui.components.text import literal
-from hawkes_core.ui.state import results, warmup
+from hawkes_core.ui.state import results
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 from hawkes_core.ui.views.experiments import outcome as outcome_view
@@ -229,8 +230,7 @@ def _work(workspace: Workspace, attempt: _Attempt, job: Job[ExperimentResult]) -
         )
 
     job.report(0, "preparing")
-    for method in {trial.method for trial in plan.trials}:
-        warmup.wait(method, job.stop_requested)
+    precompile.wait_for_fit()
     with open_executor(_scheduler(plan.experiment)) as executor:
         report({})
         result = plan.run(executor, report, job.stop_requested)
