@@ -27,6 +27,7 @@ from hawkes_core.io.parse.times.clocks import day_only_notices
 from hawkes_core.io.parse.times.spans import span_notices
 from hawkes_core.io.results import Columns, DataWarning, Loaded, Notice, Remedy
 from hawkes_core.io.table import RawTable
+from hawkes_core.runtime import stopping
 
 
 def read(source: Source, **options: Any) -> Catalogue:
@@ -199,6 +200,7 @@ class _Rows:
         self.dropped: dict[str, int] = {}
 
     def drop(self, reason: str, faulty: Bools, remedy: str = "Check the columns and the filters.") -> None:
+        stopping.checkpoint()  # since nearly every step of reading passes here
         newly = faulty & self.keep
         if count := int(newly.sum()):
             self.dropped[reason] = self.dropped.get(reason, 0) + count

@@ -9,6 +9,7 @@ import streamlit as st
 from hawkes_core.errors import HawkesError
 from hawkes_core.io import DataOptions, Question, RawTable, Remedy
 from hawkes_core.io.samples import SAMPLES
+from hawkes_core.runtime import stopping
 from hawkes_core.ui.components import messages
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import sources
@@ -50,6 +51,9 @@ def attempt(workspace: Workspace, source: Source, options: DataOptions | None = 
     options = options or source.options
     try:
         data = source.read(options)
+        stopping.checkpoint()
+    except stopping.Stopped:
+        raise
     except HawkesError as error:
         message = str(error)
         choices = error.choices if isinstance(error, Question) else ()

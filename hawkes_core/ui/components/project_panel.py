@@ -51,7 +51,7 @@ def _choose(workspace: Workspace) -> None:
     if upload is None:
         return
     try:
-        with st.spinner("Opening the project"):
+        with st.spinner("Opening the project", show_time=True):
             st.session_state["project-opened"] = use(workspace, open_project(upload.getvalue()))
     except HawkesError as error:
         st.error(f"{messages.shown(error)} Your current work is unchanged.", icon=":material/error:")

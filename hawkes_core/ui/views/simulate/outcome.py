@@ -15,6 +15,7 @@ from hawkes_core.plots.maps.base import BaseMap
 from hawkes_core.plots.maps.finished import events_map, grid_map
 from hawkes_core.plots.maps.grid import ColourScale, grid_shape
 from hawkes_core.plots.maps.intensity import unit
+from hawkes_core.runtime import stopping
 from hawkes_core.simulation import Simulation, Specification, simulate
 from hawkes_core.simulation.branching import MAX_EVENTS
 from hawkes_core.simulation.run import require_room
@@ -69,6 +70,7 @@ def fits_on_offer(workspace: Workspace) -> dict[str, FitResult]:
 
 def run_and_use(workspace: Workspace, request: SimulationRequest) -> None:
     simulation = simulate(request.source, seed=request.seed, algorithm=request.algorithm, duration=request.duration)
+    stopping.checkpoint()  # a run that was stopped must not replace the user's events
     recipe: dict[str, object] = {"seed": request.seed, "algorithm": request.algorithm, "duration": request.duration}
     if not isinstance(request.source, FitResult):
         recipe["specification"] = request.source.to_dict()
