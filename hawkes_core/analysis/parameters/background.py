@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hawkes_core.analysis.parameters.table import ON_A_LIMIT, Parameter
+from hawkes_core.analysis.parameters.table import FINER_THAN_PLACES, ON_A_LIMIT, Parameter
 from hawkes_core.estimators import FitResult
 from hawkes_core.estimators.cautions import NEAR_LIMIT
 
@@ -18,6 +18,13 @@ def indexed(name: str, result: FitResult, *types: int) -> str:
     if len(names) == 1:
         return name
     return f"{name}[{' -> '.join(names[index] for index in types)}]"
+
+
+def too_narrow(result: FitResult, width: float) -> str:
+    """Why a width is no measurement, or nothing if it is one. A floor that the user set says nothing of the places."""
+    if result.settings.min_scale is not None:
+        return ON_A_LIMIT if width <= NEAR_LIMIT * result.limits.min_scale else ""
+    return "" if result.limits.resolves_width(width) else FINER_THAN_PLACES
 
 
 def shape_parameters(result: FitResult) -> Iterator[Parameter]:
@@ -36,13 +43,13 @@ def shape_parameters(result: FitResult) -> Iterator[Parameter]:
     limits = result.limits
     short, long = np.sqrt(np.linalg.eigvalsh(background.covariances[0]))
     for axis, width in (("long", long), ("short", short)):
-        is_free = NEAR_LIMIT * limits.min_scale < width < limits.max_scale / NEAR_LIMIT
+        note = _TAKEN_AS_GIVEN if width < limits.max_scale / NEAR_LIMIT else ON_A_LIMIT
         yield Parameter(
             f"background_{axis}_width",
             float(width),
             result.catalogue.length_unit,
             f"The standard deviation of the background's Gaussian (Sigma_mu) along its {axis} axis.",
-            note=_TAKEN_AS_GIVEN if is_free else ON_A_LIMIT,
+            note=too_narrow(result, width) or note,
         )
     yield Parameter(
         "background_uniform_share",

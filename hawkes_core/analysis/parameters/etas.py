@@ -5,13 +5,20 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import approx_fprime
 
-from hawkes_core.analysis.parameters.background import ABOUT_RATE
-from hawkes_core.analysis.parameters.table import ON_A_LIMIT, Parameter, Parameters, per_time
+from hawkes_core.analysis.parameters.background import ABOUT_RATE, too_narrow
+from hawkes_core.analysis.parameters.table import (
+    FINER_THAN_TIMES,
+    ON_A_LIMIT,
+    Parameter,
+    Parameters,
+    per_time,
+)
 from hawkes_core.analysis.uncertainty.etas_information import EtasInformation
 from hawkes_core.arrays import Floats
 from hawkes_core.confidence import Z_95
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
+from hawkes_core.estimators.cautions import NEAR_LIMIT
 from hawkes_core.estimators.etas import parameters as etas
 from hawkes_core.estimators.etas.omori_law import omori_integral
 
@@ -63,6 +70,10 @@ def etas_parameters(result: FitResult) -> Parameters:
 
     for name in information.held:
         rows[name] = rows[name].without_interval(ON_A_LIMIT)
+    if fitted.c <= NEAR_LIMIT * result.limits.min_delay:
+        rows["c"] = rows["c"].without_interval(FINER_THAN_TIMES)
+    if why := too_narrow(result, fitted.d**0.5):
+        rows["d"] = rows["d"].without_interval(why)
     if fitted.p < etas.P_NEAR_ONE:
         rows["A"] = rows["A"].without_interval(_P_NEAR_ONE)
 

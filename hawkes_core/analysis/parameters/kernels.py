@@ -7,8 +7,15 @@ import numpy as np
 from scipy.stats import gamma
 
 from hawkes_core.analysis import quantities
-from hawkes_core.analysis.parameters.background import ABOUT_RATE, indexed, shape_parameters
-from hawkes_core.analysis.parameters.table import ON_A_LIMIT, Parameter, Parameters, per_time
+from hawkes_core.analysis.parameters.background import ABOUT_RATE, indexed, shape_parameters, too_narrow
+from hawkes_core.analysis.parameters.table import (
+    FINER_THAN_PLACES,
+    FINER_THAN_TIMES,
+    ON_A_LIMIT,
+    Parameter,
+    Parameters,
+    per_time,
+)
 from hawkes_core.analysis.uncertainty import Intervals
 from hawkes_core.analysis.uncertainty.measures import free_pairs
 from hawkes_core.confidence import Z_95
@@ -68,12 +75,17 @@ def summary_parameters(result: FitResult, intervals: Intervals | None) -> Parame
         ("median_delay", catalogue.time_unit, "Half of the direct offspring come sooner than this."),
         ("median_distance", catalogue.length_unit, "Half of the direct offspring fall nearer than this."),
     )
+    finest = {
+        "median_delay": (result.limits.min_delay, FINER_THAN_TIMES),
+        "median_distance": (result.limits.min_distance, FINER_THAN_PLACES),
+    }
     for quantity, unit, meaning in medians:
+        least, too_fine = finest[quantity]
         matrix = quantities.pair_matrix(result.model, counts, quantity)
         for source, target in np.argwhere(~np.isnan(matrix)):
             row = Parameter(indexed(quantity, result, source, target), float(matrix[source, target]), unit, meaning)
-            if quantity == "median_delay" and row.value < result.limits.min_delay:
-                rows.append(row._replace(value=result.limits.min_delay).without_interval(ON_A_LIMIT))
+            if row.value < least:
+                rows.append(row._replace(value=least).without_interval(too_fine))
             else:
                 rows.append(_bounded(row, intervals, quantity, (source, target)))
     uses_context = result.model.triggering is not None and result.model.triggering.uses_context
@@ -96,10 +108,8 @@ def _bounded(row: Parameter, intervals: Intervals | None, quantity: str, index: 
     return row.without_interval(_FEW_EVENTS)
 
 
-def _unless_on_a_limit(row: Parameter, value: float, least: float, most: float) -> Parameter:
-    if NEAR_LIMIT * least < value < most / NEAR_LIMIT:
-        return row
-    return row.without_interval(ON_A_LIMIT)
+def _unless_at_the_top(row: Parameter, value: float, most: float) -> Parameter:
+    return row if value < most / NEAR_LIMIT else row.without_interval(ON_A_LIMIT)
 
 
 def _excitations(result: FitResult, intervals: Intervals | None, name: str) -> Iterator[Parameter]:
@@ -119,7 +129,10 @@ def _decays(result: FitResult, intervals: Intervals | None) -> Iterator[Paramete
         name = indexed("W", result, source, target)
         row = Parameter(name, decay, per_time(result.catalogue), "The decay: one over the mean delay.")
         row = _bounded(row, intervals, "decay", (source, target))
-        yield _unless_on_a_limit(row, 1 / decay, result.limits.min_delay, result.limits.max_delay)
+        if 1 / decay <= NEAR_LIMIT * result.limits.min_delay:
+            yield row.without_interval(FINER_THAN_TIMES)
+        else:
+            yield _unless_at_the_top(row, 1 / decay, result.limits.max_delay)
 
 
 def _shape(result: FitResult, intervals: Intervals | None) -> Iterator[Parameter]:
@@ -130,8 +143,11 @@ def _shape(result: FitResult, intervals: Intervals | None) -> Iterator[Parameter
         name = f"{axis}_width"
         meaning = f"The standard deviation of the offspring's offsets along their {axis} axis."
         row = _bounded(Parameter(name, width, result.catalogue.length_unit, meaning), intervals, name)
-        yield _unless_on_a_limit(row, width, result.limits.min_scale, result.limits.max_reach)
-    if bearing is None:
+        if why := too_narrow(result, width):
+            yield row.without_interval(why)
+        else:
+            yield _unless_at_the_top(row, width, result.limits.max_reach)
+    if bearing is None or too_narrow(result, long):
         return
     row = Parameter("direction", bearing, "degrees", "Of the long axis, clockwise from north (or from the y axis).")
     turn = math.nan if intervals is None else Z_95 * intervals.bearing_error

@@ -11,8 +11,11 @@ from hawkes_core.events import Catalogue
 from hawkes_core.text import listed
 
 ON_A_LIMIT = "It sits on a limit, so it has no interval."
+FINER_THAN_TIMES = "The delay is too short for the recorded times to show, so its fitted value is no measurement."
+FINER_THAN_PLACES = "The distance is too short for the recorded places to show, so its fitted value is no measurement."
 
-_MOST_NAMED = 8
+_UNRESOLVED = (FINER_THAN_TIMES, FINER_THAN_PLACES)
+_MOST_NAMED = 3
 """A footnote about more parameters than this counts the rest."""
 _DIGITS = 4
 """Significant digits in a written table: enough to tell the two ends of a narrow interval apart."""
@@ -51,8 +54,8 @@ class Parameters:
         return {row.name: row for row in self.rows}[name]
 
     def without_intervals(self, why: str) -> "Parameters":
-        """A parameter that sits on a limit still says so."""
-        rows = (row.without_interval(row.note if row.note == ON_A_LIMIT else "") for row in self.rows)
+        """A parameter that sits on a limit, or that the data cannot resolve, still says so."""
+        rows = (row.without_interval(row.note if row.note in (ON_A_LIMIT, *_UNRESOLVED) else "") for row in self.rows)
         return replace(self, rows=tuple(rows), about_intervals=why)
 
     def to_frame(self) -> pd.DataFrame:
@@ -77,7 +80,8 @@ class Parameters:
         rows = []
         for row in self.rows:
             interval = "none" if row.low is None or row.high is None else f"{_write(row.low)} to {_write(row.high)}"
-            rows.append([row.name, _write(row.value), interval, row.unit, row.meaning])
+            value = "not resolved" if row.note in _UNRESOLVED else _write(row.value)
+            rows.append([row.name, value, interval, row.unit, row.meaning])
         return pd.DataFrame(rows, columns=["Parameter", "Value", "95% interval", "Unit", "Meaning"])
 
     def footnotes(self) -> list[str]:
