@@ -377,7 +377,7 @@ class DataOptions:
     ignore_zone_column: bool = declare(
         False,
         Switch(),
-        label="Ignore the zone column",
+        label="Ignore zones",
         help="Keep the times as written, in a file whose column of time zones would convert them to UTC.",
         section=VALUES,
     )

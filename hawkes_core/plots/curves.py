@@ -9,7 +9,7 @@ from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.estimators import FitResult, Progress
 from hawkes_core.plots.theme import NEUTRAL, method_colour, method_line, styled
 
-_PANELS = {"train_nll": "Training: events that are fitted", "validation_nll": "Validation: later, unseen events"}
+_PANELS = {"train_nll": "Fitted events", "validation_nll": "Validation events"}
 _STEP_ZERO = 0.5
 """Where step 0 sits on the logarithmic axis."""
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hawkes_core.analysis.comparison.labels import TRUTH, list_methods, method_label
+from hawkes_core.analysis.comparison.labels import TRUTH, method_label
 from hawkes_core.analysis.comparison.verdict import NOT_RANKED, verdict
 from hawkes_core.analysis.declustering.origins import decluster
 from hawkes_core.analysis.excitation.headline import about_the_test
@@ -134,7 +134,7 @@ class Answer:
         text = f"The {len(prompt)} methods give {spread}, and their intervals overlap."
         others = [method for method in self.summary.methods if method != self.method]
         if warned := [method for method in others if self.summary.fits[method].warnings]:
-            text += f" There are warnings about {list_methods(warned)}."
+            text += f" {len(warned)} of them {'has' if len(warned) == 1 else 'have'} warnings."
         return Ground(title, text)
 
     def _score(self) -> Ground:

@@ -41,7 +41,7 @@ ABOUT_LINKS = (
     "come within the delay, and half within the distance."
 )
 ABOUT_ONE_TYPE = f"Delays and distances include slow swells. Ranges are 95% intervals. {NOT_PROOF_OF_CAUSE}"
-ABOUT_UNRESOLVED = "A delay or a distance is blank where it is too short for the recorded times or places to show."
+ABOUT_BLANKS = "A blank stands for what a method lacks, or what is too short for the recorded times or places to show."
 NO_LINKS = "No single pair of types can be told from zero."
 _ABOUT_BLANKS = (
     "Slow swells are included. A blank cell has next to no offspring, so its value would mean nothing. After ≤ stands "

@@ -212,7 +212,7 @@ def _places(cells: Cells, model: HawkesModel, inflation: float, sizes: Sizes) ->
     return Check(
         "Places",
         p=float(chi2.sf(statistic / inflation, freedom)),
-        finding=f"Beyond chance, {percent(sizes.misplaced)} of the events fall in other areas than the model expects.",
+        finding=f"An estimated {percent(sizes.misplaced)} of the events fall in other areas than the model expects.",
         small=sizes.misplaced < PLACE_LIMITS.rough,
         size=sizes.misplaced,
         fault="the model puts events in the wrong places",

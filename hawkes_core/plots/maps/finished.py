@@ -13,11 +13,13 @@ _MOST_OVER_A_GRID = 2000
 """More dots would hide the colours under them."""
 
 
-def events_map(catalogue: Catalogue, *, dark: bool = False, size: tuple[int, int] = (900, 480)) -> Scene:
-    """The events in their window, coloured by type and sized by magnitude."""
+def events_map(
+    catalogue: Catalogue, *, dark: bool = False, size: tuple[int, int] = (900, 480), on_top: int | None = None
+) -> Scene:
+    """The events in their window, coloured by type and sized by magnitude. ``on_top`` is a type not to be hidden."""
     base = BaseMap(catalogue, dark, size)
     shown, notes = thin(catalogue)
-    layers = [points_layer(base, shown)]
+    layers = [points_layer(base, shown, on_top=on_top)]
     if catalogue.outside is not None:
         layers.insert(0, buffer_layer(base, catalogue.outside))
         notes += (BUFFER_NOTE,)

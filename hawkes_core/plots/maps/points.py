@@ -69,11 +69,15 @@ def points_layer(
     name: str = "events",
     rings: bool = False,
     tooltips: list[str] | None = None,
+    on_top: int | None = None,
 ) -> Dots:
-    """:func:`thin` the events first. Larger events are drawn on top, and ``rings`` are hollow."""
+    """:func:`thin` the events first. Larger events go on top, and then those of the type ``on_top``.
+
+    ``rings`` are hollow.
+    """
     radius = radius or float(np.interp(len(events), [300, 3000], [3.2, 2.2]))
     radii = _radii(events, base.catalogue, radius)
-    order = np.argsort(radii, kind="stable")
+    order = np.lexsort([events.types == on_top, radii])
     tooltips = event_labels(events) if tooltips is None else tooltips
     palette = [[*rgb(_RING_COLOUR), 255] if rings else [*rgb(colour), 215] for colour in type_colours(base.catalogue)]
     return Dots(

@@ -86,9 +86,20 @@ _STYLE = """<style>
 [data-testid="stMainBlockContainer"] {padding: 3.2rem 2.5rem 4rem; max-width: 1600px}
 [data-testid="stFileUploaderDropzone"] {padding: 0 .75rem 0 0; min-height: 0; height: auto}
 [class*="st-key-remedy-"] button {min-height: 0; padding: 0; margin-top: 3px}
-/* A chart of cells scrolls on a phone, where squeezing it would run its numbers together. */
-[class*="st-key-wide-"] {overflow: auto hidden}
-[class*="st-key-wide-"] > div {min-width: 760px}
+/* A remedy stands beside its notice, so that it cannot be taken for the next one's. */
+@media (min-width: 641px) {
+    [class*="st-key-notice-"] {flex-wrap: nowrap !important}
+    [class*="st-key-notice-"] > div {flex-shrink: 1 !important; min-width: 0}
+    [class*="st-key-notice-"] > [class*="st-key-remedy-"] {flex-shrink: 0 !important}
+}
+/* A chart of cells, or of several panels, scrolls on a phone, where squeezing it would run its labels together. */
+@media (max-width: 640px) {
+    [class*="st-key-wide-"] {overflow: auto hidden}
+    [class*="st-key-wide-"] > div {min-width: 760px}
+}
+[data-testid="stMetricValue"] {font-size: clamp(1.6rem, 2vw, 2.25rem); line-height: 1.25}
+[data-testid="stMetricValue"] * {white-space: normal}
+[data-testid="stTable"] :is(td, td div) {max-width: none}
 .st-key-session {display: none}
 .st-key-heading h1 {padding: .5rem 0 .25rem}
 .st-key-heading [data-testid="stMarkdownContainer"] {margin-bottom: 0}

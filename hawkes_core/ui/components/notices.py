@@ -16,7 +16,7 @@ from hawkes_core.ui.state.workspace import Workspace
 def line(markdown: str, remedy: Remedy | None, key: str, *, is_remark: bool = False) -> bool:
     """One notice. True if its button was pressed."""
     icon = ":gray[:material/info:]" if is_remark else ":orange[:material/warning:]"
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=f"notice-{key}"):
         st.markdown(f"{icon} {markdown}", width="content")
         return remedy is not None and button(remedy, key)
 

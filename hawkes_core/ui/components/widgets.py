@@ -1,7 +1,7 @@
 """Parts that several pages share."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import pandas as pd
@@ -33,15 +33,24 @@ def explained(*, stop: bool = True) -> Iterator[None]:
             st.stop()
 
 
-def chart(figure: go.Figure, key: str, alt: str | None = None, *, of_the_events: bool = True, **options: Any) -> None:
+def chart(
+    figure: go.Figure,
+    key: str,
+    alt: str | None = None,
+    *,
+    of_the_events: bool = True,
+    wide: bool = False,
+    **options: Any,
+) -> None:
     """Every page shows its charts through this. ``options`` go to ``st.plotly_chart``.
 
     ``alt`` is read out by screen readers, and heads the picture that the camera button saves. A chart
-    ``of_the_events`` has their name below that.
+    ``of_the_events`` has their name below that. A ``wide`` one scrolls sideways on a phone.
     """
     name_picture(figure, alt or key, session.current().data.title if of_the_events else "")
     config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
-    st.plotly_chart(figure, key=key, config=config, alt=alt, **options)
+    with st.container(key=f"wide-{key}") if wide else nullcontext():
+        st.plotly_chart(figure, key=key, config=config, alt=alt, **options)
 
 
 def written_table(rows: Sequence[Sequence[str]]) -> None:
@@ -135,7 +144,7 @@ def pick_type(label: str, catalogue: Catalogue, key: str, **options: Any) -> int
     index: int = st.selectbox(
         label,
         [-1, *shown_order(catalogue)],
-        format_func=lambda index: "All types together" if index < 0 else catalogue.type_names[index],
+        format_func=lambda index: "All types" if index < 0 else catalogue.type_names[index],
         key=f"{key}-{catalogue.fingerprint}",
         persist_state="session",
         **options,

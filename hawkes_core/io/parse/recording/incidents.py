@@ -87,8 +87,7 @@ class Incidents:
             if n_numbered == count and self._numbered_rows_coincide():
                 shared = f"the same time, place and '{self.numbers.column}' as"
         message = (
-            f"{events_have(count)} {shared} an earlier row, of the same or another type. One incident seems "
-            "to be listed on several rows, and each row counts as an event."
+            f"{events_have(count)} {shared} an earlier row: one incident on several rows may count as several events."
         )
         return Notice("repeated-incidents", message, _MERGE)
 

@@ -8,6 +8,7 @@ from hawkes_core.analysis.areas.rate_ratios import about_covariates, first_with_
 from hawkes_core.analysis.comparison.board import score_table
 from hawkes_core.analysis.excitation.answer import (
     HOW_SURE_HEADING,
+    ORIGINS,
     Answer,
     Figure,
     Ground,
@@ -115,7 +116,8 @@ def _figures(figures: list[Figure]) -> None:
 
 def _map(workspace: Workspace, answer: Answer, events: Catalogue) -> None:
     dark = map_view.dark()
-    drawn = workspace.cached((answer, "map", dark), lambda: events_map(events, dark=dark))
+    offspring = len(ORIGINS) - 1 if answer.shows_triggering else None
+    drawn = workspace.cached((answer, "map", dark), lambda: events_map(events, dark=dark, on_top=offspring))
     map_view.show(drawn, f"answer-map-{answer.summary.catalogue.fingerprint}")
     if answer.shows_triggering:
         st.caption(about_the_map(events))

@@ -36,7 +36,8 @@ def show(workspace: Workspace) -> None:
     status = st.empty()  # above the panel, which fills a small screen
     # A new key closes the panel once events have opened.
     key = f"download-panel-{st.session_state.get('openings', 0)}"
-    with st.expander("Download from USGS or the City of Chicago", key=key, icon=":material/cloud_download:"):
+    label = "Download from USGS or the City of Chicago"
+    with st.expander(label, key=key, icon=":material/cloud_download:", type="compact"):
         if all(selection.service.switched_off for selection in PAPER_DATA.values()):
             st.info(
                 "Downloads are turned off on this server, so only copies downloaded earlier can be opened.",

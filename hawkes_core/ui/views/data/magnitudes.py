@@ -28,15 +28,15 @@ def show(workspace: Workspace) -> None:
 
     left, right = st.columns(2, gap="medium")
     with left:
+        st.subheader(FREQUENCIES_TITLE, anchor=False, help=magnitudes.ABOUT_FREQUENCIES)
         widgets.chart(frequency_chart(law), "magnitude-frequencies", FREQUENCIES_TITLE)
-        st.caption(magnitudes.ABOUT_FREQUENCIES)
     with right:
+        st.subheader(TIME_TITLE, anchor=False, help=magnitudes.ABOUT_TIME)
         path = cached("completeness-path", lambda: magnitudes.completeness_through_time(catalogue))
         if path is None:
             st.info(magnitudes.TOO_FEW_FOR_TIME, icon=":material/info:")
         else:
             widgets.chart(completeness_chart(catalogue, law, path), "magnitude-times", TIME_TITLE)
-            st.caption(magnitudes.ABOUT_TIME)
 
 
 def _offer_cut(workspace: Workspace, law: Completeness) -> None:

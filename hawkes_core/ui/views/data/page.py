@@ -88,6 +88,8 @@ def _headline(workspace: Workspace) -> str:
     text = f"**{counted(len(catalogue), 'event')}** from {first} to {last}, in {literal(_window(catalogue))}."
     if loaded is not None and (dropped := sum(loaded.dropped.values())):
         reasons = "; ".join(f"{reason}: {count:,}" for reason, count in loaded.dropped.items())
+        if len(loaded.dropped) == 1:
+            (reasons,) = loaded.dropped
         verb = "was" if dropped == 1 else "were"
         text += f" {counted(dropped, 'row')} {verb} dropped ({literal(reasons)})."
     if workspace.data.truth is not None:

@@ -37,8 +37,7 @@ def shares(workspace: Workspace, summary: ExcitationSummary, method: str) -> Non
     st.markdown(literal(evidence.test_sentence))
     if (table := evidence.near_repeats) is not None:
         figure = workspace.cached(table, lambda: near_repeat_heatmap(table))
-        with st.container(key="wide-near-repeats"):
-            widgets.chart(figure, "near-repeats", "Pairs of events by distance and delay, against chance")
+        widgets.chart(figure, "near-repeats", "Pairs of events by distance and delay, against chance", wide=True)
         widgets.download(table.to_frame, "near-repeats", "Download the near-repeat table")
 
 

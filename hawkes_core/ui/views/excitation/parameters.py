@@ -9,6 +9,9 @@ from hawkes_core.ui.components import widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
 
+_WIDTHS = {"Value": st.column_config.Column(width=90), "Meaning": st.column_config.Column(width=520)}
+"""In pixels. Equal widths would cut the meanings short."""
+
 
 def show(workspace: Workspace, summary: ExcitationSummary, lead: str) -> None:
     """It opens on the method whose findings are told."""
@@ -27,6 +30,6 @@ def show(workspace: Workspace, summary: ExcitationSummary, lead: str) -> None:
             (summary, "parameters", method), lambda: parameters(summary.fits[method], summary.intervals.get(method))
         )
     st.markdown(literal(table.about))
-    st.dataframe(table.written(), hide_index=True)
+    st.dataframe(table.written(), hide_index=True, column_config=_WIDTHS)
     widgets.download(table.to_frame, "parameters")
     st.caption("  \n".join(map(literal, table.footnotes())))

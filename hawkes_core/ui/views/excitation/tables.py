@@ -64,8 +64,8 @@ def show(workspace: Workspace, summary: ExcitationSummary) -> None:
         st.caption(" ".join([*sources, "These numbers include slow swells."]))
     if name == _RATES:
         st.caption("A level, a season and a rhythm multiply these rates, where a fit has them.")
-    else:
-        st.caption(wording.ABOUT_UNRESOLVED)
+    elif frame.select_dtypes("number").isna().any(axis=None):
+        st.caption(wording.ABOUT_BLANKS)
 
 
 def _by_method(summary: ExcitationSummary) -> pd.DataFrame:

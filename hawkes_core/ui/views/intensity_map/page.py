@@ -149,7 +149,8 @@ def _film(workspace: Workspace, choices: Mapping[str, Choice], settings: Setting
         catalogue = workspace.catalogue
         frames = settings.frames
         leading = [choice.model for choice in choices.values()][:_MODELS_FOR_COLOURS]
-        ratio = workspace.cached(("map-ratio", frames.length), lambda: highest_ratio(leading, frames))
+        with st.spinner("Drawing the map"):
+            ratio = workspace.cached(("map-ratio", frames.length), lambda: highest_ratio(leading, frames))
         fit = choices[settings.labels[0]].fit
         film = Film(
             BaseMap(catalogue, dark),

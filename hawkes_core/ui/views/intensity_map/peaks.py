@@ -22,7 +22,7 @@ def show(workspace: Workspace, film: Film, frame: int) -> None:
         formats = (
             dict.fromkeys(peaks.columns[:2], place)
             | dict.fromkeys(PARTS, "%.2e" if small else "%.3g")
-            | {"times the average": "%,.1f"}
+            | {"times the average": "%,.0f" if peaks["times the average"].min() >= 10 else "%,.1f"}
         )
         config = {name: st.column_config.NumberColumn(name.capitalize(), format=form) for name, form in formats.items()}
         widgets.table_of_places(peaks, config)

@@ -26,6 +26,8 @@ class Step:
     run: Callable[[float], tuple[str, go.Figure]]
     """Gives the finding and the picture."""
     task: str
+    more: str
+    """Detail and terms, behind the task's help icon."""
     page: str
     """Where the idea is put to use, and ``link`` says how."""
     link: str
@@ -91,69 +93,70 @@ def _memory(width: float) -> tuple[str, go.Figure]:
 
 STEPS = {
     "1. One ripple": Step(
-        "An earthquake makes more earthquakes likely nearby, for a while. A **Hawkes process** describes that: events "
-        "come at a steady **background** rate, and each one adds a ripple on top, which fades with time and distance.",
+        "In a **Hawkes process**, events come at a steady **background** rate, and each adds a ripple that fades.",
         "Days since the event",
         tuple(step / 4 for step in range(int(4 * lessons.RIPPLE_DAYS) + 1)),
         0.5,
         "{:g}",
         _ripple,
-        "Find the moment when half of the ripple is spent. That is the *median delay*. The ripple's shape is called "
-        "the *kernel*, and the rate on the map the *intensity*.",
+        "Find the moment when half of the ripple is spent: the *median delay*.",
+        "An earthquake makes more earthquakes likely nearby, for a while. The ripple's shape is called the *kernel*, "
+        "and the rate on the map the *intensity*.",
         "intensity_map",
         "See the ripples of real events",
     ),
     "2. Cascades": Step(
-        "An event that a ripple brings about is **offspring**. It makes a ripple of its own, so one event can start "
-        "a whole family. The **branching ratio** is the average number of direct offspring per event.",
+        "A ripple brings **offspring**, which make ripples of their own. The **branching ratio** is their number per "
+        "event.",
         "Branching ratio",
         (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98),
         0.7,
         "{:g}",
         _cascades,
-        "Go from 0.1 to 0.2, and then from 0.8 to 0.9. Which step matters more? Above 1, a family may never end. "
-        "With several types of event, the *spectral radius* plays this part.",
+        "Go from 0.1 to 0.2, and then from 0.8 to 0.9. Which step matters more?",
+        "Above 1, a family may never end. With several types of event, the *spectral radius* plays this part.",
         "simulate",
         "Simulate a world of your own",
     ),
     "3. Background or triggered?": Step(
-        "Real data never says which events came by themselves and which were **triggered** by an earlier one. Here "
-        "we simulate 100 days, hide the answer, and **fit** a model: we look for the background and ripple that "
-        "explain the events best.",
+        "Real data never says which events were **triggered**. So we simulate some, hide the answer, and **fit** a "
+        "model.",
         "Share of triggered events to aim for",
         tuple(step / 10 for step in range(9)),
         0.5,
         "{:.0%}",
         _mixture,
-        "Set the share to 0%. Some dots still bunch together, by chance alone. Is the model fooled? It has an "
-        "advantage over your eye: it also knows *when* each event happened.",
+        "Set the share to 0%. Some dots still bunch by chance. Is the model fooled?",
+        "A fit looks for the background and the ripple that explain these 100 days best. Unlike your eye, it also "
+        "knows *when* each event happened.",
         "answer",
         "See how much of your data is triggered",
     ),
     "4. Random features": Step(
-        "Adding up every event's ripple at every other event is slow. The shortcut is to build the ripple's bump out "
-        "of waves of random direction and length, called **random features**. One running total per wave then stands "
-        "in for all past events.",
+        "Adding up every ripple at every event is slow. The shortcut builds the ripple from waves, called **random "
+        "features**.",
         "Number of waves",
         (1, 2, 3, 5, 10, 20, 30, 50, 100, 200, 500, lessons.MOST_WAVES),
         5,
         "{:,}",
         _waves,
-        "Start from one wave and add more. When do you first see a bump? It takes about four times as many waves to "
-        "halve the error. Each wave here is two features, a sine and a cosine.",
+        "Start from one wave and add more. When do you first see a bump?",
+        "One running total per wave stands in for all past events. Four times as many waves halve the error. Each "
+        "wave is two features, a sine and a cosine.",
         "random_features",
         "Try other kernels",
     ),
     "5. Honest scores": Step(
-        "Make a risk map by blurring each past event into a small hill. Then score the map by how **surprised** it is "
-        "by events: the less likely it finds them, the higher the score. But which events should it be scored on?",
+        "Blur past events into a risk map, and score it by how **surprised** it is. But by past events, or by new "
+        "ones?",
         "Blur (km)",
         lessons.WIDTHS,
         0.1,
         "{:g}",
         _memory,
-        "Find the best blur for past events, and then for new ones. A score on past events (*in-sample*) rewards "
-        "memory. So Hawkes Lab ranks methods on later events that they never saw: the *test NLL* is this surprise.",
+        "Find the best blur for past events, and then for new ones.",
+        "The less likely a map finds an event, the greater its surprise. A score on past events (*in-sample*) rewards "
+        "memory, so methods are ranked on later events: the *test NLL* is this surprise.",
         "fit",
         "Compare methods on unseen events",
     ),
@@ -179,7 +182,7 @@ def show(workspace: Workspace) -> None:
                 args=({_STEP: titles[number + 1]},),
             )
     st.markdown(step.idea)
-    left, right = st.columns([2, 3], gap="large", vertical_alignment="center")
+    left, right = st.columns([2, 3], gap="medium", vertical_alignment="center")
     value = left.select_slider(
         step.slider, step.values, step.start, step.write.format, key=f"learn-{number}", persist_state="session"
     )
@@ -187,6 +190,6 @@ def show(workspace: Workspace) -> None:
         with st.spinner("Working it out. The first time after installing can take a minute."):
             finding, figure = step.run(value)
         st.markdown(finding)
-    widgets.chart(figure, f"learn-picture-{number}", titles[number], of_the_events=False)
-    st.markdown(f"**Try it.** {step.task}")
+    widgets.chart(figure, f"learn-picture-{number}", titles[number], of_the_events=False, wide=True)
+    st.markdown(f"**Try it.** {step.task}", help=step.more)
     st.page_link(f"pages/{step.page}.py", label=step.link, icon=":material/arrow_outward:")

@@ -59,6 +59,7 @@ def show(workspace: Workspace) -> None:
         "features-maps",
         "The exact kernel, approximations and errors",
         of_the_events=False,
+        wide=True,
     )
     st.caption(literal(shown.about_the_kernel), help=ABOUT_THE_ERROR, width="content")
 
