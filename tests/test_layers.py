@@ -1,7 +1,6 @@
-import ast
-from pathlib import Path
+from tests.sources import ROOT, imported_by
 
-PACKAGE = Path(__file__).resolve().parents[1] / "hawkes_core"
+PACKAGE = ROOT / "hawkes_core"
 LAYERS = [
     "cli",
     "ui",
@@ -23,11 +22,7 @@ LAYERS = [
 def imports():
     for layer in LAYERS:
         for path in (PACKAGE / layer).rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.Import):
-                    yield from ((layer, path.name, alias.name.split(".")) for alias in node.names)
-                elif isinstance(node, ast.ImportFrom):
-                    yield from ((layer, path.name, [*node.module.split("."), alias.name]) for alias in node.names)
+            yield from ((layer, path.name, name) for name in imported_by(path))
 
 
 def test_imports_point_down():

@@ -1,4 +1,3 @@
-import ast
 import re
 import subprocess
 import sys
@@ -9,7 +8,7 @@ from pathlib import Path
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
-ROOT = Path(__file__).resolve().parents[1]
+from tests.sources import ROOT, imported_by
 
 
 @pytest.fixture(scope="module")
@@ -50,13 +49,8 @@ def test_every_library_that_the_product_imports_is_required():
         return name.lower().replace("_", "-")
 
     required = {normal(name) for name in re.findall(r"(?m)^[\w-]+", (ROOT / "requirements.txt").read_text())}
-    imported = set()
-    for path in files(ROOT, "hawkes_core", "pages", "app.py"):
-        for node in ast.walk(ast.parse((ROOT / path).read_bytes())) if path.suffix == ".py" else ():
-            if isinstance(node, ast.Import):
-                imported |= {alias.name.split(".")[0] for alias in node.names}
-            elif isinstance(node, ast.ImportFrom) and not node.level:
-                imported.add(node.module.split(".")[0])
+    sources = [ROOT / path for path in files(ROOT, "hawkes_core", "pages", "app.py") if path.suffix == ".py"]
+    imported = {name[0] for path in sources for name in imported_by(path)}
     providers = packages_distributions()
     libraries = imported - sys.stdlib_module_names - {"hawkes_core"}
     assert {name for name in libraries if required.isdisjoint(map(normal, providers.get(name, ())))} == set()
