@@ -5,6 +5,7 @@ import inspect
 import textwrap
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 from hawkes_core.declarations.values import Accepts, Switch
@@ -119,6 +120,12 @@ def declare(
 
 def declarations(declared: Any) -> dict[str, Declaration]:
     """The declarations of a dataclass or of one of its instances, by name and in order."""
+    return dict(_named_declarations(declared if isinstance(declared, type) else type(declared)))
+
+
+@cache
+def _named_declarations(declared: type) -> dict[str, Declaration]:
+    """Made once for a class, since every change of a setting or an option asks for them."""
     return {
         field.name: dataclasses.replace(field.metadata[_METADATA_KEY], name=field.name)
         for field in dataclasses.fields(declared)

@@ -14,6 +14,12 @@ _GENERATIONS = 5000
 """A line that is still going after this many is counted where it stands."""
 
 
+def family_sizes(excitation: Floats) -> Floats:
+    """[founder's type]: a family is its founder and the families of the founder's offspring, so size = 1 + K @ size."""
+    n_types = len(excitation)
+    return np.linalg.solve(np.eye(n_types) - excitation, np.ones(n_types))
+
+
 def expected_counts(model: HawkesModel, duration: float) -> Floats:
     """[type], for a stable model with one term per pair of types.
 
@@ -29,8 +35,7 @@ def expected_counts(model: HawkesModel, duration: float) -> Floats:
     n_types = len(model.type_names)
     excitation = triggering.amplitude[0, 0]
     decay = triggering.full_rates[0]
-    # A family is its founder and the families of the founder's offspring: size = 1 + K @ size.
-    family_size = np.linalg.solve(np.eye(n_types) - excitation, np.ones(n_types))
+    family_size = family_sizes(excitation)
     # From an event, the line goes on to a type in proportion to the descendants there, or (past the last) stops.
     onward = np.cumsum(excitation * family_size, axis=1) / family_size[:, None]
 

@@ -95,7 +95,9 @@ def simulate(
     law = None
     if isinstance(source, Specification):
         source = source if duration is None else source.replace(duration=duration)
-        require_room(float(source.expected_counts().sum()), max_events)
+        # Allowing for the edges takes longer than a small simulation, and can only lower the count.
+        if source.count_without_edges() > max_events:
+            require_room(float(source.expected_counts().sum()), max_events)
         model = source.model()
         frame = source.empty_catalogue()
     elif isinstance(source, Fitted):

@@ -15,7 +15,7 @@ from hawkes_core.arrays import Floats
 from hawkes_core.errors import HawkesError
 from hawkes_core.events import Catalogue, Window
 from hawkes_core.model import Background, HawkesModel, Triggering
-from hawkes_core.simulation.expectation import expected_counts
+from hawkes_core.simulation.expectation import expected_counts, family_sizes
 
 MAX_TYPES = 20
 _LARGEST = 1e15
@@ -171,6 +171,11 @@ class Specification:
         """[type]: events in a run, less those lost over the window's edge and after the end. Good to about 1%."""
         self.require_stable()
         return expected_counts(self.model(), self.duration)
+
+    def count_without_edges(self) -> float:
+        """The mean number of events in a run, if no offspring were lost over the window's edge or after the end."""
+        self.require_stable()
+        return float(self.duration * self.background_rate @ family_sizes(self.excitation))
 
     def empty_catalogue(self) -> Catalogue:
         """The window, the period and the types, without events."""

@@ -81,3 +81,11 @@ def test_samples_load_and_simulated_ones_match_their_truth(name):
     if sample.specification is not None:
         expected = Specification.from_file(sample.specification).model().expected_counts(events, [0, events.end])
         assert (np.abs(expected.total[0] - np.bincount(events.types)) < 3.5 * np.sqrt(expected.total[0])).all()
+
+
+def test_the_limit_on_events_counts_only_those_that_stay_in_the_window():
+    leaky = Specification(duration=1000, background_rate=1.0, excitation=0.8, covariance=25.0)
+    assert leaky.count_without_edges() == pytest.approx(1000 / (1 - 0.8))
+    assert len(simulate(leaky, max_events=2000).catalogue) < 1200
+    with pytest.raises(HawkesError, match="would give about 1,000 events"):
+        simulate(leaky, max_events=900)
