@@ -18,6 +18,7 @@ from hawkes_core.estimators import FitSettings
 from hawkes_core.estimators.paper.likelihood import Evaluation
 from hawkes_core.model import negative_log_likelihood
 from hawkes_core.plots.experiments import figures
+from hawkes_core.report import experiments as report
 from hawkes_core.runtime import pool, stopping
 from hawkes_core.simulation import simulate
 from tests.analysis.test_experiments import check_presentable
@@ -69,9 +70,8 @@ def test_every_way_does_the_same_work_which_is_the_true_models_likelihood(town):
 
 
 def test_all_pairs_stop_at_the_budget_and_what_follows_is_marked(made_up):
-    result = made_up(
-        largest=1_000_000
-    )  # 20 s, which all pairs pass at 70,711 events and a crowd's near pairs at 447,214
+    # The budget is 20 s, which all pairs pass at 70,711 events and a crowd's near pairs at 447,214.
+    result = made_up(largest=1_000_000)
     table = result.table
     left_out = table[table["extrapolated"]].groupby(["town", "method"])["size"].min().to_dict()
     assert left_out == {
@@ -87,6 +87,8 @@ def test_all_pairs_stop_at_the_budget_and_what_follows_is_marked(made_up):
     solid = [trace for trace in figure.data if trace.name == "All pairs" and trace.line.dash == "solid"]
     assert [max(trace.x) for trace in solid] == [30_000, 30_000]
     assert figure.layout.xaxis.type == figure.layout.yaxis.type == "log"
+    section = "".join(report.experiment(result))
+    assert ">40 s (extrapolated)</td>" in section and "Dotted lines" in section
     check_presentable(result)
 
 

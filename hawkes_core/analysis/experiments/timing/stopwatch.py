@@ -25,7 +25,7 @@ _SHORTEST_TIMING = 0.05
 _BUDGET_PER_EVENT = 2e-5
 _LEAST_BUDGET = 2.0
 """Seconds for one evaluation. The budget grows with the largest catalogue, as the rest of the run does."""
-_ROUGH_SECONDS_PER_EVENT = 1e-5
+_ROUGH_SECONDS_PER_EVENT = 8e-6
 """To simulate a catalogue and to time the ways whose cost is linear."""
 
 
