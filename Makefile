@@ -30,5 +30,8 @@ $(INSTALLED): pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "Hawkes Lab needs Python 3.11 or later. Name yours, as in: make run PYTHON=python3.12" >&2; exit 1; }
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m pip install --disable-pip-version-check --no-compile --editable '.[dev]'
+	@# pip would byte-compile on one core, and over a quarter of it would be the libraries' own tests. As in pip, a
+	@# file that does not compile is no error, since some are templates.
+	@$(BIN)/python -m compileall -qq -j 0 -x '/tests/' .venv/lib hawkes_core || true
 	touch $@
