@@ -169,7 +169,7 @@ def _features_of(result: ExperimentResult, shown: str) -> tuple[go.Figure, str]:
     figure.update_xaxes(title="Features D (log scale)", type="log", tickvals=counts, range=list(map(math.log10, ends)))
     figure.update_yaxes(title=_NLL, zeroline=False)
     figure.update_yaxes(title="Seconds", rangemode="tozero", col=3)
-    caption = f"{method_label(shown)}: mean and standard deviation over the seeds. Dashes mark the limit of large D."
+    caption = f"{method_label(shown)}: mean and standard deviation over the seeds. Dashes mark exact kernels."
     return styled(figure, 300, margin_t=60, showlegend=True), caption
 
 

@@ -147,7 +147,7 @@ def test_the_finding_says_what_d_does_and_calls_no_large_gap_a_tie(events):
     scores |= {("rff-gd-paper", 10): (2, 4), ("rff-gd-paper", 1000): (5, 5)}
     runs = [invented(t, *[scores[t.method, t.group][t.settings.seed]] * 2) for t in plan.trials]
     effect, corrected, _, published = plan.result({i: (run,) for i, run in enumerate(runs)}).sentences
-    assert effect.startswith("With D = 1,000 in place of 10, RFF-GD predicts 0.5 nats per event better")
+    assert effect.startswith("With D = 1,000 in place of 10, RFF-GD finds each test event 65% more likely")
     assert "chance" not in effect and corrected.endswith("ties with exact kernels.")
     assert "trails exact kernels by 2 nats per event, though these runs cannot tell" in published
 

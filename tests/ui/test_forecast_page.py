@@ -58,6 +58,14 @@ def test_after_a_large_shock_the_page_names_it_and_gives_chances_up_to_a_settabl
     assert list(app.dataframe[-1].value) == ["Magnitude", "Next day", "Next week", "Next month", "Next year"]
     labelled(app.number_input, "Largest possible magnitude").set_value(6.0)
     assert "the largest on record" in settled(app, workspace)
+    events = workspace.catalogue
+    shock = events.clock_times(events.t[events.magnitudes.argmax()]).item()
+    go_to = labelled(app.selectbox, "Go to")
+    assert f"A day after M7.0, {shock:%Y-%m-%d %H:%M}" not in go_to.options  # the data end before then
+    day_after = next(option for option in go_to.options if option.startswith("A day after"))
+    checked(go_to.set_value(day_after).run())
+    delay = labelled(app.datetime_input, "Start").value - datetime.datetime.fromisoformat(day_after[-16:])
+    assert delay / datetime.timedelta(days=1) == pytest.approx(1, abs=0.001)
 
 
 def test_a_simulations_truth_forecasts_without_a_fit_but_has_no_backtest():

@@ -55,7 +55,7 @@ def about_events(table: pd.DataFrame, events: Catalogue) -> list[str]:
         f"Of the {counted(len(areas), 'area')}, {busiest['area']} has the most events: {busiest['events']:,} of "
         f"{int(table['events'].sum()):,}"
     )
-    if "prompt" in table:
+    if "triggered" in table and table["triggered"].any():  # a model without triggering has nothing to say on it
         most += f", with {percent(busiest['prompt'] / max(busiest['events'], 1))} of them promptly triggered"
     sentences = [*about_density(table["events"], events, "Events"), f"{most}."]
     if elsewhere := int(table["events"].iloc[len(areas) :].sum()):

@@ -12,7 +12,7 @@ from hawkes_core.analysis.experiments.result import Design, Experiment, Findings
 from hawkes_core.analysis.experiments.runs import Run, Trial, over_seeds, perform
 from hawkes_core.analysis.experiments.verdicts import Claim
 from hawkes_core.estimators import METHODS
-from hawkes_core.text import rounded
+from hawkes_core.text import percent
 
 DIMENSIONS = (10, 20, 40, 70, 200, 1000)
 """The paper's range, with the two values that it found best."""
@@ -20,6 +20,8 @@ LIMIT = "exact"
 _METHODS = ("rff-gd", "rff-gd-paper")
 _SLIGHT = 0.1
 """In nats per event. A smaller gap changes each event's likelihood by a tenth or less."""
+_LARGEST_GAIN = 20.0
+"""In nats per event. Only a fit that has diverged loses more, and its exponential could overflow."""
 _Curve = dict[int, list[Run]]
 
 
@@ -82,13 +84,12 @@ def _effect_of_d(label: str, curve: _Curve) -> str:
     """From the fewest features to the most."""
     few, many = curve[min(curve)], curve[max(curve)]
     gain = verdicts.score_gap(few, many)
-    amount = f"{abs(gain.value):.2g} nats per event {'better' if gain.value > 0 else 'worse'}"
+    change = math.expm1(min(gain.value, _LARGEST_GAIN))  # a gain of g nats multiplies each event's likelihood by exp(g)
+    amount = f"{percent(abs(change))} {'more' if change > 0 else 'less'} likely"
     if abs(gain.value) < _SLIGHT:
         amount = f"only {amount}"
-    doubt = ", which could be chance," if gain.tie else ""
-    slower = verdicts.mean(many, "seconds") / verdicts.mean(few, "seconds")
-    time = f" and takes {rounded(slower)} times as long" if math.isfinite(slower) else ""
-    return f"With D = {max(curve):,} in place of {min(curve):,}, {label} predicts {amount}{doubt}{time}."
+    doubt = ", which could be chance" if gain.tie else ""
+    return f"With D = {max(curve):,} in place of {min(curve):,}, {label} finds each test event {amount}{doubt}."
 
 
 def _against_exact(gap: verdicts.Gap) -> str:
