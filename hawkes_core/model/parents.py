@@ -97,8 +97,11 @@ class SourceClasses:
         if len(knots) == 0:
             return Loadings(np.arange(count), type_class, np.ones(count))
 
-        # Each magnitude is shared between the knot below it and the knot above it.
         magnitudes = self.magnitudes(parents)
+        if len(knots) == 1:
+            return Loadings(np.arange(count), type_class, np.exp(self.outer_slope * (magnitudes - knots[0])))
+
+        # Each magnitude is shared between the knot below it and the knot above it.
         inside = magnitudes.clip(knots[0], knots[-1])
         position = np.interp(inside, knots, np.arange(len(knots)))
         lower = position.astype(np.int64)

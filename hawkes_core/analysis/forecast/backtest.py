@@ -132,6 +132,8 @@ def backtest(
     starts, notes = window_starts(events, result.split, horizon)
     grid = Grid.over(events, cell_size)
     rng = np.random.default_rng(seed)
+    report = progress or (lambda _: None)
+    report(0.0)
     # The background alone shares the fit's spans and floor, but no setting that would handicap it.
     fair = replace(result.settings, background="kernel", steps=None, edge_correction=True)
     alone = fit(events, BASELINE, fair, stop=stopping.current_stop()).model
@@ -153,8 +155,7 @@ def backtest(
         scorer.add_runs(start, happened, runs)
         for name, expected in (analyst.expected(start, horizon) | {BACKGROUND: background_map}).items():
             baselines[name].add_poisson(start, happened, expected)
-        if progress is not None:
-            progress((number + 1) / len(starts))
+        report((number + 1) / len(starts))
     scores = scorer.scores()
     if capped := int((scores.windows["capped_share"] > 0).sum()):
         notes.append(

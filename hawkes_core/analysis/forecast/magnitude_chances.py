@@ -56,18 +56,22 @@ def chances(forecast: Forecast, *, progress: Report | None = None) -> Chances:
         raise HawkesError(reason)
     outset = Outset.at(forecast.basis, forecast.start)
     rng = np.random.default_rng([forecast.seed, 2])
-    tables = []
+    tables: list[pd.DataFrame] = []
+
+    def report(share_of_period: float) -> None:
+        if progress is not None:
+            progress((len(tables) + share_of_period) / len(PERIODS))
+
     capped = []
     for period, days in PERIODS.items():
         runs = forecast.runs
         if days != forecast.horizon:
             simulator = Simulator(outset, forecast.start + days, Grid.whole(outset.history), _EFFORT)
-            runs = continue_from(simulator, forecast.spread, rng)
+            runs = continue_from(simulator, forecast.spread, rng, report)
         tables.append(magnitude_table(runs, outset.law).assign(period=period))
         if runs.capped_share > 0:
             capped.append(period)
-        if progress is not None:
-            progress(len(tables) / len(PERIODS))
+        report(0.0)
     table = pd.concat(tables, ignore_index=True)[["period", "magnitude", "count_mean", "probability"]]
     warnings = [f"Some continuations of a {period} ended early, so its chances are lower bounds." for period in capped]
     return Chances(table, tuple(warnings))

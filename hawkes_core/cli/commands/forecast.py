@@ -96,7 +96,9 @@ def command(
             seed=settings.seed,
             progress=lambda share: status.update(f"Simulating: {share:.0%}"),
         )
-        outlook = None if why_no_chances(result) else chances(result)
+        outlook = None
+        if why_no_chances(result) is None:
+            outlook = chances(result, progress=lambda share: status.update(f"Chances by magnitude: {share:.0%}"))
     hindsight, left_out = with_what_happened(result, whole.catalogue) if recorded_later else (result, 0)
     cautions = [*result.warnings, *(outlook.warnings if outlook else ())]
     for warning in cautions:
