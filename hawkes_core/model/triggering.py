@@ -147,10 +147,13 @@ class Triggering:
         """Equation (5), from strictly earlier events, with each query's group as its type."""
         parents = parents or self.parents(events)
         parent, source_class, loading = self.classes.loadings(parents)
-        sources = points.sources(events.t[parent], events.x[parent], events.y[parent], source_class, loading)
+        # Only the classes that have parents get a sum. With the parents of one type in twenty, that is much quicker.
+        has_parents = np.bincount(source_class, minlength=len(self.classes)) > 0
+        kind = (np.cumsum(has_parents) - 1)[source_class]
+        sources = points.sources(events.t[parent], events.x[parent], events.y[parent], kind, loading)
         if self.omori is not None:
             return self._omori_intensity(sources, self.classes.scale(parents), at, *self.omori)
-        rates = np.broadcast_to(self.rates, (len(self.rates), len(self.classes), self.rates.shape[2]))
+        rates = np.broadcast_to(self.rates, (len(self.rates), len(self.classes), self.rates.shape[2]))[:, has_parents]
         # Where all target types share their decays, one sum serves them all.
         by_decay = at if rates.shape[2] > 1 else at._replace(group=np.zeros_like(at.group))
         values = np.zeros(len(at.t))
@@ -158,7 +161,7 @@ class Triggering:
             whiten = points.whitening(covariance)
             # The sums hold the two exponentials alone. The heights stand before them: K W / (2 pi sqrt(det Sigma)).
             sums = gaussian_sums(sources, by_decay, whiten, rates.transpose(1, 0, 2))
-            heights = points.peak(whiten) * amplitude * rates
+            heights = points.peak(whiten) * amplitude[:, has_parents] * rates
             values += combine(sums, np.ascontiguousarray(heights.transpose(1, 0, 2)), at.group)
         return values
 
