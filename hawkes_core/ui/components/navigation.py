@@ -9,7 +9,7 @@ import streamlit as st
 
 from hawkes_core import precompile
 from hawkes_core.plots.picture import picture_script
-from hawkes_core.ui.components import sidebar, widgets
+from hawkes_core.ui.components import sidebar, slow_page, widgets
 from hawkes_core.ui.state import session
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -143,7 +143,7 @@ def run() -> None:
     token = _navigating.set(True)
     try:
         with widgets.explained(stop=False):
-            chosen.run()
+            slow_page.run(chosen.run)
     finally:
         _navigating.reset(token)
 

@@ -33,7 +33,8 @@ def run(page: Callable[[], object]) -> None:
     st.html(_STYLE)
     place = st.empty()
     if st.session_state.pop(_STOPPED, False):
-        st.info("Stopped. Nothing was lost.", icon=":material/stop:")
+        st.title("Stopped", anchor=False)
+        st.markdown("Nothing was lost. Your events and fits are as they were.")
         st.button("Back to the page", type="primary")
         return
     stop = threading.Event()

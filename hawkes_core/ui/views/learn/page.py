@@ -187,7 +187,7 @@ def show(workspace: Workspace) -> None:
         step.slider, step.values, step.start, step.write.format, key=f"learn-{number}", persist_state="session"
     )
     with right:
-        with st.spinner("Working it out. The first time after installing can take a minute."):
+        with st.spinner("Working it out"):
             finding, figure = step.run(value)
         st.markdown(finding)
     widgets.chart(figure, f"learn-picture-{number}", titles[number], of_the_events=False, wide=True)
