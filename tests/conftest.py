@@ -16,6 +16,23 @@ def pytest_collection_finish():
     gc.freeze()
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    """Under ``--dist=loadfile`` the browser's files count as one, so that a single server and Chromium serve them."""
+    from xdist.scheduler import LoadFileScheduling
+
+    class Scheduling(LoadFileScheduling):
+        def _split_scope(self, nodeid):
+            return "tests/browser" if nodeid.startswith("tests/browser/") else super()._split_scope(nodeid)
+
+    if config.getvalue("dist") != "loadfile":
+        return None
+    # xdist would begin with the files that have most tests. That leaves the browser's few long ones to the end, when
+    # the other worker has nothing to do. In the folders' order they come early, and short files come last.
+    config.option.loadscopereorder = False
+    return Scheduling(config, log)
+
+
 @pytest.fixture(scope="session")
 def shared_data():
     """The folder of published catalogues beside the checkout. They are not ours to ship."""

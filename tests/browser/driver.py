@@ -1,9 +1,16 @@
 """Drives the app as a user would."""
 
-from urllib.parse import urlsplit
+import re
 
 MAP_ALONE = ".hawkes-map :is(.legends, .tools) {visibility: hidden}"
 """For a screenshot whose colours must be the map's own, and not those of a legend that floats over it."""
+_OUTSIDE = re.compile(r"^(?![a-z]+://127\.0\.0\.1[:/])")
+"""Playwright matches a pattern by itself. A function would be asked about each of the app's own scripts."""
+_STILL = """addEventListener("DOMContentLoaded", () => {
+    const style = document.head.appendChild(document.createElement("style"));
+    style.textContent = "* {animation-duration: 0s !important; transition-duration: 0s !important}";
+})"""
+"""Streamlit's spinners and fades would take the processor from the very work that they wait for."""
 _IDLE = """() => {
     const app = document.querySelector('[data-testid="stApp"]');
     const busy = !app || app.dataset.testScriptState !== 'notRunning' || !document.querySelector('h1')
@@ -17,7 +24,7 @@ def launch(playwright, path):
     flags = [
         "--no-sandbox",
         "--no-proxy-server",
-        "--enable-unsafe-swiftshader",
+        "--disable-gpu",  # nothing here uses WebGL, and an emulated graphics card draws slowly
         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
     ]
     return playwright.chromium.launch(executable_path=path, args=flags)
@@ -30,7 +37,8 @@ class App:
         self.url, self.problems = url, []
         self.context = browser.new_context(viewport={"width": size[0], "height": size[1]}, color_scheme=theme)
         self.context.set_default_timeout(60_000)
-        self.context.route(lambda address: urlsplit(address).hostname != "127.0.0.1", self._block)
+        self.context.route(_OUTSIDE, self._block)
+        self.context.add_init_script(_STILL)
         self.page = self.context.new_page()
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
 
