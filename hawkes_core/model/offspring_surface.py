@@ -4,6 +4,7 @@ It is a sum over parents, shapes and decays, with a layer for each type of offsp
 costly part, and that cost grows with the number of layers. So the sum is taken in whichever order paints fewer.
 """
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -21,8 +22,8 @@ _WEIGHTS_AT_ONCE = 3_000_000
 """Parents are taken in blocks with about this many weights, which bounds the memory and the wait for a stop."""
 _WEIGHTS_IN_A_REGION = 30_000_000
 """A region corrects each map that it paints for the cells that its outline cuts, so it gets few and large blocks."""
-_FEWEST_IN_A_CLASS = 500
-"""With fewer parents in the average class, starting a map for each class costs more than its fewer layers save."""
+_FEWEST_PER_CELL = 1
+"""With fewer parents of the average class in a cell, a map for each class costs more than its fewer layers save."""
 
 
 class Acting(NamedTuple):
@@ -46,7 +47,7 @@ def offspring_surface(triggering: "Triggering", acting: Acting, window: Window, 
     is_region = isinstance(window, Region)
     # With magnitudes a parent is in several classes, and would be painted once for each.
     fewer_layers_by_decay = n_decays < n_types and not triggering.uses_magnitudes
-    enough_in_each_class = len(acting.x) >= _FEWEST_IN_A_CLASS * n_classes
+    enough_in_each_class = len(acting.x) >= _FEWEST_PER_CELL * math.prod(shape) * n_classes
     if fewer_layers_by_decay and enough_in_each_class and acting.durations is not None and not is_region:
         paint = _by_decay
         block_size = _WEIGHTS_AT_ONCE // max(n_decays, n_shapes)

@@ -35,9 +35,9 @@ def by_term(triggering, start, end):
 
 
 @pytest.mark.parametrize("rates", RATES)
-@pytest.mark.parametrize(("end", "fewest_in_a_class"), [(None, 1), (1.5, 1), (1.5, 1000)])
-def test_a_map_is_the_same_in_either_order_of_summing_and_in_blocks(rates, end, fewest_in_a_class, monkeypatch):
-    monkeypatch.setattr(offspring_surface, "_FEWEST_IN_A_CLASS", fewest_in_a_class)
+@pytest.mark.parametrize(("end", "fewest_per_cell"), [(None, 1), (1.5, 1), (1.5, 1000)])
+def test_a_map_is_the_same_in_either_order_of_summing_and_in_blocks(rates, end, fewest_per_cell, monkeypatch):
+    monkeypatch.setattr(offspring_surface, "_FEWEST_PER_CELL", fewest_per_cell)
     monkeypatch.setattr(offspring_surface, "_WEIGHTS_AT_ONCE", 100)
     triggering = kernel(RATES[rates])
     in_column = np.diff(norm.cdf(np.linspace(0, 1, 7)[:, None, None], EVENTS.x, WIDTHS[:, None]), axis=0)
