@@ -35,7 +35,7 @@ def by_term(triggering, start, end):
 
 
 @pytest.mark.parametrize("rates", RATES)
-@pytest.mark.parametrize(("end", "fewest_per_cell"), [(None, 1), (1.5, 1), (1.5, 1000)])
+@pytest.mark.parametrize(("end", "fewest_per_cell"), [(None, 0), (1.5, 0), (1.5, 1000)])
 def test_a_map_is_the_same_in_either_order_of_summing_and_in_blocks(rates, end, fewest_per_cell, monkeypatch):
     monkeypatch.setattr(offspring_surface, "_FEWEST_PER_CELL", fewest_per_cell)
     monkeypatch.setattr(offspring_surface, "_WEIGHTS_AT_ONCE", 100)
