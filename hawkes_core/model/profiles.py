@@ -66,10 +66,10 @@ class PairProfile:
         if self.offspring <= 0:
             return None
         values = np.linalg.eigvalsh(self.covariances)
-        variance = values[:, :1] * np.cos(_DIRECTIONS) ** 2 + values[:, 1:] * np.sin(_DIRECTIONS) ** 2
+        variances = variances_by_direction(self.covariances)
 
         def excess(log_distance: float) -> float:
-            inside = -np.expm1(-0.5 * np.exp(2 * log_distance) / variance).mean(axis=1)
+            inside = share_nearer(np.exp(log_distance), variances)
             return float(inside @ self.by_covariance) - share * self.offspring
 
         surely_nearer = np.log(1e-12 * values.min()) / 2
@@ -81,6 +81,17 @@ class PairProfile:
         values = np.linalg.eigvalsh(self.covariances)
         precision = np.cos(_DIRECTIONS) ** 2 / values[:, :1] + np.sin(_DIRECTIONS) ** 2 / values[:, 1:]
         return precision, self.by_covariance / (2 * np.pi * np.sqrt(values.prod(axis=1)))
+
+
+def variances_by_direction(covariances: Floats) -> Floats:
+    """[covariance, direction]"""
+    values = np.linalg.eigvalsh(covariances)
+    return values[:, :1] * np.cos(_DIRECTIONS) ** 2 + values[:, 1:] * np.sin(_DIRECTIONS) ** 2
+
+
+def share_nearer(distance: float, variances: Floats) -> Floats:
+    """[covariance]: each Gaussian's mass within a distance of its centre, from :func:`variances_by_direction`."""
+    return -np.expm1(-0.5 * distance**2 / variances).mean(axis=1)
 
 
 def pair_profile(triggering: Triggering, source: int, target: int) -> PairProfile:

@@ -11,15 +11,13 @@ from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.excitation.evidence import gather_evidence
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose
-from hawkes_core.analysis.uncertainty import Intervals, intervals
-from hawkes_core.analysis.uncertainty.information import information_intervals
+from hawkes_core.analysis.uncertainty import intervals, quick_intervals
 from hawkes_core.errors import HawkesError
-from hawkes_core.estimators import FitResult
 from hawkes_core.report.subject import ReportSubject
 from hawkes_core.runtime import stopping
 
 LARGE = 50_000
-"""Past this many events, only the best fit is diagnosed and only the leading one gets new intervals."""
+"""Past this many events, only the best fit is diagnosed."""
 _HEADLINE_SHARE = 0.3
 """The part of the progress bar for the headline and the leaderboard. The fits share the rest equally."""
 _INTERVALS_SHARE = 0.6
@@ -60,12 +58,11 @@ def analyse(subject: ReportSubject, bootstrap: bool, progress: Callable[[float, 
         method = fit.method
         if method in excitation.methods and method not in excitation.intervals:
             interval_step(place, 0.0)
-            leads = method == excitation.lead
             try:
-                if (bootstrap and leads) or fit.stopped:  # for a stopped fit, this raises the reason to give
+                if bootstrap and method == excitation.lead:
                     excitation.intervals[method] = intervals(fit, progress=partial(interval_step, place))
                 else:
-                    excitation.intervals[method] = _cheap_intervals(fit, skip=large and not leads)
+                    excitation.intervals[method] = quick_intervals(fit)
             except HawkesError as error:
                 analyses.no_intervals[method] = str(error)
         step(place, "checking", _INTERVALS_SHARE)
@@ -77,11 +74,3 @@ def analyse(subject: ReportSubject, bootstrap: bool, progress: Callable[[float, 
         except HawkesError as error:
             analyses.no_diagnosis[method] = str(error)
     return analyses
-
-
-def _cheap_intervals(fit: FitResult, *, skip: bool) -> Intervals:
-    if skip:
-        raise HawkesError(f"With over {LARGE:,} events, they are worked out for the leading method only.")
-    if (cheap := information_intervals(fit)) is None:
-        raise HawkesError("They would need a bootstrap of many refits, which was not run.")
-    return cheap

@@ -34,11 +34,8 @@ def matrices(analyses: Analyses) -> Iterator[Html]:
         yield from _links(summary)
         yield from _heatmaps(summary)
         yield from _by_method(summary)
-        # Where the leading method has no intervals, the best one that has some is set beside it.
-        best_with_intervals = next((method for method in summary.shares if method in summary.intervals), None)
-        for method in dict.fromkeys([summary.lead, best_with_intervals]):
-            if method is not None and not has_many_types(summary.catalogue):
-                yield from _by_pair(summary, method)
+        if summary.lead is not None and not has_many_types(summary.catalogue):
+            yield from _by_pair(summary, summary.lead)
 
     sources = {
         method: " ".join([f"from {intervals.source}.", *intervals.notes])

@@ -9,11 +9,13 @@ from click.testing import CliRunner
 from scipy.special import ndtr
 
 import hawkes_core as hawkes
+from benchmarks.aftershocks import SIDE, TRUTH, simulated_etas
 from hawkes_core.analysis.parameters.table import ON_A_LIMIT
+from hawkes_core.analysis.uncertainty.etas import likelihood
 from hawkes_core.cli import main
 from hawkes_core.estimators import METHODS
 from hawkes_core.simulation import Specification
-from tests.estimators.test_etas import SIDE, TRUTH, noise, simulated_etas
+from tests.estimators.test_etas import noise
 from tests.io.projects import clustered_events
 
 ALL_DATA = hawkes.FitSettings(all_data=True)
@@ -55,7 +57,8 @@ def test_the_textbook_formula_gives_the_models_intensity(etas):
     assert rate * span.duration == pytest.approx(expected.background.sum())
 
 
-def test_etas_intervals_match_a_brute_force_hessian(etas):
+def test_etas_intervals_match_a_brute_force_hessian(etas, monkeypatch):
+    monkeypatch.setattr(likelihood, "smoother_map", lambda background: background)  # which has a test of its own
     events = etas.catalogue
     table = hawkes.parameters(etas)
     m0 = table["m0"].value
@@ -89,7 +92,7 @@ def test_etas_intervals_match_a_brute_force_hessian(etas):
 
 
 def test_etas_intervals_cover_the_truth():
-    """A guard against gross errors. Coverage on many more catalogues is about 90%: see docs/parameters.md."""
+    """A guard against gross errors. For coverage on many more catalogues, see docs/parameters.md."""
     held = []
     for seed in range(8):
         table = hawkes.parameters(hawkes.fit(simulated_etas(seed, n_background=700), "sd", ALL_DATA))

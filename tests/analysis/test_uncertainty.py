@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from benchmarks.coverage import CASES
+from benchmarks.coverage import TWO_TYPES
 from hawkes_core import FitSettings, HawkesError, fit, read, simulate
 from hawkes_core.analysis.comparison.score_gaps import gaps
-from hawkes_core.analysis.uncertainty import bootstrap, intervals
+from hawkes_core.analysis.uncertainty import bootstrap, intervals, quick_intervals
 from hawkes_core.analysis.uncertainty.bootstrap import amount_interval, scale_interval
-from hawkes_core.analysis.uncertainty.derivatives import LocalLikelihood
 from hawkes_core.analysis.uncertainty.measures import measure
+from hawkes_core.analysis.uncertainty.paper.derivatives import LocalLikelihood
 from hawkes_core.estimators import METHODS
 from hawkes_core.model import Triggering, negative_log_likelihood
 from hawkes_core.runtime import stopping
@@ -44,7 +44,7 @@ def test_the_bootstrap_simulates_the_level_and_learns_it_again(monkeypatch):
         return refits[-1]
 
     monkeypatch.setattr(bootstrap, "fit", recording)
-    found = intervals(replace(result, converged=False), repeats=10)
+    found = intervals(result, bootstrap=True, repeats=10)
     assert len(refits) == 10 and all(refit.model.level not in (None, result.model.level) for refit in refits)
     # A steady background would put half of the events in each half of the period.
     real = result.catalogue
@@ -94,7 +94,7 @@ def test_intervals_cover_the_truth_and_their_errors_are_the_right_size():
     misses = {name: [] for name in independent_per_fit}
     held = {name: [] for name in independent_per_fit}
     for seed in range(n_fits):
-        run = simulate(CASES["exact"], seed=seed)
+        run = simulate(TWO_TYPES, seed=seed)
         found = intervals(fit(run.catalogue, "exact"))
         truth = measure(run.model, np.full(2, 1e6))
         for name in independent_per_fit:
@@ -126,7 +126,8 @@ def test_bounds_lie_1_96_standard_errors_from_the_estimate():
 
 def test_absent_triggering_is_rarely_told_from_zero_and_strong_triggering_always():
     truth = Specification(duration=500, background_rate=[1, 1], excitation=[[0.4, 0], [0, 0]], covariance=0.002)
-    found = [intervals(fit(simulate(truth, seed=seed).catalogue, "em")) for seed in range(15)]
+    settings = FitSettings(steps=2000)  # a fit that had not settled would cost a bootstrap of 40 more
+    found = [quick_intervals(fit(simulate(truth, seed=seed).catalogue, "em", settings)) for seed in range(15)]
     told = np.sum([one.above_zero for one in found], axis=0)
     assert told[0, 0] == 15 and told.sum() - 15 <= 4
     assert min(one["excitation"].high.min() for one in found) > 0.003
@@ -142,6 +143,16 @@ def test_every_method_with_triggering_has_intervals(method):
     assert found.above_zero[0, 0] and np.isfinite(found["median_delay"].low[0, 0])
     assert ("bootstrap" in found.source) == (seen[-1:] == [1.0])
     assert len(found.to_frame().query("quantity == 'excitation'")) == 4
+
+
+@pytest.mark.parametrize("method", ["multiscale", "sd"])
+def test_a_mixture_has_intervals_without_a_refit_and_a_bootstrap_on_request(method):
+    result = worlds.fitted(method, True)
+    assert "information" in intervals(result).source
+    found = intervals(result, bootstrap=True, repeats=10)
+    for interval in (found["excitation"], found["spectral_radius"]):
+        assert (interval.low <= interval.estimate).all() and (interval.estimate < interval.high).all()
+    assert "bootstrap" in found.source and found.above_zero[0, 0] and np.isfinite(found["median_delay"].low[0, 0])
 
 
 def test_the_bootstrap_agrees_with_the_information_matrix():
@@ -177,7 +188,8 @@ def test_a_fixed_entry_has_no_spread():
 def test_an_explosive_fit_gets_a_warning_and_a_bounded_run():
     result = worlds.fitted("em")
     kernel = replace(result.model.triggering, amplitude=6 * result.model.triggering.amplitude)
-    found = intervals(replace(result, model=replace(result.model, triggering=kernel)), repeats=10)
+    brief = replace(result.settings, steps=5, level="steady", background="uniform")  # the refits' quality plays no part
+    found = intervals(replace(result, model=replace(result.model, triggering=kernel), settings=brief), repeats=10)
     assert "explosive" in found.notes[0]
 
 
@@ -188,7 +200,7 @@ def test_refusals_and_stopping():
         intervals(replace(worlds.fitted("em"), stopped=True))
     seen = []
     with pytest.raises(stopping.Stopped), stopping.stoppable(lambda: bool(seen)):
-        intervals(worlds.fitted("sd"), progress=seen.append)
+        intervals(worlds.fitted("sd"), bootstrap=True, progress=seen.append)
     assert len(seen) < 10
 
 

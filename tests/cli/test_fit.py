@@ -9,6 +9,7 @@ from click.testing import CliRunner
 
 from hawkes_core import diagnose, near_repeats, shares
 from hawkes_core.analysis.comparison import fit_plan
+from hawkes_core.analysis.uncertainty import intervals
 from hawkes_core.cli import fitting, main
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import DEFAULT_METHODS, METHODS, FitSettings, fit
@@ -189,12 +190,21 @@ def test_the_figure_that_other_packages_reach(peer_check):
 
 
 def test_intervals_bracket_the_estimates_and_are_null_without_triggering(path, tmp_path):
-    result = run(path, "--method", "em,sd,poisson", "--intervals", "--json", "--out", tmp_path / "out")
+    result = run(path, "--method", "em,sd,poisson", "--json", "--out", tmp_path / "out")
     fits = json.loads(result.stdout)["fits"]
     for method in ("em", "sd"):
         low, value, high = (np.array(fits[method][f"excitation{side}"]) for side in ("_low", "", "_high"))
         assert (low <= value).all() and (value < high).all()
-    assert "bootstrap" in fits["sd"]["intervals_from"] and fits["sd"]["decay_low"] is None
+    assert "information" in fits["sd"]["intervals_from"] and fits["sd"]["decay_low"] is None
     assert fits["poisson"]["excitation_low"] is None and fits["poisson"]["gap_low"] > 0
     assert set(pd.read_csv(tmp_path / "out" / "intervals.csv").method) == {"em", "sd"}
-    assert "95% intervals from" in run(path, "--method", "em", "--intervals").stdout
+    assert "95% intervals from the information matrix" in run(path, "--method", "em", "--intervals").stdout
+
+
+def test_a_bootstrap_runs_only_on_request(path, monkeypatch):
+    monkeypatch.setitem(intervals.__kwdefaults__, "repeats", 10)
+    off_the_peak = (path, "--method", "em", "--no-edge-correction", "--level", "steady")
+    unasked = run(*off_the_peak)
+    assert "Add --intervals" in unasked.stderr and "In brackets: 95%" not in unasked.stdout
+    assert "from a parametric bootstrap" in run(*off_the_peak, "--intervals").stdout
+    assert "from a parametric bootstrap" in run(path, "--method", "em", "--level", "steady", "--bootstrap").stdout

@@ -9,9 +9,11 @@ from hawkes_core.analysis.forecast.prediction import forecast
 from hawkes_core.analysis.forecast.runs import Effort
 from hawkes_core.estimators import FitSettings, fit
 from hawkes_core.estimators.multiscale import training
+from hawkes_core.estimators.multiscale.balance import Balance
 from hawkes_core.io.project.saving import Project, open_project, project_bytes
 from hawkes_core.model import negative_log_likelihood
 from tests import contexts
+from tests.analysis.test_mixture_intervals import check_against_differences
 from tests.io.projects import assert_same
 
 SETTINGS = FitSettings(background="uniform", level="steady", min_scale=0.04)
@@ -81,3 +83,11 @@ def test_a_forecast_sees_nothing_after_its_start(fitted):
     first, second = (forecast(source, 380.0, 2.0, effort=Effort(200, 0)) for source in (result, changed))
     assert np.array_equal(first.runs.counts, second.runs.counts)
     assert first.track_record.held >= 0.85 * first.track_record.windows
+
+
+def test_the_intervals_pass_through_the_balance(fitted):
+    result, solution = fitted
+    n_delays = len(result.model.triggering.rates)
+    ladders = solution.objective.ladders
+    balance = Balance.of(solution.objective.problem, replace(ladders, delays=ladders.delays[:n_delays]))
+    check_against_differences(result, balance.balanced)

@@ -3,40 +3,8 @@
 import numpy as np
 import pytest
 
+from benchmarks.aftershocks import DAYS, SIDE, TRUTH, magnitudes, simulated_etas
 from hawkes_core import Catalogue, FitSettings, fit
-
-TRUTH = {"A": 0.25, "alpha": 1.1, "c": 0.02, "p": 1.3, "d": 0.25}
-LEAST_MAGNITUDE = 3.0
-SIDE = 100.0
-DAYS = 2000.0
-
-
-def magnitudes(rng, count, b_value=1.0):
-    """Gutenberg-Richter."""
-    return LEAST_MAGNITUDE + rng.exponential(1 / (b_value * np.log(10)), count)
-
-
-def simulated_etas(seed, n_background=4000):
-    """Generation by generation. Offspring outside the window or the period are unseen, and have none of their own."""
-    rng = np.random.default_rng(seed)
-    t = rng.uniform(0, DAYS, n_background)
-    places = SIDE * rng.beta(2, 2, (n_background, 2))
-    generations = []
-    while len(t):
-        m = magnitudes(rng, len(t))
-        generations.append(np.column_stack([t, places, m]))
-        growth = np.exp(TRUTH["alpha"] * (m - LEAST_MAGNITUDE))
-        parents = np.repeat(np.arange(len(t)), rng.poisson(TRUTH["A"] * growth))
-        # Omori's law leaves a share (1 + delay / c)^(1 - p) of the offspring still to come.
-        delays = TRUTH["c"] * (rng.random(len(parents)) ** (1 / (1 - TRUTH["p"])) - 1)
-        offsets = np.sqrt(TRUTH["d"] * growth[parents, None]) * rng.standard_normal((len(parents), 2))
-        t = t[parents] + delays
-        places = places[parents] + offsets
-        seen = (t < DAYS) & ((places > 0) & (places < SIDE)).all(axis=1)
-        t = t[seen]
-        places = places[seen]
-    t, x, y, m = np.concatenate(generations).T
-    return Catalogue.from_arrays(t, x, y, magnitudes=m, bbox=(0, 0, SIDE, SIDE))
 
 
 def estimates(result):

@@ -80,22 +80,23 @@ def test_mistakes_cost_no_file(tmp_path):
 
 def test_intervals_are_given_or_their_absence_is_explained(run):
     exact, stopped = fit(run.catalogue, "exact"), replace(fit(run.catalogue, "em"), stopped=True)
-    text = text_of(render(subject_of(exact, stopped, fit(run.catalogue, "sd"), truth=run.model)))
+    unsettled = replace(fit(run.catalogue, "sd"), converged=False)
+    text = text_of(render(subject_of(exact, stopped, unsettled, truth=run.model)))
     value, low, high, _ = (part[0, 1] for part in intervals(exact)["excitation"])
     with_range = r"[\d.]+ \(.{14}\)"
     assert re.search(rf"A B {with_range} {value:.3f} \({low:.3f} to {high:.3f}\)", text)
     assert re.search(rf"B A {with_range} {with_range} may be zero", text)
-    assert "No intervals for Stochastic declustering. They would need a bootstrap" in text
+    assert "No intervals for Stochastic declustering. The fit is not at a clear peak" in text
     assert "EM (stopped early)" in text and "No intervals for EM. This fit was stopped" in text and "Truth" in text
 
 
-def test_a_large_catalogue_gets_the_slow_parts_for_its_best_fit_only(run, monkeypatch):
+def test_a_large_catalogue_is_diagnosed_for_its_best_fit_only(run, monkeypatch):
     monkeypatch.setattr(analyses, "LARGE", 100)
     subject = subject_of(fit(run.catalogue, "em"), fit(run.catalogue, "exact"))
     done = analyses.analyse(subject, False, lambda *_: None)
     best, other = (result.method for result in subject.ranked)
-    assert list(done.excitation.intervals) == list(done.diagnoses) == [best]
-    assert list(done.no_intervals) == list(done.no_diagnosis) == [other]
+    assert list(done.excitation.intervals) == [best, other] and not done.no_intervals
+    assert list(done.diagnoses) == [best] and list(done.no_diagnosis) == [other]
 
 
 def test_fits_that_cannot_be_compared_are_refused(run):

@@ -8,7 +8,7 @@ import pandas as pd
 from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
-from hawkes_core.ui.components import evidence_job
+from hawkes_core.ui.components import evidence_job, interval_job
 from hawkes_core.ui.state.dataset import Source
 from hawkes_core.ui.state.workspace import Workspace
 
@@ -58,10 +58,13 @@ def open_page(stem, workspace=None, **state):
 
 
 def checked(app):
-    """The page, free of exceptions, once any headline that it is waiting for has come."""
+    """The page, free of exceptions, once any headline and intervals that it is waiting for have come."""
     assert not app.exception, app.exception[0].stack_trace
     if any("Working out the headline" in bar.proto.text for bar in app.get("progress")):
         assert app.session_state["workspace"].jobs[evidence_job.JOB].wait(180)
+        return checked(app.run())
+    if any("Finding the intervals" in bar.proto.text for bar in app.get("progress")):
+        assert app.session_state["workspace"].jobs[interval_job.JOB].wait(180)
         return checked(app.run())
     return app
 

@@ -162,7 +162,7 @@ def test_simulated_data_shows_the_truth_beside_each_estimate():
     assert app.dataframe[0].value["Spectral radius"][0] == workspace.data.truth.spectral_radius
 
 
-def test_quick_intervals_come_at_once_and_a_bootstrap_on_request():
+def test_intervals_come_at_once_and_a_bootstrap_on_request():
     workspace = workspace_of()
     for method in ("em", "sd"):
         workspace.add_fit(fit(workspace.catalogue, method))
@@ -175,11 +175,12 @@ def test_quick_intervals_come_at_once_and_a_bootstrap_on_request():
             if "name" in each and "95%" in each["hovertext"][0][0]
         ]
 
-    assert panels_with_ranges() == ["EM"] and "No error bars yet for Stochastic declustering" in text_of(app)
-    checked(labelled(app.button, "Find intervals").click().run())
-    assert workspace.jobs["intervals"].wait(120)
+    assert panels_with_ranges() == ["EM", "Stochastic declustering"] and "Checks the intervals of EM" in text_of(app)
+    checked(labelled(app.button, "Run a bootstrap").click().run())
+    assert workspace.jobs["bootstrap"].wait(120)
     checked(app.run())
-    assert panels_with_ranges() == ["EM", "Stochastic declustering"] and "No error bars" not in text_of(app)
+    assert "Run a bootstrap" not in [button.label for button in app.button]
     checked(app.segmented_control(key="excitation-table").set_value("95% intervals").run())
     table = app.dataframe[0].value.dropna(subset="Low")
     assert ((table["Low"] <= table["Estimate"]) & (table["Estimate"] <= table["High"])).all() and len(table) > 10
+    assert "EM: from a parametric bootstrap" in text_of(app) and "declustering: from the information" in text_of(app)

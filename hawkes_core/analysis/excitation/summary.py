@@ -111,7 +111,8 @@ class ExcitationSummary:
         """[source, target]: the pairs that can be told from zero. None where that is not known, or is no question.
 
         Among a few types, intervals decide. The pair test stands in for missing ones, and joins them among many types,
-        where one interval in forty would miss zero by luck.
+        where one interval in forty would miss zero by luck. It also joins those of a model that ignores a parent's
+        type, which say the same of every pair.
         """
         if method == TRUTH or matrix == BACKGROUND or self.evidence is None or method not in self.shares:
             return None
@@ -121,7 +122,8 @@ class ExcitationSummary:
         clear = np.ones((n_types, n_types), dtype=bool)
         if method in self.intervals:
             clear = self._prompt_bounds(method).low > 0 if matrix == PROMPT else self.intervals[method].above_zero
-        if n_types > 1 and (method not in self.intervals or has_many_types(self.catalogue)):
+        ignores_types = self.triggerings[method].classes.n_types == 1
+        if n_types > 1 and (method not in self.intervals or has_many_types(self.catalogue) or ignores_types):
             tested = clear_pairs(self.fits[method], self.evidence.within)
             clear = clear & (tested.prompt if matrix == PROMPT else tested.total)
         return clear

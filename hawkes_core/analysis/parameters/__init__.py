@@ -8,14 +8,14 @@ from hawkes_core.analysis.parameters.etas import etas_parameters
 from hawkes_core.analysis.parameters.kernels import paper_parameters, rate_parameters, summary_parameters
 from hawkes_core.analysis.parameters.table import Parameter, Parameters
 from hawkes_core.analysis.uncertainty import Intervals
-from hawkes_core.analysis.uncertainty.information import QUICK_EVENTS, information_intervals
+from hawkes_core.analysis.uncertainty.information import information_intervals
 from hawkes_core.errors import HawkesError
 from hawkes_core.estimators import FitResult
 
 _STOPPED = "This fit was stopped early, so its numbers may be little more than starting guesses, and have no intervals."
-_NOT_ASKED = (
-    "Intervals for this fit take longer, so they are found only on request: with Find intervals in the app, "
-    "--intervals in the command, or parameters(result, intervals(result)) in Python."
+_NONE_YET = (
+    "This fit has no intervals yet. Away from a clear peak of the likelihood they need a bootstrap: Run a bootstrap in "
+    "the app, --intervals in the command, or parameters(result, intervals(result)) in Python."
 )
 
 
@@ -30,8 +30,8 @@ def parameters(result: FitResult, intervals: Intervals | None = None) -> Paramet
     result
         A fit by any method.
     intervals
-        What ``intervals(result)`` gave. It adds intervals where they need a bootstrap, or a pass over more than
-        30,000 events. ETAS has no use for it.
+        What ``intervals(result)`` gave. It is needed only to show a bootstrap's intervals in place of the information
+        matrix's. ETAS has no use for it.
 
     Returns
     -------
@@ -40,6 +40,12 @@ def parameters(result: FitResult, intervals: Intervals | None = None) -> Paramet
     """
     if not isinstance(result, FitResult):
         raise HawkesError(f"Parameters belong to a fit, not to a {type(result).__name__}. Give what fit(...) returns.")
+    is_etas = result.model.triggering is not None and result.model.triggering.omori is not None
+    return parameters_with(result, intervals if intervals or is_etas else information_intervals(result))
+
+
+def parameters_with(result: FitResult, intervals: Intervals | None) -> Parameters:
+    """For a front end that finds the intervals itself, with progress and a stop. None says that it has none."""
     table = _read(result, intervals)
     if result.stopped:
         return table.without_intervals(_STOPPED)
@@ -52,14 +58,9 @@ def _read(result: FitResult, intervals: Intervals | None) -> Parameters:
         return rate_parameters(result)
     if triggering.omori is not None:
         return etas_parameters(result)
-    if result.decay is None:
-        table = summary_parameters(result, intervals)
-    else:
-        if intervals is None and len(result.catalogue) <= QUICK_EVENTS:
-            intervals = information_intervals(result)
-        table = paper_parameters(result, intervals)
+    table = summary_parameters(result, intervals) if result.decay is None else paper_parameters(result, intervals)
     if intervals is None:
-        return table.without_intervals(_NOT_ASKED)
+        return table.without_intervals(_NONE_YET)
     return table
 
 

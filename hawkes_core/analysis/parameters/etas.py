@@ -13,7 +13,7 @@ from hawkes_core.analysis.parameters.table import (
     Parameters,
     per_time,
 )
-from hawkes_core.analysis.uncertainty.etas_information import EtasInformation
+from hawkes_core.analysis.uncertainty.etas.likelihood import Errors, EtasInformation
 from hawkes_core.arrays import Floats
 from hawkes_core.confidence import Z_95
 from hawkes_core.errors import HawkesError
@@ -28,8 +28,8 @@ _FORMULA = (
 )
 _NO_MAGNITUDES = "These events have no magnitudes that differ, so alpha is 0 and m0 plays no part."
 _SOURCE = (
-    "Intervals are from the information matrix. They take the background's map and its changes in time as given, and "
-    "the model as right, so they are somewhat too narrow."
+    "Intervals are from the information matrix. They allow for a smoother map of the background, but take its changes "
+    "in time as given, and the model as right."
 )
 _P_NEAR_ONE = "It grows without bound as p nears 1, so it has no interval. Read A_within_span instead."
 
@@ -42,8 +42,8 @@ Formula = Callable[[etas.Parameters], float]
 
 
 def etas_parameters(result: FitResult) -> Parameters:
-    fitted = _read_off(result)
-    information = EtasInformation(result, fitted)
+    information = EtasInformation(result)
+    fitted = information.fitted
     duration = result.split.fit.duration
     formulas: dict[str, Formula] = {
         "background_rate": lambda at: at.background_rate,
@@ -59,12 +59,12 @@ def etas_parameters(result: FitResult) -> Parameters:
         for name, (unit, meaning) in _descriptions(result).items()
     }
     try:
-        covariance = information.covariance()
+        errors = information.errors()
     except HawkesError as error:
         about_intervals = str(error)
     else:
         about_intervals = _SOURCE
-        rows = {name: _bounded(row, formulas[name], information, covariance) for name, row in rows.items()}
+        rows = {name: _bounded(row, formulas[name], information, errors) for name, row in rows.items()}
         if rows["p"].low == 1:
             rows["A"] = rows["A"].without_interval(_P_NEAR_ONE)
 
@@ -86,23 +86,6 @@ def etas_parameters(result: FitResult) -> Parameters:
     return Parameters((*rows.values(), m0), _FORMULA, about_intervals)
 
 
-def _read_off(result: FitResult) -> etas.Parameters:
-    """For all types together. The background's shape is scaled to 1 over the window, so nu is the rate inside it."""
-    triggering = result.model.triggering
-    assert triggering is not None and triggering.omori is not None
-    c, p = triggering.omori
-    # The mixture of exponentials that stands for Omori's law starts at the law's height, A (p - 1) / c.
-    height = triggering.rates[:, 0, 0] @ triggering.amplitude[0, :, 0].sum(axis=1)
-    return etas.Parameters(
-        background_rate=float(result.background_rate.sum()),
-        height=float(height),
-        alpha=float(triggering.classes.widening),
-        c=c,
-        p=p,
-        d=float(triggering.covariances[0, 0, 0]),
-    )
-
-
 def _descriptions(result: FitResult) -> dict[str, tuple[str, str]]:
     """Each parameter's unit and meaning."""
     catalogue = result.catalogue
@@ -117,8 +100,8 @@ def _descriptions(result: FitResult) -> dict[str, tuple[str, str]]:
     }
 
 
-def _bounded(row: Parameter, formula: Formula, information: EtasInformation, covariance: Floats) -> Parameter:
-    """The least and the greatest value of the formula within 1.96 standard errors of the fit.
+def _bounded(row: Parameter, formula: Formula, information: EtasInformation, errors: Errors) -> Parameter:
+    """The least and the greatest value of the formula within 1.96 standard errors of the fit, under either map.
 
     Those points form an ellipsoid in the search's coordinates. A function with the gradient g is extreme on it at
 
@@ -127,20 +110,24 @@ def _bounded(row: Parameter, formula: Formula, information: EtasInformation, cov
     That is the usual interval for p and alpha, and for the logarithms of c and d. A bends sharply as p nears 1, so the
     gradient is taken again at each point found.
     """
+    covariance = errors.covariance
 
     def value_at(vector: Floats) -> float:
         return formula(information.space.parameters(vector))
 
-    def extreme(side: int) -> float:
-        point = information.vector
+    def extreme(centre: Floats, side: int) -> float:
+        point = centre
         for _ in range(_REFINEMENTS):
             gradient = approx_fprime(point, value_at)
             error = np.sqrt(gradient @ covariance @ gradient)
-            point = information.vector + side * Z_95 * covariance @ gradient / error
+            point = centre + side * Z_95 * covariance @ gradient / error
         return value_at(point)
 
     try:
         with np.errstate(all="raise", under="ignore"):
-            return row.between(max(extreme(-1), _LEAST.get(row.name, 0.0)), extreme(1))
+            centres = (information.vector, errors.smoother_fit)
+            low = min(extreme(centre, -1) for centre in centres)
+            high = max(extreme(centre, 1) for centre in centres)
+            return row.between(max(low, _LEAST.get(row.name, 0.0)), high)
     except ArithmeticError:
         return row.without_interval("The events say too little about it for an interval.")

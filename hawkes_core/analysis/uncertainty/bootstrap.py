@@ -12,8 +12,8 @@ import numpy as np
 from scipy import stats
 
 from hawkes_core.analysis.quantities import source_counts
-from hawkes_core.analysis.uncertainty.interval import Interval, Intervals, log_interval
-from hawkes_core.analysis.uncertainty.measures import free_pairs, measure_fit
+from hawkes_core.analysis.uncertainty.interval import NO_TRIGGERING_NOTE, Interval, Intervals, log_interval
+from hawkes_core.analysis.uncertainty.measures import measure_fit, unseen_excitation
 from hawkes_core.arrays import Floats
 from hawkes_core.confidence import UNSEEN_OFFSPRING
 from hawkes_core.errors import HawkesError
@@ -63,8 +63,7 @@ def bootstrap_intervals(
         quantities[name] = amount_interval(estimate, draws) if name in _AMOUNTS else scale_interval(estimate, draws)
 
     # Replicates of a zero are zero, yet a few offspring could have gone unseen.
-    unseen_by_pair = UNSEEN_OFFSPRING / np.maximum(counts, 1)[:, None] * free_pairs(result)
-    quantities["excitation"] = _reaching(quantities["excitation"], unseen_by_pair)
+    quantities["excitation"] = _reaching(quantities["excitation"], unseen_excitation(result))
     quantities["spectral_radius"] = _reaching(quantities["spectral_radius"], UNSEEN_OFFSPRING / counts.sum())
     source = f"a parametric bootstrap of {len(replicates)} simulated catalogues"
     return Intervals(result.model.type_names, quantities, source, _notes(result, replicates))
@@ -151,5 +150,5 @@ def _notes(result: FitResult, replicates: list[_Replicate]) -> tuple[str, ...]:
             f"intervals are probably too {'wide' if size < 1 else 'narrow'}."
         )
     if result.spectral_radius == 0:
-        notes.append("No triggering was found. Slow or widely spread triggering could exceed these upper bounds.")
+        notes.append(NO_TRIGGERING_NOTE)
     return tuple(notes)

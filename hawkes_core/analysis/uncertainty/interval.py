@@ -9,6 +9,10 @@ import pandas as pd
 
 from hawkes_core.arrays import Bools, Floats
 
+FROM_INFORMATION = "the information matrix"
+NO_TRIGGERING_NOTE = (
+    "Little or no triggering was found. Slow or widely spread triggering could exceed these upper bounds."
+)
 _LARGEST_LOG_FACTOR = 50
 """Keeps the bounds finite for a quantity that the data says next to nothing about."""
 
@@ -61,3 +65,9 @@ def log_interval(estimate: Floats, log_error: Floats, n_errors: float) -> Interv
     """For a positive quantity, ``n_errors`` standard errors either way on a logarithmic scale."""
     factor = np.exp(np.minimum(n_errors * log_error, _LARGEST_LOG_FACTOR))
     return Interval(estimate, estimate / factor, estimate * factor, estimate * log_error)
+
+
+def stretched(interval: Interval, log_shift: Floats) -> Interval:
+    """To reach as far around a second estimate, which is the first times ``exp(log_shift)``."""
+    factor = np.exp(np.clip(log_shift, -_LARGEST_LOG_FACTOR, _LARGEST_LOG_FACTOR))
+    return interval._replace(low=interval.low * np.minimum(factor, 1), high=interval.high * np.maximum(factor, 1))

@@ -4,6 +4,7 @@ import numpy as np
 
 from hawkes_core.analysis.quantities import kernel_axes, pair_matrix, source_counts
 from hawkes_core.arrays import Bools, Floats
+from hawkes_core.confidence import UNSEEN_OFFSPRING
 from hawkes_core.estimators import FitResult
 from hawkes_core.model import HawkesModel
 
@@ -36,3 +37,9 @@ def free_pairs(result: FitResult) -> Bools:
         pair = (names.index(source), names.index(target))
         free[pair] = np.asarray(result.excitation)[pair] > 0
     return free
+
+
+def unseen_excitation(result: FitResult) -> Floats:
+    """[source, target]: the excitation that a pair could have, and yet show no offspring."""
+    counts = source_counts(result.catalogue, result.split.fit)
+    return UNSEEN_OFFSPRING / np.maximum(counts, 1)[:, None] * free_pairs(result)

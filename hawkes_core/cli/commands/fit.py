@@ -11,7 +11,7 @@ from hawkes_core.analysis.comparison.ranking import leading
 from hawkes_core.analysis.excitation.evidence import Evidence, gather_evidence
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
 from hawkes_core.analysis.residuals.diagnosis import Diagnosis, diagnose
-from hawkes_core.analysis.uncertainty import Intervals, intervals
+from hawkes_core.analysis.uncertainty import Intervals, intervals, quick_intervals
 from hawkes_core.cli.fit_output import areas, files, printed
 from hawkes_core.cli.fit_output.as_json import json_object
 from hawkes_core.cli.fitting import FitBatch, method_option
@@ -39,7 +39,8 @@ from hawkes_core.runtime.executor import Executor
     help="Write tables, and a project that the app opens, to this folder.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object; all else goes to standard error.")
-@click.option("--intervals", "with_intervals", is_flag=True, help="Add 95% intervals. Some methods need 40 refits.")
+@click.option("--intervals", "with_intervals", is_flag=True, help="Bootstrap the fits that have no 95% intervals.")
+@click.option("--bootstrap", is_flag=True, help="Bootstrap every fit's intervals, with 40 refits each.")
 @within_option
 @scheduler_option
 @fit_options
@@ -52,6 +53,7 @@ def command(
     out: Path | None,
     as_json: bool,
     with_intervals: bool,
+    bootstrap: bool,
     within: str | None,
     scheduler: str | None,
 ) -> None:
@@ -59,10 +61,11 @@ def command(
     folder = None if out is None else OutputFolder(out, (*files.NAMES, *areas.NAMES))
     batch = FitBatch(file, options, method, settings)
     limit = chosen_limit(within, batch.loaded.catalogue, settings)
-    with open_executor(scheduler if with_intervals else None) as executor, stop_on_interrupt() as stop:
+    may_refit = with_intervals or bootstrap
+    with open_executor(scheduler if may_refit else None) as executor, stop_on_interrupt() as stop:
         batch.run(stop)
         evidence = _find_evidence(batch.fits, limit, stop) if batch.fits else None
-        bounds = _find_intervals(batch.fits, executor, stop) if with_intervals else None
+        bounds = _find_intervals(batch.fits, executor if may_refit else None, bootstrap, stop)
         diagnosis = _check_leading(batch.fits, stop)
         interrupted = stop()
         if batch.fits:
@@ -72,7 +75,7 @@ def command(
             try:
                 if folder is not None:
                     attribution = attribute_events(options, file.expanduser())
-                    contents = files.contents(batch, board, numbers, bounds or {}, evidence, attribution)
+                    contents = files.contents(batch, board, numbers, bounds, evidence, attribution)
                     folder.write(contents | areas.contents(by_area, batch.fits))
             finally:  # a full disk must not cost the printed results, nor a closed pipe the files
                 if as_json:
@@ -112,27 +115,38 @@ def _check_leading(fits: list[FitResult], stop: Callable[[], bool]) -> Diagnosis
         status.clear()
 
 
-def _find_intervals(fits: list[FitResult], executor: Executor, stop: Callable[[], bool]) -> dict[str, Intervals]:
-    """Neither a failure nor Ctrl-C costs the fits, or the intervals already found."""
+def _find_intervals(
+    fits: list[FitResult], executor: Executor | None, bootstrap: bool, stop: Callable[[], bool]
+) -> dict[str, Intervals]:
+    """Without an ``executor`` nothing is refitted, and only the leading fit's notes are told.
+
+    Neither a failure nor Ctrl-C costs the fits, or the intervals already found.
+    """
     by_method = {}
     status = Status()
     for result in fits:
-        if result.excitation is None:
+        if result.excitation is None or stop():
             continue
 
         def show(fraction: float, method: str = result.method) -> None:
             status.update(f"{method}: bootstrap {fraction:.0%} done")
 
+        status.update(f"{result.method}: finding the intervals")
         try:
             with stopping.stoppable(stop):
-                by_method[result.method] = intervals(result, progress=show, executor=executor)
+                if executor is None:
+                    found = quick_intervals(result)
+                else:
+                    found = intervals(result, bootstrap=bootstrap, progress=show, executor=executor)
+            by_method[result.method] = found
+            notes = found.notes
         except stopping.Stopped:
             break
         except HawkesError as error:
-            status.say(f"{result.method}: no intervals. {error}")
-            continue
+            notes = (f"no intervals. {error}{' Add --intervals to run one.' if executor is None else ''}",)
         finally:
             status.clear()
-        for note in by_method[result.method].notes:
-            status.say(f"{result.method}: {note}")
+        if executor is not None or result is leading(fits):
+            for note in notes:
+                status.say(f"{result.method}: {note}")
     return by_method

@@ -9,7 +9,7 @@ import pandas as pd
 from hawkes_core.analysis.comparison.board import GAP_COLUMNS
 from hawkes_core.analysis.comparison.ranking import leading
 from hawkes_core.analysis.excitation.evidence import Evidence
-from hawkes_core.analysis.parameters import parameters
+from hawkes_core.analysis.parameters import parameters_with
 from hawkes_core.analysis.quantities import expected_events
 from hawkes_core.analysis.residuals.diagnosis import Diagnosis, residual_ks_p
 from hawkes_core.analysis.shares.estimate import Shares
@@ -23,11 +23,11 @@ SHARE_NAMES = ("prompt_share", "prompt_low", "prompt_high", "slow_share")
 def json_object(
     batch: FitBatch,
     board: pd.DataFrame,
-    intervals: Mapping[str, Intervals] | None,
+    intervals: Mapping[str, Intervals],
     evidence: Evidence | None,
     diagnosis: Diagnosis | None,
 ) -> dict[str, Any]:
-    """``intervals`` is None unless they were asked for, and ``evidence`` is None if Ctrl-C came before it.
+    """``evidence`` is None if Ctrl-C came before it.
 
     ``diagnosis`` is the leading fit's, where it could be made.
     """
@@ -42,9 +42,8 @@ def json_object(
             entry[name] = None if split.test is None else gaps[result.method][name]
         entry |= _shares(None if evidence is None else evidence.shares.get(result.method))
         entry["expected_test"] = None if split.test is None else expected_events(result.model, catalogue, split.test)
-        if intervals is not None:
-            entry |= _bounds(intervals.get(result.method))
-        entry |= parameters(result, (intervals or {}).get(result.method)).to_dict()
+        entry |= _bounds(intervals.get(result.method))
+        entry |= parameters_with(result, intervals.get(result.method)).to_dict()
         entries[result.method] = entry
     return {
         "types": list(catalogue.type_names),

@@ -1,4 +1,4 @@
-"""The intervals known for a user's fits, and the job that finds the rest."""
+"""A user's intervals: the job that finds them unasked, and the bootstrap that can take their place."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -7,54 +7,61 @@ from weakref import WeakKeyDictionary
 import streamlit as st
 
 from hawkes_core.analysis.comparison.labels import list_methods, method_label
-from hawkes_core.analysis.comparison.ranking import ranked
 from hawkes_core.analysis.uncertainty import Intervals, intervals
 from hawkes_core.analysis.uncertainty.bootstrap import REPEATS
-from hawkes_core.analysis.uncertainty.information import QUICK_EVENTS, information_intervals
-from hawkes_core.errors import HawkesError
+from hawkes_core.analysis.uncertainty.information import information_intervals
 from hawkes_core.estimators import FitResult, estimate_seconds
 from hawkes_core.text import describe_wait
-from hawkes_core.ui.components import messages, widgets
+from hawkes_core.ui.components import widgets
+from hawkes_core.ui.components.job_result import answer
 from hawkes_core.ui.state.jobs import Job
 from hawkes_core.ui.state.workspace import Workspace
 
-_found: WeakKeyDictionary[FitResult, Intervals | str | None] = WeakKeyDictionary()
-"""Intervals, why there are none, or None while only a job can tell. An entry goes with its fit."""
+JOB = "intervals"
+BOOTSTRAP_JOB = "bootstrap"
+_LEAST_SECONDS = 5
+"""No bootstrap is promised to be quicker than this."""
+
+_bootstrapped: WeakKeyDictionary[FitResult, Intervals] = WeakKeyDictionary()
+"""An entry goes with its fit."""
 
 
-def known(fits: Mapping[str, FitResult]) -> dict[str, Intervals]:
-    for result in _eligible(fits).values():
-        if result not in _found:
-            is_quick = len(result.catalogue) <= QUICK_EVENTS
-            _found.setdefault(result, information_intervals(result) if is_quick else None)
-    return {name: found for name, result in fits.items() if isinstance(found := _found.get(result), Intervals)}
+def found(workspace: Workspace, fits: Mapping[str, FitResult]) -> dict[str, Intervals]:
+    """By method. Until the job has the information matrix's, the page has a progress bar in their place."""
+
+    def work(job: Job[dict[str, Intervals]]) -> dict[str, Intervals]:
+        by_method = {}
+        for done, (method, result) in enumerate(fits.items()):
+            job.report(done / len(fits), method_label(method))
+            if (bounds := information_intervals(result)) is not None:
+                by_method[method] = bounds
+        return by_method
+
+    quick = answer(workspace, JOB, tuple(fits.values()), "Finding the intervals", work)
+    return (quick or {}) | bootstrapped(fits)
 
 
-def offer(workspace: Workspace, fits: Mapping[str, FitResult]) -> None:
-    """Progress while intervals are being found, or a button where some are missing."""
-    if (job := workspace.jobs.get("intervals")) is not None:
-        widgets.job_progress(job, "intervals")
+def bootstrapped(fits: Mapping[str, FitResult]) -> dict[str, Intervals]:
+    return {method: _bootstrapped[result] for method, result in fits.items() if result in _bootstrapped}
+
+
+def offer_bootstrap(workspace: Workspace, result: FitResult, has_intervals: bool) -> None:
+    """Progress while a bootstrap runs, or else a button that starts one for this fit."""
+    if (job := workspace.jobs.get(BOOTSTRAP_JOB)) is not None:
+        widgets.job_progress(job, BOOTSTRAP_JOB)
         if not job.done:
             return
-    for name, result in fits.items():
-        if isinstance(reason := _found.get(result), str):
-            st.warning(messages.shown(f"{method_label(name)}: {reason}"), icon=":material/warning:")
-    if missing := [result for result in _eligible(fits).values() if _found.get(result) is None]:
-        wait = describe_wait(max(REPEATS * sum(map(_refit_seconds, missing)) / 2, 5))
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.button(
-                "Find intervals",
-                icon=":material/straighten:",
-                on_click=_start,
-                args=(workspace, missing),
-                help="Refits each method to events simulated from it. The prompt share has its interval already.",
-            )
-            methods = list_methods(result.method for result in missing)
-            st.caption(f"No error bars yet for {methods}. They take about {wait}.", width="stretch")
-
-
-def _eligible(fits: Mapping[str, FitResult]) -> dict[str, FitResult]:
-    return {name: result for name, result in fits.items() if result.model.triggering and not result.stopped}
+    if result.stopped or result in _bootstrapped:
+        return
+    wait = describe_wait(max(REPEATS * _refit_seconds(result) / 2, _LEAST_SECONDS))
+    purpose = "Checks the intervals of" if has_intervals else "Gives intervals to"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Run a bootstrap", icon=":material/straighten:", on_click=_start, args=(workspace, result))
+        st.caption(
+            f"{purpose} {list_methods([result.method])} by refitting it to {REPEATS} catalogues simulated from it. "
+            f"That takes about {wait}.",
+            width="stretch",
+        )
 
 
 def _refit_seconds(result: FitResult) -> float:
@@ -62,19 +69,11 @@ def _refit_seconds(result: FitResult) -> float:
     return min(result.seconds, estimate_seconds(result.catalogue, result.method, result.settings))
 
 
-def _start(workspace: Workspace, results: list[FitResult]) -> None:
-    workspace.start("intervals", Job("Intervals", partial(_find, results)))
+def _start(workspace: Workspace, result: FitResult) -> None:
+    workspace.start(BOOTSTRAP_JOB, Job("Bootstrap", partial(_bootstrap, result)))
 
 
-def _find(results: list[FitResult], job: Job[None]) -> None:
-    """The best method first. A stop keeps those that are finished."""
-    for done, result in enumerate(ranked(results)):
-
-        def report(fraction: float, done: int = done, label: str = method_label(result.method)) -> None:
-            job.report((done + fraction) / len(results), f"refitting {label} to simulated events")
-
-        report(0.0)
-        try:
-            _found[result] = intervals(result, progress=report)
-        except HawkesError as error:
-            _found[result] = str(error)
+def _bootstrap(result: FitResult, job: Job[None]) -> None:
+    report = partial(job.report, note=f"refitting {method_label(result.method)} to simulated events")
+    report(0.0)
+    _bootstrapped[result] = intervals(result, bootstrap=True, progress=report)

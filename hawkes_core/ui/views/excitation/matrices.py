@@ -29,7 +29,7 @@ def show(workspace: Workspace, summary: ExcitationSummary, method: str) -> None:
         if lists_links:
             _links(workspace, summary, method)
         _matrix(workspace, summary, method)
-    interval_job.offer(workspace, summary.fits)
+    interval_job.offer_bootstrap(workspace, summary.fits[method], method in summary.intervals)
 
 
 def _links(workspace: Workspace, summary: ExcitationSummary, method: str) -> None:

@@ -51,9 +51,10 @@ def _choose(workspace: Workspace) -> tuple[ExcitationSummary, str]:
         evidence_job.ask_limit(workspace)
     with st.container():
         evidence = evidence_job.evidence(workspace, fits)
-    intervals = interval_job.known(fits)
+    with st.container():
+        intervals = interval_job.found(workspace, fits)
     summary = workspace.cached(
-        ("excitation", evidence, *fits.values(), *intervals),
+        ("excitation", evidence, *fits.values(), *intervals.values()),
         lambda: ExcitationSummary(fits.values(), workspace.data.truth, intervals, evidence),
     )
     method = method_place.selectbox(

@@ -4,7 +4,7 @@ import streamlit as st
 
 from hawkes_core.analysis.comparison.labels import method_label
 from hawkes_core.analysis.excitation.summary import ExcitationSummary
-from hawkes_core.analysis.parameters import parameters
+from hawkes_core.analysis.parameters import parameters_with
 from hawkes_core.ui.components import widgets
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state.workspace import Workspace
@@ -27,7 +27,8 @@ def show(workspace: Workspace, summary: ExcitationSummary, lead: str) -> None:
     )
     with st.spinner("Finding the intervals"):
         table = workspace.cached(
-            (summary, "parameters", method), lambda: parameters(summary.fits[method], summary.intervals.get(method))
+            (summary, "parameters", method),
+            lambda: parameters_with(summary.fits[method], summary.intervals.get(method)),
         )
     st.markdown(literal(table.about))
     st.dataframe(table.written(), hide_index=True, column_config=_WIDTHS)

@@ -122,7 +122,7 @@ def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin, wi
         truth=data.truth,
         credit=credit.strip(),
         notice=data.notice,
-        intervals=interval_job.known(fits),
+        intervals=interval_job.bootstrapped(fits),
         within=within,
         description="" if data.source is None else data.source.description,
         forecast=more.forecast,
@@ -152,7 +152,6 @@ def _report(workspace: Workspace, fits: dict[str, FitResult], origin: Origin, wi
                 "that.",
                 width="stretch",
             )
-    interval_job.offer(workspace, fits)
 
 
 def _reproduce(fits: dict[str, FitResult], source: Supply, within: float | None) -> None:

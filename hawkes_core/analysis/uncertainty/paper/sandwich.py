@@ -6,22 +6,16 @@ tails than the model's.
 
 import numpy as np
 
-from hawkes_core.analysis.uncertainty.derivatives import Derivatives, LocalLikelihood
+from hawkes_core.analysis.uncertainty.paper.derivatives import Derivatives, LocalLikelihood
+from hawkes_core.analysis.uncertainty.peak import LEAST_CURVATURE, MOST_SHIFT, OFFSPRING_FOR_SCALE
 from hawkes_core.arrays import Floats, Ints
 from hawkes_core.estimators.cautions import NEAR_LIMIT
 from hawkes_core.estimators.limits import Limits
-
-MOST_SHIFT = 2.0
-"""A fit further than this many standard errors from the likelihood's peak is no maximum-likelihood fit."""
-LEAST_CURVATURE = 1e-6
-"""Of the scaled Hessian, whose diagonal is near 1. Below it the fit is on a ridge or a saddle, and not a peak."""
 
 # The likelihood is close to quadratic only in a parameter that rests on enough events. Any other is held fixed.
 _OFFSPRING_FOR_EXCITATION = 0.5
 """With fewer, the excitation is as good as on its limit of zero."""
 _EVENTS_FOR_BACKGROUND_RATE = 3
-OFFSPRING_FOR_SCALE = 10
-"""For a width, or a pair's own decay."""
 _OFFSPRING_FOR_SHARED_DECAY = 5
 _ROUND = 1e-9
 """Two widths that agree to this share were fitted as one."""

@@ -1,0 +1,1 @@
+"""The information matrix of an ETAS fit. Read ``likelihood`` and then ``bounds``."""

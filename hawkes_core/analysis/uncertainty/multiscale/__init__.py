@@ -1,0 +1,1 @@
+"""A multiscale fit's information matrix. Read ``freedoms``, ``posterior``, ``summaries`` and then ``bounds``."""
