@@ -173,3 +173,9 @@ def test_events_on_the_hour_belong_to_the_frame_that_starts_then():
     frames = Frames(events, frame_lengths(events)[1])
     assert frames.counts().tolist() == [1] * 298 + [2]
     assert frames.label(frames.starts[frames.at(events.t[31])]) == "2018-06-02 07:00"
+
+
+def test_a_chosen_type_is_drawn_last_so_that_the_rest_cannot_hide_it():
+    events = Catalogue.from_arrays(range(4), [0, 1, 2, 3], [0, 1, 0, 1], ["b", "a", "b", "a"])
+    dots = next(layer for layer in finished.events_map(events, on_top=1).layers if hasattr(layer, "radii"))
+    assert dots.colours == [0, 0, 1, 1]

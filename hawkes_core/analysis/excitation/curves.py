@@ -36,9 +36,9 @@ def curves(summary: ExcitationSummary, pair: Pair, axis: str) -> Curves:
         if (quantile(profile, _MOST) or 0.0) > _MOST_IN_FINEST[axis] * summary.finest(method, matrix)
     }
     if axis == "delay":
-        limit = f"These times show no delay under {describe_duration(finest, events.origin is not None)}"
+        limit = f"The times are too coarse for delays under {describe_duration(finest, events.origin is not None)}"
     else:
-        limit = f"These places show no distance under {describe_distance(finest, events.length_unit)}"
+        limit = f"The places are too coarse for distances under {describe_distance(finest, events.length_unit)}"
     remark = ""
     if left_out := [method for method in profiles if method not in drawn]:
         remark = f"{limit}, which leaves no curve to draw for {list_methods(left_out)}."

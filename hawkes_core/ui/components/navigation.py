@@ -96,10 +96,11 @@ _STYLE = """<style>
 @media (max-width: 640px) {
     [class*="st-key-wide-"] {overflow: auto hidden}
     [class*="st-key-wide-"] > div {min-width: 760px}
+    [class*="st-key-wide-"]::before {content: "Swipe sideways to see it all."; font-size: .875rem; opacity: .6}
 }
 [data-testid="stMetricValue"] {font-size: clamp(1.6rem, 2vw, 2.25rem); line-height: 1.25}
-[data-testid="stMetricValue"] * {white-space: normal}
-[data-testid="stTable"] :is(td, td div) {max-width: none}
+[data-testid="stMetricValue"] * {white-space: normal !important}
+[data-testid="stTable"] td > div {max-width: none !important}
 .st-key-session {display: none}
 .st-key-heading h1 {padding: .5rem 0 .25rem}
 .st-key-heading [data-testid="stMarkdownContainer"] {margin-bottom: 0}

@@ -151,4 +151,7 @@ def _next(answer: Answer) -> None:
 def _credit(workspace: Workspace, answer: Answer) -> None:
     data = workspace.data
     source = f"Source: {data.credit}" if data.credit else ""
-    st.caption(literal(f"{answer.basis} {source} {data.notice}"))
+    st.caption(literal(f"{answer.basis} {source}"))
+    if data.notice:
+        with st.expander("Terms of this data", type="compact"):
+            st.caption(literal(data.notice))

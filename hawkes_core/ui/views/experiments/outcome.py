@@ -27,7 +27,7 @@ def preview(result: ExperimentResult) -> Callable[[], None]:
     scores = display.readable(result, "scores")
 
     def draw() -> None:
-        widgets.chart(figure, "experiment-live", caption, of_the_events=False)
+        widgets.chart(figure, "experiment-live", caption, of_the_events=False, wide=True)
         _table(scores)
 
     return draw
@@ -42,7 +42,7 @@ def show(workspace: Workspace, result: ExperimentResult) -> None:
     if result.winner is not None:
         _adopt(workspace, result.winner)
     for number, (figure, caption) in enumerate(figures(result)):
-        widgets.chart(figure, f"experiment-{number}", caption, of_the_events=False)
+        widgets.chart(figure, f"experiment-{number}", caption, of_the_events=False, wide=True)
         st.caption(caption)
     _claims(result)
     for name in result.tables:
