@@ -9,7 +9,7 @@ from hawkes_core.analysis.forecast.magnitude_chances import Chances, chances, wh
 from hawkes_core.analysis.forecast.prediction import Forecast
 from hawkes_core.plots.forecast import fan_chart
 from hawkes_core.plots.maps.areas import Shading
-from hawkes_core.plots.maps.forecast import chance_scale, close_up, holds_most, hot_spot_ranks
+from hawkes_core.plots.maps.forecast import close_up, colouring, holds_most, hot_spot_ranks
 from hawkes_core.report.analyses import Analyses
 from hawkes_core.report.areas import long_table
 from hawkes_core.report.charts import HALF, WIDTH, chart
@@ -72,15 +72,15 @@ def _pictures(forecast: Forecast) -> Iterator[Html]:
     events = forecast.basis.events
     grid = forecast.grid
     expected = forecast.runs.expected[-1]
-    per_cent = 100 * forecast.runs.probability[-1].reshape(grid.shape)
-    scale = chance_scale(forecast, None, dark=False)
-    title = "The chance of an event"
+    by_cell, scale = colouring(forecast, None, dark=False)
+    values = by_cell.reshape(grid.shape)
+    title = "Where to expect events"
     sheet = Sheet(events)
     if holds_most(view := close_up(grid, expected), grid, expected):
-        yield sheet.cells(title, per_cent, scale)
+        yield sheet.cells(title, values, scale)
         title = "Where most are expected"
         sheet = Sheet(events, view)
-    yield sheet.cells(title, per_cent, scale, ranks=hot_spot_ranks(forecast, None), happened=forecast.happened)
+    yield sheet.cells(title, values, scale, ranks=hot_spot_ranks(forecast, None), happened=forecast.happened)
     if not forecast.runs.open_ended:  # the count would seem to level off
         heading = "How the count builds up"
         width = HALF if sheet.close_up is None else WIDTH

@@ -14,6 +14,7 @@ from hawkes_core.analysis.forecast.runs import Effort, interval
 from hawkes_core.events.regions.areas import NO_AREA, Areas
 from hawkes_core.plots.maps.areas import area_map
 from hawkes_core.plots.maps.base import BaseMap
+from hawkes_core.plots.maps.forecast import colouring
 
 EFFORT = Effort(runs=500, events=0)
 
@@ -76,6 +77,13 @@ def test_a_forecast_by_area_adds_up_to_the_total_which_it_leaves_alone(result):
     assert plain.summary().equals(outlook.summary()) and "place" not in plain.hot_spots()
     with pytest.raises(HawkesError, match="no layer of areas"):
         plain.by_area()
+
+
+def test_a_map_gives_expected_events_in_place_of_chances_that_are_high_everywhere(result):
+    rare, common = (forecast(result, 450, 40, cell_size=size, effort=EFFORT) for size in (0.2, 5))
+    assert np.array_equal(colouring(rare, None, dark=False)[0], 100 * rare.cells()["probability"])
+    values, scale = colouring(common, None, dark=False)
+    assert np.array_equal(values, common.cells()["expected"]) and scale.title.startswith("Expected events")
 
 
 def test_intervals_by_area_are_those_of_a_full_table_of_counts(result):

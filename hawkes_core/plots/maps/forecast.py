@@ -24,6 +24,8 @@ _PIXELS = 700
 _ABOVE_FLOOR = 1.25
 """Colours start this far above the quiet cells, so that what noise is left in a flat background does not show."""
 _MOST_TOOLTIPS = 3000
+_MOST_LIKELY_CELLS = 0.1
+"""If an event is likely in a larger share of the cells, as with a city's crimes, their chances would all look alike."""
 _CLOSE_UP_CELLS = 11
 """A close-up is at least so many cells across, so that it shows what lies around the peak."""
 _CLOSE_UP_SHARE = 2 / 3
@@ -31,15 +33,15 @@ _CLOSE_UP_SHARE = 2 / 3
 
 
 def probability_map(base: BaseMap, forecast: Forecast, kind: int | None, *, with_events: bool = True) -> Scene:
-    """The chance of at least one event in each cell, the ranked hot spots, and what then happened."""
+    """The cells in their :func:`colouring`, the ranked hot spots, and what then happened."""
     grid = forecast.grid
     layer = -1 if kind is None else kind
     probability = forecast.runs.probability[layer]
     expected = forecast.runs.expected[layer]
-    scale = chance_scale(forecast, kind, dark=base.dark)
+    values, scale = colouring(forecast, kind, dark=base.dark)
     cells = _highest(probability, grid.cells_in_window)
     labels = [f"Chance {chance(probability[cell])}\nExpected events {rounded(expected[cell])}" for cell in cells]
-    layers: list[Layer] = [_cells(base, grid, 100 * probability, scale), _tooltips(base, grid, cells, labels)]
+    layers: list[Layer] = [_cells(base, grid, values, scale), _tooltips(base, grid, cells, labels)]
     legends: list[Legend] = [scale.ramp()]
     notes = list[str]()
     happened = happened_of_type(forecast, kind)
@@ -74,12 +76,20 @@ def change_map(base: BaseMap, change: WhatIf, kind: int | None) -> Scene:
     return replace(base.draw(layers, legends=[scale.ramp()], action=view), opens_on_action=view is not None)
 
 
-def chance_scale(forecast: Forecast, kind: int | None, *, dark: bool) -> ColourScale:
-    """For chances in per cent. The zeros of cells outside the window must not set the colours."""
-    grid = forecast.grid
-    probability = forecast.runs.probability[-1 if kind is None else kind, grid.cells_in_window]
-    title = f"Chance of at least one event in a cell of {cell_label(grid, forecast.basis.events)}, %"
-    return _scale(100 * probability, title, dark=dark)
+def colouring(forecast: Forecast, kind: int | None, *, dark: bool) -> tuple[Floats, ColourScale]:
+    """Each cell's value and their scale: the chance in per cent, or the expected events where events are common.
+
+    The zeros of cells outside the window must not set the colours.
+    """
+    layer = -1 if kind is None else kind
+    inside = forecast.grid.cells_in_window
+    cell = f"a cell of {cell_label(forecast.grid, forecast.basis.events)}"
+    probability = forecast.runs.probability[layer]
+    if np.mean(probability[inside] > 0.5) > _MOST_LIKELY_CELLS:
+        expected = forecast.runs.expected[layer]
+        return expected, _scale(expected[inside], f"Expected events in {cell}", dark=dark, decades=2)
+    per_cent = 100 * probability
+    return per_cent, _scale(per_cent[inside], f"Chance of at least one event in {cell}, %", dark=dark)
 
 
 def hot_spot_ranks(forecast: Forecast, kind: int | None) -> Ranks:
@@ -101,10 +111,10 @@ def holds_most(view: Window | None, grid: Grid, expected: Floats) -> bool:
     return bool(expected[in_view].sum() >= _CLOSE_UP_SHARE * expected.sum())
 
 
-def _scale(values: Floats, title: str, *, dark: bool) -> ColourScale:
-    """Up to three decades below the peak, but not so far that the whole window is coloured."""
+def _scale(values: Floats, title: str, *, dark: bool, decades: int = 3) -> ColourScale:
+    """Up to so many decades below the peak, but not so far that the whole window is coloured."""
     high = max(float(values.max()), 1e-9)
-    low = float(np.clip(_ABOVE_FLOOR * np.quantile(values, 0.1), high / 1000, high / 10))
+    low = float(np.clip(_ABOVE_FLOOR * np.quantile(values, 0.1), high / 10**decades, high / 10))
     return ColourScale.sequential(low, high, f"{title} (log scale)", dark=dark, log=True)
 
 

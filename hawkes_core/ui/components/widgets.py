@@ -112,7 +112,7 @@ def need_fits(workspace: Workspace) -> dict[str, FitResult]:
     if fits := workspace.refits | workspace.fits:
         return fits
     fit_status.show_errors(workspace)
-    st.info("This page needs a fitted model, and these events have none yet.", icon=":material/info:")
+    st.info("This needs a fitted model, and these events have none yet.", icon=":material/info:")
     plan = fit_status.usual_plan(workspace)
     fit_status.show_refusals(plan)
     with st.container(horizontal=True, vertical_alignment="center"):

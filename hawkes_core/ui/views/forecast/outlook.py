@@ -77,7 +77,7 @@ def show(workspace: Workspace, request: ForecastRequest) -> None:
         report_link.show("Get a report with this forecast")
     with picture:
         drawn = probability_map(base_map(events), result, kind, with_events=with_events)
-        title = f"Chance of {an_event(events, kind)}, with hot spots"
+        title = f"Where to expect {an_event(events, kind)}, with hot spots"
         map_view.show(drawn, f"forecast-map-{events.fingerprint}", title, finding=about_forecast(result)[0])
     left, right = st.columns([3, 2], gap="medium")
     with left:
