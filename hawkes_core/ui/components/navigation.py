@@ -96,6 +96,7 @@ _STYLE = """<style>
 @media (max-width: 640px) {
     [class*="st-key-wide-"] {overflow: auto hidden}
     [class*="st-key-wide-"] > div {min-width: 760px}
+    [class*="st-key-wide-"] .draglayer * {pointer-events: none !important} /* or Plotly takes a swipe for a zoom */
     [class*="st-key-wide-"]::before {content: "Swipe sideways to see it all."; font-size: .875rem; opacity: .6}
 }
 [data-testid="stMetricValue"] {font-size: clamp(1.6rem, 2vw, 2.25rem); line-height: 1.25}

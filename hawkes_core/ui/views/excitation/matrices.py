@@ -64,8 +64,7 @@ def _matrix(workspace: Workspace, summary: ExcitationSummary, method: str) -> No
         st.markdown(f"{wording.NO_LINKS} The Numbers tab has every value.", help=wording.ABOUT_TELLING)
         return
     figure = workspace.cached((summary, matrix, *methods), lambda: matrix_figure(summary, matrix, methods))
-    with st.container(key="wide-matrices"):
-        widgets.chart(figure, "matrices", f"{title} for each pair of types")
+    widgets.chart(figure, "matrices", f"{title} for each pair of types", wide=True)
     caption = [*about_fading(figure), *(summary.doubts() or [NOT_PROOF_OF_CAUSE])]
     details = [summary.caption(matrix), wording.ABOUT_TELLING]
     if lacking := [name for name in methods if name not in values]:

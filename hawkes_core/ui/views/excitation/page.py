@@ -84,4 +84,4 @@ def _findings(workspace: Workspace, summary: ExcitationSummary, method: str) -> 
         notices.of_fits(workspace, [summary.fits[method]], "excitation")
         if method in summary.intervals:
             for index, note in enumerate(summary.intervals[method].notes):
-                notices.line(messages.shown(note), None, f"intervals-{index}")
+                notices.line(messages.shown(note), None, f"intervals-{index}", is_remark=True)
