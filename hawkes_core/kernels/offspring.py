@@ -29,13 +29,16 @@ def expected_offspring(
     """
     n_classes, n_decays, n_shapes, n_types = amplitude.shape
     n_columns = n_shapes * n_types
-    in_whole_lanes = np.pad(
-        amplitude.reshape(n_classes, n_decays, n_columns), [(0, 0), (0, 0), (0, -n_columns % WIDTH)]
-    )
+    in_whole_lanes = np.zeros((n_classes, n_decays, n_columns + -n_columns % WIDTH))
+    in_whole_lanes[..., :n_columns] = amplitude.reshape(n_classes, n_decays, n_columns)
     offspring = np.zeros((n_shapes, len(ages), n_types))
     _add_offspring(
-        *(np.require(indexes, np.int64, ["C", "W"]) for indexes in (parent, source_class)),
-        *(np.require(values, np.float64, ["C", "W"]) for values in (loading, ages, rates, in_whole_lanes)),
+        np.require(parent, np.int64, ["C", "W"]),
+        np.require(source_class, np.int64, ["C", "W"]),
+        np.require(loading, np.float64, ["C", "W"]),
+        np.require(ages, np.float64, ["C", "W"]),
+        np.require(rates, np.float64, ["C", "W"]),
+        in_whole_lanes,
         np.zeros(len(ages)) if durations is None else np.require(durations, np.float64, ["C", "W"]),
         durations is None,
         offspring,

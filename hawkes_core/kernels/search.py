@@ -13,9 +13,11 @@ def search_rows(rising: Floats, rows: Ints, values: Floats) -> Ints:
     """For each value, how many entries of its own row of ``rising`` [row, entry] are at most that large."""
     if rising.shape[1] == 0:
         return np.zeros(len(values), dtype=np.int64)
-    needs = ["C", "W"]  # one layout, so that the kernel is compiled once
+    # One layout, so that the kernel is compiled once.
     return _search_rows(
-        np.require(rising, float, needs), np.require(rows, np.int64, needs), np.require(values, float, needs)
+        np.require(rising, np.float64, ["C", "W"]),
+        np.require(rows, np.int64, ["C", "W"]),
+        np.require(values, np.float64, ["C", "W"]),
     )
 
 

@@ -129,7 +129,8 @@ class Scorer:
         observed = int(windows["observed"].sum())
         if self._simulated is None:
             means = windows["mean"].to_numpy()
-            windows["low"], windows["high"] = (poisson.ppf(level, means).astype(np.int64) for level in (TAIL, 1 - TAIL))
+            windows["low"] = np.asarray(poisson.ppf(TAIL, means), dtype=np.int64)
+            windows["high"] = np.asarray(poisson.ppf(1 - TAIL, means), dtype=np.int64)
             windows["delta_1"], windows["delta_2"] = _poisson_test(means, windows["observed"].to_numpy())
             return Scores(windows, np.array(self._caught), *map(float, _poisson_test(means.sum(), observed)))
         return Scores(windows, np.array(self._caught), *number_test(self._simulated, observed))
@@ -140,5 +141,5 @@ class Scorer:
         self._caught.append(caught(expected, cells, AREAS, self._grid.cell_areas))
 
 
-def _poisson_test(mean: ArrayLike, observed: Ints | int) -> tuple[Floats, Floats]:
-    return poisson.sf(observed - 1, mean), poisson.cdf(observed, mean)
+def _poisson_test(mean: Floats | float, observed: Ints | int) -> tuple[Floats, Floats]:
+    return np.asarray(poisson.sf(observed - 1, mean)), np.asarray(poisson.cdf(observed, mean))
