@@ -26,7 +26,7 @@ def kernel(function: _Function) -> _Function:
     """Compiled on first use, and kept on disk."""
     if _DISABLED:
         return function
-    compiled = Kernel(function, nogil=True, **_ARITHMETIC)
+    compiled: Any = Kernel(function, nogil=True, **_ARITHMETIC)
     compiled._cache = cache_for(function)
     return cast(_Function, compiled)
 

@@ -65,7 +65,7 @@ class _Flags(Flags):
 @cache
 def _handed_down(counts_references: bool) -> _Flags:
     """What numba's own functions inherit when a kernel calls them."""
-    flags = _Flags()
+    flags: Any = _Flags()
     flags.nrt = counts_references
     flags.fastmath = True
     flags.error_model = "numpy"
