@@ -15,6 +15,7 @@ from hawkes_core.errors import HawkesError
 from hawkes_core.kernels.jit import kernel
 from hawkes_core.kernels.polygon.outline import Outline, is_inside, outline_of
 from hawkes_core.model import Background, HawkesModel
+from hawkes_core.runtime import stopping
 from hawkes_core.simulation.replicates import Runs
 
 _FORGOTTEN = 40.0
@@ -25,11 +26,12 @@ _INSTANT_DECAY = 1e100
 """The decay of a model without triggering, so that every event is forgotten at once."""
 _MOST_WORK = 5e8
 """Kernel evaluations, which is several seconds."""
+_WORK_BETWEEN_STOPS = 10_000_000
+"""A compiled loop cannot be stopped, so it returns after about a tenth of a second and is called again."""
 _DRAWS_PER_CANDIDATE = 4
 """A wait, an x, a y and a height under the bound. Each is about the work of one kernel evaluation."""
 _SKIPS_PER_EVALUATION = 4
 """Passing over this many distant events is about the work of one kernel evaluation."""
-_TOO_MUCH_WORK = -1
 _NONE = -1
 """The type of a rejected candidate, and the parent of a background event."""
 
@@ -47,6 +49,17 @@ class _Bells(NamedTuple):
     """[bell, 3]"""
     height: Floats
     """[bell, type]"""
+
+
+class _State(NamedTuple):
+    """How far the algorithm has come."""
+
+    t: float
+    n_events: int
+    oldest: int
+    """The first event that is not yet forgotten."""
+    work: int
+    is_finished: bool
 
 
 class _Trigger(NamedTuple):
@@ -78,29 +91,32 @@ def thin(model: HawkesModel, start: float, end: float, rng: np.random.Generator,
     bells = _bells(model.background)
     events = np.empty((max_events, _COLUMNS))
     fewest_candidates = bells.height.sum() * frame.area * (end - start)
-    count = _TOO_MUCH_WORK
-    reached = end
+    state = _State(t=float(start), n_events=0, oldest=0, work=0, is_finished=False)
     if fewest_candidates * len(bells.x) < _MOST_WORK:
         left, bottom, right, top = map(float, frame.bounds)
         box = (left, bottom, right, top)
         outline = outline_of(model.window.rings())
-        count, reached = _algorithm_2(box, outline, float(start), float(end), bells, _trigger(model), rng, events)
-    if count == _TOO_MUCH_WORK:
+        trigger = _trigger(model)
+        triggered_bound = np.zeros_like(trigger.jump)
+        while not state.is_finished and state.work < _MOST_WORK:
+            stopping.checkpoint()
+            state = _algorithm_2(box, outline, float(end), bells, trigger, rng, state, triggered_bound, events)
+    if not state.is_finished:
         raise HawkesError(
             "Thinning would take too long here: the kernels are narrow or the events many, so nearly every "
             "candidate is rejected. Use branching, which draws from the same process."
         )
-    t, x, y, types, parent = events[:count].T.copy()
+    t, x, y, types, parent = events[: state.n_events].T.copy()
     return Runs(
         t=t,
         x=x,
         y=y,
         types=types.astype(np.int64),
         magnitudes=None,
-        replicate=np.zeros(count, dtype=np.int64),
+        replicate=np.zeros(state.n_events, dtype=np.int64),
         parent=parent.astype(np.int64),
-        ancestor=np.full(count, _NONE),
-        ends=np.array([reached]),
+        ancestor=np.full(state.n_events, _NONE),
+        ends=np.array([state.t]),
     )
 
 
@@ -144,33 +160,33 @@ def _trigger(model: HawkesModel) -> _Trigger:
 def _algorithm_2(
     box: tuple[float, float, float, float],
     outline: Outline,
-    start: float,
     end: float,
     bells: _Bells,
     trigger: _Trigger,
     rng: np.random.Generator,
+    state: _State,
+    triggered_bound: Floats,
     events: Floats,
-) -> tuple[int, float]:
-    """Fills rows of ``events``. Returns their number, or ``_TOO_MUCH_WORK``, and the time reached."""
+) -> _State:
+    """Go on from ``state`` for a while, filling rows of ``events``.
+
+    ``triggered_bound`` [source type, target type] holds the decayed peaks of all events so far.
+    """
     left, bottom, right, top = box
     area = (right - left) * (top - bottom)
     jump, decay, exponent = trigger
     n_types = len(jump)
     n_bells = len(bells.x)
     background_bound = bells.height.sum()
-    triggered_bound = np.zeros_like(jump)  # [source type, target type]: the decayed peaks of all events so far
     memory = _FORGOTTEN / decay.min()
-    t = start
-    count = 0
-    oldest = 0
-    work = 0
-    while work < _MOST_WORK:
+    t, count, oldest, work, _ = state
+    while work < state.work + _WORK_BETWEEN_STOPS:
         # The next candidate. The bound holds until then, because the intensity only falls between events.
         bound = background_bound + triggered_bound.sum()
         wait = rng.standard_exponential() / (bound * area)
         t += wait
         if t >= end:
-            return count, end
+            return _State(end, count, oldest, work, True)
         x = rng.uniform(left, right)
         y = rng.uniform(bottom, top)
 
@@ -218,8 +234,8 @@ def _algorithm_2(
 
         if event_type != _NONE:
             if count == len(events):
-                return count, t
+                return _State(t, count, oldest, work, True)
             events[count] = (t, x, y, float(event_type), float(parent))
             triggered_bound[event_type] += jump[event_type]
             count += 1
-    return _TOO_MUCH_WORK, t
+    return _State(t, count, oldest, work, False)

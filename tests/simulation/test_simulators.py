@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from hawkes_core.runtime import stopping
 from hawkes_core.simulation import PRESETS, Specification, simulate
 from hawkes_core.simulation.branching import branch
 
@@ -110,3 +111,9 @@ def test_the_seed_decides_the_events(name, algorithm):
         for seed in (1, 1, 2)
     ]
     assert marks[0] == marks[1] != marks[2]
+
+
+def test_a_long_thinning_can_be_stopped_part_of_the_way():
+    answers = iter([False, False, True])
+    with pytest.raises(stopping.Stopped), stopping.stoppable(lambda: next(answers)):
+        simulate(PRESETS["one-way"].specification, algorithm="thinning", duration=3000)
