@@ -15,6 +15,7 @@ from hawkes_core.events.common_types import shown_order
 from hawkes_core.events.regions.naming import PLACE_COLUMN
 from hawkes_core.io.export import to_csv_bytes
 from hawkes_core.plots.picture import name_picture
+from hawkes_core.runtime import compiling
 from hawkes_core.ui.components import fit_status, messages
 from hawkes_core.ui.components.text import literal
 from hawkes_core.ui.state import session
@@ -160,9 +161,11 @@ def job_progress(job: Job[Any], key: str, draw: Callable[[], object] | None = No
         if job.done:
             st.rerun()
         with st.container(horizontal=True, vertical_alignment="center"):
-            note = "waiting for its turn" if job.queued else job.note or f"{job.seconds:.0f} s"
+            note = "waiting for its turn" if job.queued else ", ".join(filter(None, [job.note, f"{job.seconds:.0f} s"]))
             st.progress(min(max(job.fraction or 0.0, 0.0), 1.0), literal(f"{job.label}: {note}"))
             st.button("Stop", key=f"stop-{key}", icon=":material/stop:", on_click=job.stop)
+        if compiling.is_under_way():
+            st.caption(compiling.NOTICE)
         if draw is not None:
             draw()
 
