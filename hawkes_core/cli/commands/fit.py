@@ -71,7 +71,9 @@ def command(
         if batch.fits:
             board = score_table(batch.fits)
             by_area = areas.FitByArea.of_leading(batch.fits, evidence)
-            numbers = json_object(batch, board, bounds, evidence, diagnosis) | areas.json_members(by_area)
+            numbers = {}
+            if as_json or folder is not None:  # some of these take seconds, and the printed text has no use for them
+                numbers = json_object(batch, board, bounds, evidence, diagnosis) | areas.json_members(by_area)
             try:
                 if folder is not None:
                     attribution = attribute_events(options, file.expanduser())
