@@ -103,7 +103,8 @@ def _rff_gd(release: Code, today: Code, data: Path) -> None:
 
     growth_then, growth_now = steps["1000000"] / steps["100000"]
     remark = f"{growth_then:.1f} and {growth_now:.2f} times a step at 100,000"
-    _compare("One `rff-gd` step at 1,000,000 events", *steps["1000000"], remark)
+    step_then, step_now = steps["1000000"]
+    _compare("One `rff-gd` step at 1,000,000 events", step_then, step_now, remark)
 
 
 def _raw_export(release: Code, today: Code, data: Path) -> None:

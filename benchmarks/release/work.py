@@ -11,7 +11,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 from unittest import mock
 
 import numpy as np
@@ -30,7 +30,7 @@ _WARM_EVENTS = 1500
 """Enough for a rehearsal that loads, or compiles, every kernel that the timed work needs."""
 
 
-def one_fit(data: Path, name: str, method: str, level: str = "") -> Figures | None:
+def one_fit(data: Path, name: str, method: str, level: Literal["steady"] | None = None) -> Figures | None:
     """``name`` is a published catalogue, or a number of events to simulate. The release knows no ``level``."""
     found = (simulated(int(name)), FitSettings()) if name.isdecimal() else published(data, name)
     if found is None:
