@@ -81,6 +81,7 @@ def test_a_what_if_agrees_with_the_forecast_after_such_an_event(day, magnitude):
     assert change.summary()["mean_with"].iloc[-1] == pytest.approx(after.summary()["mean"].iloc[-1], rel=0.2)
     assert change.summary()["extra"].iloc[-1] > 3 * before.summary()["mean"].iloc[-1] / 2
     assert what_if(before, "event", 10.0, 45.0, 4.0, effort=QUICK).sequence is None
+    assert any("as productive" in warning for warning in change.warnings) == (day > SHOCK_DAY)
 
 
 def test_only_recent_real_earthquakes_get_a_sequence():

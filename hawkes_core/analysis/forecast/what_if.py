@@ -26,6 +26,10 @@ from hawkes_core.runtime import blas
 
 _MAGNITUDE_REACH = 2.0
 """How far beyond the magnitudes on record an added one may lie."""
+_AS_PRODUCTIVE = (
+    "The added shock falls within a sequence that is under way, and is taken to be as productive for its size. "
+    "Shocks of one size differ severalfold, and the interval does not allow for that."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +116,9 @@ def what_if(
     if follows_sequences and magnitude is not None and outset.law is not None:
         sequence = sequence_of_added(event, outset.history, outset.sequences, outset.law)
         if sequence is not None:
-            return WhatIf(forecast, event, continue_sequence(sequence, simulator, rng), (), sequence)
+            is_aftershock = any(sequence.posterior is host.posterior for host in outset.sequences)
+            cautions = (_AS_PRODUCTIVE,) if is_aftershock else ()
+            return WhatIf(forecast, event, continue_sequence(sequence, simulator, rng), cautions, sequence)
     warnings = []
     if magnitude is not None and magnitude > (largest := largest_fitted(basis, forecast.horizon)):
         warnings.append(f"The fit has seen the aftermath of nothing above magnitude {largest:g}, so this extrapolates.")
