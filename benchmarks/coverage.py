@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -61,7 +62,8 @@ def _specified(specification: Specification, seed: int) -> Drawn:
     return Drawn(run.catalogue, lambda _: truth | {"background_rate": specification.background_rate})
 
 
-def _aftershocks(seed: int, n_background: int = 700) -> Drawn:
+def _aftershocks(seed: int, n_background: int = 700, *, binned: bool = False) -> Drawn:
+    """Types are drawn at random, or are bins of magnitude with the same shares."""
     shares = np.array(_AFTERSHOCK_TYPES)
     a, alpha, c, p, d = aftershocks.TRUTH.values()
     rates, amounts = omori_mixture(c, p, longest=aftershocks.DAYS)
@@ -82,7 +84,12 @@ def _aftershocks(seed: int, n_background: int = 700) -> Drawn:
         return measure(model, np.full(len(shares), _PLENTY)) | {"background_rate": background.rates}
 
     count = int(np.random.default_rng([seed, 1]).poisson(n_background))
-    return Drawn(aftershocks.simulated_etas(seed, count, _AFTERSHOCK_TYPES), truth)
+    events = aftershocks.simulated_etas(seed, count, _AFTERSHOCK_TYPES)
+    if binned:
+        assert events.magnitudes is not None
+        edges = aftershocks.LEAST_MAGNITUDE - np.log10(1 - np.cumsum(shares)[:-1])  # Gutenberg-Richter, with b = 1
+        events = replace(events, types=np.searchsorted(edges, events.magnitudes))
+    return Drawn(events, truth)
 
 
 def _moving_hot_spots(seed: int, offspring: float = 0.3) -> Drawn:
@@ -99,12 +106,15 @@ WORLDS: dict[str, Callable[[int], Drawn]] = {
     "Three types": partial(_specified, THREE_TYPES),
     "Three types, one kernel": partial(_specified, THREE_TYPES.replace(decay=2.0, covariance=0.002)),
     "Aftershocks": _aftershocks,
+    "Aftershocks, binned": partial(_aftershocks, binned=True),
     "Moving hot spots": _moving_hot_spots,
 }
 CASES = (
     ("Three types", "multiscale", 150),
     ("Aftershocks", "sd", 150),
     ("Aftershocks", "multiscale", 50),
+    ("Aftershocks, binned", "multiscale", 40),
+    ("Aftershocks, binned", "sd", 50),
     ("Three types", "exact", 100),
     ("Three types", "rff-gd", 50),
     ("Three types, one kernel", "em", 100),

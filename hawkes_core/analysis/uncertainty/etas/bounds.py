@@ -84,7 +84,7 @@ def etas_intervals(result: FitResult) -> Intervals | None:
     # Each interval is stretched to reach as far around the fit that a smoother map would give.
     under_smoother = _log_summaries(information, errors.smoother_fit, counts)
     log_shifts = {name: (under_smoother[name] - at_fit[name])[:, None] for name in at_fit}
-    log_shifts["spectral_radius"] = np.average(log_shifts["excitation"][:, 0], weights=counts)
+    log_shifts["spectral_radius"] = np.array(np.average(log_shifts["excitation"][:, 0], weights=counts))
     log_shifts["background_rate"] = errors.smoother_fit[0] - information.vector[0]
     quantities = {name: stretched(interval, log_shifts[name]) for name, interval in quantities.items()}
 

@@ -19,15 +19,22 @@ _LEAST_VARIANCE = 0.01
 """Of the rungs' log delays or log widths. A kernel with less sits on one rung, and no tilt could move it."""
 
 
-def pair_freedoms(ladders: Ladders, in_group: Floats, n_types: int, offspring: Floats) -> Term:
+def pair_freedoms(ladders: Ladders, in_group: Floats, n_types: int, offspring: Floats) -> list[Term]:
     """``in_group`` is [class, group of sources], and ``offspring`` is [rung], of all the pairs together."""
     per_pair = np.kron(np.eye(n_types), in_group).reshape(n_types, len(in_group), -1)
+    terms = [Term(per_pair, np.full((ladders.n_rungs, 1), _FREE_STRENGTH))]
+    if not offspring.any():
+        return terms
     log_widths = np.log(np.linalg.det(ladders.covariances)) / 4
-    patterns = [np.full(ladders.n_rungs, _FREE_STRENGTH)]
-    if offspring.any():
-        patterns.append(_tilt(np.tile(np.log(ladders.delays), len(log_widths)), offspring))
-        patterns.append(_tilt(np.repeat(log_widths, len(ladders.delays)), offspring))
-    return Term(per_pair, np.stack(patterns, axis=1))
+    over_delays = _tilt(np.tile(np.log(ladders.delays), len(log_widths)), offspring)
+    over_widths = _tilt(np.repeat(log_widths, len(ladders.delays)), offspring)
+    tilts = np.stack([over_delays, over_widths], axis=1)
+    terms.append(Term(per_pair, tilts))
+    classes = ladders.classes
+    if classes.n_types < n_types:  # the types are bins of magnitude, so it is the knots that tell sources apart
+        on_knot = np.repeat(np.eye(len(classes.divisions)), classes.divisions, axis=0)  # [class, knot]
+        terms.append(Term(np.tile(on_knot, (n_types, 1, 1)), tilts))
+    return terms
 
 
 def _tilt(positions: Floats, offspring: Floats) -> Floats:

@@ -53,7 +53,7 @@ class Posterior:
         """[target type, class, rung]: offspring in the fit span and the window."""
         own = _own_table(problem, ladders)
         freedoms = pair_freedoms(ladders, self._in_group, problem.n_types, self._expected.sum(axis=(0, 1)))
-        self._triggering_table = Table(own.offset, [*own.terms, freedoms])
+        self._triggering_table = Table(own.offset, [*own.terms, *freedoms])
         self._through_balance = self._balance_gradient(problem, ladders)
 
         anchors = model.background.anchors
