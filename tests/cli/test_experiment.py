@@ -41,7 +41,7 @@ def test_json_is_one_object_and_without_a_file_it_names_the_sample():
 
 def test_ctrl_c_prints_the_finished_repeats(file, monkeypatch):
     monkeypatch.setenv("HAWKES_LAB_THREADS", "1")
-    monkeypatch.setattr(Status, "update", lambda *_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(Status, "update", lambda _, text: text.endswith("done") and signal.raise_signal(signal.SIGINT))
     done = run("compare", file, "--json", *QUICK)
     result = json.loads(done.stdout)
     assert (done.exit_code, result["stopped"], result["finished"]) == (130, True, 1)
