@@ -23,8 +23,8 @@ def add_sifted_pairs(segment: Segment, rates: Floats, ways: Ints, both_ways: boo
     sources, n_sources, queries, n_queries = segment
     slowest = _slowest_rate(rates, ways)
     # The sources from `first` to `stop` have not faded at the slowest rate. Both only ever move forwards.
-    first = np.int64(0)
-    stop = n_sources if both_ways else np.int64(0)
+    first = 0
+    stop = n_sources if both_ways else 0
     for k in range(n_queries):
         t = queries[T, k]
         p = queries[P, k]
@@ -72,9 +72,9 @@ def _sift(sources: Floats, first: int, stop: int, t: float, p: float, q: float, 
         near[T, n_near] = j
         n_near += np.uint64((dp * dp + dq * dq <= REACH * REACH) & (sources[T, j] != t))
     for k in range(n_near):
-        j = np.uint64(near[T, k])
-        near[T, k] = sources[T, j]
-        near[P, k] = sources[P, j]
-        near[Q, k] = sources[Q, j]
-        near[WEIGHT, k] = sources[WEIGHT, j]
+        index = np.uint64(near[T, k])
+        near[T, k] = sources[T, index]
+        near[P, k] = sources[P, index]
+        near[Q, k] = sources[Q, index]
+        near[WEIGHT, k] = sources[WEIGHT, index]
     return int(np.int64(n_near))

@@ -13,7 +13,7 @@ from hawkes_core.estimators import METHODS
 from hawkes_core.estimators.background.provision import with_shared_background
 from hawkes_core.estimators.cautions import cautions
 from hawkes_core.estimators.multiscale.training import first_objective
-from hawkes_core.estimators.paper import rff_gd
+from hawkes_core.estimators.paper.batches.runs import runs
 from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.square_roots import SquareRootCoordinates
 from hawkes_core.estimators.problem import Problem
@@ -50,7 +50,7 @@ def somewhere(problem):
 
 
 def batches(problem, count):
-    return list(itertools.islice(rff_gd.batches(problem, len(problem.fit) // count, np.random.default_rng(0)), count))
+    return list(itertools.islice(runs(problem, len(problem.fit) // count, np.random.default_rng(0)), count))
 
 
 @pytest.mark.parametrize("background", ["kernel", "uniform"])

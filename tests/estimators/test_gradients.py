@@ -11,6 +11,7 @@ from hawkes_core.estimators.etas.likelihood import Etas
 from hawkes_core.estimators.etas.omori_law import omori_mixture
 from hawkes_core.estimators.multiscale.training import first_objective
 from hawkes_core.estimators.paper import em, rff_gd
+from hawkes_core.estimators.paper.batches.runs import runs
 from hawkes_core.estimators.paper.likelihood import Likelihood
 from hawkes_core.estimators.paper.softplus import SoftplusCoordinates
 from hawkes_core.estimators.paper.square_roots import SquareRootCoordinates
@@ -51,7 +52,7 @@ def test_the_objective_and_the_score_equal_the_formula():
         expected = reference.paper_score(events, problem.fit, span, *numbers)
         assert negative_log_likelihood(likelihood.model(p), events, span) == pytest.approx(expected, abs=1e-5)
     assert likelihood.evaluate(p).value / len(problem.fit) == pytest.approx(expected, abs=1e-5)
-    batches = itertools.islice(rff_gd.batches(problem, len(problem.fit) // 5, np.random.default_rng(0)), 5)
+    batches = itertools.islice(runs(problem, len(problem.fit) // 5, np.random.default_rng(0)), 5)
     assert sum(likelihood.evaluate(p, b).value for b in batches) / len(problem.fit) == pytest.approx(expected, abs=1e-5)
 
 
@@ -79,7 +80,7 @@ def test_feature_gradient_on_a_batch(options, corrected):
     else:
         draws = [FeatureDraw(independent_features(20, rng), tiling=None) for _ in range(2)]
     sums = FeatureSums(*draws, centre=np.array([0.1, -0.2]))
-    batch, floor = next(rff_gd.batches(likelihood.problem, 80, rng)), None if corrected else 0.01
+    batch, floor = next(runs(likelihood.problem, 80, rng)), None if corrected else 0.01
 
     def evaluate(vector):
         return likelihood.evaluate(coordinates.parameters(vector), batch, sums, floor)

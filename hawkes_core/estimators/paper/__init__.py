@@ -6,6 +6,6 @@ to read in:
 1. ``parameters`` and ``whitening``: what is estimated.
 2. ``likelihood``: the objective, which adds up the terms in ``background`` and ``triggering``.
 3. ``sums``: the sums over events in those terms, exact or through random features.
-4. ``rff_gd``, with ``softplus``, ``adam`` and ``patches``: Algorithm 1.
+4. ``rff_gd``, with ``softplus``, ``adam`` and ``batches``: Algorithm 1.
 5. ``exact``, with ``square_roots``, and ``em``, with ``squarem``: two other ways to minimise the same objective.
 """

@@ -19,8 +19,8 @@ from dataclasses import replace
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
+from hawkes_core.estimators.paper.batches.patches import Patch, PlacedSources
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
-from hawkes_core.estimators.paper.patches import Patch, PlacedSources
 from hawkes_core.estimators.paper.sums import Contribution, Sums, weighted_totals
 from hawkes_core.estimators.paper.whitening import (
     covariance_from_whitening,
@@ -48,7 +48,7 @@ class BackgroundTerm:
         """Without anchors the background is uniform, and eps is 1."""
         self._anchors = _weighted_anchors(problem)
         self._rescaling = self._anchors.rescaling(problem.n_types)
-        self._sources = PlacedSources(self._anchors.sources)
+        self.sources = PlacedSources(self._anchors.sources)
 
     def model(self, parameters: Parameters) -> Background:
         """The background that these parameters describe, in the form that every method hands back."""
@@ -131,7 +131,7 @@ class BackgroundTerm:
         fold = self._anchors.fold(at.t)
         places = points.queries(fold.astype(float), at.x, at.y)
         no_decay = np.zeros((n_types, 1, 1))
-        kernel_sums = sums(self._sources.near(patch, whiten), places, whiten, no_decay, background=True)
+        kernel_sums = sums(self.sources.near(patch, whiten), places, whiten, no_decay, background=True)
 
         # What multiplies an event's sums depends on its fold and its type, so each such pair is a group.
         normaliser = self._rescaling * (points.peak(whiten) / problem.fit.duration)  # [source, fold]
@@ -166,7 +166,7 @@ class BackgroundTerm:
         mean_factor = problem.mean_factor(span)  # [target]
         per_anchor = (parameters.background_excitation * mean_factor).sum(axis=1)  # [source]
 
-        anchors = self._sources.inside(patch)
+        anchors = self.sources.inside(patch)
         counts = problem.counts if patch is None else np.bincount(anchors.kind, anchors.weight, problem.n_types)
         inside = counts  # [source]: the sum of m_j
         if self.has_anchors:

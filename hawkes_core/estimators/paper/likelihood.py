@@ -6,14 +6,15 @@
 R is the *compensator*: the integral of the intensity, which is the number of events that the model expects.
 """
 
+import copy
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from hawkes_core.estimators.paper.background import BackgroundTerm
+from hawkes_core.estimators.paper.batches.patches import Patch, PlacedSources
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
-from hawkes_core.estimators.paper.patches import Patch
 from hawkes_core.estimators.paper.sums import Contribution, Sums, exact_sums
 from hawkes_core.estimators.paper.triggering import TriggeringTerm
 from hawkes_core.estimators.problem import Problem, State
@@ -117,8 +118,7 @@ class Likelihood:
         Feature sums can be negative, and then have no logarithm. By default each part of the intensity is cut at
         zero, and the uniform part keeps the total positive. With a ``floor``, only the total is cut, at that floor.
         """
-        span = batch if isinstance(batch, Span) else self.problem.fit
-        patch = batch if isinstance(batch, Patch) else None
+        span, patch = self._when_and_where(batch)
         parts = self._parts_of_intensity(parameters, span, patch, sums)
 
         # (3) and (24): the intensity at each event, for the event's own type.
@@ -143,6 +143,29 @@ class Likelihood:
 
         value = compensator - float(np.log(intensity).sum())  # (28)
         return Evaluation(value, log_intensity_gradient, compensator_gradient)
+
+    def with_anchors(self, sample: points.Sources) -> "Likelihood":
+        """One whose :meth:`evaluate` sums over a weighted sample of the anchors."""
+        sampled = copy.copy(self)
+        sampled.background = copy.copy(self.background)
+        sampled.background.sources = PlacedSources(sample)
+        return sampled
+
+    def count_sources(self, parameters: Parameters, batch: Span | Patch) -> int:
+        """How many anchors and earlier events the sums at a batch run over."""
+        span, patch = self._when_and_where(batch)
+        count = 0
+        if self.background.has_anchors:
+            count += len(self.background.sources.near(patch, parameters.background_whiten).t)
+        if self.has_triggering:
+            count += len(self.triggering.sources_of(parameters, span, patch).t)
+        return count
+
+    def _when_and_where(self, batch: Span | Patch | None) -> tuple[Span, Patch | None]:
+        """A run of events covers the whole window, and so has no patch."""
+        if isinstance(batch, Patch):
+            return batch.period, batch
+        return batch or self.problem.fit, None
 
     def _parts_of_intensity(
         self, parameters: Parameters, span: Span, patch: Patch | None, sums: Sums

@@ -6,18 +6,18 @@ The features give gradients only. Every score, the early-stopping one included, 
 ``rff-gd`` with the changes that real data needs, in :class:`Corrected`.
 """
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import islice
 
 import numpy as np
 
 from hawkes_core.arrays import Floats
 from hawkes_core.estimators.paper.adam import Adam
+from hawkes_core.estimators.paper.batches.patches import Patch
+from hawkes_core.estimators.paper.batches.quickest import QuickestBatches
+from hawkes_core.estimators.paper.batches.runs import runs
 from hawkes_core.estimators.paper.likelihood import Evaluation, Likelihood
 from hawkes_core.estimators.paper.parameters import Parameters
-from hawkes_core.estimators.paper.patches import Patch, patches
 from hawkes_core.estimators.paper.softplus import SoftplusCoordinates
 from hawkes_core.estimators.paper.sums import FeatureDraw, FeatureSums, Tiling
 from hawkes_core.estimators.problem import Method, Problem, Recorder, State
@@ -32,9 +32,7 @@ _BATCHES_PER_EPOCH = 16
 """The default, as long as a batch stays between the next size and its variant's largest."""
 _SMALLEST_BATCH = 256
 """Fewer events give too noisy a gradient."""
-_PATCHES_FROM = 10_000
-"""From this many fitted events, a patch is clearly quicker than a run of consecutive events."""
-_SOURCES_NEAR_A_PATCH = 20_000
+_SOURCES_OF_A_BATCH = 20_000
 """Roughly, in a large catalogue. It serves only to foretell a fit's time."""
 
 _MOST_CHECKS = 30
@@ -80,9 +78,10 @@ class AsPublished:
             centre=np.array(window.centre),
         )
         self._floor = _INTENSITY_FLOOR * len(problem.fit) / (problem.fit.duration * window.area)
+        self._runs = runs(problem, _batch_size(problem, self.largest_batch), rng)
 
-    def batches(self, size: int, rng: np.random.Generator) -> Iterator[Span | Patch]:
-        return batches(self._likelihood.problem, size, rng)
+    def next_batch(self, parameters: Parameters) -> Span | Patch:
+        return next(self._runs)
 
     def evaluate(self, parameters: Parameters, batch: Span | Patch) -> Evaluation:
         return self._likelihood.evaluate(parameters, batch, self._sums, self._floor)
@@ -100,19 +99,17 @@ class Corrected:
     """On two catalogues of 200,000 events, patches of twice this size took longer and trained no better."""
 
     def __init__(self, likelihood: Likelihood, steps: int, rng: np.random.Generator) -> None:
-        self._likelihood = likelihood
         self._rng = rng
         self._adam = Adam(steps)
+        self._batches = QuickestBatches(likelihood, _batch_size(likelihood.problem, self.largest_batch), rng)
 
-    def batches(self, size: int, rng: np.random.Generator) -> Iterator[Span | Patch]:
-        problem = self._likelihood.problem
-        if len(problem.fit) < _PATCHES_FROM:
-            return batches(problem, size, rng)
-        # 5. Batches by place. A run of consecutive events needs every anchor, and a patch only those near it.
-        return patches(problem.fitted, size, rng)
+    def next_batch(self, parameters: Parameters) -> Span | Patch:
+        # 5. In a large catalogue, batches that need few sources. The paper's need every anchor.
+        return self._batches.next(parameters)
 
     def evaluate(self, parameters: Parameters, batch: Span | Patch) -> Evaluation:
-        problem = self._likelihood.problem
+        likelihood = self._batches.likelihood
+        problem = likelihood.problem
         # 1. Sine and cosine pairs, drawn again at every step. Fixed features get overfitted.
         triggering_features = paired_features(problem.settings.features, self._rng)
         background_features = paired_features(problem.settings.features, self._rng)
@@ -125,7 +122,7 @@ class Corrected:
             centre=np.array(problem.events.window.centre),
         )
         # 3. With no floor, the background's sum and the triggering's are each cut at zero.
-        return self._likelihood.evaluate(parameters, batch, sums, floor=None)
+        return likelihood.evaluate(parameters, batch, sums, floor=None)
 
     def direction(self, gradient: Floats) -> Floats:
         # 4. Adam, with clipping and a falling step.
@@ -145,7 +142,6 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
     coordinates = SoftplusCoordinates(likelihood, start)
     vector = coordinates.initial
     parameters = coordinates.parameters(vector)
-    batch_size = settings.batch_size or default_batch_size(problem, variant.largest_batch)
     learning_rate = settings.learning_rate or variant.learning_rate
     steps = settings.steps or _STEPS
 
@@ -163,8 +159,10 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
         return replace(likelihood.state(parameters, n_parameters), warming_up=step < warm_up_steps)
 
     report(step, state)
-    # "Sample i_s", "X <- the events from i_s to i_s + b".
-    for step, batch in enumerate(islice(descent.batches(batch_size, rng), steps), start=1):
+    for step in range(1, steps + 1):
+        # "Sample i_s", "X <- the events from i_s to i_s + b".
+        batch = descent.next_batch(parameters)
+
         # "For all theta_k, update theta_k": the gradient (34) to (42) on the batch, a step, and the projection (29).
         evaluation = descent.evaluate(parameters, batch)
         n_events = batch.mean_size if isinstance(batch, Patch) else len(batch)
@@ -180,21 +178,6 @@ def run(problem: Problem, report: Recorder, *, variant: type[AsPublished] | type
             if step >= warm_up_steps and checks_since_best >= settings.patience:
                 break
     return has_converged(report.history, step, learning_rate)
-
-
-def batches(problem: Problem, size: int, rng: np.random.Generator) -> Iterator[Span]:
-    """Runs of about ``size`` consecutive events that tile the fit span, in a new order each epoch, without end.
-
-    The paper draws each start at random, which under-weights the first and last events.
-    """
-    fit = problem.fit
-    n_batches = max(round(len(fit) / size), 1)
-    cuts = np.linspace(fit.first, fit.stop, n_batches + 1).astype(int)
-    # As in (26), a batch's time runs from the last event before it to its own last event.
-    times = np.r_[fit.start, problem.events.t[cuts[1:-1] - 1], fit.end]
-    while True:
-        for k in rng.permutation(n_batches):
-            yield Span(int(cuts[k]), int(cuts[k + 1]), float(times[k]), float(times[k + 1]))
 
 
 def has_converged(history: list[Progress], steps_taken: int, learning_rate: float) -> bool:
@@ -223,8 +206,9 @@ def _round_at_random(direction: Floats, rng: np.random.Generator) -> Floats:
     return np.floor(direction * _STEP_GRID + rng.random()) / _STEP_GRID
 
 
-def default_batch_size(problem: Problem, largest: int) -> int:
-    return min(max(len(problem.fit) // _BATCHES_PER_EPOCH, _SMALLEST_BATCH), largest)
+def _batch_size(problem: Problem, largest: int) -> int:
+    default = min(max(len(problem.fit) // _BATCHES_PER_EPOCH, _SMALLEST_BATCH), largest)
+    return problem.settings.batch_size or default
 
 
 def _seconds(problem: Problem, *, most_sources: float) -> float:
@@ -240,7 +224,7 @@ RFF_GD = Method(
     "RFF-GD",
     "Ilhan and Kozat's gradient descent with random Fourier features, with the changes that real data needs.",
     run=partial(run, variant=Corrected),
-    seconds=partial(_seconds, most_sources=_SOURCES_NEAR_A_PATCH),
+    seconds=partial(_seconds, most_sources=_SOURCES_OF_A_BATCH),
     early_stopping=True,
     default=True,
 )

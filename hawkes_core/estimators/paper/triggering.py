@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats
+from hawkes_core.estimators.paper.batches.patches import Patch, PlacedSources
 from hawkes_core.estimators.paper.parameters import Gradient, Parameters
-from hawkes_core.estimators.paper.patches import Patch, PlacedSources
 from hawkes_core.estimators.paper.sums import Contribution, Sums, weighted_totals
 from hawkes_core.estimators.paper.whitening import (
     covariance_from_whitening,
@@ -89,7 +89,7 @@ class TriggeringTerm:
         whiten = parameters.whiten
         peak = points.peak(whiten)  # |Sigma|^-1/2 / (2 pi) in (7)
 
-        sources = self._active(self._sources.near(patch, whiten), decay, span)
+        sources = self.sources_of(parameters, span, patch)
         if (decay == decay[:, :1]).all():
             # The decay does not depend on the target, so events of all types can share one running sum.
             as_one_type = at._replace(group=np.zeros_like(at.group))
@@ -112,7 +112,7 @@ class TriggeringTerm:
     def compensator(self, parameters: Parameters, span: Span, gradient: Gradient, patch: Patch | None = None) -> float:
         """The offspring expected in a span: the rest of (26) and (27). Its derivatives are added to ``gradient``."""
         excitation = parameters.excitation
-        sources = self._active(self._sources.inside(patch), parameters.decay, span)
+        sources = self._active(parameters.decay, span).inside(patch)
         mass = self._problem.mass(sources.x, sources.y, covariance_from_whitening(parameters.whiten))
         exposure = exposure_of(sources, mass, parameters.decay, span)
 
@@ -122,10 +122,15 @@ class TriggeringTerm:
         gradient.stretch += stretch_gradient_of_mass(mass_derivatives, parameters.whiten)
         return float((excitation * exposure.value).sum())
 
-    def _active(self, sources: points.Sources, decay: Floats, span: Span) -> points.Sources:
+    def sources_of(self, parameters: Parameters, span: Span, patch: Patch | None) -> points.Sources:
+        """The events that can have offspring among a batch's."""
+        return self._active(parameters.decay, span).near(patch, parameters.whiten)
+
+    def _active(self, decay: Floats, span: Span) -> PlacedSources:
         """The sources that can still have offspring in a span. A batch needs no others, which keeps it quick."""
         if span == self._problem.fit:
-            return sources
+            return self._sources
+        sources = self._sources.all
         slowest_decay = np.where(self._problem.allowed, decay, np.inf).min(axis=1)
         oldest = span.start - CUTOFF / slowest_decay  # [source type]
 
@@ -137,4 +142,4 @@ class TriggeringTerm:
             times = sources.t[offset : type_edges[source_type + 1]]
             first, stop = np.searchsorted(times, [since, span.end], side="right")
             active.append(np.arange(offset + first, offset + stop))
-        return sources.take(np.concatenate(active))
+        return PlacedSources(sources.take(np.concatenate(active)))

@@ -41,13 +41,12 @@ def evaluations(truth: Specification, events: Catalogue, settings: FitSettings) 
     parameters = _true_parameters(truth, problem)
     rng = np.random.default_rng(settings.seed)
     descent = rff_gd.Corrected(likelihood, 1, rng)
-    batches = descent.batches(rff_gd.default_batch_size(problem, descent.largest_batch), rng)
     return {
         ALL_PAIRS: partial(likelihood.evaluate, parameters, sums=all_pair_sums),
         NEAR_PAIRS: partial(likelihood.evaluate, parameters, sums=_near_pair_sums),
         EXACT: partial(likelihood.evaluate, parameters),
         FEATURES: partial(descent.evaluate, parameters, problem.fit),
-        STEP: lambda: descent.evaluate(parameters, next(batches)),
+        STEP: lambda: descent.evaluate(parameters, descent.next_batch(parameters)),
     }
 
 

@@ -1,11 +1,11 @@
-"""Mini-batches by place, which keep a step of gradient descent equally quick in a catalogue of any size.
+"""Mini-batches by place, which keep a step of gradient descent quick in a large catalogue.
 
 The paper's batch is a run of consecutive events. They lie all over the window, so the background (4) at them needs
-every anchor, and a step takes time in proportion to the whole catalogue. A *patch* is all the fitted events in a few
-small rectangles, and needs only the sources near those.
+every anchor, and a step takes time in proportion to the whole catalogue. A *patch* is the events of one period in a
+few small rectangles, and needs only the sources near those.
 
 The objective (28) splits over patches as exactly as over runs. A patch takes the log intensities of its own events,
-and the whole compensator of the sources that lie in it, wherever their offspring fall.
+and the compensator over its period of the sources that lie in its rectangles, wherever their offspring fall.
 """
 
 import math
@@ -18,13 +18,15 @@ from typing import NamedTuple
 import numpy as np
 
 from hawkes_core.arrays import Floats, Ints
+from hawkes_core.estimators.paper.batches.runs import periods
 from hawkes_core.estimators.paper.sums import TILE
 from hawkes_core.estimators.paper.whitening import covariance_from_whitening
-from hawkes_core.events import Catalogue
+from hawkes_core.estimators.problem import Problem
+from hawkes_core.events import Span
 from hawkes_core.kernels import points
 
-RECTANGLES_PER_PATCH = 2
-"""More rectangles make a patch more like the whole window, but have more sources around their edges."""
+_FEWEST_RECTANGLES = 2
+"""In a patch. More make it more like the whole window, but have more sources around their edges."""
 _REACH = 2 * TILE * math.sqrt(2)
 """In kernel widths: the diagonal of two tiles, which is as far as the feature sums look. Exact sums stop sooner."""
 
@@ -42,9 +44,10 @@ class Rectangle(NamedTuple):
 class Patch:
     """One mini-batch."""
 
+    period: Span
     rectangles: tuple[Rectangle, ...]
     rows: Ints
-    """The fitted events that lie in them, in time order."""
+    """The period's events that lie in them, as rows of the fitted events, in time order."""
     mean_size: float
     """The mean number of events in the patches of one epoch."""
 
@@ -93,16 +96,32 @@ class PlacedSources:
         return _PlaceIndex(self.all.x, self.all.y)
 
 
-def patches(fitted: Catalogue, size: int, rng: np.random.Generator) -> Iterator[Patch]:
-    """Patches of about ``size`` events that tile the plane, put together afresh for each epoch, without end."""
-    index = _PlaceIndex(fitted.x, fitted.y)
-    n_patches = max(round(len(fitted) / size), 1)
-    rectangles = _rectangles(fitted.x, fitted.y, RECTANGLES_PER_PATCH * n_patches)
-    n_patches = math.ceil(len(rectangles) / RECTANGLES_PER_PATCH)
+def patches(problem: Problem, size: int, n_periods: int, rng: np.random.Generator) -> Iterator[Patch]:
+    """Patches of about ``size`` events that tile the fit span and the plane, made afresh each epoch, without end.
+
+    With more periods, a patch has fewer earlier events to look at, but a larger area and so more anchors.
+    """
+    spans = periods(problem, n_periods)
+    per_patch = round(_FEWEST_RECTANGLES * math.sqrt(n_periods))  # a larger area can afford more
+    indexes = []
+    tilings = []
+    for span in spans:
+        events = problem.events.select(span.events)
+        indexes.append(_PlaceIndex(events.x, events.y))
+        tilings.append(_rectangles(events.x, events.y, per_patch * max(round(len(span) / size), 1)))
     while True:
-        for numbers in np.array_split(rng.permutation(len(rectangles)), n_patches):
-            chosen = tuple(rectangles[number] for number in numbers)
-            yield Patch(chosen, rows=index.within(chosen), mean_size=len(fitted) / n_patches)
+        epoch = [(k, chosen) for k, tiling in enumerate(tilings) for chosen in _dealt(tiling, per_patch, rng)]
+        for number in rng.permutation(len(epoch)):
+            k, chosen = epoch[number]
+            rows = problem.rows_of(spans[k]).start + indexes[k].within(chosen)
+            yield Patch(spans[k], chosen, rows, mean_size=len(problem.fit) / len(epoch))
+
+
+def _dealt(rectangles: list[Rectangle], per_patch: int, rng: np.random.Generator) -> list[tuple[Rectangle, ...]]:
+    """The rectangles, shuffled and dealt out to patches."""
+    n_patches = math.ceil(len(rectangles) / per_patch)
+    hands = np.array_split(rng.permutation(len(rectangles)), n_patches)
+    return [tuple(rectangles[number] for number in hand) for hand in hands]
 
 
 def _rectangles(x: Floats, y: Floats, count: int) -> list[Rectangle]:
