@@ -5,8 +5,6 @@ from pathlib import Path
 import pytest
 
 os.environ["HAWKES_LAB_OFFLINE"] = "1"
-# The library's idle threads spin, which takes a core from the tests that run beside these. Fits hold it to one anyway.
-os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # By default Python looks for garbage after every 700 new objects, which takes a twentieth of the tests' time.
 gc.set_threshold(50_000)
 

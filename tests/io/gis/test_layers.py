@@ -152,7 +152,7 @@ def test_areas_have_names_and_numbers_also_from_text():
     np.testing.assert_array_equal([areas.columns["people"], areas.columns["share"]], [[1200, np.nan], [0.5, np.nan]])
     frame = scattered()
     outside = (~shapely.contains_xy(WEST | EAST, frame.lon, frame.lat)).sum()
-    assert f"{outside} of 150" in notices[0].message
+    assert f"{outside} of the 150" in notices[0].message
     with pytest.raises(HawkesError, match="No event lies in any area"):
         load_areas(geojson(shapely.box(0, 0, 1, 1)), events)
 
