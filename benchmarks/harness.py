@@ -7,6 +7,7 @@ import platform
 import resource
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from importlib.metadata import version
@@ -44,8 +45,9 @@ def describe_machine() -> str:
 
 def warm_up() -> None:
     events = simulate("paper-3", duration=10_000).catalogue
-    for method in METHODS:
-        fit(events, method, FitSettings(steps=2))
+    with warnings.catch_warnings(action="ignore"):  # two steps do not converge
+        for method in METHODS:
+            fit(events, method, FitSettings(steps=2))
 
 
 def fastest(work: Callable[[], object], repeats: int = 3) -> float:

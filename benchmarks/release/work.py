@@ -41,9 +41,9 @@ def one_fit(data: Path, name: str, method: str, level: Literal["steady"] | None 
     evaluate = Likelihood.evaluate
     moments = []
 
-    def watched(*arguments: Any) -> Any:
+    def watched(*arguments: Any, **options: Any) -> Any:
         moments.append(time.perf_counter())
-        return evaluate(*arguments)
+        return evaluate(*arguments, **options)
 
     with mock.patch.object(Likelihood, "evaluate", watched):
         seconds, result = _timed(partial(fit, events, method, settings))
