@@ -24,6 +24,7 @@ def single_threaded() -> Iterator[None]:
     with _lock:
         if _users == 0:
             _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _let_any_thread_lift_the_limit()
         _users += 1
     try:
         yield
@@ -32,3 +33,10 @@ def single_threaded() -> Iterator[None]:
             _users -= 1
             if _users == 0:
                 _limit.close()
+
+
+def _let_any_thread_lift_the_limit() -> None:
+    """Newer releases of threadpoolctl obey only the thread that set OpenBLAS's limit, until that thread lets go."""
+    for library in _controller().lib_controllers:
+        if hasattr(library, "clear_controlling_thread"):
+            library.clear_controlling_thread()

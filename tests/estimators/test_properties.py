@@ -1,5 +1,6 @@
 """What holds for every method."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 from hawkes_core import Catalogue, FitSettings, HawkesError, fit
 from hawkes_core.estimators import METHODS, FitStopped, estimate_seconds
+from hawkes_core.runtime import blas
 from tests import worlds
 
 every_method = pytest.mark.parametrize("method", METHODS)
@@ -196,3 +198,19 @@ def test_options_hold(method):
 @pytest.mark.parametrize("method", ["rff-gd-paper", "rff-gd"])
 def test_a_wild_learning_rate_still_gives_finite_numbers(method):
     assert_sound(fit(worlds.small(), method, worlds.quick(method, learning_rate=10)))
+
+
+def test_the_threads_come_back_when_the_last_fit_to_end_was_not_the_first_to_begin():
+    def threads():
+        return {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"}
+
+    before = threads()
+    first, last = blas.single_threaded(), blas.single_threaded()
+    with ThreadPoolExecutor(1) as other_thread:
+        other_thread.submit(first.__enter__).result()
+        with last:
+            other_thread.submit(first.__exit__, None, None, None).result()
+            assert threads() == {1}
+    assert threads() == before
+    with threadpool_limits(2):
+        assert threads() == {2}
